@@ -1,0 +1,69 @@
+"""The distribution of a portfolio's return: a mixture over states and co-movement. Nothing is sampled."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..solver.arrays import Floats
+from ..solver.basket import Basket
+from .sums import CERTAIN, Sum, add_up, halves, merged
+
+WIDEST_BRACKET = 0.001
+# Atoms on the left, atoms on the right and grid cells, from quick to thorough.
+_EFFORTS = [(2**8, 2**16, 2**15), (2**10, 2**18, 2**17), (2**12, 2**20, 2**19), (2**14, 2**21, 2**21), (2**18, 2**22, 2**23)]
+_EXACT = (2**18, 2**18, 2**17)
+_EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
+
+
+class Distribution:
+    def __init__(self, basket: Basket, weights: Floats) -> None:
+        self._cash = basket.market.cash - 1
+        gains = basket.returns * weights[:, None]
+        self._range = basket.worst(weights) + self._cash, self._cash - basket.worst(-weights)
+        self._independent = [
+            (float(chance), [merged(v[p > 0], p[p > 0]) for v, p in zip(values, chances, strict=True)])
+            for chance, values, chances in zip(basket.independent, gains, basket.probabilities, strict=True)
+            if chance > 0
+        ]
+        self._in_step = []
+        if basket.edges:
+            self._in_step.append((1.0, halves(CERTAIN, merged(weights @ basket.steps, basket.step_probabilities))))
+        self._quick = self._blocks(_EFFORTS[0])
+        self._thorough, self._efforts = self._quick, iter(_EFFORTS[1:])
+        digits = [sum(np.log2(len(part.values)) for part in parts) for _, parts in self._independent]
+        self._could_be_exact = max(digits, default=0) <= _EXACT_UP_TO and len(digits) <= 10
+
+    def _blocks(self, effort: tuple[int, int, int]) -> list[tuple[float, Sum]]:
+        return [(chance, add_up(parts, *effort)) for chance, parts in self._independent] + self._in_step
+
+    def below(self, gain: float) -> tuple[float, float]:
+        """A true bracket on the chance of a return below `gain`."""
+        if self._could_be_exact and any(block.escape for _, block in self._quick):
+            self._thorough, self._could_be_exact = self._blocks(_EXACT), False
+        while True:
+            low = high = 0.0
+            for chance, block in self._thorough:
+                least, most = block.below(gain - self._cash + np.array([-block.blur, block.blur])).tolist()
+                low, high = low + chance * max(least - block.escape, 0.0), high + chance * min(most + block.escape, 1.0)
+            if high - low <= WIDEST_BRACKET or (effort := next(self._efforts, None)) is None:
+                return min(low, 1.0), min(high, 1.0)
+            self._thorough = self._blocks(effort)
+
+    def roughly_below(self, gains: Floats) -> Floats:
+        """Exact up to about 12 holdings; past that, each return is within `blur` of its place."""
+        return sum((chance * block.below(gains - self._cash) for chance, block in self._quick), np.zeros(len(gains)))
+
+    @property
+    def blur(self) -> float:
+        return max(block.blur for _, block in self._quick)
+
+    def percentiles(self, levels: Sequence[float]) -> list[float]:
+        """For each level, the lowest return that is reached or undercut with at least that chance."""
+        wanted = np.array(levels) - 1e-12
+        low, high = np.full(len(wanted), self._range[0]), np.full(len(wanted), self._range[1])
+        for _ in range(56):
+            middle = (low + high) / 2
+            enough = self.roughly_below(middle) >= wanted
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        found: list[float] = (high.round(13) + 0.0).tolist()
+        return found

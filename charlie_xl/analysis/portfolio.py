@@ -1,0 +1,94 @@
+"""The figures of any portfolio, optimal or not."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..model.inputs import Company
+from ..model.settings import Settings
+from ..solver.arrays import Floats
+from ..solver.basket import Basket
+from ..solver.growth import Term, expand
+from ..solver.market import market_of
+from .distribution import Distribution
+from .worst import Outcome, weighted_worst_case, worst_case
+
+BREAK_EVEN = 1e-9  # a return this close to a threshold has not crossed it
+_WIPED_OUT = 1e-13  # wealth that is zero but for rounding
+
+
+class Portfolio:
+    """`weights` may name more than `companies` do; what has no scenarios counts as cash in the figures."""
+
+    def __init__(
+        self,
+        weights: Mapping[str, float],
+        companies: Sequence[Company],
+        states: Mapping[str | None, float],
+        settings: Settings,
+    ) -> None:
+        self.weights, self._companies, self.states, self.settings = weights, companies, states, settings
+
+    @cached_property
+    def held(self) -> list[Company]:
+        return [company for company in self._companies if self.weights[company.name]]
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return np.array([self.weights[company.name] for company in self.held], dtype=float)
+
+    @cached_property
+    def basket(self) -> Basket:
+        return Basket(market_of(self.held, self.states, self.settings), np.arange(len(self.held)))
+
+    @property
+    def cash(self) -> float:
+        cash = 1 - math.fsum(self.weights.values())
+        return 0.0 if abs(cash) < 1e-12 else cash
+
+    @property
+    def gross_exposure(self) -> float:
+        return math.fsum(map(abs, self.weights.values()))
+
+    @cached_property
+    def expected_gain(self) -> float:
+        market = self.basket.market
+        return float(self.settings.cash_return + self.sizes @ market.means @ market.states)
+
+    @cached_property
+    def growth(self) -> float | None:
+        cash = self.basket.market.cash
+        if not self.held:
+            return math.log(cash)
+        if 1 + self.worst_case.gain < _WIPED_OUT:
+            return None
+        local = expand(self.basket, self.sizes, [Term(cash)])
+        return None if local is None else local.value
+
+    @property
+    def compound_gain(self) -> float:
+        """Per round; a portfolio that can be wiped out ends at -100%."""
+        return -1.0 if self.growth is None else math.expm1(self.growth)
+
+    @cached_property
+    def worst_case(self) -> Outcome:
+        return worst_case(self.basket, self.sizes, self.held, self.states)
+
+    @cached_property
+    def weighted_worst_case(self) -> Outcome:
+        return weighted_worst_case(self.basket, self.sizes, self.held, self.states)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return Distribution(self.basket, self.sizes)
+
+    def loss_bounds(self, loss: float) -> tuple[float, float]:
+        """The chance of losing more than `loss`."""
+        threshold = -loss - BREAK_EVEN
+        return self.distribution.below(threshold) if self.worst_case.gain < threshold else (0.0, 0.0)
+
+    @property
+    def probability_of_loss(self) -> float:
+        return sum(self.loss_bounds(0.0)) / 2

@@ -1,0 +1,67 @@
+"""How far each large holding's weight rests on its price and on the investor's odds."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import CharlieError, InputError
+from ..model.inputs import Company
+from ..model.outlook import has_downside, more_pessimistic, with_unknown_downside
+from ..solver.market import market_of
+from ..solver.solve import PROVEN, Solution, Task, solve
+from .case import Case
+
+LARGEST = 30
+WHAT_IF_BUDGET = 400  # nodes, where Min position or Max holdings needs a search
+
+
+class Sensitivity(NamedTuple):
+    name: str
+    weight: float
+    weights: dict[str, float | None]  # by change; None where the changed input has no answer
+    failures: dict[str, str]  # why not
+    proven: bool
+
+    @property
+    def fragile(self) -> bool:
+        """One change moves the weight by half of itself, and by two points or more."""
+        moves = [abs(other - self.weight) for other in self.weights.values() if other is not None]
+        return max(moves, default=0.0) >= max(abs(self.weight) / 2, 0.02) - 1e-12
+
+
+def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivity]:
+    weights = solution.optimum.weights
+    typed = {company.name: company for company in case.inputs.companies}
+    largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
+    rows = []
+    for index in largest.tolist():
+        company = typed[task.names[index]]
+        changes = {
+            "price_down": replace(company, price=company.price * 0.9),
+            "price_up": replace(company, price=company.price * 1.1),
+            "more_pessimistic": more_pessimistic(case.companies[index], 0.05, case.states),
+        }
+        row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
+        for key, changed in changes.items():
+            valid = _with_downside(changed, case)
+            if valid is None:
+                row.failures[key] = "no downside left"
+                continue
+            market = task.market.replacing(index, market_of([valid], case.states, task.settings))
+            try:
+                found = solve(task._replace(market=market), solution.optimum, WHAT_IF_BUDGET).optimum
+            except CharlieError as error:
+                row.failures[key] = "no valid optimum" if isinstance(error, InputError) else "not proven"
+            else:
+                row.weights[key] = float(found.weights[index])
+                row = row._replace(proven=row.proven and found.gap <= PROVEN)
+        rows.append(row)
+    return rows
+
+
+def _with_downside(company: Company, case: Case) -> Company | None:
+    if has_downside(company, case.states):
+        return company
+    chance = case.inputs.settings.unknown_downside_probability
+    return None if chance is None else with_unknown_downside(company, chance, case.states)

@@ -1,0 +1,160 @@
+"""One input's whole answer. Only the weights are computed up front; the rest waits until it is shown."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from ..errors import CharlieError, InputError, Notice
+from ..model.holdings import current_weights
+from ..model.inputs import Inputs
+from ..model.outlook import has_downside, with_unknown_downside
+from ..model.rules import Findings, check_scenarios
+from ..solver.solve import PROVEN, Solution, Task, chooses_holdings, solve
+from ..words import listed, odds, percent, quoted
+from .binding import Binding, binding_limits
+from .case import Case, prepare
+from .distribution import WIDEST_BRACKET
+from .entry import Entry, entry_prices
+from .portfolio import Portfolio
+from .reasons import reasons
+from .sensitivity import WHAT_IF_BUDGET, Sensitivity, sensitivities
+from .trades import Trade, trades
+
+KELLY_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
+_RUINOUS = -0.9
+
+
+class Solved(NamedTuple):
+    task: Task
+    solution: Solution
+
+
+class Study:
+    """The optimum, or with `solved` None, today's holdings."""
+
+    def __init__(self, case: Case, solved: Solved | None) -> None:
+        self.case, self.solved = case, solved
+        self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution)
+        self.gap = None if solved is None else solved.solution.optimum.gap
+
+    def _portfolio_of(self, solution: Solution) -> Portfolio:
+        case = self.case
+        weights = {company.name: 0.0 for company in case.inputs.companies}
+        weights.update(zip([company.name for company in case.companies], solution.optimum.weights.tolist(), strict=True))
+        return Portfolio(weights, case.companies, case.states, case.inputs.settings)
+
+    @cached_property
+    def _today(self) -> tuple[Portfolio, list[Notice]]:
+        inputs, states = self.case.inputs, self.case.states
+        weights, notices = current_weights(inputs)
+        companies, left_out, as_cash = list(self.case.companies), [], []
+        for index, company in enumerate(inputs.companies):
+            if not company.include and weights.get(company.name):
+                left_out.append(quoted(company.name))
+                check_scenarios(inputs, index, found := Findings())
+                chance = inputs.settings.unknown_downside_probability
+                if found.problems:
+                    as_cash.append(quoted(company.name))
+                elif chance is None or has_downside(company, states):
+                    companies.append(company)
+                else:
+                    companies.append(with_unknown_downside(company, chance, states))
+        if left_out and self.solved:
+            message = f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%."
+            notices.append(Notice("holding_not_included", message))
+        if as_cash:
+            message = f"Today's figures count {listed(as_cash)} as cash, for want of valid scenarios."
+            notices.append(Notice("holding_without_scenarios", message))
+        return Portfolio(weights, companies, states, inputs.settings), notices
+
+    @property
+    def current(self) -> Portfolio | None:
+        return self._today[0] if self.solved and self._today[0].weights else None
+
+    @cached_property
+    def entries(self) -> dict[str, Entry]:
+        return entry_prices(self.case, *self.solved) if self.solved else {}
+
+    @cached_property
+    def reasons(self) -> Mapping[str, str]:
+        return reasons(self.case, *self.solved) if self.solved else {}
+
+    @cached_property
+    def sensitivities(self) -> list[Sensitivity]:
+        return sensitivities(self.case, *self.solved) if self.solved else []
+
+    @cached_property
+    def trades(self) -> list[Trade]:
+        return trades(self.case.inputs, self.current.weights, self.portfolio.weights) if self.current else []
+
+    def _what_if(self, task: Task | None) -> Portfolio | None:
+        if task is None or self.solved is None:
+            return None
+        if task is self.solved.task:
+            return self.portfolio
+        try:
+            return self._portfolio_of(solve(task, self.solved.solution.optimum, WHAT_IF_BUDGET))
+        except CharlieError:
+            return None
+
+    @cached_property
+    def binding(self) -> list[tuple[Binding, float | None]]:
+        """Each limit that binds, and the compound gain per round that easing it would add."""
+        found = []
+        for limit in binding_limits(*self.solved) if self.solved else []:
+            eased = self._what_if(limit.eased)
+            gain = eased and eased.compound_gain - self.portfolio.compound_gain
+            found.append((limit, 0.0 if gain and abs(gain) < PROVEN else gain))
+        return found
+
+    @cached_property
+    def kelly_ladder(self) -> dict[float, Portfolio | None]:
+        """The optimum at each Kelly fraction, all else the same; None where the limits then conflict."""
+        if self.solved is None:
+            return {}
+        task, settings = self.solved.task, self.solved.task.settings
+        return {
+            fraction: self._what_if(
+                task if fraction == settings.kelly_fraction else task._replace(settings=replace(settings, kelly_fraction=fraction))
+            )
+            for fraction in KELLY_FRACTIONS
+        }
+
+    @property
+    def doubts(self) -> list[Notice]:
+        """The warnings about the weights themselves, which cost nothing to find."""
+        if self.gap is None or self.gap <= PROVEN:
+            return self.case.notices
+        searched = chooses_holdings(self.case.inputs.settings)
+        cause = "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
+        message = f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} a round at most."
+        return [Notice("not_proven", message), *self.case.notices]
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        notices, worst = [], self.portfolio.worst_case
+        if worst.gain < _RUINOUS - PROVEN:
+            tame = " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""
+            message = f"The worst case loses {percent(-worst.gain)} of your capital. Its chance is {odds(worst.probability)}."
+            notices.append(Notice("severe_worst_case", message + tame))
+        if self.solved and not self.portfolio.held:
+            notices.append(Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash."))
+        low, high = self.portfolio.loss_bounds(0.0)
+        if high - low > WIDEST_BRACKET:
+            message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."
+            notices.append(Notice("loss_bracket", message))
+        return notices + self.doubts + self._today[1]
+
+
+def study_optimum(inputs: Inputs) -> Study:
+    case = prepare(inputs, optimizing=True)
+    task = case.task()
+    return Study(case, Solved(task, solve(task)))
+
+
+def study_holdings(inputs: Inputs) -> Study:
+    case = prepare(inputs, optimizing=False)
+    if not current_weights(inputs)[0]:
+        raise InputError("there are no holdings to analyze; fill in Current weight or Shares held for your companies")
+    return Study(case, None)

@@ -1,0 +1,92 @@
+"""The worst outcome, and the paper's probability-weighted one."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.inputs import Company, Scenario
+from ..model.outlook import by_state, unconditional
+from ..solver.arrays import Floats, Mask
+from ..solver.basket import Basket
+
+_TIED = 1e-12
+
+
+class Blow(NamedTuple):
+    """What one holding suffers in an outcome."""
+
+    company: str
+    scenario: str
+    weight: float
+    gain: float  # the company's own return
+    probability: float  # of that scenario, over all states
+
+
+class Outcome(NamedTuple):
+    gain: float
+    probability: float
+    blows: list[Blow]
+    state: str | None = None
+
+    @property
+    def weighted_gain(self) -> float:
+        return math.fsum(blow.probability * blow.weight * blow.gain for blow in self.blows)
+
+
+def worst_case(basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]) -> Outcome:
+    market = basket.market
+    lowest = basket.worst(weights)
+    gains = basket.returns * weights[:, None]
+    floors = gains.min(axis=2, keepdims=True)
+    reaching = np.abs(floors.sum(axis=(1, 2)) - lowest) <= _TIED
+    probability = float((basket.independent * reaching) @ (basket.probabilities * (gains == floors)).sum(axis=2).prod(axis=1))
+    if market.co_movement:
+        in_step = weights @ basket.steps
+        probability += float(basket.step_probabilities[in_step <= lowest + _TIED].sum())
+    if market.co_movement == 1:
+        outcome = int(in_step.argmin())
+        state = int(np.searchsorted(np.cumsum([len(edges) - 1 for edges in basket.edges]), outcome, side="right"))
+        returns = basket.steps[:, outcome]
+    else:
+        state = int(reaching.argmax())
+        returns = basket.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
+    blows = []
+    for company, weight, excess in zip(held, weights.tolist(), returns.tolist(), strict=True):
+        value = (excess + market.cash) * company.price
+        scenario = min(by_state(company, states)[state], key=lambda scenario: abs(scenario.value - value))  # noqa: B023
+        chance = unconditional(company, states)[scenario.name, scenario.value]
+        blows.append(Blow(company.name, scenario.name, weight, scenario.value / company.price - 1, chance))
+    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), blows, list(states)[state])
+
+
+def weighted_worst_case(
+    basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]
+) -> Outcome:
+    """Each holding in its scenario of lowest probability times loss."""
+    market, blows = basket.market, []
+    chosen: Mask = np.zeros(basket.returns.shape, dtype=bool)
+    for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
+        options = {
+            key: Blow(company.name, key[0], weight, key[1] / company.price - 1, chance)
+            for key, chance in unconditional(company, states).items()
+        }
+        key, blow = min(options.items(), key=lambda item: item[1].probability * item[1].weight * item[1].gain)
+        blows.append(blow)
+        for state, run in enumerate(by_state(company, states)):
+            chosen[state, index, : len(run)] = _matching(run, key, ranked=bool(market.co_movement))
+    probability = float(basket.independent @ (basket.probabilities * chosen).sum(axis=2).prod(axis=1))
+    for state, edges in enumerate(basket.edges):
+        together = np.ones(len(edges) - 1, dtype=bool)
+        for tops, picked in zip(market.ranks[basket.rows[state]], chosen[state], strict=True):
+            together &= picked[np.searchsorted(tops, edges[1:])]
+        probability += market.co_movement * float(market.states[state] * (np.diff(edges) @ together))
+    cash = market.cash - 1
+    gain = cash + math.fsum(blow.weight * (blow.gain - cash) for blow in blows)
+    return Outcome(gain, min(probability, 1.0), blows)
+
+
+def _matching(run: Sequence[Scenario], key: tuple[str, float], ranked: bool) -> list[bool]:
+    in_market_order = sorted(run, key=lambda scenario: scenario.value) if ranked else run
+    return [(scenario.name, scenario.value) == key for scenario in in_market_order]

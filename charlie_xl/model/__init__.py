@@ -1,0 +1,1 @@
+"""Companies, scenarios, settings and their rules. Nothing here knows of cells."""

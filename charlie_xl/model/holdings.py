@@ -1,0 +1,92 @@
+"""What the investor holds today, as weights or as shares."""
+
+from ..errors import Notice, Problem, Subject
+from ..words import listed, quoted, typed_percent
+from .inputs import Company, Inputs, price_per_share
+from .settings import POSITIVE, is_number, shown
+
+
+def holders(inputs: Inputs) -> list[Company]:
+    return [c for c in inputs.companies if c.current_weight is not None or c.shares_held is not None]
+
+
+def check_holdings(inputs: Inputs) -> list[Problem]:
+    problems: list[Problem] = []
+    if not holders(inputs):
+        return problems
+
+    def refuse(index: int, field: str, message: str) -> None:
+        problems.append(Problem(message, subject=Subject("companies", index, field)))
+
+    for index, company in enumerate(inputs.companies):
+        name = quoted(company.name)
+        for field, label in (("current_weight", "Current weight"), ("shares_held", "Shares held")):
+            value = getattr(company, field)
+            if value is not None and not (is_number(value) and abs(value) < 1e15):
+                refuse(index, field, f"{label} of {name} is {shown(value)}; expected a number")
+        rates = [("fx_rate", "FX rate", company.fx_rate), ("share_price", "the share price", company.share_price)]
+        if company.shares_held and not company.include and company.share_price is None:
+            rates.append(("price", "the price", company.price))
+        for field, label, value in rates:
+            if value is not None and not POSITIVE.holds(value):
+                refuse(index, field, f"{label} of {name} is {shown(value)}; expected {POSITIVE.expected}")
+    if problems:
+        return problems
+
+    value = inputs.settings.portfolio_value
+    counted = [
+        (index, company)
+        for index, company in enumerate(inputs.companies)
+        if company.shares_held or (value and company.include and price_per_share(company))
+    ]
+    # A blank rate means "already in the portfolio's currency", which only one currency can be.
+    home = {c.currency for _, c in counted if c.currency and c.fx_rate in (None, 1)}
+    foreign = {c.currency for _, c in counted if c.currency and c.fx_rate not in (None, 1)}
+    for index, company in counted:
+        if company.currency and company.fx_rate is None and (len(home) > 1 or company.currency in foreign):
+            refuse(
+                index,
+                "fx_rate",
+                f"{quoted(company.name)} has no FX rate, and prices are in {listed(sorted(home | foreign))}; "
+                f"give what 1 {company.currency} is worth in the portfolio's currency (1 if it is that currency)",
+            )
+    by_shares = next((index for index, company in counted if company.shares_held), None)
+    if by_shares is not None and value is None and not problems:
+        if any(c.current_weight and c.shares_held is None for c in inputs.companies):
+            refuse(by_shares, "shares_held", "some holdings are shares and some are weights; set Portfolio value")
+        elif any(company.shares_held and company.shares_held < 0 for _, company in counted):
+            refuse(by_shares, "shares_held", "the shares held include a short; set Portfolio value")
+    return problems
+
+
+def share_cost(company: Company) -> float | None:
+    """One share, in the portfolio's currency."""
+    price = price_per_share(company)
+    return price * (company.fx_rate or 1) if is_number(price) and price > 0 else None
+
+
+def current_weights(inputs: Inputs) -> tuple[dict[str, float], list[Notice]]:
+    """Today's weight of every company; empty when no holdings are given. Shares win over a typed weight."""
+    given = holders(inputs)
+    if not given:
+        return {}, []
+    notices = []
+    worth = {c.name: c.shares_held * (share_cost(c) or 0) for c in given if c.shares_held is not None}
+    capital = inputs.settings.portfolio_value
+    if capital is None and any(worth.values()):
+        capital = sum(worth.values())
+        message = "Portfolio value is not set, so today's weights assume that you hold no cash."
+        notices.append(Notice("no_portfolio_value", message))
+    weights = {c.name: float(c.current_weight or 0) for c in inputs.companies}
+    typed = {c.name for c in given if c.current_weight is not None}
+    from_shares = {name: amount / capital if capital else 0.0 for name, amount in worth.items()}
+    differ = [quoted(name) for name, weight in from_shares.items() if name in typed and abs(weight - weights[name]) > 0.005]
+    if differ:
+        message = f"Current weight and Shares held disagree for {listed(differ)}; the shares were used."
+        notices.append(Notice("holdings_disagree", message))
+    weights |= from_shares
+    total = sum(weights.values())
+    if total > 1 + 1e-9:
+        message = f"Today's holdings add up to {typed_percent(round(total, 6))}, so the rest counts as borrowed."
+        notices.append(Notice("holdings_borrowed", message))
+    return weights, notices

@@ -1,0 +1,62 @@
+"""What the investor tells us."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+
+from .settings import Settings
+
+MAX_COMPANIES = 20_000
+MAX_SCENARIO_ROWS = 200_000
+MAX_SCENARIOS_EACH = 1_000
+MAX_STATES = 100
+MAX_SECTORS = 500
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    """One way things may go. With a `state`, the probability is within that state."""
+
+    name: str
+    value: float
+    probability: float
+    state: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Company:
+    """A candidate. `price` is a market cap or a share price, on the same basis as its scenarios' values.
+
+    Trades are counted in shares of `share_price`. Giving `shares_held` alone says that `price` is per share.
+    """
+
+    name: str
+    price: float
+    scenarios: Sequence[Scenario]
+    _: KW_ONLY
+    ticker: str | None = None
+    currency: str | None = None
+    include: bool = True
+    sector: str | None = None
+    min_weight: float | None = None
+    max_weight: float | None = None
+    current_weight: float | None = None
+    shares_held: float | None = None
+    share_price: float | None = None
+    fx_rate: float | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scenarios", tuple(self.scenarios))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    companies: Sequence[Company]
+    settings: Settings = field(default_factory=Settings)
+    states: Mapping[str, float] = field(default_factory=dict)
+    sectors: Mapping[str, float | None] = field(default_factory=dict)
+
+
+def price_per_share(company: Company) -> float | None:
+    if company.share_price is None and company.shares_held is not None:
+        return company.price
+    return company.share_price

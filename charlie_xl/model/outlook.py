@@ -1,0 +1,71 @@
+"""A company's scenarios as the mathematics takes them: one set for each state that can happen."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from .inputs import Company, Scenario
+
+UNKNOWN_DOWNSIDE = "Unknown downside"
+
+
+def possible_states(states: Mapping[str, float]) -> dict[str | None, float]:
+    total = sum(states.values())
+    return {name: chance / total for name, chance in states.items() if chance > 0} or {None: 1.0}
+
+
+def by_state(company: Company, states: Mapping[str | None, float]) -> list[Sequence[Scenario]]:
+    """The possible scenarios in each state. Their probabilities are as typed, so may be a point off 100%."""
+    possible = [scenario for scenario in company.scenarios if scenario.probability > 0]
+    if possible[0].state is None:
+        return [possible] * len(states)
+    groups: dict[str | None, list[Scenario]] = {}
+    for scenario in possible:
+        groups.setdefault(scenario.state, []).append(scenario)
+    return [groups[state] for state in states]
+
+
+def has_downside(company: Company, states: Mapping[str | None, float]) -> bool:
+    return any(scenario.value < company.price for group in by_state(company, states) for scenario in group)
+
+
+def _groups(company: Company, states: Mapping[str | None, float]) -> list[list[Scenario]]:
+    """Each distinct set of scenarios, adding up to exactly 100%."""
+    groups = by_state(company, states)
+    scaled = []
+    for group in groups if groups[0][0].state is not None else groups[:1]:
+        total = sum(scenario.probability for scenario in group)
+        scaled.append([replace(scenario, probability=scenario.probability / total) for scenario in group])
+    return scaled
+
+
+def with_unknown_downside(company: Company, chance: float, states: Mapping[str | None, float]) -> Company:
+    scenarios = []
+    for group in _groups(company, states):
+        scenarios.append(Scenario(UNKNOWN_DOWNSIDE, 0.0, chance, group[0].state))
+        scenarios += [replace(scenario, probability=scenario.probability * (1 - chance)) for scenario in group]
+    return replace(company, scenarios=scenarios)
+
+
+def more_pessimistic(company: Company, points: float, states: Mapping[str | None, float]) -> Company:
+    """Move probability from the best scenario to the worst in every state; all there is, if less."""
+    scenarios = []
+    for group in _groups(company, states):
+        best = max(range(len(group)), key=lambda row: group[row].value)
+        worst = min(range(len(group)), key=lambda row: group[row].value)
+        # Rounding must not leave a sliver of the best scenario, which a short would have to survive.
+        moved = group[best].probability if group[best].probability < points + 1e-12 else points
+        group[best] = replace(group[best], probability=group[best].probability - moved)
+        group[worst] = replace(group[worst], probability=group[worst].probability + moved)
+        scenarios += group
+    return replace(company, scenarios=scenarios)
+
+
+def unconditional(company: Company, states: Mapping[str | None, float]) -> dict[tuple[str, float], float]:
+    """Each scenario's probability over all states. Rows of the same name and value count as one."""
+    overall: dict[tuple[str, float], float] = {}
+    for of_state, group in zip(states.values(), by_state(company, states), strict=True):
+        total = sum(scenario.probability for scenario in group)
+        for scenario in group:
+            key = (scenario.name, scenario.value)
+            overall[key] = overall.get(key, 0.0) + of_state * scenario.probability / total
+    return overall

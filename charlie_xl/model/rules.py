@@ -1,0 +1,251 @@
+"""The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ..errors import InputError, Notice, Problem, Subject
+from ..words import listed, quoted, suggestion, typed_percent
+from . import inputs as limits
+from .holdings import check_holdings
+from .inputs import Company, Inputs, Scenario
+from .settings import NOT_NEGATIVE, POSITIVE, UNIT, Kind, Span, check_settings, is_number, shown
+
+RESCALE_WITHIN = 0.01 + 1e-12
+_ROUNDING = 1e-9
+_UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
+_MAX_MULTIPLE = 1e12
+_VALUE = Span(0, 1e300, "a number, zero or more")
+_WEIGHT = Span(-1e6, 1e6, "a percentage")
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    without_downside: set[int] = field(default_factory=set)
+
+    def refuse(self, message: str, subject: Subject | None = None) -> None:
+        self.problems.append(Problem(message, subject=subject))
+
+    def require(self, value: object, span: Span, what: str, subject: Subject) -> bool:
+        if not (holds := span.holds(value)):
+            kind: Kind = "fraction" if "percentage" in span.expected else "amount"
+            self.refuse(f"{what} is {shown(value, kind)}; expected {span.expected}", subject)
+        return holds
+
+    def require_whole(self, total: float, what: str, subject: Subject) -> None:
+        if abs(total - 1) > RESCALE_WITHIN:
+            self.refuse(f"{what} add up to {typed_percent(total)}; change them to add up to 100%", subject)
+        elif abs(total - 1) > _ROUNDING:
+            message = f"{what} add up to {typed_percent(total)} and were rescaled to 100%."
+            self.notices.append(Notice("probabilities_rescaled", message[0].upper() + message[1:]))
+
+
+def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
+    """Everything wrong with `inputs`. Only the optimizer insists on a downside."""
+    check_size(len(inputs.companies), sum([len(company.scenarios) for company in inputs.companies]))
+    found = Findings(check_settings(inputs.settings))
+    _check_tables(inputs, found)
+    seen: set[str] = set()
+    for index, company in enumerate(inputs.companies):
+        name = company.name
+        if not isinstance(name, str) or not name.strip():
+            found.refuse(f"company name is {shown(name)}; give it a name", Subject("companies", index))
+        elif name in seen:
+            message = f"company {quoted(name)} is listed twice; remove one, or give each its own name"
+            found.refuse(message, Subject("companies", index))
+        else:
+            seen.add(name)
+        if company.include:
+            check_scenarios(inputs, index, found)
+            if company.min_weight is not None or company.max_weight is not None:
+                _check_bounds(inputs, index, found)
+    if not any(company.include for company in inputs.companies):
+        found.refuse("there are no companies to allocate to; add one, or set Include to yes")
+    found.problems += check_holdings(inputs)
+    if found.without_downside:
+        _check_downsides(inputs, found, optimizing)
+    return found
+
+
+def check_size(companies: int, scenario_rows: int) -> None:
+    for count, most, what in (
+        (companies, limits.MAX_COMPANIES, "companies"),
+        (scenario_rows, limits.MAX_SCENARIO_ROWS, "scenario rows"),
+    ):
+        if count > most:
+            raise InputError(f"there are more than {most:,} {what}, the most that can be read; remove some")
+
+
+def _check_tables(inputs: Inputs, found: Findings) -> None:
+    if len(inputs.states) > limits.MAX_STATES or len(inputs.sectors) > limits.MAX_SECTORS:
+        raise InputError(f"at most {limits.MAX_STATES} states and {limits.MAX_SECTORS} sectors can be read")
+    valid = [
+        found.require(chance, UNIT, f"the probability of state {quoted(name)}", Subject("states", name))
+        for name, chance in inputs.states.items()
+    ]
+    if valid and all(valid):
+        first = Subject("states", next(iter(inputs.states)))
+        found.require_whole(sum(inputs.states.values()), "the probabilities of the states", first)
+    if all(cap is None for cap in inputs.sectors.values()):
+        return
+    used = {company.sector for company in inputs.companies if company.sector is not None}
+    for name, cap in inputs.sectors.items():
+        if cap is None:
+            continue
+        found.require(cap, NOT_NEGATIVE, f"Max weight of sector {quoted(name)}", Subject("sectors", name))
+        if name not in used:
+            found.refuse(
+                f"no company is in sector {quoted(name)}{suggestion(name, used)}; "
+                "correct the name, put it in a company's Sector cell, or remove this limit",
+                Subject("sectors", name),
+            )
+    # A misspelt sector would slip out from under its cap, so every sector in use must be listed.
+    for index, company in enumerate(inputs.companies):
+        if company.include and company.sector is not None and company.sector not in inputs.sectors:
+            found.refuse(
+                f"sector {quoted(company.sector)} of {quoted(company.name)} is not among the Sectors"
+                f"{suggestion(company.sector, inputs.sectors)}; correct it, or list it there "
+                "(with no Max weight if it has no limit)",
+                Subject("companies", index, "sector"),
+            )
+
+
+def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
+    company = inputs.companies[index]
+    price, scenarios = company.price, company.scenarios
+    before = len(found.problems)
+    if not (type(price) is float and 0 < price < 1e300):
+        found.require(price, POSITIVE, f"the price of {quoted(company.name)}", Subject("companies", index, "price"))
+    if not 0 < len(scenarios) <= limits.MAX_SCENARIOS_EACH:
+        amount = f"more than {limits.MAX_SCENARIOS_EACH:,} scenarios; merge some" if scenarios else ""
+        message = amount or "no scenarios; add some, or set its Include to no"
+        found.refuse(f"company {quoted(company.name)} has {message}", Subject("companies", index))
+        return
+    priced = len(found.problems) == before
+    total, lowest, highest, mean, has_states, valid = 0.0, 1e301, 0.0, 0.0, False, True
+    for row, scenario in enumerate(scenarios):
+        value, chance = scenario.value, scenario.probability
+        # Plain floats in range skip the slower general check: this loop is most of a large solve.
+        if not (type(value) is float is type(chance) and 0 <= value < 1e300 and 0 <= chance <= 1):
+            valid &= _check_numbers(company, index, row, found)
+            if not valid:
+                continue
+        total += chance
+        if scenario.state is not None:
+            has_states = True
+            of_state = inputs.states.get(scenario.state)
+            chance *= of_state if is_number(of_state) else 1
+        if chance > 0:
+            mean += chance * value
+            if value < lowest:
+                lowest = value
+            if value > highest:
+                highest = value
+    if has_states:
+        _check_states(inputs, index, found)
+    elif valid and abs(total - 1) > _ROUNDING:
+        what = f"the probabilities of {quoted(company.name)}"
+        found.require_whole(total, what, Subject("companies", index, "probability", 0))
+    if valid and priced and lowest <= highest:
+        if lowest >= price:
+            found.without_downside.add(index)
+        if mean > _UNITS_OFF * price or 0 < highest * _UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
+            _check_units(company, index, mean / price, highest / price, found)
+
+
+def _check_numbers(company: Company, index: int, row: int, found: Findings) -> bool:
+    scenario = company.scenarios[row]
+    if _VALUE.holds(scenario.value) and UNIT.holds(scenario.probability):
+        return True
+    of = f"of {quoted(company.name)}, scenario {quoted(scenario.name)},"
+    found.require(scenario.value, _VALUE, f"the value {of}", Subject("companies", index, "value", row))
+    chance = Subject("companies", index, "probability", row)
+    found.require(scenario.probability, UNIT, f"the probability {of}", chance)
+    return False
+
+
+def _check_units(company: Company, index: int, mean: float, highest: float, found: Findings) -> None:
+    size = f"{mean:,.0f} times" if mean > 1 else f"{mean:.2g} of"
+    message = (
+        f"values of {quoted(company.name)} average about {size} its price; check that both are in the "
+        "same units (pence or pounds, millions or billions, per share or in total)"
+    )
+    if highest > _MAX_MULTIPLE:
+        found.refuse(f"the {message}", Subject("companies", index, "price"))
+    else:
+        found.notices.append(Notice("units", f"The {message}."))
+
+
+def _check_states(inputs: Inputs, index: int, found: Findings) -> None:
+    company = inputs.companies[index]
+    name = quoted(company.name)
+    rows: dict[str, list[int]] = {}
+    before = len(found.problems)
+    for row, scenario in enumerate(company.scenarios):
+        where = Subject("companies", index, "state", row)
+        if scenario.state is None:
+            found.refuse(f"this scenario of {name} has no state, but others have; give all a state, or none", where)
+        elif scenario.state not in inputs.states:
+            hint = suggestion(str(scenario.state), inputs.states)
+            found.refuse(f"state {quoted(scenario.state)} is not among the States{hint}; correct it, or list it", where)
+        else:
+            rows.setdefault(scenario.state, []).append(row)
+    if len(found.problems) > before:
+        return
+    for state, chance in inputs.states.items():
+        chances = [company.scenarios[row].probability for row in rows.get(state, ())]
+        if chances and all(map(UNIT.holds, chances)):
+            where = Subject("companies", index, "probability", rows[state][0])
+            found.require_whole(sum(chances), f"the probabilities of {name} in state {quoted(state)}", where)
+        elif not chances and chance != 0:
+            found.refuse(
+                f"{name} has no scenarios for state {quoted(state)}; add some, "
+                "or clear its State cells and give one set for all states",
+                Subject("companies", index, "state", 0),
+            )
+
+
+def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
+    company, settings = inputs.companies[index], inputs.settings
+    name = quoted(company.name)
+    for key, label in (("min_weight", "Min weight"), ("max_weight", "Max weight")):
+        value, where = getattr(company, key), Subject("companies", index, key)
+        if value is None:
+            continue
+        if not found.require(value, _WEIGHT, f"{label} of {name}", where):
+            return
+        if value < 0 and settings.long_only:
+            found.refuse(f"{label} of {name} is {typed_percent(value)}, a short; raise it, or set Long only to no", where)
+            return
+    low, high = company.min_weight, settings.max_weight if company.max_weight is None else company.max_weight
+    if low is not None and is_number(high) and low > high:
+        found.refuse(
+            f"Min weight of {name} is {typed_percent(low)}, above its Max weight of {typed_percent(high)}; "
+            "lower the first, or raise the second",
+            Subject("companies", index, "min_weight"),
+        )
+
+
+def _check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
+    indices = sorted(found.without_downside)
+    names = [quoted(inputs.companies[index].name) for index in indices]
+    chance = inputs.settings.unknown_downside_probability
+    if is_number(chance):
+        message = f"No scenario of {listed(names)} is below the price, so a total loss at {typed_percent(chance)}"
+        found.notices.append(Notice("unknown_downside", f"{message} was added."))
+    elif not optimizing:
+        found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
+    elif chance is None:
+        for index, name in zip(indices, names, strict=True):
+            company = inputs.companies[index]
+            found.refuse(
+                f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
+                "add one, leave the company out (Include: no), or set Unknown downside probability",
+                Subject("companies", index, "price"),
+            )
+
+
+def _units_hint(price: float, scenarios: Sequence[Scenario]) -> str:
+    far = max(scenario.value for scenario in scenarios) > _UNITS_OFF * price
+    return " (are its values and price in the same units?)" if far else ""

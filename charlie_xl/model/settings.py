@@ -1,0 +1,150 @@
+"""Every setting, declared once. The reader, the flags, the template and the docs follow from here."""
+
+import math
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, Literal, TypeGuard
+
+from ..errors import Problem, Subject
+from ..words import quoted, typed_percent
+
+Kind = Literal["switch", "fraction", "count", "amount"]
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    if type(value) is float:
+        return math.isfinite(value)
+    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+
+
+@dataclass(frozen=True)
+class Span:
+    """The numbers that a field accepts, and how to say so."""
+
+    low: float
+    high: float
+    expected: str
+
+    def holds(self, value: object) -> bool:
+        return is_number(value) and self.low <= value <= self.high
+
+
+TINY = 1e-300
+UNIT = Span(0, 1, "a percentage from 0% to 100%")
+INSIDE = Span(TINY, 1 - 1e-12, "a percentage above 0% and below 100%")
+NOT_NEGATIVE = Span(0, 1e6, "a percentage of 0% or more")
+POSITIVE = Span(TINY, 1e300, "a number above zero")
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    default: object
+    label: str
+    kind: Kind
+    span: Span
+    blank: str
+    help: str
+
+
+def _setting(default: object, label: str, kind: Kind, span: Span, blank: str, help: str) -> Any:
+    return field(default=default, metadata={"about": (label, kind, span, blank, help)})
+
+
+# fmt: off
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The investor's limits and assumptions. Fractions are out of 1, and `None` turns a limit off."""
+
+    long_only: bool = _setting(
+        True, "Long only", "switch", Span(0, 1, "yes or no"), "yes",
+        "Say no to allow short positions.")
+    max_leverage: float | None = _setting(
+        0.0, "Max leverage", "fraction", Span(0, 1e6, "a percentage of 0% or more, or none"), "0%",
+        "How much you may borrow, as a share of capital, net of shorts. Type none for no limit.")
+    max_weight: float | None = _setting(
+        None, "Max weight", "fraction", NOT_NEGATIVE, "no limit",
+        "The most to put in any one company.")
+    permanent_loss: float | None = _setting(
+        None, "Permanent loss", "fraction", UNIT, "off",
+        "The paper's cap on probability-weighted losses. Only its product with the next setting counts.")
+    permanent_loss_probability: float | None = _setting(
+        None, "Permanent loss probability", "fraction", UNIT, "off",
+        "Goes with Permanent loss. It is not a limit on the chance of that loss.")
+    unknown_downside_probability: float | None = _setting(
+        None, "Unknown downside probability", "fraction", INSIDE, "off",
+        "Adds a total loss with this chance to each company that has no scenario below its price.")
+    kelly_fraction: float = _setting(
+        1.0, "Kelly fraction", "fraction", Span(0.001, 1, "a percentage from 0.1% to 100%"), "100%",
+        "Bet this share of full Kelly. Half gives up some growth for a far milder worst case.")
+    cash_return: float = _setting(
+        0.0, "Cash return", "fraction", Span(-0.99, 100, "a percentage of -99% or more"), "0%",
+        "What cash earns, and borrowing costs, over the whole horizon of your scenarios.")
+    co_movement: float = _setting(
+        0.0, "Co-movement", "fraction", UNIT, "0%",
+        "The chance that all companies move in step, so that their bad cases come together.")
+    max_worst_case_loss: float | None = _setting(
+        None, "Max worst-case loss", "fraction", UNIT, "off",
+        "The most you may lose even if every holding meets its worst scenario.")
+    drawdown: float | None = _setting(
+        None, "Drawdown", "fraction", Span(0.001, 1 - 1e-12, "a percentage from 0.1% to below 100%"), "off",
+        "A fall below starting capital that you want to avoid over repeated rounds.")
+    drawdown_probability: float | None = _setting(
+        None, "Drawdown probability", "fraction", INSIDE, "off",
+        "Goes with Drawdown: the highest chance you accept of ever falling that far.")
+    min_position: float | None = _setting(
+        None, "Min position", "fraction", NOT_NEGATIVE, "off",
+        "Hold at least this much of a company, or none of it.")
+    max_holdings: int | None = _setting(
+        None, "Max holdings", "count", Span(1, 1e9, "a whole number, 1 or more"), "off",
+        "The most companies to hold.")
+    portfolio_value: float | None = _setting(
+        None, "Portfolio value", "amount", POSITIVE, "no amounts",
+        "Your capital, cash included. It turns weights into amounts and shares.")
+# fmt: on
+
+
+SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings)}
+_PAIRS = (("permanent_loss", "permanent_loss_probability"), ("drawdown", "drawdown_probability"))
+_NEED_LONG_ONLY = ("permanent_loss", "min_position", "max_holdings")
+
+
+def shown(value: object, kind: Kind = "amount") -> str:
+    """A value as a message or a sheet repeats it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if is_number(value):
+        return typed_percent(float(value)) if kind == "fraction" else f"{float(value):,.15g}"
+    return "blank" if value is None else quoted(value)
+
+
+def _accepts(setting: Setting, value: Any) -> bool:
+    if value is None:
+        return setting.name == "max_leverage"
+    if setting.kind == "switch":
+        return value in (True, False)
+    return setting.span.holds(value) and (setting.kind != "count" or value == int(value))
+
+
+def check_settings(settings: Settings) -> list[Problem]:
+    problems = []
+
+    def refuse(name: str, message: str) -> None:
+        problems.append(Problem(f"{SETTINGS[name].label} {message}", subject=Subject("settings", name)))
+
+    values = vars(settings)
+    for name, setting in SETTINGS.items():
+        if values[name] is not setting.default and not _accepts(setting, values[name]):
+            refuse(name, f"is {shown(values[name], setting.kind)}; expected {setting.span.expected}")
+    for first, second in _PAIRS:
+        if (values[first] is None) != (values[second] is None):
+            given, missing = (second, first) if values[first] is None else (first, second)
+            refuse(given, f"is set but {SETTINGS[missing].label} is not; fill in both or neither")
+    if not settings.long_only:
+        for name in _NEED_LONG_ONLY:
+            if values[name] is not None:
+                refuse(name, "needs Long only; set Long only to yes, or clear this setting")
+    cap = settings.max_weight
+    if is_number(cap) and cap >= 5 and settings.long_only and settings.max_leverage == 0:
+        refuse("max_weight", f"is {typed_percent(cap)}, with no leverage; did you mean {cap:g}%?")
+    return problems

@@ -1,0 +1,119 @@
+"""The answer as programs see it: the same names in Python and in the JSON."""
+
+from typing import Any
+
+from .analysis.portfolio import Portfolio
+from .analysis.study import Study
+from .errors import Notice
+
+_FIGURES = (
+    "weights",
+    "cash",
+    "growth",
+    "expected_gain",
+    "probability_of_loss",
+    "probability_of_loss_bounds",
+    "worst_case",
+    "weighted_worst_case",
+)
+
+
+class _Figures:
+    def __init__(self, portfolio: Portfolio) -> None:
+        self._portfolio = portfolio
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Every company's fraction of capital, in input order."""
+        return dict(self._portfolio.weights)
+
+    @property
+    def cash(self) -> float:
+        """What is left over; negative when borrowing."""
+        return self._portfolio.cash
+
+    @property
+    def growth(self) -> float | None:
+        """E[ln W], or None if some outcome loses everything."""
+        return self._portfolio.growth
+
+    @property
+    def expected_gain(self) -> float:
+        return self._portfolio.expected_gain
+
+    @property
+    def probability_of_loss(self) -> float:
+        return self._portfolio.probability_of_loss
+
+    @property
+    def probability_of_loss_bounds(self) -> tuple[float, float]:
+        """A true bracket; both ends are the same where the figure is exact."""
+        return self._portfolio.loss_bounds(0.0)
+
+    @property
+    def worst_case(self) -> dict[str, float]:
+        """The lowest `return` of any outcome, and its `probability`."""
+        worst = self._portfolio.worst_case
+        return {"return": worst.gain, "probability": worst.probability}
+
+    @property
+    def weighted_worst_case(self) -> dict[str, float]:
+        """The paper's worst case: its `return`, `probability` and `weighted_return`."""
+        worst = self._portfolio.weighted_worst_case
+        return {"return": worst.gain, "probability": worst.probability, "weighted_return": worst.weighted_gain}
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name) for name in _FIGURES}
+        return figures | {"probability_of_loss_bounds": list(self.probability_of_loss_bounds)}
+
+
+class Result(_Figures):
+    """A portfolio and its figures. Each is computed when first asked for."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study.portfolio)
+        self._study = study
+
+    def __repr__(self) -> str:
+        return f"Result(weights={self.weights!r})"
+
+    @property
+    def optimality_gap(self) -> float | None:
+        """No allowed portfolio grows faster by more than this. None for an analysed portfolio."""
+        return self._study.gap
+
+    @property
+    def current(self) -> _Figures | None:
+        """The figures of today's holdings, beside an optimum; None if there are none."""
+        return self._study.current and _Figures(self._study.current)
+
+    @property
+    def entry_prices(self) -> dict[str, float | None]:
+        """For each company that gets nothing, the price below which it would be bought; None if at no price."""
+        return {name: entry.price for name, entry in self._study.entries.items()}
+
+    @property
+    def sensitivity(self) -> dict[str, dict[str, float | None]]:
+        """The weights of the 30 largest holdings under changed inputs; None where the change is not valid."""
+        return {row.name: dict(row.weights) for row in self._study.sensitivities}
+
+    @property
+    def trades(self) -> dict[str, dict[str, float | None]]:
+        """The `value` and `shares` to buy, negative to sell; None without a Portfolio value or a share price."""
+        return {trade.name: {"value": trade.value, "shares": trade.shares} for trade in self._study.trades}
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Each has a `code` and a `message`."""
+        return list(self._study.notices)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as `--json` prints it."""
+        return super().to_dict() | {
+            "optimality_gap": self.optimality_gap,
+            "current": self.current and self.current.to_dict(),
+            "entry_prices": self.entry_prices,
+            "sensitivity": self.sensitivity,
+            "trades": self.trades,
+            "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+        }

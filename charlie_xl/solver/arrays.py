@@ -1,0 +1,12 @@
+"""Array types, and the shapes that docstrings use.
+
+N companies, n of them in a basket, R states, S scenarios, E scenario rows in all, m linear limits.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Floats: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Indices: TypeAlias = np.ndarray[Any, np.dtype[np.intp]]
+Mask: TypeAlias = np.ndarray[Any, np.dtype[np.bool]]

@@ -1,0 +1,73 @@
+"""The few companies being weighed, in rectangular arrays.
+
+A basket's outcomes are a mixture of blocks. In each state the companies are independent, and that block
+is never listed. Co-movement adds, for each state, a short explicit list of outcomes in step.
+"""
+
+import numpy as np
+
+from ..errors import InputError
+from .arrays import Floats, Indices
+from .market import Market
+
+_MAX_IN_STEP = 30_000_000
+
+
+class Basket:
+    def __init__(self, market: Market, members: Indices) -> None:
+        self.market, self.members = market, members
+        states = len(market.states)
+        runs = members * states + np.arange(states)[:, None]
+        counts = market.counts[runs][..., None]
+        positions = np.arange(counts.max(initial=1))
+        # A short run repeats its last row at probability zero, which leaves its extremes alone.
+        self.rows = market.starts[runs][..., None] + np.minimum(positions, counts - 1)
+        self.returns: Floats = market.returns[self.rows]  # (R, n, S)
+        self.probabilities: Floats = market.probabilities[self.rows] * (positions < counts)
+        self.powers: Floats = self.probabilities[:, :, None] * self.returns[:, :, None] ** _POWERS  # (R, n, 3, S)
+        self.independent: Floats = market.states * (1 - market.co_movement)  # (R,) each block's probability
+        self.edges: list[Floats] = []  # for each state, where the common draw changes some scenario
+        if market.co_movement:
+            self._list_steps()
+
+    def _list_steps(self) -> None:
+        ranks = self.market.ranks[self.rows]
+        self.edges = [np.unique(np.append(tops, (0.0, 1.0))) for tops in ranks]
+        size = len(self.members)
+        if size * sum(map(len, self.edges)) > _MAX_IN_STEP:
+            raise InputError(f"Co-movement cannot weigh {size:,} companies at once; include fewer, or set it to 0%")
+        blocks = []
+        for returns, tops, edges in zip(self.returns, ranks, self.edges, strict=True):
+            widths = np.diff(np.searchsorted(edges, tops), axis=1, prepend=0)
+            blocks.append(returns.repeat(widths.ravel()).reshape(size, len(edges) - 1))
+        self.steps: Floats = np.hstack(blocks)  # (n, outcomes in step)
+        self.step_probabilities: Floats = self.market.co_movement * np.concatenate(
+            [chance * np.diff(edges) for chance, edges in zip(self.market.states, self.edges, strict=True)]
+        )
+
+    def worst(self, weights: Floats) -> float:
+        """The lowest return over cash of any outcome."""
+        if self.market.co_movement == 1:
+            return float((weights @ self.steps).min())
+        return float((self.returns * weights[:, None]).min(axis=2).sum(axis=1).min())
+
+    def slopes(self, masses: Floats, market: Market) -> Floats:
+        """(N,) E[Z k] for companies outside the basket, given the mass that Z puts on each block and step."""
+        states = len(market.states)
+        slopes = market.means @ masses[:states]
+        if self.edges:
+            state_of = np.tile(np.arange(states), len(slopes)).repeat(market.counts)
+            below = np.empty(len(state_of))
+            start = states
+            for state, edges in enumerate(self.edges):
+                rows = state_of == state
+                running = np.append(0.0, np.cumsum(masses[start : start + len(edges) - 1]))
+                below[rows] = np.interp(market.ranks[rows], edges, running)
+                start += len(edges) - 1
+            shares = np.diff(below, prepend=0.0)
+            shares[market.starts] = below[market.starts]
+            slopes += market.each(np.add, shares * market.returns).sum(axis=1)
+        return slopes
+
+
+_POWERS = np.arange(3)[:, None]

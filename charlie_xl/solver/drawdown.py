@@ -1,0 +1,119 @@
+"""The drawdown limit E[W^-λ] ≤ 1, by searching for its price.
+
+At a price ν, growth plus ν times the limit's headroom is concave under linear limits, which the working
+set solves. Its maximum bounds the true optimum from above, so the gap is ν times the headroom left.
+"""
+
+import math
+
+import numpy as np
+
+from .arrays import Floats
+from .basket import Basket
+from .feasible import conflict_from
+from .growth import Term, expand
+from .limits import FLOOR, Label, Limits
+from .market import Market
+from .start import Start
+from .working_set import Optimum, maximise_over_all, unproven
+
+_WASTE = 1e-11  # of growth, left unused as headroom
+_OVERSTEP = 1e-12
+_DEAREST = math.log(1e13)
+
+
+def headroom(market: Market, weights: Floats, power: float, log_scale: float = 0.0) -> float:
+    """(1 - E[W^-λ]) / λ: the limit holds where this is not negative."""
+    held = weights.nonzero()[0]
+    local = expand(Basket(market, held), weights[held], [Term(market.cash, power, log_scale)])
+    return -math.inf if local is None else local.value
+
+
+def limit_drawdown(
+    market: Market, limits: Limits, growth: Term, power: float, free: Optimum, anchor: Floats, hint: float
+) -> Optimum:
+    """`free` is the optimum without the limit, and `hint` the limit's price in a similar problem, or 0."""
+    allowed = -_OVERSTEP / max(power, 1.0)
+    if headroom(market, free.weights, power) >= allowed:
+        return free
+    weights, log_price = _safe_start(market, power, free.weights, anchor)
+    if hint and not log_price:
+        log_price = math.log(hint)
+    start = Start(weights, weights, np.zeros(len(limits.room)))
+    search, best = _Search(0.1 if hint else 1.0), None
+    for _ in range(400):
+        price = math.exp(log_price)
+        shrink = max(log_price, 0.0)  # keeps the objective near 1 in size
+        terms = [growth._replace(log_scale=-shrink), Term(market.cash, power, log_price - shrink)]
+        found = maximise_over_all(market, limits, terms, start)
+        start = Start(found.weights, found.weights, found.multipliers)
+        spare = headroom(market, found.weights, power)
+        found = _rescaled(found, math.exp(shrink), price)
+        if spare >= allowed:
+            found = found._replace(value=found.value - price * spare, gap=found.gap + price * max(spare, 0.0))
+            if best is None or found.gap < best.gap:
+                best = found
+            if price * spare <= _WASTE and (power * spare <= 1e-7 or log_price < -40):
+                return found
+        elif best is None and (found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_price > _DEAREST):
+            # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
+            scale = 1 + np.abs(found.gradient).max()
+            pull = found.gradient - found.multipliers @ np.where(found.weights < 0, limits.short, limits.long)
+            raise conflict_from(limits, found.multipliers / scale, pull / scale, Label("drawdown"))
+        aim = min(_WASTE / max(price, 1e-30), 1e-9 / max(power, 1.0)) / 2
+        following = search.next(log_price, -math.log(max(1 - power * (spare - aim), 1e-300)))
+        if following is None:
+            break
+        log_price = following
+    if best is None:
+        raise unproven()
+    return best
+
+
+def _rescaled(found: Optimum, scale: float, price: float) -> Optimum:
+    return found._replace(
+        value=found.value * scale,
+        gap=found.gap * scale,
+        multipliers=found.multipliers * scale,
+        gradient=found.gradient * scale,
+        masses=found.masses * scale,
+        drawdown_price=price,
+    )
+
+
+def _safe_start(market: Market, power: float, free: Floats, anchor: Floats) -> tuple[Floats, float]:
+    """Weights at which W^-λ is tame, and a log price at which the limit's term is about 1 in size."""
+    for halvings in range(1, 9):
+        weights = anchor + (free - anchor) / 2**halvings
+        if power * headroom(market, weights, power) > -1:
+            return weights, 0.0
+    log_price = 0.0
+    while (size := -power * headroom(market, anchor, power, log_price)) > 2:
+        log_price -= math.log(min(size, 1e300))
+    return anchor, log_price
+
+
+class _Search:
+    """The root of a rising function with flat stretches: secants, and bisection when they stall."""
+
+    def __init__(self, stride: float) -> None:
+        self.low, self.high, self.stride = -math.inf, math.inf, stride
+        self.last: tuple[float, float] | None = None
+        self.misses: list[float] = [math.inf, math.inf]
+
+    def next(self, at: float, value: float) -> float | None:
+        self.low, self.high = (at, self.high) if value < 0 else (self.low, at)
+        guess = math.nan
+        if self.last is not None and value != self.last[1]:
+            guess = at - value * (at - self.last[0]) / (value - self.last[1])
+        self.last = at, value
+        stalled = abs(value) > self.misses[-2] / 2
+        self.misses.append(abs(value))
+        if math.isinf(self.high - self.low):
+            if stalled or not (self.low < guess < self.high and abs(guess - at) < self.stride):
+                guess = at + math.copysign(self.stride, -value)
+                self.stride = min(2 * self.stride, 4.0)
+            return guess
+        if self.high - self.low < 1e-14:
+            return None
+        return guess if self.low < guess < self.high and not stalled else (self.low + self.high) / 2

@@ -1,0 +1,55 @@
+"""A first portfolio within the linear limits, or the limits that rule every portfolio out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .limits import SLACK, Label, Limits
+from .quadratic import Programme, maximise
+
+
+class Conflict(Exception):
+    """No portfolio meets these limits together with the bounds of these companies."""
+
+    def __init__(self, labels: Sequence[Label], floored: Indices, capped: Indices) -> None:
+        super().__init__()
+        self.labels, self.floored, self.capped = list(dict.fromkeys(labels)), floored, capped
+
+
+def conflict_from(limits: Limits, multipliers: Floats, pull: Floats, *also: Label) -> Conflict:
+    """The rows with a multiplier, and the bounds that stop a weight from following its `pull`."""
+    labels = [limits.labels[row] for row in np.flatnonzero(multipliers > 1e-7)]
+    floored = (pull < -1e-7) & (limits.lower != 0) & np.isfinite(limits.lower)
+    capped = (pull > 1e-7) & np.isfinite(limits.upper)
+    return Conflict([*also, *labels], np.flatnonzero(floored), np.flatnonzero(capped))
+
+
+def anchor(limits: Limits) -> Floats:
+    """The portfolio nearest to all cash that the limits allow."""
+    least = np.minimum(np.maximum(limits.lower, 0.0), limits.upper)
+    room = limits.room - limits.used(least)
+    if room.min() >= -SLACK:
+        return least
+    # Only hedges can help now. Each leg moves one company away from `least`, up or down.
+    up = np.flatnonzero((limits.upper > least) & (limits.long.min(axis=0) < 0))
+    down = np.flatnonzero((limits.lower < least) & (limits.short.max(axis=0) > 0))
+    reach = np.concatenate([(limits.upper - least)[up], (least - limits.lower)[down]])
+    excess = np.maximum(-room, 0.0)
+    most = excess.max()
+    # The last unknown is how much of the excess is removed: a linear programme, with a token curvature.
+    rows = np.column_stack([limits.long[:, up], -limits.short[:, down], excess / most])
+    size = rows.shape[1]
+    gain = np.append(np.zeros(size - 1), 1.0)
+    flat = np.full(size, 1e-9 / max(most, 1.0))
+    found = maximise(
+        Programme(gain, flat, np.zeros((size, 0)), rows, room + excess, np.zeros(size), np.append(reach, most))
+    )
+    weights = least.copy()
+    weights[up] += found.step[: len(up)]
+    weights[down] -= found.step[len(up) : -1]
+    if found.step[-1] < most - SLACK:
+        cost = found.multipliers @ np.where((weights < 0) | (limits.upper < 0), limits.short, limits.long)
+        at_bound = np.where(cost > 0, weights <= limits.lower + SLACK, weights >= limits.upper - SLACK)
+        raise conflict_from(limits, found.multipliers, -cost * at_bound)
+    return np.clip(weights, limits.lower, limits.upper)

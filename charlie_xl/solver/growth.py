@@ -1,0 +1,151 @@
+"""Growth and its derivatives, without listing joint outcomes.
+
+Under independence E[e^-tW] is a product over companies, and E[ln W] is an integral of it over t
+(see docs/model.md). The same integral with a weight t^λ gives E[(1 - W^-λ) / λ], the drawdown limit.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats
+from .basket import Basket
+from .quadrature import nodes
+
+_CHUNK = 2_000_000
+_LOG_HUGE = 500.0  # a term this large is only ever rejected, so it need not be exact
+
+
+class Term(NamedTuple):
+    """e^log_scale · E[(1 - W^-power) / power], or E[ln W] at power 0, where W = base + weights · returns."""
+
+    base: float
+    power: float = 0.0
+    log_scale: float = 0.0
+
+
+class Expansion(NamedTuple):
+    """A second-order expansion. The Hessian is -(diag(diagonal) + factor factorᵀ)."""
+
+    value: float
+    gradient: Floats  # (n,)
+    diagonal: Floats  # (n,)
+    factor: Floats  # (n, columns): a column for each node of each state, then each outcome in step
+    slopes: list[Floats]  # for each term, marginal utility by column
+    roots: list[Floats]  # for each term, the root of curvature by column
+    tails: Floats  # (R,) the chance of about the worst outcome of each state
+
+    def masses(self, basket: Basket, step: Floats) -> Floats:
+        """Marginal utility after `step`, to first order, summed by state and then by outcome in step."""
+        states = len(basket.independent)
+        listed = len(basket.step_probabilities) if basket.edges else 0
+        moved = step @ self.factor
+        masses = np.zeros(states + listed)
+        for slopes, roots in zip(self.slopes, self.roots, strict=True):
+            columns = slopes - roots * moved[: len(roots)]
+            split = len(roots) - listed
+            masses[:states] += columns[:split].reshape(states, -1).sum(axis=1)
+            masses[states:] += columns[split:]
+            moved = moved[len(roots) :]
+        return masses
+
+
+def expand(basket: Basket, weights: Floats, terms: Sequence[Term]) -> Expansion | None:
+    """The sum of `terms` around `weights`; None if some outcome leaves no wealth."""
+    total = _expand(basket, weights, terms[0])
+    for term in terms[1:]:
+        other = _expand(basket, weights, term)
+        if total is None or other is None:
+            return None
+        total = Expansion(
+            total.value + other.value,
+            total.gradient + other.gradient,
+            total.diagonal + other.diagonal,
+            np.hstack([total.factor, other.factor]),
+            total.slopes + other.slopes,
+            total.roots + other.roots,
+            total.tails,
+        )
+    return total
+
+
+def _expand(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    if not basket.edges:
+        return _independent(basket, weights, term)
+    together = _in_step(basket, weights, term)
+    if together is None or basket.market.co_movement == 1:
+        return together
+    apart = _independent(basket, weights, term)
+    return apart and Expansion(
+        apart.value + together.value,
+        apart.gradient + together.gradient,
+        apart.diagonal,
+        np.hstack([apart.factor, together.factor]),
+        [np.concatenate(apart.slopes + together.slopes)],
+        [np.concatenate(apart.roots + together.roots)],
+        apart.tails + together.tails,
+    )
+
+
+def _independent(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    gains = basket.returns * weights[:, None]
+    lows = np.minimum.reduce(gains, axis=2, keepdims=True)
+    # Each company's worst gain is taken out of its exponent, so nothing overflows.
+    drops = lows - gains
+    worst = np.add.reduce(lows, axis=1) + term.base  # (R, 1)
+    floors = worst.ravel().tolist()
+    if not min(floors) > 0:
+        return None
+    spread = np.add.reduce(np.minimum.reduce(drops, axis=2), axis=1).tolist()
+    times, log_weights = nodes(min(floors), max(floors) - min(spread), term.power)
+    moments = _moments(basket.powers, drops, times)
+    transforms = moments[:, :, 0]  # (R, n, T)
+    means = moments[:, :, 1] / transforms
+    variances = moments[:, :, 2] / transforms - means * means
+    if term.power or term.log_scale:
+        log_weights = log_weights + term.log_scale
+        logs = np.add.reduce(np.log(transforms), axis=1)
+        product = np.exp(logs[:, -1:])
+        mass = np.exp(np.minimum(logs + log_weights - worst * times, _LOG_HUGE))
+    else:
+        product = np.multiply.reduce(transforms, axis=1)
+        mass = product * np.exp(log_weights - worst * times)
+    value = basket.independent @ np.add.reduce(np.exp(log_weights - times) - mass, axis=1)
+    slopes = mass * times * basket.independent[:, None]  # (R, T)
+    bends = slopes * times
+    columns = means.transpose(1, 0, 2).reshape(len(weights), slopes.size)
+    roots = np.sqrt(bends).ravel()
+    diagonal = np.maximum(np.add.reduce(variances @ bends[:, :, None], axis=0).ravel(), 0.0)
+    slopes = slopes.ravel()
+    tails = product[:, -1] * basket.independent
+    return Expansion(float(value), columns @ slopes, diagonal, columns * roots, [slopes], [roots], tails)
+
+
+def _moments(powers: Floats, drops: Floats, times: Floats) -> Floats:
+    """(R, n, 3, T): the sums of p, p·k and p·k², each tilted by e^(t · drop)."""
+    size = drops.shape[1]
+    if size > 1 and drops.size * len(times) > _CHUNK:
+        halves = slice(size // 2), slice(size // 2, None)
+        return np.concatenate([_moments(powers[:, half], drops[:, half], times) for half in halves], axis=1)
+    exponents = drops[..., None] * times
+    # Underflow is slow, and changes nothing next to the worst scenario's own term.
+    return powers @ np.exp(np.maximum(exponents, -400.0, out=exponents), out=exponents)
+
+
+def _in_step(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    wealth = term.base + weights @ basket.steps
+    if not wealth.min() > 0:
+        return None
+    chances, logs, scale = basket.step_probabilities, np.log(wealth), np.exp(term.log_scale)
+    mass = chances * np.exp(np.minimum(term.log_scale - term.power * logs, _LOG_HUGE))
+    if not term.power:
+        value = mass @ logs
+    elif term.power > 1:
+        value = (scale * chances - mass).sum() / term.power
+    else:
+        value = -scale * (chances @ np.expm1(-term.power * logs)) / term.power
+    slopes, roots = mass / wealth, np.sqrt(mass * (1 + term.power)) / wealth
+    tails = chances[np.cumsum([0] + [len(edges) - 1 for edges in basket.edges[:-1]])]
+    diagonal = np.zeros(len(weights))
+    return Expansion(float(value), basket.steps @ slopes, diagonal, basket.steps * roots, [slopes], [roots], tails)

@@ -1,0 +1,106 @@
+"""Newton's method on one basket, with each weight kept to one side of zero so that every limit is linear.
+
+The optimum usually sits at the edge of ruin, where the worst outcome's wealth w is about its own
+probability p. A quadratic cannot see the wall that p·ln w puts there, so each step may only take w down
+to where the last multiplier says the wall is.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats
+from .basket import Basket
+from .growth import Expansion, Term, expand
+from .quadratic import Answer, Programme, maximise
+
+_SETTLED = 1e-10  # a step that bends the objective less than this is the last
+_MAX_STEPS = 200
+RUNAWAY = 1e7  # times capital
+
+
+class Region(NamedTuple):
+    rows: Floats  # (m, n)
+    room: Floats
+    lower: Floats
+    upper: Floats
+    ruin: int
+
+
+class Peak(NamedTuple):
+    weights: Floats
+    value: float
+    answer: Answer  # the last step, which led to `weights`
+    local: Expansion  # taken before that step
+    gradient: Floats  # the expansion's gradient after it
+    doubt: float  # the most that the expansion's error can add to the gap; infinite if not settled
+
+
+class Runaway(Exception):
+    """Growth is still rising at weights beyond all sense."""
+
+    def __init__(self, weights: Floats) -> None:
+        super().__init__()
+        self.weights = weights
+
+
+def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, answer: Answer) -> Peak | None:
+    """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
+    rows, room, lower, upper, ruin = region
+    local = expand(basket, weights, terms)
+    if local is None:
+        return None
+    cash, size = basket.market.cash, len(weights)
+    power = terms[-1].power
+    for _ in range(_MAX_STEPS):
+        used = rows @ weights
+        slack = room - used
+        _guard_ruin(slack, (cash - used[:ruin]).tolist(), local.tails, answer.multipliers, bool(power))
+        programme = Programme(local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights)
+        answer = maximise(programme, answer)
+        step, sides = answer.step, answer.sides[:size]
+        target = np.where(sides == 0, np.minimum(np.maximum(weights + step, lower), upper), np.where(sides > 0, upper, lower))
+        bent = local.diagonal * step + local.factor @ (step @ local.factor)
+        bend, rise = float(step @ bent), float(step @ local.gradient)
+        if bend <= _SETTLED and _is_short(basket, weights, step * (10 * (power + 2)), terms[0].base):
+            return Peak(target, local.value + rise - bend / 2, answer, local, local.gradient - bent, abs(bend) / 100)
+        moved = _search(basket, terms, local, weights, target, rise)
+        if moved is None:
+            break
+        weights, local = moved
+        if bend > 0.01 * rise and weights @ weights > RUNAWAY**2:
+            everyone = np.zeros(len(basket.market.means))
+            everyone[basket.members] = weights
+            raise Runaway(everyone)
+    return Peak(weights, local.value, answer._replace(step=np.zeros(size)), local, local.gradient, 0.0)
+
+
+def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers: Floats, walled: bool) -> None:
+    """Tighten the worst-case rows for one step."""
+    for row, wealth in enumerate(wealths):
+        keep = wealth / 50
+        if multipliers[row] > 0 and len(tails) == len(wealths) and not walled:
+            # The slope p / w of the wall must grow by the multiplier that stood in for it.
+            wall = wealth / (1 + multipliers[row] * wealth / max(tails[row], 1e-200))
+            keep = min(max(wall, wealth * 1e-7), wealth / 2)
+        slack[row] = min(slack[row], wealth - keep)
+
+
+def _is_short(basket: Basket, weights: Floats, stretched: Floats, base: float) -> bool:
+    """Whether the stretched step, taken either way, moves no outcome's wealth by as much as that wealth."""
+    return base + basket.worst(weights + stretched) > 0 and base + basket.worst(weights - stretched) > 0
+
+
+def _search(
+    basket: Basket, terms: Sequence[Term], local: Expansion, weights: Floats, target: Floats, rise: float
+) -> tuple[Floats, Expansion] | None:
+    noise = 1e-13 * (1 + abs(local.value)) + 1e-15 * (len(weights) + float(np.abs(local.gradient) @ np.abs(weights)))
+    share, trial = 1.0, target
+    for _ in range(40):
+        there = expand(basket, trial, terms)
+        if there is not None and there.value >= local.value + 1e-4 * share * rise - noise:
+            return trial, there
+        share /= 2
+        trial = weights + share * (target - weights)
+    return None

@@ -1,0 +1,46 @@
+"""Soak the solver: `python -m tests.benchmarks.soak [COUNT] [FIRST_SEED]`.
+
+Every problem must end in a proven optimum or a correct message. Nine in ten are small enough to hold
+against brute force; the tenth has up to 40 companies and must carry its own proof.
+"""
+
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+from charlie_xl import InputError
+
+from ..support.random_problems import draw, verify
+
+
+def problem_for(seed):
+    return draw(seed, awkward=seed % 2 == 1, most=40 if seed % 20 >= 18 else 5)
+
+
+def outcome(seed):
+    problem = problem_for(seed)
+    try:
+        if len(problem.companies) <= 5:
+            return verify(problem)[0]
+        try:
+            result = problem.solve()
+        except InputError:
+            return "large: message"
+        if result.optimality_gap <= 1e-9:
+            return "large: optimum"
+        assert problem.settings.min_position or problem.settings.max_holdings, result.optimality_gap
+        return "large: search cut short, and says so"
+    except Exception as error:
+        return f"FAILED seed {seed}: {type(error).__name__} {str(error)[:100]}"
+
+
+def main(count=20_000, first=0):
+    with ProcessPoolExecutor() as pool:
+        outcomes = Counter(pool.map(outcome, range(first, first + count), chunksize=20))
+    for kind, number in outcomes.most_common():
+        print(f"{number:7,}  {kind}")
+    return any(kind.startswith("FAILED") for kind in outcomes)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

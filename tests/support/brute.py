@@ -1,0 +1,168 @@
+"""An independent answer: list every joint outcome, and hand the problem to SciPy. Shares no code with the solver."""
+
+import itertools
+import math
+import warnings
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+from scipy.optimize import linprog, minimize
+
+
+def runs(company, state, settings, states):
+    """(name, return, probability) of the company's possible scenarios in `state`."""
+    rows = [s for s in company.scenarios if s.probability > 0 and s.state in (None, state)]
+    total = sum(s.probability for s in rows)
+    found = [(s.name, s.value / company.price - 1, s.probability / total) for s in rows]
+    possible = [s for s in company.scenarios if s.probability > 0 and (states or {}).get(s.state, 1) > 0]
+    unknown = settings.unknown_downside_probability
+    if unknown and min(s.value for s in possible) >= company.price:
+        found = [("Unknown downside", -1.0, unknown)] + [(n, k, p * (1 - unknown)) for n, k, p in found]
+    return found
+
+
+class Listed:
+    def __init__(self, companies, settings, states=None, sectors=None):
+        self.companies, self.settings, self.sectors = companies, settings, sectors or {}
+        outcomes, together = [], settings.co_movement
+        self.overall = [defaultdict(float) for _ in companies]
+        for state, of_state in (states or {None: 1.0}).items():
+            if not of_state:
+                continue
+            each = [runs(company, state, settings, states) for company in companies]
+            for overall, run in zip(self.overall, each, strict=True):
+                for name, gain, chance in run:
+                    overall[name, gain] += of_state * chance
+            if together < 1:
+                outcomes += [(pick, of_state * (1 - together) * math.prod(p for *_, p in pick)) for pick in itertools.product(*each)]
+            if together:
+                outcomes += [(pick, of_state * together * width) for pick, width in _in_step(each)]
+        self.picks = [[(name, gain) for name, gain, _ in pick] for pick, _ in outcomes]
+        self.excess = np.array([[gain for _, gain in pick] for pick in self.picks]) - settings.cash_return
+        self.chances = np.array([chance for _, chance in outcomes])
+        self.cash = 1 + settings.cash_return
+        self.power = settings.drawdown and math.log(settings.drawdown_probability) / math.log(1 - settings.drawdown)
+
+    def wealth(self, weights):
+        return self.cash + self.excess @ np.asarray(weights)
+
+    def growth(self, weights):
+        return self.chances @ np.log(self.wealth(weights))
+
+    def objective(self, weights):
+        return self.growth(np.asarray(weights) / self.settings.kelly_fraction)
+
+    def moment(self, weights):
+        """ln E[W^-λ]"""
+        terms = np.log(self.chances) - self.power * np.log(np.maximum(self.wealth(weights), 1e-300))
+        return terms.max() + math.log(np.exp(terms - terms.max()).sum())
+
+    def bounds(self):
+        s = self.settings
+        cap = math.inf if s.max_weight is None else s.max_weight
+        floor = 0 if s.long_only else -math.inf
+        return [
+            (floor if c.min_weight is None else c.min_weight, cap if c.max_weight is None else c.max_weight)
+            for c in self.companies
+        ]
+
+    def rows(self):
+        """A f ≤ b, the worst case as one row for each outcome that is extreme in every company."""
+        s, size = self.settings, len(self.companies)
+        worst = np.unique(-self.excess, axis=0)
+        room = s.kelly_fraction * (self.cash - 1e-9)
+        if s.max_worst_case_loss is not None:
+            room = min(room, s.max_worst_case_loss + s.cash_return)
+        if s.long_only:
+            worst = worst[[not ((worst >= row).all(axis=1) & (worst > row).any(axis=1)).any() for row in worst]]
+        pairs = [(row, room) for row in worst]
+        if s.max_leverage is not None:
+            pairs.append((np.ones(size), 1 + s.max_leverage))
+        if s.permanent_loss is not None:
+            row = [-min(p * gain for (_, gain), p in overall.items()) for overall in self.overall]
+            pairs.append((row, s.permanent_loss * s.permanent_loss_probability))
+        pairs += [([c.sector == name for c in self.companies], cap) for name, cap in self.sectors.items() if cap is not None]
+        return np.array([row for row, _ in pairs], dtype=float), np.array([room for _, room in pairs])
+
+    def overstep(self, weights):
+        """By how much the worst-kept limit is broken."""
+        s, weights = self.settings, np.asarray(weights)
+        rows, room = self.rows()
+        low, high = np.array(self.bounds()).T
+        broken = [(rows @ weights - room).max(), (low - weights).max(), (weights - high).max()]
+        if self.power:
+            broken.append(self.moment(weights))
+        if s.min_position and weights.any():
+            broken.append(s.min_position - weights[weights != 0].min())
+        if s.max_holdings:
+            broken.append(np.count_nonzero(weights) - s.max_holdings)
+        return max(broken)
+
+    def best(self):
+        """The best allowed weights that SciPy finds, over every subset where holdings are limited; or None."""
+        s, bounds = self.settings, self.bounds()
+        choices = [bounds]
+        if s.min_position or s.max_holdings:
+            choices = [
+                [(max(low, s.min_position or 0), high) if held else (low, min(high, 0)) for held, (low, high) in zip(subset, bounds, strict=True)]
+                for subset in itertools.product([False, True], repeat=len(bounds))
+                if sum(subset) <= (s.max_holdings or len(bounds))
+            ]
+        rows = self.rows()
+        found = [self._best_within(box, *rows) for box in choices if all(low <= high for low, high in box)]
+        return max((weights for weights in found if weights is not None), key=self.objective, default=None)
+
+    def _best_within(self, box, rows, room):
+        size, fraction = len(box), self.settings.kelly_fraction
+        # The start keeps as far from the limits as it can.
+        inner = linprog([0] * size + [-1], np.column_stack([rows, np.ones(len(room))]), room, bounds=[*box, (-1, 0.2)])
+        if inner.status or inner.x[-1] < -1e-10:
+            return None
+        low, high = np.array(box).T
+        safe = np.clip(inner.x[:-1], low, high)
+        if (rows @ np.clip(0, low, high) <= room - inner.x[-1]).all():
+            safe = np.clip(0, low, high)
+
+        def loss(weights):
+            wealth = self.wealth(weights / fraction)
+            # Below the floor the logarithm continues as its tangent, so that SciPy may stray there.
+            floored = np.maximum(wealth, 1e-10)
+            value = np.log(floored) + (wealth - floored) / floored
+            return -self.chances @ value, -(self.chances / floored) @ self.excess / fraction
+
+        limits = [{"type": "ineq", "fun": lambda f: room - rows @ f, "jac": lambda f: -rows}]
+        if self.power:
+            limits.append({"type": "ineq", "fun": lambda f: -self.moment(f) / self.power, "jac": self._moment_slope})
+        found, weights = [safe], safe
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            for _ in range(4):
+                options = {"ftol": 1e-16, "maxiter": 400}
+                weights = minimize(loss, weights, jac=True, method="SLSQP", bounds=box, constraints=limits, options=options).x
+                weights = np.clip(np.nan_to_num(weights), low, high)
+                found += [weights + share * (safe - weights) for share in (0, 1e-11, 1e-9, 1e-7)]
+                weights = found[-1]
+        allowed = [f for f in found if (rows @ f - room).max() <= 1e-12 and not (self.power and self.moment(f) > 1e-12)]
+        return max(allowed, key=self.objective, default=None)
+
+    def _moment_slope(self, weights):
+        wealth = np.maximum(self.wealth(weights), 1e-300)
+        tilted = np.exp(np.log(self.chances) - self.power * np.log(wealth) - self.moment(weights))
+        return (tilted / wealth) @ self.excess
+
+    def is_unbounded(self):
+        """Whether some direction that the limits leave open gains in one outcome and loses in none."""
+        rows, _ = self.rows()
+        box = [(-1 if low == -math.inf else 0, 1 if high == math.inf else 0) for low, high in self.bounds()]
+        return -linprog(-self.excess.sum(axis=0), rows, np.zeros(len(rows)), bounds=box).fun > 1e-9
+
+
+def _in_step(each):
+    """One uniform draw picks every company's scenario by rank. Exact fractions keep 0.1 + 0.2 equal to 0.3."""
+    ranked = [sorted(run, key=lambda row: row[1]) for run in each]
+    tops = [[Fraction(round(top * 10**14), 10**14) for top in itertools.accumulate(p for *_, p in run)] for run in ranked]
+    edges = sorted({Fraction(0), *itertools.chain(*tops)})
+    for low, high in itertools.pairwise(edges):
+        pick = [next(row for row, top in zip(run, ends, strict=True) if top >= high) for run, ends in zip(ranked, tops, strict=True)]
+        yield pick, float(high - low)

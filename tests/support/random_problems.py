@@ -1,0 +1,115 @@
+"""Seeded random problems, and the check that an answer to one is right."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from charlie_xl import Company, InputError, Scenario, Settings, optimize
+
+from .brute import Listed
+
+
+class Drawn(NamedTuple):
+    companies: list
+    settings: Settings
+    states: dict
+    sectors: dict
+
+    def solve(self):
+        return optimize(self.companies, self.settings, states=self.states, sectors=self.sectors)
+
+
+def draw(seed, *, beyond=True, awkward=False, most=5):
+    """`beyond` adds the settings that the paper lacks; `awkward` adds extreme scales and near-duplicates."""
+    rng = np.random.default_rng(seed)
+
+    def maybe(chance):
+        return rng.random() < chance
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    round_numbers = maybe(0.4)
+
+    def spread(count):
+        chances = rng.multinomial(20 - count, np.ones(count) / count) + 1.0 if round_numbers else rng.uniform(0.05, 1, count)
+        if maybe(0.5 if awkward else 0.15):
+            chances[0] = chances.sum() * 10 ** rng.uniform(-9 if awkward else -5, -2)
+        return (chances / chances.sum()).tolist()
+
+    def run(state, certain, downside):
+        count = 1 if certain else int(rng.integers(2, 5))
+        values = np.sort(rng.uniform(0.3, pick(1.3, 2.0, 3.0), count))
+        if downside:
+            values[0] = 0.0 if maybe(0.5) else rng.uniform(0.1, 0.9)
+        values = values.round(1) if round_numbers else values
+        if awkward and maybe(0.2):
+            values[-1] *= pick(10, 100)
+        if awkward and maybe(0.1):
+            values = 1 + (values - 1) * pick(0.01, 0.001)
+        return [Scenario(f"S{i}", v, p, state) for i, (v, p) in enumerate(zip(values.tolist(), spread(count), strict=True))]
+
+    states = {}
+    if beyond and maybe(0.35):
+        states = {f"State {i}": chance for i, chance in enumerate(spread(int(rng.integers(2, 4))))}
+    settings = {"long_only": maybe(0.7), "max_leverage": pick(0.0, 0.0, 0.5, 2.0, None), "max_weight": pick(None, None, 0.2, 0.25, 0.3, 0.5)}
+    if settings["long_only"] and maybe(0.2):
+        settings |= {"permanent_loss": pick(0.2, 0.5, 1.0), "permanent_loss_probability": pick(0.05, 0.2)}
+    if maybe(0.2):
+        settings["unknown_downside_probability"] = pick(0.01, 0.05)
+    if beyond:
+        options = {
+            "kelly_fraction": pick(0.25, 0.5, 0.9),
+            "cash_return": pick(-0.02, 0.04, 0.1, 0.3),
+            "co_movement": pick(0.1, 0.3, 0.9, 1.0),
+            "max_worst_case_loss": pick(0.0, 0.1, 0.3, 0.5, 0.6, 0.9),
+        }
+        if settings["long_only"]:
+            options |= {"min_position": pick(0.05, 0.1, 0.2), "max_holdings": pick(1, 2, 3)}
+        settings |= {name: value for name, value in options.items() if maybe(0.22)}
+        if maybe(0.22):
+            settings |= {"drawdown": pick(0.05, 0.2, 0.5, 0.9), "drawdown_probability": pick(0.01, 0.1, 0.5)}
+
+    bounded, in_sectors, certain = (beyond and maybe(chance) for chance in (0.3, 0.25, 0.3))
+    companies = []
+    for index in range(int(rng.integers(1, most + 1))):
+        if companies and maybe(0.2):
+            nudge = 1 + pick(0, 1e-12, 1e-9, 1e-6, 1e-3) if awkward else 1
+            price, scenarios = companies[-1].price * nudge, companies[-1].scenarios
+        elif states and maybe(0.7):
+            bad = pick(*states)
+            price, scenarios = 1.0, [row for state in states for row in run(state, certain, state == bad)]
+        else:
+            price, scenarios = 1.0, run(None, False, "unknown_downside_probability" not in settings or maybe(0.5))
+        if min(s.value for s in scenarios) >= price:
+            settings.setdefault("unknown_downside_probability", 0.02)
+        more = {"sector": pick("Oil", "Tech", None)} if in_sectors else {}
+        if bounded and maybe(0.4):
+            more["min_weight"] = pick(0.02, 0.1, 0.2) * (1 if settings["long_only"] else pick(1, -1))
+        if bounded and maybe(0.3):
+            more["max_weight"] = pick(0.2, 0.4, 0.8)
+        companies.append(Company(f"C{index}", price, scenarios, **more))
+    sectors = {name: pick(0.1, 0.25, 0.3, 0.5) for name in ("Oil", "Tech") if any(c.sector == name for c in companies)}
+    return Drawn(companies, Settings(**settings), states, sectors)
+
+
+def verify(problem):
+    """Hold the answer against brute force. Returns its kind, and how far brute force fell short of it."""
+    listed = Listed(*problem)
+    try:
+        result = problem.solve()
+    except InputError as error:
+        if "no finite optimum" in str(error):
+            assert listed.is_unbounded(), error
+            return "unbounded", 0.0
+        assert "cannot hold together" in str(error) or "add up to" in str(error), error
+        assert listed.best() is None, error
+        return "conflict", 0.0
+    weights = list(result.weights.values())
+    assert result.optimality_gap <= 1e-9
+    assert listed.overstep(weights) <= 1e-9
+    assert listed.wealth(np.array(weights) / problem.settings.kelly_fraction).min() >= 0.99e-9
+    rival = listed.best()
+    lead = np.inf if rival is None else listed.objective(weights) - listed.objective(rival)
+    assert lead >= -result.optimality_gap - 1e-9
+    return "optimum", lead
