@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from .analysis.study import Study, study_holdings, study_optimum
+from .analysis.study import study_holdings, study_optimum
 from .errors import InputError
 from .model.inputs import Company, Inputs
 from .model.settings import SETTINGS, Settings
@@ -58,5 +58,4 @@ def optimize_file(
     for name in settings:
         if name not in SETTINGS:
             raise InputError(f"there is no setting {quoted(name)}{suggestion(name, SETTINGS)}")
-    study: Study = run(Job("optimize", Path(path), None if output is None else Path(output), dry_run, settings)).study
-    return Result(study)
+    return Result(run(Job("optimize", Path(path), None if output is None else Path(output), dry_run, settings)).study)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from .words import printable
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -53,3 +55,16 @@ class InputError(CharlieError):
 
 class SolverError(CharlieError):
     """No answer could be proven close to the optimum, so none is given."""
+
+
+def explained(error: BaseException) -> list[str]:
+    """Any failure as lines for the user, never a traceback."""
+    if isinstance(error, InputError):
+        lines = [str(problem) for problem in error.problems]
+    elif isinstance(error, CharlieError):
+        lines = [str(error)]
+    elif isinstance(error, MemoryError):
+        lines = ["this machine ran out of memory, and nothing was written; close other programs, or make the input smaller"]
+    else:
+        lines = [f"this is a fault in Charlie XL, not in your input, and nothing was written; please report it: {error!r}"]
+    return [printable(line) for line in lines]

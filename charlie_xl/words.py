@@ -61,3 +61,13 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggestion(name: str, known: Iterable[str]) -> str:
     close = nearest(name, known)
     return f" (did you mean {quoted(close)}?)" if close else ""
+
+
+def amount_decimals(number: float) -> int:
+    """Enough for four digits of a small price, and none for a market cap."""
+    size = abs(number)
+    return 0 if size >= 1e4 or not size else min(max(2, 3 - math.floor(math.log10(size))), 10)
+
+
+def amount(number: float) -> str:
+    return f"{number:,.{amount_decimals(number)}f}"

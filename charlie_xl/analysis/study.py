@@ -35,6 +35,7 @@ class Study:
 
     def __init__(self, case: Case, solved: Solved | None) -> None:
         self.case, self.solved = case, solved
+        self.remarks: list[Notice] = []  # warnings from whoever read the input or writes the report
         self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution)
         self.gap = None if solved is None else solved.solution.optimum.gap
 
@@ -131,8 +132,12 @@ class Study:
         message = f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} a round at most."
         return [Notice("not_proven", message), *self.case.notices]
 
-    @cached_property
+    @property
     def notices(self) -> list[Notice]:
+        return self._findings + self.remarks
+
+    @cached_property
+    def _findings(self) -> list[Notice]:
         notices, worst = [], self.portfolio.worst_case
         if worst.gain < _RUINOUS - PROVEN:
             tame = " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""

@@ -106,3 +106,10 @@ def limits_of(market: Market, bounds: Bounds, settings: Settings) -> Limits:
         short = long.copy()
         short[:ruin] = worst_short / -fraction
     return Limits(lower, upper, long, short, np.array(room, dtype=float), labels, ruin)
+
+
+def snapped(weights: Floats, limits: Limits) -> Floats:
+    """Weights that only rounding keeps from zero or from a bound, put exactly there."""
+    for bound in (0.0, limits.lower, limits.upper):
+        weights = np.where(np.abs(weights - bound) < 3e-14, bound, weights)
+    return weights

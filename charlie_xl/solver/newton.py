@@ -17,7 +17,7 @@ from .quadratic import Answer, Programme, maximise
 
 _SETTLED = 1e-10  # a step that bends the objective less than this is the last
 _MAX_STEPS = 200
-RUNAWAY = 1e7  # times capital
+_RUNAWAY = 1e7  # times capital
 
 
 class Region(NamedTuple):
@@ -69,7 +69,7 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
         if moved is None:
             break
         weights, local = moved
-        if bend > 0.01 * rise and weights @ weights > RUNAWAY**2:
+        if weights @ weights > _RUNAWAY**2:
             everyone = np.zeros(len(basket.market.means))
             everyone[basket.members] = weights
             raise Runaway(everyone)

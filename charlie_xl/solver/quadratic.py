@@ -18,6 +18,7 @@ _GIVE = 1e-15  # a row yields this much for each unit that its multiplier moves,
 _TOLERANCE = 1e-14
 _DENSE_UP_TO = 120
 _BOLD_TRIES = 12
+_DEAR = 100.0
 
 
 class Programme(NamedTuple):
@@ -101,7 +102,17 @@ def maximise(programme: Programme, guess: Answer | None = None) -> Answer:
     lower = np.concatenate((programme.lower, zeros))
     upper = np.concatenate((programme.upper, zeros + np.inf))
     found = guess and _pivot_boldly(system, right, lower, upper, guess.sides)
-    unknowns, sides = found or _descend(system, right, lower, upper, programme)
+    # Where limits meet at a corner, multipliers of any size may fit, and huge ones would blunt the proof.
+    # The descent finds modest ones. If even those are huge, a second pass takes back what their rows gave.
+    known = zeros
+    for _ in range(2):
+        if found and max(found[0][size:].tolist(), default=0) <= _DEAR:
+            break
+        right[size:] = _GIVE * known - programme.room
+        found = _descend(system, right, lower, upper, programme)
+        known = found[0][size:]
+    assert found is not None
+    unknowns, sides = found
     return Answer(unknowns[:size], unknowns[size:], sides)
 
 

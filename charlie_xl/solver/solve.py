@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ..model.settings import Settings
 from . import start
 from .drawdown import limit_drawdown
@@ -11,7 +13,7 @@ from .explain import explain_conflict, explain_runaway
 from .feasible import Conflict, anchor
 from .growth import Term
 from .holdings import NODE_BUDGET, Chooser
-from .limits import Bounds, Limits, limits_of
+from .limits import Bounds, Limits, limits_of, snapped
 from .market import Market
 from .newton import Runaway
 from .ties import break_ties
@@ -19,6 +21,7 @@ from .working_set import Optimum, maximise_over_all, unproven
 
 PROVEN = 1e-9  # a wider gap comes with a warning
 _USELESS = 1e-6  # and a wider one than this, unless a budget cut the search short, with no answer
+_ABSURD = 1e3  # times capital: a proof that fails out here has met a hedge that all but cannot lose
 
 
 class Task(NamedTuple):
@@ -60,6 +63,8 @@ def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) ->
         found = maximise_over_all(market, limits, [growth], first)
         if power is not None:
             found = limit_drawdown(market, limits, growth, power, found, safe, near.drawdown_price if near else 0.0)
+        if not found.gap <= PROVEN and np.abs(found.weights).max() > _ABSURD:
+            raise Runaway(found.weights)
         if not found.gap <= _USELESS:
             raise unproven()
         return found
@@ -74,4 +79,4 @@ def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) ->
         raise explain_conflict(conflict, task.names, task.bounds, settings) from None
     except Runaway as runaway:
         raise explain_runaway(runaway.weights, task.names) from None
-    return Solution(found._replace(weights=break_ties(market, limits, found) + 0.0), limits)
+    return Solution(found._replace(weights=snapped(break_ties(market, limits, found), limits)), limits)

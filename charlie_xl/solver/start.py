@@ -29,7 +29,7 @@ def cold(market: Market, limits: Limits, anchor: Floats, fraction: float) -> Sta
     # The first two rows are the worst case and, usually, leverage: the tighter sets the hurdle.
     rows = limits.long[:2, members]
     row = int((rows @ np.minimum(np.maximum(means * scale, 0.0), upper) - limits.room[:2]).argmax())
-    costs = np.maximum(rows[row], 1e-9)
+    costs = np.maximum(rows[row], 0.01)
     hurdles = _LEVELS * max(float((means / costs).max()), 0.0)
     for _ in range(1 if len(members) <= _FEW else 2):
         levels = hurdles

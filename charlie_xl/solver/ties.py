@@ -45,9 +45,7 @@ def break_ties(market: Market, limits: Limits, found: Optimum) -> Floats:
     room = np.append(np.maximum(limits.room - limits.used(weights), 0.0), np.zeros(2 * len(fixed)))
     size = len(legs)
     step = maximise(Programme(-legs, np.ones(size), np.zeros((size, 0)), rows, room, least - legs, most - legs)).step
-    moved = now + step[: len(members)] - step[len(members) :]
-    for bound in (np.clip(0.0, lower, upper), lower, upper):
-        moved = np.where(np.abs(moved - bound) < 1e-13, bound, moved)
+    moved = np.clip(now + step[: len(members)] - step[len(members) :], lower, upper)
     evened = weights.copy()
     evened[members] = moved
     drift = np.abs((moved - now) @ payoffs).max()

@@ -68,7 +68,7 @@ def maximise_over_all(market: Market, limits: Limits, terms: Sequence[Term], sta
         wanted = np.where(weights == 0, np.maximum(rising, falling), 0.0)
         wanted[members] = 0.0 if signs is None else np.where(signs > 0, falling, rising)[members] * (peak.weights == 0)
         joining = (wanted > 0).nonzero()[0]
-        if wanted.sum() <= _GOOD_ENOUGH / 2:
+        if wanted[joining].sum() <= _GOOD_ENOUGH / 2:
             polishes += 1
             if polishes > _POLISHES:
                 break

@@ -3,8 +3,8 @@
 import itertools
 import math
 import warnings
+from bisect import bisect
 from collections import defaultdict
-from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import linprog, minimize
@@ -152,17 +152,17 @@ class Listed:
         return (tilted / wealth) @ self.excess
 
     def is_unbounded(self):
-        """Whether some direction that the limits leave open gains in one outcome and loses in none."""
-        rows, _ = self.rows()
-        box = [(-1 if low == -math.inf else 0, 1 if high == math.inf else 0) for low, high in self.bounds()]
-        return -linprog(-self.excess.sum(axis=0), rows, np.zeros(len(rows)), bounds=box).fun > 1e-9
+        """Whether the limits let a position pass 1,000 times capital: only one that all but cannot lose does."""
+        rows, room = self.rows()
+        box = [(max(low, -1e4), min(high, 1e4)) for low, high in self.bounds()]
+        directions = np.vstack([np.eye(len(box)), -np.eye(len(box))])
+        return any(linprog(direction, rows, room, bounds=box).fun < -1e3 for direction in directions)
 
 
 def _in_step(each):
-    """One uniform draw picks every company's scenario by rank. Exact fractions keep 0.1 + 0.2 equal to 0.3."""
+    """One uniform draw picks every company's scenario by rank. Slivers that rounding leaves are no outcomes."""
     ranked = [sorted(run, key=lambda row: row[1]) for run in each]
-    tops = [[Fraction(round(top * 10**14), 10**14) for top in itertools.accumulate(p for *_, p in run)] for run in ranked]
-    edges = sorted({Fraction(0), *itertools.chain(*tops)})
-    for low, high in itertools.pairwise(edges):
-        pick = [next(row for row, top in zip(run, ends, strict=True) if top >= high) for run, ends in zip(ranked, tops, strict=True)]
-        yield pick, float(high - low)
+    tops = [[*itertools.accumulate(p for *_, p in run[:-1]), 1.0] for run in ranked]
+    for low, high in itertools.pairwise(sorted({0.0, *itertools.chain(*tops)})):
+        if high - low > 2e-15 * high:
+            yield [run[bisect(ends, (low + high) / 2)] for run, ends in zip(ranked, tops, strict=True)], high - low

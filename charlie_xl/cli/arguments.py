@@ -1,0 +1,84 @@
+"""The command's words and flags."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from .. import __version__
+from ..errors import InputError, Problem
+from ..model.settings import SETTINGS, Settings, check_settings
+from ..sheets.cells import Cells, Place
+from ..sheets.grid import Grid
+from ..sheets.side_tables import read_setting
+
+_METAVARS = {"switch": "yes|no", "fraction": "PERCENT", "count": "N", "amount": "AMOUNT"}
+
+
+def flag_of(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="charlie-xl",
+        description="How much to put in each company, from your own scenarios.",
+        epilog="To begin: charlie-xl new portfolio.xlsx, then charlie-xl optimize portfolio.xlsx",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"charlie-xl {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False)
+
+    new = command("new", "make a workbook (.xlsx), one with formulas and ribbon inside (.xlsm), or the add-in (.xlam)")
+    new.add_argument("file", metavar="FILE")
+    new.add_argument("--blank", action="store_true", help="without the example")
+    for name, summary in (
+        ("optimize", "find the growth-optimal weights, and write them into the workbook"),
+        ("analyze", "show the same figures for what you hold today; writes only with -o"),
+        ("check", "list every problem in the input; writes nothing"),
+    ):
+        runner = command(name, summary)
+        runner.add_argument("files", metavar="FILE", nargs="+", help="a workbook, a .csv, .yaml or .json file, or a folder of them")
+        runner.set_defaults(output=None, dry_run=False)
+        if name != "check":
+            runner.add_argument("-o", "--output", metavar="OUT", help="write here and leave FILE alone; a folder, for several files")
+            runner.add_argument("--dry-run", action="store_true", help="write nothing")
+        runner.add_argument("--json", action="store_true", help="print one line of JSON for each file, and nothing else")
+        group = runner.add_argument_group("settings (each overrides the file's)")
+        for setting in SETTINGS.values():
+            group.add_argument(flag_of(setting.name), metavar=_METAVARS[setting.kind], help=setting.help.replace("%", "%%"))
+    command("install", "put the add-in into Excel (Windows and macOS)")
+    command("uninstall", "take the add-in out of Excel")
+    command("doctor", "find out why the add-in does not work").add_argument("file", metavar="FILE", nargs="?", help="also check this .xlsm")
+    command("refresh", "bring the macros of an .xlsm up to date").add_argument("file", metavar="FILE")
+    return parser
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    flags, joined = set(map(flag_of, SETTINGS)), list[str]()
+    for word in words:
+        if joined and joined[-1] in flags and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"  # argparse would take -2% for a flag
+        else:
+            joined.append(word)
+    return _parser().parse_args(joined or ["--help"])
+
+
+def overrides_from(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The settings given as flags, read as their cells would be."""
+    overrides, problems = {}, []
+    for name, setting in SETTINGS.items():
+        if (typed := getattr(arguments, name)) is not None:
+            reader = Cells()
+            overrides[name] = read_setting(setting, typed.strip() or None, Place(Grid("", {1: {}}), 1, 1), reader)
+            # Only its own range can be judged before the file's other settings are known.
+            alone = check_settings(replace(Settings(), **{name: overrides[name]}))
+            faults = reader.problems or [problem for problem in alone if "; expected" in problem.message]
+            problems += [Problem(problem.message, flag_of(name)) for problem in faults]
+    if problems:
+        raise InputError(problems)
+    return overrides

@@ -1,0 +1,132 @@
+"""Many files in one call, over the machine's cores. One bad file does not stop the rest."""
+
+import argparse
+import glob
+import json
+import os
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError, explained
+from ..result import Result
+from ..run import IN_A_FOLDER, WORKBOOKS, Job, run
+from ..words import printable
+from .summary import check_summary, summary
+
+
+class Outcome(NamedTuple):
+    status: int
+    output: str
+    errors: Sequence[str] = ()
+
+
+def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
+    paths = _expand(arguments.files)
+    many = [str(path) for path in paths] != [str(Path(arguments.files[0]))]
+    outputs = _outputs(paths, arguments.output, many, arguments.dry_run)
+    jobs = [Job(arguments.command, path, output, arguments.dry_run, overrides) for path, output in zip(paths, outputs, strict=True)]
+    statuses = []
+    for job, outcome in zip(jobs, _outcomes(jobs, arguments.json), strict=True):
+        if outcome.output:
+            print(outcome.output + "\n" * (many and not arguments.json and job.command != "check"), flush=True)
+        for line in outcome.errors:
+            named = (many or "!" not in line.partition(": ")[0]) and not line.startswith(job.path.name)
+            print(f"{printable(str(job.path))}: {line}" if named else line, file=sys.stderr)
+        statuses.append(outcome.status)
+    if many and any(statuses):
+        print(f"{sum(map(bool, statuses)):,} of {len(jobs):,} files failed.", file=sys.stderr)
+    return 1 if 1 in statuses else max(statuses)
+
+
+def _expand(words: Sequence[str]) -> list[Path]:
+    found: dict[str, Path] = {}
+    for word in words:
+        # A Windows shell leaves wildcards to the program. Brackets are ordinary in file names.
+        matches = [word] if os.path.exists(word) else sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]
+        for path in map(Path, matches):
+            inside = [path]
+            if os.path.isdir(path):
+                inside = sorted(p for p in path.iterdir() if p.suffix.lower() in IN_A_FOLDER and p.is_file() and p.name[0] != ".")
+            for file in inside:
+                if not file.name.startswith("~$"):
+                    found.setdefault(os.path.normcase(os.path.realpath(file)), file)
+    if not found:
+        raise InputError(f"there is no workbook, .csv, .yaml or .json file in {' '.join(words)}; check the name")
+    return list(found.values())
+
+
+def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: bool) -> Sequence[Path | None]:
+    if output is None or dry_run:
+        return [None] * len(paths)
+    folder = Path(output)
+    if not folder.is_dir() and len(paths) == 1 and (folder.suffix or not many):
+        return [folder]
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in WORKBOOKS):
+        raise InputError(f"with several files, -o names a folder, not the file {output}")
+    outputs = [folder / (path.name if path.suffix.lower() in WORKBOOKS else f"{path.stem}.xlsx") for path in paths]
+    claimed: dict[str, Path] = {}
+    for path, target in zip(paths, outputs, strict=True):
+        if (first := claimed.setdefault(target.name.casefold(), path)) is not path:
+            raise InputError(f"{first} and {path} would both be written to {target}; rename one, or run them apart")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"the folder {output} cannot be made ({error.strerror}); choose another") from None
+    return outputs
+
+
+def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[Outcome]:
+    if len(jobs) == 1:
+        yield _outcome(jobs[0], as_json)
+        return
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    from tqdm import tqdm
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    pool = ProcessPoolExecutor(min(len(jobs), cores, 61))  # Windows can wait on no more
+    try:
+        futures = [pool.submit(_outcome, job, as_json) for job in jobs]
+        with tqdm(total=len(jobs), unit="file", leave=False, disable=None) as bar:
+            for job, future in zip(jobs, futures, strict=True):
+                try:
+                    outcome = future.result()
+                except BrokenExecutor:
+                    outcome = _alone(job, as_json)
+                bar.clear()
+                yield outcome
+                bar.update()
+                bar.refresh()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _alone(job: Job, as_json: bool) -> Outcome:
+    """A worker that the system kills takes the pool with it, so each file left gets a process of its own."""
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    try:
+        with ProcessPoolExecutor(1) as pool:
+            return pool.submit(_outcome, job, as_json).result()
+    except BrokenExecutor:
+        return _failure(job, as_json, MemoryError())
+
+
+def _outcome(job: Job, as_json: bool) -> Outcome:
+    try:
+        done = run(job)
+        if not as_json:
+            return Outcome(0, (check_summary if job.command == "check" else summary)(job, done))
+        result = Result(done.study)
+        answer = result.to_dict() if job.command != "check" else {"warnings": [vars(notice) for notice in result.warnings]}
+        return Outcome(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))
+    except Exception as error:
+        return _failure(job, as_json, error)
+
+
+def _failure(job: Job, as_json: bool, error: Exception) -> Outcome:
+    lines = explained(error)
+    output = json.dumps({"file": str(job.path), "errors": lines}) if as_json else ""
+    return Outcome(2 if isinstance(error, InputError) else 1, output, lines)

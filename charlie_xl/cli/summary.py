@@ -1,0 +1,66 @@
+"""What the command prints."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from ..analysis.study import Study
+from ..run import WORKBOOKS, Done, Job
+from ..sheets.report.common import condensed, figure_rows
+from ..words import amount, percent, printable
+
+_ALL_UP_TO = 30  # with more companies, only those held or wanted are listed
+
+
+def summary(job: Job, done: Done) -> str:
+    study = done.study
+    title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
+    lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,))]
+    if study.notices:
+        lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
+    if done.written:
+        lines += ["", f"Results are in {done.written}, on the sheet {done.sheet} and those after it."]
+    elif job.command == "optimize":
+        lines += ["", "Nothing was written." + " Add -o results.xlsx for the full report." * (job.path.suffix.lower() not in WORKBOOKS)]
+    return "\n".join(map(printable, lines))
+
+
+def check_summary(job: Job, done: Done) -> str:
+    companies = done.study.case.companies
+    lines = [f"{job.path}: no problems. Companies included: {len(companies):,}."]
+    return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in done.study.notices]))
+
+
+def _companies(study: Study) -> list[str]:
+    weights, today = study.portfolio.weights, study.current
+    names = [name for name, weight in weights.items() if weight or (today and today.weights[name]) or len(weights) <= _ALL_UP_TO]
+    columns = [["Company", *names, "Cash"], ["Weight", *(percent(weights[name]) for name in names), percent(study.portfolio.cash)]]
+    if today:
+        columns.append(["Today", *(percent(today.weights[name]) for name in names), percent(today.cash)])
+        trades = {trade.name: trade for trade in study.trades}
+        for label, sizes in (("Trade", [trades[name].value for name in names]), ("Shares", [trades[name].shares for name in names])):
+            if any(sizes):
+                columns.append([label, *(f"{size:+,.0f}" if size else "" for size in sizes), ""])
+    if study.solved:
+        columns.append(["Why", *(_why(study, name) for name in names), ""])
+    lines = _table(list(zip(*columns, strict=True)), words=(0, len(columns) - 1) if study.solved else (0,))
+    return lines + [f"({len(weights) - len(names):,} more get nothing)"] * (len(names) < len(weights))
+
+
+def _why(study: Study, name: str) -> str:
+    entry = None if study.portfolio.weights[name] else study.entries.get(name)
+    return study.reasons[name] + (f"; entry price {amount(entry.price)}" if entry and entry.price else "")
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def _table(rows: Sequence[Sequence[str]], words: Sequence[int]) -> list[str]:
+    """`words` are the columns set to the left; the rest are numbers."""
+    rows = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    lines = []
+    for row in (rows[0], ["-" * width for width in widths], *rows[1:]):
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        lines.append("  ".join(cell + pad if i in words else pad + cell for i, (cell, pad) in enumerate(zip(row, pads, strict=True))).rstrip())
+    return lines

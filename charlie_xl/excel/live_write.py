@@ -1,0 +1,153 @@
+"""Pages into an open workbook, in blocks. Our sheets are cleared, never deleted, so references to them live on."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import attrgetter
+from typing import Any
+
+import xlwings as xw
+
+from ..sheets.page import INK, LINE_HEIGHT, PLAIN, Area, Formula, Page, Styled, Value
+from .live_read import ON_MAC, area_of
+
+_ROWS_AT_ONCE = 5000
+
+
+def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
+    """Returns what Excel refused of the decoration. The numbers come first, and any failure there is raised."""
+    refused = []
+    with book.app.properties(screen_updating=False, enable_events=False, calculation="manual"):
+        sheets = [_sheet_for(book, page.name) for page in pages]
+        for sheet, page in zip(sheets, pages, strict=True):
+            _write_values(sheet, page)
+            for name, area in page.names.items():
+                if name in book.names:
+                    book.names[name].refers_to = f"={area.on(page.name)}"
+                else:
+                    book.names.add(name, f"={area.on(page.name)}")
+        for sheet, page in zip(sheets, pages, strict=True):
+            for what, step in (("formats", _format), ("layout", _lay_out), ("charts", _draw), ("change check", _write_formulas)):
+                try:
+                    step(sheet, page)
+                except Exception as error:
+                    refused.append(f"the {what} of {page.name} ({error})")
+    sheets[0].visible = True
+    sheets[0].activate()
+    return refused
+
+
+def _sheet_for(book: xw.Book, name: str) -> xw.Sheet:
+    if name in [sheet.name for sheet in book.sheets]:
+        return book.sheets[name]
+    sheet = book.sheets.add(name, after=book.sheets[-1])
+    sheet.show_gridlines = False
+    return sheet
+
+
+def _typed(value: Value) -> str | float:
+    """Excel parses what is written as if it were typed. The apostrophe keeps =cmd(), 1-2 and 0700 text."""
+    if value is None or isinstance(value, Formula):
+        return ""
+    return f"'{value}" if isinstance(value, str) else float(value)
+
+
+def _write_values(sheet: xw.Sheet, page: Page) -> None:
+    bottom, right = max(row for row, _ in page.cells), len(page.widths)
+    sheet.range(Area(1, 1, max(area_of(sheet.used_range).bottom, bottom), 1).address()).row_height = LINE_HEIGHT
+    # Unlike clear(), these two leave the user's comments alone.
+    sheet.clear_formats()
+    sheet.clear_contents()
+    for top in range(1, bottom + 1, _ROWS_AT_ONCE):
+        area = Area(top, 1, min(top + _ROWS_AT_ONCE - 1, bottom), right)
+        sheet.range(area.address()).raw_value = [
+            [_typed(page.cells.get((row, column), Styled(None)).value) for column in range(1, right + 1)]
+            for row in range(top, area.bottom + 1)
+        ]
+
+
+def _blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
+    """Rectangles of equal values."""
+    left_over = dict(values)
+    for top, left in sorted(values):
+        if (top, left) in left_over:
+            value, bottom, right = values[top, left], top, left
+            while left_over.get((top, right + 1)) == value:
+                right += 1
+            while all(left_over.get((bottom + 1, column)) == value for column in range(left, right + 1)):
+                bottom += 1
+            for row in range(top, bottom + 1):
+                for column in range(left, right + 1):
+                    del left_over[row, column]
+            yield Area(top, left, bottom, right), value
+
+
+def _alignment(cell: Styled) -> str | None:
+    """Only where Excel's own choice would differ, or an indent needs it."""
+    if cell.style.indent and cell.value:
+        return "left"
+    return "right" if cell.style.align == "right" and isinstance(cell.value, str) else None
+
+
+# What to take from a cell, the value that needs no writing, and the attribute of a range that it sets.
+_FORMATS: tuple[tuple[Callable[[Styled], Any], Any, str], ...] = (
+    (lambda cell: cell.style.number_format, PLAIN.number_format, "number_format"),
+    (lambda cell: cell.style.fill and f"#{cell.style.fill}", None, "color"),
+    (lambda cell: f"#{cell.style.color}", f"#{INK}", "font.color"),
+    (lambda cell: cell.style.bold, False, "font.bold"),
+    (lambda cell: cell.style.size, PLAIN.size, "font.size"),
+    (lambda cell: cell.style.wrap, False, "wrap_text"),
+    (_alignment, None, "horizontal_alignment"),
+)
+
+
+def _format(sheet: xw.Sheet, page: Page) -> None:
+    for take, default, attribute in _FORMATS:
+        owner, _, name = attribute.rpartition(".")
+        for area, value in _blocks({place: value for place, cell in page.cells.items() if (value := take(cell)) != default}):
+            cells = sheet.range(area.address())
+            setattr(attrgetter(owner)(cells) if owner else cells, name, value)
+
+
+def _lay_out(sheet: xw.Sheet, page: Page) -> None:
+    for area, width in _blocks({(1, column): width for column, width in enumerate(page.widths, 1)}):
+        sheet.range(area.address()).column_width = width
+    for area, height in _blocks({(row, 1): height for row, height in page.heights.items()}):
+        sheet.range(area.address()).row_height = height
+    for area in page.merges:
+        sheet.range(area.address()).merge()
+    if page.hidden_column:
+        sheet.range(Area(1, page.hidden_column, 1, page.hidden_column).address()).column_hidden = True
+    for area, _ in _blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
+        cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
+        if ON_MAC:
+            cells.indent_level.set(1)
+        else:
+            cells.IndentLevel = 1
+
+
+def _draw(sheet: xw.Sheet, page: Page) -> None:
+    for chart in page.charts:
+        if chart.title in [old.name for old in sheet.charts]:
+            sheet.charts[chart.title].delete()
+        frame = sheet.range(chart.frame.address())
+        drawn = sheet.charts.add(
+            frame.left,
+            frame.top,
+            frame.width,
+            frame.height,
+            chart_type="column_clustered",
+            source=sheet.range(chart.data.address()),
+            plot_by="columns",
+            name=chart.title,
+            style=None,
+        )
+        drawn.title = chart.title
+        drawn.legend.visible = len(chart.colors) > 1
+        drawn.value_axis.number_format = "0%"
+        for series, color in zip(drawn.series, chart.colors, strict=False):
+            series.fill_color = f"#{color}"
+
+
+def _write_formulas(sheet: xw.Sheet, page: Page) -> None:
+    for (row, column), cell in page.cells.items():
+        if isinstance(cell.value, Formula):
+            sheet.range(Area(row, column, row, column).address()).formula = f"={cell.value.text}"

@@ -1,0 +1,1 @@
+"""Reading workbooks, .csv and YAML files, and writing sheets into a workbook without harming the rest."""

@@ -1,0 +1,117 @@
+"""The inputs of the paper's own tool, the charlie crate, laid out as grids for the one reader."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError, Notice, Problem
+from ..model.rules import Findings, check_scenarios
+from ..model.settings import SETTINGS
+from ..sheets.grid import Cell, Grid, Grids, Percent, Unusable
+from ..sheets.read import Reading, read
+from ..words import listed, quoted, suggestion
+from .tree import Text
+
+_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_LIMITS = {"long_only": "long_only", "max_individual_allocation": "max_weight", "max_total_leverage_ratio": "max_leverage"}
+_LOSS = "max_permanent_loss_of_capital"
+_LOSS_LIMITS = {"fraction_of_capital": "permanent_loss", "probability_of_loss": "permanent_loss_probability"}
+_NESTED = Unusable("a list or a mapping", "give a single value")
+
+
+class _Table(Grid):
+    """A grid whose addresses are lines of the file, or in JSON, paths."""
+
+    def __init__(self, *headers: str) -> None:
+        super().__init__("", {1: dict(enumerate(headers, 1))})
+        self._sources: dict[int, tuple[str, list[Any]]] = {}
+
+    def add(self, path: str, *values: Any, texts: int = 2) -> None:
+        """The first `texts` values are names, however much they look like numbers."""
+        row = len(self.rows) + 1
+        cells = {column: _cell(value, column <= texts) for column, value in enumerate(values, 1)}
+        self.rows[row] = {column: cell for column, cell in cells.items() if cell not in (None, "")}
+        self._sources[row] = path, list(values)
+
+    def address(self, row: int, column: int) -> str:
+        path, values = self._sources.get(row, ("", [None] * column))
+        lines = [value.line for value in (values[column - 1], *values[::-1]) if isinstance(value, Text)]
+        return f"line {lines[0]}" + f" ({self.rows[1][column]})".lower() if lines else f"{path} ({self.rows[1][column]})".lower()
+
+
+def _cell(value: Any, is_text: bool) -> Cell:
+    if isinstance(value, dict | list):
+        return _NESTED
+    # The tool's fractions are out of 1 by definition, as a cell shown with a percent sign is.
+    return Percent(value.replace("_", "")) if isinstance(value, str) and not is_text and _NUMBER.fullmatch(value) else value
+
+
+def _expect(value: Any, kind: type, path: str) -> Any:
+    if not isinstance(value, kind):
+        what = "a list" if kind is list else "names with values"
+        raise InputError([Problem(f"{path} is missing or is not {what}; see the layout in docs/files.md", cell=_line(value))])
+    return value
+
+
+def _line(value: Any) -> str:
+    return f"line {value.line}" if isinstance(value, Text) else ""
+
+
+def _unknown(keys: dict[str, Any], known: list[str]) -> list[Problem]:
+    return [Problem(f"there is no key {quoted(key)}{suggestion(key, known)}; correct or remove it", cell=_line(key)) for key in keys if key not in known]
+
+
+def read_charlie(tree: Any) -> Reading:
+    if not isinstance(tree, dict) or ("candidates" in tree) == ("companies" in tree):
+        raise InputError("expected a list under candidates: (to allocate) or under companies: (to analyze), and not both")
+    problems = _unknown(tree, ["candidates", "companies", _LOSS, *_LIMITS])
+    companies = _Table("Company", "Ticker", "Market cap", "Current weight")
+    scenarios = _Table("Company", "Scenario", "Intrinsic value", "Probability")
+    listing = "candidates" if "candidates" in tree else "companies"
+    for index, item in enumerate(_expect(tree[listing], list, listing)):
+        path, fraction = f"{listing}[{index}]", None
+        company = _expect(item, dict, path)
+        if listing == "companies":
+            fraction = company.get("fraction") or Unusable("missing", "give the company a fraction")
+            company = _expect(company.get("company"), dict, f"{path}.company")
+        name = company.get("name") or company.get("ticker")
+        companies.add(path, name, company.get("ticker"), company.get("market_cap"), fraction)
+        for number, scenario in enumerate(_expect(company.get("scenarios", []), list, f"{path}.scenarios")):
+            where = f"{path}.scenarios[{number}]"
+            thesis = _expect(scenario, dict, where).get("thesis") or f"Scenario {number + 1}"
+            scenarios.add(where, name, thesis, scenario.get("intrinsic_value"), scenario.get("probability"))
+
+    # In that tool a limit that is absent is off, these two included.
+    limits: dict[str, Any] = {"long_only": "no", "max_leverage": "none"}
+    loss = _expect(tree.get(_LOSS) or {}, dict, _LOSS)
+    problems += _unknown(loss, list(_LOSS_LIMITS))
+    for keys, names in ((tree, _LIMITS), (loss, _LOSS_LIMITS)):
+        limits |= {name: keys[key] for key, name in names.items() if keys.get(key) not in (None, "")}
+    settings = _Table("Setting", "Value")
+    for name, value in limits.items():
+        settings.add(name, SETTINGS[name].label, value, texts=1)
+    reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}))
+    return replace(reading, problems=problems + reading.problems)
+
+
+def without_rejects(reading: Reading) -> Reading:
+    """As that tool does, leave out a company with no downside or a negative expected return."""
+    inputs = reading.inputs
+    companies, rejects = list(inputs.companies), dict[str, list[str]]()
+    for index, company in enumerate(companies):
+        check_scenarios(inputs, index, found := Findings())
+        if found.problems:
+            continue
+        if found.without_downside and inputs.settings.unknown_downside_probability is None:
+            reason = "no downside"
+        elif sum(scenario.probability * (scenario.value / company.price - 1) for scenario in company.scenarios) < -1e-15:
+            reason = "a negative expected return"
+        else:
+            continue
+        companies[index] = replace(company, include=False)
+        rejects.setdefault(reason, []).append(quoted(company.name))
+    notices = [
+        Notice("left_out", f"Left out for having {reason}, as the paper's tool does: {listed(names)}.")
+        for reason, names in rejects.items()
+    ]
+    return replace(reading, inputs=replace(inputs, companies=tuple(companies)), notices=reading.notices + notices)

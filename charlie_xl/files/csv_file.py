@@ -1,0 +1,67 @@
+"""A .csv as one grid, with whichever delimiter makes its header readable."""
+
+import csv
+import io
+import re
+from itertools import islice
+
+from ..errors import InputError, Problem
+from ..sheets.columns import COMPANIES
+from ..sheets.grid import HEAD_ROWS, MAX_CELLS, Grid, Grids, Rows
+from ..sheets.table import find_table
+from ..words import quoted
+
+_DELIMITERS = ",;\t|"
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
+
+
+def csv_source(name: str, text: str) -> Grids:
+    declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
+    tables = {d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES) for d in (declared[1] if declared else _DELIMITERS)}
+    delimiter = max(tables, key=lambda d: (len(tables[d].columns), len(tables[d].others)))
+    grid, header = _grid(name, text, delimiter), tables[delimiter]
+    if not header.missing:
+        _refuse_spills(grid, header.row, delimiter)
+    return Grids({COMPANIES.name: grid})
+
+
+def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
+    rows: Rows = {}
+    count = 0
+    # A full read is strict: a quote left open would swallow the companies after it.
+    lines = csv.reader(io.StringIO(text.rstrip("\x1a\x00"), newline=""), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row, line in islice(enumerate(lines, 1), most):
+            if cells := {column: _cell(cell) for column, cell in enumerate(line, 1) if cell.strip()}:
+                rows[row] = {**cells}
+                count += len(cells)
+            if most is None and any(cell.count(delimiter) > 3 and "\n" in cell and cell.endswith("\n") for cell in line[-1:]):
+                raise csv.Error
+            if count > MAX_CELLS:
+                raise InputError(f"this file has over {MAX_CELLS:,} filled cells; remove what is not input")
+    except csv.Error:
+        if most is None:
+            message = f"a quotation mark opens in or after row {max(rows, default=1)} and never closes; remove it, or close it"
+            raise InputError([Problem(message, name)]) from None
+    return Grid(name, rows)
+
+
+def _cell(text: str) -> str:
+    match = _TEXT_FORMULA.fullmatch(text) if text[0] == "=" else None
+    return match[1] if match else text
+
+
+def _refuse_spills(grid: Grid, header: int, delimiter: str) -> None:
+    """An unquoted 1,234 splits in two, and shifts every cell after it under the wrong header."""
+    width = max(grid.rows[header])
+    problems = [
+        Problem(
+            f"this row has more cells than the header; put quotation marks around any value that contains {quoted(delimiter)}",
+            grid.name,
+            grid.address(row, max(cells)),
+        )
+        for row, cells in grid.rows.items()
+        if row > header and max(cells) > width and re.match(r"\W*\d", str(cells[max(cells)]))
+    ]
+    if problems:
+        raise InputError(problems)

@@ -1,0 +1,129 @@
+"""One file through the whole house: read, solve, and write the report back."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from .analysis.study import Study
+from .errors import InputError
+from .files import disk
+from .files.graft import graft
+from .files.package import SAVE_AS, Package
+from .files.workbook import Workbook
+from .model.inputs import Inputs
+from .sheets.read import Reading, read
+from .sheets.report import report_pages
+from .sheets.table import Table
+
+WORKBOOKS = (".xlsx", ".xlsm")
+_TABLES = (".csv", ".tsv", ".txt")
+_TREES = (".yaml", ".yml", ".json")
+IN_A_FOLDER = (*WORKBOOKS, ".csv", ".tsv", *_TREES, ".xls", ".xlsb", ".ods")
+
+
+class Job(NamedTuple):
+    command: Literal["optimize", "analyze", "check"]
+    path: Path
+    output: Path | None = None
+    dry_run: bool = False
+    overrides: Mapping[str, Any] = {}
+
+
+class Done(NamedTuple):
+    study: Study
+    written: Path | None = None
+    sheet: str = ""  # the first of ours there
+
+
+def run(job: Job) -> Done:
+    target = _target(job)
+    before = disk.fingerprint(job.path)
+    with ExitStack() as opened:
+        book = None
+        if job.path.suffix.lower() in WORKBOOKS:
+            book = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
+        reading = (read(book) if book else _read_text(job.path)).overridden(job.overrides)
+        optimizing = job.command != "analyze"
+        if optimizing and job.path.suffix.lower() in _TREES:
+            from .files.charlie_input import without_rejects
+
+            reading = without_rejects(reading)
+        study = reading.study(optimizing)
+        study.remarks += reading.remarks()
+        if target is None:
+            return Done(study)
+
+        in_place = target is job.path
+        disk.check_writable(target)
+        tables = reading.tables
+        if book is None:
+            book, tables = new_workbook(reading.inputs)
+        sheet = add_report(book, study, tables, datetime.now())
+
+        def still_safe() -> None:
+            opened.close()  # Windows will not rename over an open file
+            disk.check_writable(target)
+            if in_place and disk.fingerprint(target) != before:
+                raise InputError("the file was saved again while this ran, so nothing was written; run it again")
+
+        with disk.replacing(target, still_safe) as stream:
+            book.package.write(stream, b"" if in_place else disk.UNTOUCHED_COPY)
+    return Done(study, target, sheet)
+
+
+def _target(job: Job) -> Path | None:
+    """Where the report goes, if anywhere."""
+    suffix = job.path.suffix.lower()
+    if suffix not in (*WORKBOOKS, *_TABLES, *_TREES):
+        disk.open_to_read(job.path).close()
+        raise InputError(f"files like {job.path.name} cannot be read, only .xlsx, .xlsm, .csv, .yaml and .json; {SAVE_AS}")
+    if job.dry_run or job.command == "check":
+        return None
+    if job.output is None:
+        return job.path if job.command == "optimize" and suffix in WORKBOOKS else None
+    wanted = suffix if suffix in WORKBOOKS else ".xlsx"
+    if job.output.suffix.lower() != wanted:
+        raise InputError(f"the output {job.output.name} must end in {wanted}, or Excel would not open it")
+    if os.path.exists(job.output) and os.path.exists(job.path) and job.output.samefile(job.path):
+        raise InputError("the output is the input itself; choose another name, or leave the output out to write in place")
+    disk.check_replaceable(job.output)
+    return job.output
+
+
+def _read_text(path: Path) -> Reading:
+    from .files.text import read_text
+
+    text, notices = read_text(path)
+    if path.suffix.lower() in _TABLES:
+        from .files.csv_file import csv_source
+
+        reading = read(csv_source(path.name, text))
+    else:
+        from .files.charlie_input import read_charlie
+        from .files.tree import parse_json, parse_yaml
+
+        reading = read_charlie(parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text))
+    return replace(reading, notices=notices + reading.notices)
+
+
+def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Table]]:
+    """A guide and input sheets, and the tables on them as a later run would read them."""
+    from .files.skeleton import empty_workbook
+    from .sheets.guide import guide_page
+    from .sheets.input_pages import input_pages
+
+    book = Workbook(empty_workbook())
+    graft(book, [guide_page(is_example), *input_pages(inputs)])
+    book = Workbook(book.package)
+    return book, read(book).tables
+
+
+def add_report(book: Workbook, study: Study, tables: Sequence[Table], when: datetime) -> str:
+    """Returns the name of the sheet with the allocation."""
+    pages = report_pages(study, tables, when, book, book.other_sheets)
+    graft(book, pages)
+    return pages[0].name

@@ -1,0 +1,134 @@
+"""One cell to one value. A cell that cannot be read is noted, and reading goes on."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import NamedTuple
+
+from ..errors import Notice, Problem
+from ..words import quoted
+from .grid import Cell, Grid, Unusable, error_cell
+from .numbers import parse_number
+from .units import Unit, tidy
+
+_SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
+_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
+_ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
+
+
+class Place(NamedTuple):
+    grid: Grid
+    row: int
+    column: int
+    unit: Unit = Unit()  # what the header says
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.grid.name, self.grid.address(self.row, self.column))
+
+
+class Number(NamedTuple):
+    value: float  # NaN if the cell could not be read
+    unit: Unit = Unit()  # what the cell itself says; already applied to `value`
+
+
+UNREAD = Number(math.nan)
+
+
+def is_blank(cell: Cell) -> bool:
+    """Empty, or a dash where a value is optional."""
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return f"{cell:.15g}" if isinstance(cell, float | int) else cell if isinstance(cell, str) else ""
+
+
+class Cells:
+    """`texts` yields every number typed as text in the file: between them they settle its decimal mark."""
+
+    def __init__(self, texts: Callable[[], Iterable[str]] = tuple) -> None:
+        self._texts = texts
+        self.problems: list[Problem] = []
+        self.notices: list[Notice] = []
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        marks = set()
+        for text in set(self._texts()):
+            typed = parse_number(tidy(text))
+            if typed and len(typed.values) == 1:
+                marks.update(typed.values)
+        return marks.pop() if len(marks) == 1 else None
+
+    def refuse(self, place: Place, message: str) -> None:
+        self.problems.append(place.problem(message))
+
+    def warn(self, code: str, place: Place, message: str) -> None:
+        self.notices.append(Notice(code, str(place.problem(message))))
+
+    def _refuse_cell(self, cell: Cell, place: Place, what: str, expected: str) -> None:
+        if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
+            cell = error_cell(cell)
+        if isinstance(cell, Unusable):
+            self.refuse(place, f"{what} is {cell.found}; {cell.remedy}")
+        else:
+            self.refuse(place, f"{what} is {'blank' if cell is None else quoted(as_text(cell))}; expected {expected}")
+
+    def text(self, cell: Cell, place: Place, what: str) -> str | None:
+        if isinstance(cell, Unusable) or (isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell)):
+            self._refuse_cell(cell, place, what, "text")
+            return None
+        return as_text(cell) or None
+
+    def switch(self, cell: Cell, place: Place, what: str) -> bool:
+        """A cell that cannot be read counts as yes, so that the rest is still checked."""
+        found = _SWITCHES.get(as_text(cell).casefold())
+        if found is None:
+            self._refuse_cell(cell, place, what, "yes or no")
+        return found is not False
+
+    def number(self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False) -> Number:
+        if isinstance(cell, float | int) and not isinstance(cell, bool) and abs(cell) < 1e300:
+            return Number(float(cell))
+        typed = parse_number(cell) if isinstance(cell, str) else None
+        if typed is None or (typed.unit.scale or typed.unit.currency if percent else typed.unit.percent):
+            self._refuse_cell(cell, place, what, expected)
+            return UNREAD
+        # No share of anything runs to thousands, so there the mark is a decimal one.
+        if not typed.is_ambiguous or percent:
+            return Number(min(typed.values.values(), key=abs), typed.unit)
+        if self._decimal_mark is None:
+            small, large = (f"{value:.15g}" for value in sorted(typed.values.values(), key=abs))
+            self.refuse(
+                place,
+                f"{what} is {quoted(cell)}, which may mean {small} or {large}, and no other number settles it; "
+                "type it with no thousands separator, or with one more decimal",
+            )
+            return UNREAD
+        return Number(typed.values[self._decimal_mark], typed.unit)
+
+    def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
+        """A limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
+        value, unit = self.number(cell, place, what, expected, percent=True)
+        in_points = place.unit.percent
+        if unit.percent or not (abs(value) > most_bare or (in_points and value)) or place.grid.shows_percent(place.row, place.column):
+            return value
+        if in_points and not abs(value) < 1:
+            return value / 100
+        other = f" or {100 * value:g}%" if abs(value) < 5 else ""
+        self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? Type it with the percent sign")
+        return math.nan
+
+
+def out_of_one(numbers: list[Number]) -> list[float]:
+    """Probabilities that should add up to a whole. Their total tells whether they were typed out of 100."""
+    bare = [number.value for number in numbers if not number.unit.percent and not math.isnan(number.value)]
+    signed = sum(number.value for number in numbers if number.unit.percent)
+    whole = abs(signed + sum(bare) / 100 - 1) < 0.0101
+    # One stray 60 among fractions is a slip in that cell, not a change of scale.
+    mostly_points = 2 * sum(value > 1 for value in bare) > len(bare) and sum(bare) > 20
+    scale = 100 if abs(signed + sum(bare) - 1) > 0.0101 and (whole or mostly_points) else 1
+    return [number.value / (1 if number.unit.percent else scale) for number in numbers]

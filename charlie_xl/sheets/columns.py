@@ -1,0 +1,83 @@
+"""Every input column, declared once. The reader, the template and the docs follow from here."""
+
+from typing import Literal, NamedTuple
+
+
+class Column(NamedTuple):
+    name: str
+    label: str
+    kind: Literal["text", "money", "fraction", "number", "switch", "any"]
+    help: str
+    also: str = ""  # other names for the header, separated by commas
+
+
+class Sheet(NamedTuple):
+    name: str
+    also: tuple[str, ...]
+    columns: tuple[Column, ...]
+    required: tuple[tuple[str, ...], ...]  # one column of each group
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+_NAMES = "Name, Company name, Stock, Stock name, Security, Business, Candidate, Issuer"
+_TICKERS = "Symbol, Ticker symbol, Stock symbol, Stock code, Code"
+_CURRENCIES = "Ccy, Curr, Crncy"
+PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
+
+# fmt: off
+COMPANIES = Sheet("Companies", ("Company",), (
+    Column("company", "Company", "text", "Its name. Each company has one row.", _NAMES),
+    Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
+    Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES),
+    Column("market_cap", "Market cap", "money", "Fill this in if your values are for the whole company.",
+           "Mkt cap, MCap, Market capitalization, Market capitalisation"),
+    Column("price", "Price", "money", "Fill this in if your values are per share.",
+           "Share price, Stock price, Current price, Last price, Price per share, Market price, Last, Px"),
+    Column("include", "Include", "switch", "Type no to leave it out for now. Blank means yes.", "Included"),
+    Column("sector", "Sector", "text", "Optional. The Sectors sheet can cap each sector's total."),
+    Column("min_weight", "Min weight", "fraction", "Optional. Always hold at least this much of it.",
+           "Minimum weight, Min wt, Min allocation, Minimum allocation"),
+    Column("max_weight", "Max weight", "fraction", "Optional. Its own cap, in place of the one in Settings.",
+           "Maximum weight, Max wt, Max allocation, Maximum allocation, Max position"),
+    Column("current_weight", "Current weight", "fraction", "Optional. Its share of your capital today.",
+           "Current allocation, Current wt, Portfolio weight"),
+    Column("shares_held", "Shares held", "number", "Optional. In place of Current weight; needs Price.",
+           "Shares owned, Quantity, Qty"),
+    Column("fx_rate", "FX rate", "number", "Optional. What 1 of its currency is worth in your portfolio's.",
+           "FX, Exchange rate"),
+), (("company", "ticker"), ("market_cap", "price")))
+
+SCENARIOS = Sheet("Scenarios", ("Scenario",), (
+    Column("company", "Company", "text", "The company's name or ticker.", _NAMES),
+    Column("scenario", "Scenario", "text", "A name for one way things may go.", "Scenario name, Case, Thesis, Outcome"),
+    Column("value", "Intrinsic value", "money", "What it is worth then, on the same basis as its price.",
+           "Value, Target, Target price, Price target, Fair value, Valuation, IV, Value per share, "
+           "Intrinsic value per share, Fair value per share"),
+    Column("probability", "Probability", "fraction", "A company's probabilities add up to 100%.", PROBABILITIES),
+    Column("state", "State", "text", "Optional. A state from the States sheet; then give a full set for each state.",
+           "State of the world"),
+    Column("ticker", "Ticker", "text", "Optional. In place of Company.", _TICKERS),
+    Column("currency", "Currency", "text", "Optional. Checked against the company's.", _CURRENCIES),
+), (("company", "ticker"), ("scenario",), ("value",), ("probability",)))
+
+SETTINGS = Sheet("Settings", ("Setting",), (
+    Column("setting", "Setting", "text", "The setting's name.", "Settings, Name, Parameter, Option"),
+    Column("value", "Value", "any", "Leave it blank for the default."),
+), (("setting",), ("value",)))
+
+STATES = Sheet("States", ("State",), (
+    Column("state", "State", "text", "A state of the world that all companies share, such as Recession.",
+           "Name, State of the world"),
+    Column("probability", "Probability", "fraction", "The states' probabilities add up to 100%.", PROBABILITIES),
+), (("state",), ("probability",)))
+
+SECTORS = Sheet("Sectors", ("Sector",), (
+    Column("sector", "Sector", "text", "A sector from the Companies sheet. List every one in use.", "Name"),
+    Column("max_weight", "Max weight", "fraction", "The most to put in the whole sector. Blank means no limit.",
+           "Maximum weight, Max, Limit, Cap, Max allocation"),
+), (("sector",), ("max_weight",)))
+# fmt: on
+
+SHEETS = (COMPANIES, SCENARIOS, SETTINGS, STATES, SECTORS)

@@ -1,0 +1,92 @@
+"""Putting a company's price and its values on one basis, in one unit and one currency."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..words import quoted
+from .cells import Cells, Number, Place
+from .units import currency_named, same_currency
+
+_NEAR = math.log(8)  # values within this of a price are plausibly on its basis
+
+
+class Money(NamedTuple):
+    number: Number
+    place: Place
+    stated: str | None = None  # by a Currency column
+
+    @property
+    def scale(self) -> float | None:
+        return self.number.unit.scale or self.place.unit.scale
+
+    @property
+    def amount(self) -> float:
+        return self.number.value * (1 if self.number.unit.scale else self.place.unit.scale or 1)
+
+    @property
+    def currencies(self) -> list[str]:
+        """All that is said of its currency, the most particular first."""
+        column = self.stated and (currency_named(self.stated) or self.stated.upper())
+        return [currency for currency in (self.number.unit.currency, column, self.place.unit.currency) if currency]
+
+    @property
+    def currency(self) -> str | None:
+        """A header in pence outranks a Currency column's GBP; a column's USD refines a bare $."""
+        said = self.currencies
+        if self.place.unit.currency == "GBX" and said[0] == "GBP" and not self.number.unit.currency:
+            return "GBX"
+        return next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0]) if said else None
+
+
+def distance(price: float, values: Sequence[float]) -> float:
+    """How far apart in size, as a logarithm; zero if there is nothing to compare."""
+    top = max((value for value in values if value > 0), default=0.0)
+    return abs(math.log(top) - math.log(price)) if price > 0 and top else 0.0
+
+
+def on_one_scale(price: Money, values: Sequence[Money]) -> tuple[float, list[float], Place | None]:
+    """A scale in one header only, such as ($m), covers the other side too if their sizes agree that way.
+
+    Returns the price, the values, and a cell that borrowed a scale.
+    """
+    amounts = [value.amount for value in values]
+    if price.place.unit.scale and (bare := [value for value in values if not value.scale]):
+        scaled = [value.amount * (1 if value.scale else price.place.unit.scale) for value in values]
+        typed = [value.amount for value in bare]
+        if distance(price.amount, [v * price.place.unit.scale for v in typed]) < distance(price.amount, typed):
+            return price.amount, scaled, bare[0].place
+    elif not price.scale and values and (scale := values[0].place.unit.scale):
+        if distance(price.amount * scale, amounts) < distance(price.amount, amounts):
+            return price.amount * scale, amounts, price.place
+    return price.amount, amounts, None
+
+
+def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Cells) -> int:
+    """0 for Market cap or 1 for Price, for the companies that give both. The values' sizes must leave no doubt."""
+    fits = []
+    for side in (0, 1):
+        gaps = [distance(*on_one_scale(prices[side], values)[:2]) for prices, values in both]
+        fits.append(sum(gap < _NEAR for gap in gaps))
+    side = int(fits[1] > fits[0])
+    if fits[side] == len(both) > fits[1 - side] or fits[side] >= 4 * fits[1 - side] + 1:
+        label = ("Market cap", "Price")[side]
+        message = f"both Market cap and Price are given; your values were compared with {label}, which they match in size."
+        reader.warn("price_basis", both[0][0][side].place, message)
+    else:
+        reader.refuse(
+            both[0][0][0].place,
+            "both Market cap and Price are given, and it is not clear which your values compare with; "
+            "clear the other one, or rename its header",
+        )
+    return side
+
+
+def check_currency(name: str, price: Money, values: Sequence[Money], reader: Cells) -> None:
+    expected, source = price.currency, "its price"
+    for value in values:
+        if expected is None:
+            expected, source = value.currency, "another of its values"
+        elif value.currency and not same_currency(value.currency, expected):
+            message = f"this value of {quoted(name)} is in {value.currency}, but {source} is in {expected}; convert one of them"
+            reader.refuse(value.place, message)

@@ -1,0 +1,60 @@
+"""Numbers typed as text: 225B, $1,234.50, 1.234,50, 1'234, 35 %, (5%)."""
+
+import re
+import unicodedata
+from decimal import Decimal
+from typing import NamedTuple
+
+from .units import Unit, read_unit
+
+_PLAIN = re.compile(r"-?(\d+|\d+\.(\d\d?|\d{4,})|0\.\d+)", re.ASCII)
+_TYPED = re.compile(
+    r"(?P<sign>[-+]?) ?(?P<before>[^\d.,+-]{0,8})(?P<late_sign>[-+]?)"
+    r"(?P<digits>[.,]?\d(?:[\d.,']| (?=\d))*)(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<after>[^\d+-]{0,24})",
+    re.ASCII,
+)
+_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"  # 1,234,567 or India's 12,34,567
+_FORMS = {
+    mark: re.compile(
+        "(?P<whole>" + "|".join([r"\d*", *(_GROUPED.format(re.escape(g)) for g in f"{other} '")]) + ")"
+        rf"(?:{re.escape(mark)}(?P<part>\d*))?"
+    )
+    for mark, other in ((".", ","), (",", "."))
+}
+_ALIKE = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u02bc": "'"})
+
+
+class Typed(NamedTuple):
+    values: dict[str, float]  # for each decimal mark under which the text is a number
+    unit: Unit
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(set(self.values.values())) > 1
+
+
+def parse_number(text: str) -> Typed | None:
+    if len(text) > 100:
+        return None
+    if _PLAIN.fullmatch(text):
+        return Typed(dict.fromkeys("." if "." in text else ".,", float(text)), Unit())
+    # NFKC would turn the 2 of "10²" into a digit.
+    if any(character.isdigit() and not character.isdecimal() for character in text):
+        return None
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_ALIKE).split())
+    bracketed = re.fullmatch(r"([^\d()]*)\((.*\d.*)\)([^\d()]*)", text)
+    match = _TYPED.fullmatch("".join(bracketed.groups()).strip() if bracketed else text)
+    if match is None:
+        return None
+    signs = match["sign"] + match["late_sign"] + "-" * bool(bracketed)
+    before, unit = read_unit(match["before"]), read_unit(f"{match['before']} {match['after']}".strip())
+    if len(signs) > 1 or unit is None or before is None or before.scale:
+        return None
+    values = {}
+    for mark, form in _FORMS.items():
+        if digits := form.fullmatch(match["digits"]):
+            whole = re.sub(r"\D", "", digits["whole"]) or "0"
+            # Decimal keeps 1.2bn and 35% the very floats that 1200000000 and 0.35 would be.
+            number = Decimal(f"{signs}{whole}.{digits['part'] or 0}e{match['exponent'] or 0}")
+            values[mark] = float(number * Decimal(unit.scale or 1) / (100 if unit.percent else 1))
+    return Typed(values, unit) if values else None
