@@ -52,7 +52,7 @@ def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
             lines = [
                 "Excel did not let this finish, so the result sheets may be incomplete. Your inputs are untouched.",
                 "Finish editing any cell, unprotect the workbook and the result sheets, and try again.",
-                f"Details: {error}",
+                f"Details: {error!r}",
             ]
         if len(lines) > _MOST_SHOWN:
             lines[_MOST_SHOWN:] = [f"There are {len(lines) - _MOST_SHOWN:,} more."]

@@ -1,0 +1,170 @@
+"""Charlie XL beside its peers, in one run: `python -m tests.benchmarks`. Needs the `dev` extra."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from datetime import datetime
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from charlie_xl import Settings, analyze, optimize
+from charlie_xl.analysis.study import study_optimum
+from charlie_xl.model.inputs import Inputs
+from charlie_xl.new import new_file
+from charlie_xl.run import add_report, new_workbook
+
+from ..support.examples import family
+from . import peers, reading
+
+PROBLEMS = 9
+
+
+def ours(companies, cap):
+    return optimize(companies, Settings(max_weight=cap)).weights
+
+
+def seconds(work, repeats=1):
+    """The median time of `work`, and what it returned."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        answer = work()
+        times.append(time.perf_counter() - start)
+    return median(times), answer
+
+
+def peak_megabytes(work):
+    """Python's and numpy's allocations. Clarabel's own are not seen, so its figure is a floor."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def growth(companies, weights):
+    """None for a failure: no answer, one outside the limits, or one that can be wiped out."""
+    if weights is None or weights.min() < -1e-6 or weights.max() > 0.3 + 1e-6:
+        return None
+    returns, chances = peers.joint_outcomes(companies)
+    wealth = 1 + returns @ weights
+    return chances @ np.log(wealth) if wealth.min() > 0 else None
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def against(peer, count, repeats, target):
+    times, growths = [], []
+    for seed in range(PROBLEMS):
+        companies = family(count, seed)
+        our_time, found = seconds(lambda: ours(companies, 0.3), 31)  # noqa: B023
+        their_time, weights = seconds(lambda: peer(companies, 0.3), repeats)  # noqa: B023
+        times.append((our_time, their_time))
+        growths.append((growth(companies, np.array(list(found.values()))), growth(companies, weights)))
+    ratio = median(theirs / mine for mine, theirs in times)
+    for side, solver in enumerate((ours, peer)):
+        shortfalls = [max(g for g in pair if g is not None) - pair[side] for pair in growths if pair[side] is not None]
+        row(
+            f"{count}, {solver.__name__}",
+            f"{1000 * median(pair[side] for pair in times):,.2f}",
+            "" if side else f"{ratio:,.1f} (target {target})",
+            f"{max(shortfalls, default=np.nan):.0e}",
+            f"{PROBLEMS - len(shortfalls)} of {PROBLEMS}",
+            f"{peak_megabytes(lambda: solver(companies, 0.3)):,.1f}",  # noqa: B023
+        )
+
+
+def scaling():
+    sizes = [(10, 0.3), (1000, 0.3), (10_000, 0.3), (1000, 0.005), (2000, 0.01)]
+    times = {size: [] for size in sizes}
+    for seed in range(PROBLEMS):
+        for count, cap in sizes:
+            companies = family(count, seed)
+            times[count, cap].append(seconds(lambda: ours(companies, cap), 9)[0])  # noqa: B023
+    header("Candidates, Max weight", "ms", "Ratio", "Held", "Peak MB")
+    targets = {(1000, 0.3): (10, 5), (10_000, 0.3): (1000, 12), (1000, 0.005): (10, 50)}
+    for count, cap in sizes:
+        companies, ratio = family(count, 0), ""
+        if (count, cap) in targets:
+            base, target = targets[count, cap]
+            ratio = f"{median(times[count, cap]) / median(times[base, 0.3]):.1f} times {base:,} (target {target})"
+        held = sum(map(bool, ours(companies, cap).values()))
+        peak = peak_megabytes(lambda: ours(companies, cap))  # noqa: B023
+        row(f"{count:,}, {cap:.1%}", f"{1000 * median(times[count, cap]):,.2f}", ratio, str(held), f"{peak:,.1f}")
+
+
+def full_report(companies, settings):
+    inputs = Inputs(companies, settings)
+    book, tables = new_workbook(inputs)
+    return lambda: add_report(book, study_optimum(inputs), tables, datetime.now())
+
+
+def harder():
+    states = {f"State {i}": 0.2 for i in range(5)}
+    risky = Settings(max_weight=0.3, co_movement=0.3, drawdown=0.3, drawdown_probability=0.1)
+    few = Settings(max_weight=0.3, max_holdings=8, min_position=0.05)
+
+    def with_states(seed):
+        companies = family(100, seed, states)
+        return lambda: optimize(companies, risky, states=states)
+
+    def with_holdings(seed):
+        companies = family(50, seed)
+        return lambda: optimize(companies, few)
+
+    def loss_bracket(seed):
+        companies = family(200, seed)
+        return lambda: analyze(companies, {c.name: 0.005 for c in companies}).probability_of_loss
+
+    header("Work", "Median s", "Slowest s")
+    for label, prepare in {
+        "100 candidates, 5 states, Co-movement and Drawdown": with_states,
+        "50 candidates, Max holdings 8, Min position 5%": with_holdings,
+        "Every sheet for 100 candidates": lambda seed: full_report(family(100, seed, current_weight=0.01), Settings(max_weight=0.3)),
+        "Probability of loss of 200 holdings": loss_bracket,
+    }.items():
+        times = [seconds(prepare(seed))[0] for seed in range(PROBLEMS)]
+        row(label, f"{median(times):.3f}", f"{max(times):.3f}")
+
+
+def whole_command(folder):
+    new_file(book := folder / "portfolio.xlsx")
+    commands = [[sys.executable, "-c", "import numpy, openpyxl"], [sys.executable, "-m", "charlie_xl", "optimize", book]]
+    pairs = [[seconds(lambda: subprocess.run(c, check=True, capture_output=True))[0] for c in commands] for _ in range(15)]  # noqa: B023
+    floor, whole = map(median, zip(*pairs, strict=True))
+    header("Process", "ms", "Ratio")
+    row('`python -c "import numpy, openpyxl"`', f"{1000 * floor:.0f}", "")
+    row("`charlie-xl optimize` on the template", f"{1000 * whole:.0f}", f"{whole / floor:.2f} (target 2)")
+
+
+def main():
+    print(f"Python {platform.python_version()}, numpy {np.__version__}, {os.cpu_count()} {platform.machine()} cores")
+    header("Companies, solver", "ms", "Times faster", "Worst shortfall in growth", "Failures", "Peak MB")
+    against(peers.slsqp, 5, 31, 1.5)
+    against(peers.slsqp, 10, 1, 400)
+    against(peers.clarabel, 7, 1, 250)
+    scaling()
+    harder()
+    with tempfile.TemporaryDirectory() as folder:
+        whole_command(Path(folder))
+        header("File", "s", "Peak MB")
+        for label, took, peak in reading.measure(Path(folder)):
+            row(label, f"{took:.2f}", f"{peak:,.0f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,91 @@
+"""Workbooks to test on, and ways to look inside them that do not use our own reader."""
+
+import re
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+from charlie_xl.sheets.grid import Grid, Grids, rows_from
+from charlie_xl.sheets.read import read
+
+from .examples import paper
+
+OUTPUT_SHEETS = ("Allocation", "Risk", "Sensitivity", "Trades")
+
+
+def paper_sheets():
+    companies = paper()
+    return {
+        "Companies": [["Company", "Market cap"], *([c.name, c.price] for c in companies)],
+        "Scenarios": [
+            ["Company", "Scenario", "Intrinsic value", "Probability"],
+            *([c.name, s.name, s.value, s.probability] for c in companies for s in c.scenarios),
+        ],
+        "Settings": [["Setting", "Value"], ["Max weight", 0.3]],
+    }
+
+
+def reading_of(sheets):
+    return read(Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()}))
+
+
+def write_book(path, sheets, more=None):
+    """Written by XlsxWriter, whose files match Excel's. `more` may add to the workbook before it closes."""
+    with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for index, row in enumerate(rows):
+                sheet.write_row(index, 0, row)
+        if more:
+            more(book)
+    return path
+
+
+def parts_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def rewrite(path, change):
+    """Let `change` edit the dictionary of the file's parts."""
+    parts = parts_of(path)
+    change(parts)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return path
+
+
+def substitute(path, part, pattern, replacement):
+    def change(parts):
+        parts[part], count = re.subn(pattern, replacement, parts[part], flags=re.S)
+        assert count, pattern
+
+    return rewrite(path, change)
+
+
+def cells_of(path, sheet):
+    """The sheet's values by address, without the time stamp and the change check."""
+    rows = openpyxl.load_workbook(path, data_only=True)[sheet].iter_rows(max_col=25)
+    cells = {cell.coordinate: cell.value for row in rows for cell in row if cell.value not in (None, "")}
+    return {at: value for at, value in cells.items() if not str(value).startswith("Written by")}
+
+
+def assert_same_cells(first, second, sheet):
+    expected = {at: v if isinstance(v, str) else pytest.approx(v, rel=1e-11, abs=1e-11) for at, v in cells_of(second, sheet).items()}
+    assert cells_of(first, sheet) == expected, sheet
+
+
+def row_of(path, sheet, label, nth=0):
+    """The values to the right of the `nth` cell that holds `label`."""
+    rows = openpyxl.load_workbook(path, data_only=True)[sheet].iter_rows(max_col=25, values_only=True)
+    row = [row for row in rows if label in row][nth]
+    return [value for value in row[row.index(label) + 1 :] if value is not None]
+
+
+def named(path, name):
+    book = openpyxl.load_workbook(path, data_only=True)
+    ((sheet, address),) = book.defined_names[name].destinations
+    return book[sheet][address]
