@@ -15,8 +15,8 @@ import numpy as np
 from ..solver.arrays import Floats
 
 _MERGE = 2e-14
-_ESCAPE = 1e-9  # the chance that the rounding errors leave their bracket on one side
-_TAIL = 1e-14  # the mass dropped from each end of the grid, for each company
+_ESCAPE = 1e-13  # the chance that the rounding errors leave their bracket on one side
+_TAIL = 1e-16  # the mass dropped from each end of the grid, for each company
 
 
 class Atoms(NamedTuple):
@@ -78,7 +78,7 @@ def _pooled(parts: Sequence[Atoms], most: int) -> list[Atoms]:
     pools: dict[bytes, list[Atoms]] = {}
     for part in parts:
         pool = pools.setdefault((part.values.round(11) + 0.0).tobytes(), [])
-        if pool and len(pool[-1].values) * len(part.values) <= most // 2:
+        if pool and len(pool[-1].values) * len(part.values) <= most // 16:
             pool[-1] = plus(pool[-1], part)
         else:
             pool.append(part)
@@ -118,7 +118,7 @@ def _on_grid(parts: Sequence[Atoms], cells: int) -> tuple[Atoms, float]:
     likely = math.sqrt(error_squares * math.log(1 / _ESCAPE) / 2)
     low, high = max(error_low, error_mean - likely), min(error_high, error_mean + likely)
     values = origin + (low + high) / 2 + width * np.arange(len(masses))
-    return Atoms(values, masses, (high - low) / 2 + sum(part.blur for part in parts)), dropped + _ESCAPE
+    return Atoms(values, masses, float(high - low) / 2 + sum(part.blur for part in parts)), dropped + _ESCAPE
 
 
 def _convolve(masses: Floats, kernel: Floats) -> Floats:

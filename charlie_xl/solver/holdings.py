@@ -20,6 +20,7 @@ from .working_set import Optimum
 
 NODE_BUDGET = 3000
 _CLOSE = 2e-10
+_STEP_BACK = 2e-4
 
 Relax = Callable[[Limits, Optimum | None], Optimum]
 
@@ -35,6 +36,7 @@ class Chooser:
         self.best: tuple[Optimum, Limits] | None = None
         self.conflicts: list[Conflict] = []
         self.solved = 0
+        self.if_held = np.full(len(limits.lower), np.inf)  # for each company, a bound on any portfolio that holds it
 
     def choose(self, near: Optimum | None, budget: int) -> tuple[Optimum, Limits]:
         """The best portfolio found, and the limits with its choice of companies fixed."""
@@ -42,10 +44,12 @@ class Chooser:
             frozenset(np.flatnonzero(self.limits.lower > 0).tolist()),
             frozenset(np.flatnonzero(self.limits.upper < max(self.least, SLACK)).tolist()),
         )
+        priced = self._price_entry(root, near) if self.least else None
+        for guess in (near, priced):
+            if guess is not None:
+                self._round(root, guess)
         order = count()
-        queue: list[tuple[float, int, _Node, Optimum | None]] = [(-np.inf, next(order), root, near)]
-        if near is not None:
-            self._round(root, near)
+        queue: list[tuple[float, int, _Node, Optimum | None]] = [(-np.inf, next(order), root, near or priced)]
         ceiling = -np.inf
         while queue and self.solved < budget and -queue[0][0] > self._record() + _CLOSE:
             _, _, node, parent = heapq.heappop(queue)
@@ -66,6 +70,24 @@ class Chooser:
         ceiling = max(ceiling, found.value + found.gap, -queue[0][0] if queue else -np.inf)
         return found._replace(gap=ceiling - found.value), limits
 
+    def _price_entry(self, root: _Node, near: Optimum | None) -> Optimum | None:
+        """Bound what holding each company at Min position would cost, so that most need no branch.
+
+        At the very edge of ruin a sliver of any company helps, which hides how poor it is. Any multipliers
+        give a bound, so these are taken a step back from the edge.
+        """
+        limits = self._limits(root)
+        room = limits.room.copy()
+        room[: limits.ruin] = np.minimum(room[: limits.ruin], self.market.cash * (1 - _STEP_BACK))
+        try:
+            found = self.relax(limits._replace(room=room), near)
+        except Conflict:
+            return None
+        net = found.gradient - found.multipliers @ limits.long
+        bound = found.value + found.gap + found.multipliers @ (limits.room - room)
+        self.if_held = bound + np.where(limits.lower == 0, np.minimum(net, 0.0), 0.0) * self.least
+        return found
+
     def _record(self) -> float:
         return self.best[0].value if self.best else -np.inf
 
@@ -76,6 +98,7 @@ class Chooser:
         open_: Mask = np.ones(len(lower), dtype=bool)
         open_[held] = False
         upper[open_ if len(held) >= self.most else list(node.barred)] = 0.0
+        upper[open_ & (self.if_held < self._record())] = 0.0
         # Each open company uses at least weight / cap of a place.
         places = np.divide(open_, upper, out=np.zeros(len(upper)), where=upper > 0)
         rows = np.vstack([limits.long, places])
@@ -125,7 +148,8 @@ class Chooser:
         ranked = [j for j in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist() if j not in node.held]
         places = self.most - len(node.held)
         # Too many held: one of the largest goes, or all of them stay. Otherwise a small one goes or grows.
-        deciding = ranked[:places] if len(ranked) > places else [next(j for j in ranked if weights[j] < self.least)]
+        small = [j for j in ranked if weights[j] < self.least]
+        deciding = small[:1] if small and len(ranked) - len(small) <= places else ranked[:places]
         children, held = [], node.held
         for company in deciding:
             children.append(_Node(held, node.barred | (self._twins(company) - held)))

@@ -1,8 +1,9 @@
 """Newton's method on one basket, with each weight kept to one side of zero so that every limit is linear.
 
 The optimum usually sits at the edge of ruin, where the worst outcome's wealth w is about its own
-probability p. A quadratic cannot see the wall that p·ln w puts there, so each step may only take w down
-to where the last multiplier says the wall is.
+probability p. A quadratic cannot see the wall that p·ln w puts there, so a step may only take w down a
+hundredfold, and no further than where the last multiplier says the wall is. Overshooting is dear: climbing
+back off the wall only doubles w at each step.
 """
 
 from collections.abc import Sequence
@@ -79,11 +80,11 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
 def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers: Floats, walled: bool) -> None:
     """Tighten the worst-case rows for one step."""
     for row, wealth in enumerate(wealths):
-        keep = wealth / 50
+        keep = wealth / 100
         if multipliers[row] > 0 and len(tails) == len(wealths) and not walled:
             # The slope p / w of the wall must grow by the multiplier that stood in for it.
             wall = wealth / (1 + multipliers[row] * wealth / max(tails[row], 1e-200))
-            keep = min(max(wall, wealth * 1e-7), wealth / 2)
+            keep = min(max(wall, keep), wealth / 2)
         slack[row] = min(slack[row], wealth - keep)
 
 

@@ -72,7 +72,8 @@ def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) ->
     try:
         if chooses_holdings(settings):
             least, most = float(settings.min_position or 0), int(settings.max_holdings or len(task.names))
-            found, limits = Chooser(market, limits, relax, least, most).choose(near, budget)
+            # Under a drawdown limit each node takes about eight solves.
+            found, limits = Chooser(market, limits, relax, least, most).choose(near, budget // (8 if power else 1))
         else:
             found = relax(limits, near)
     except Conflict as conflict:

@@ -68,7 +68,7 @@ def _towards(limits: Limits, anchor: Floats, aim: Floats, cash: float) -> Floats
         zip(limits.used(anchor).tolist(), limits.used(aim).tolist(), limits.room.tolist(), strict=True)
     ):
         if row < limits.ruin:
-            room = min(room, cash - (cash - here) / 200)
+            room = min(room, cash - (cash - here) / 10_000)
         if there > room and there > here:
             share = min(share, max(room - here, 0.0) / (there - here))
     return aim if share == 1 else anchor + share * (aim - anchor)

@@ -1,5 +1,6 @@
 """Charlie XL beside its peers, in one run: `python -m tests.benchmarks`. Needs the `dev` extra."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -13,6 +14,7 @@ from statistics import median
 
 import numpy as np
 
+import charlie_xl
 from charlie_xl import Settings, analyze, optimize
 from charlie_xl.analysis.study import study_optimum
 from charlie_xl.model.inputs import Inputs
@@ -142,6 +144,7 @@ def harder():
 
 
 def whole_command(folder):
+    compileall.compile_dir(Path(charlie_xl.__file__).parent, quiet=1)  # as pip does on installing
     new_file(book := folder / "portfolio.xlsx")
     commands = [[sys.executable, "-c", "import numpy, openpyxl"], [sys.executable, "-m", "charlie_xl", "optimize", book]]
     pairs = [[seconds(lambda: subprocess.run(c, check=True, capture_output=True))[0] for c in commands] for _ in range(15)]  # noqa: B023

@@ -92,6 +92,7 @@ def test_new_portfolio_never_overwrites(live, tmp_path, monkeypatch):
     (tmp_path / "Portfolio.xlsx").write_text("years of work")
     live.macro("Click", "CharlieNew")
     assert (tmp_path / "Portfolio.xlsx").read_text() == "years of work"
+    assert live.app.alerts[0].startswith("Your new portfolio is saved as")
     assert live.app.books[-1].name == str(tmp_path / "Portfolio 2.xlsx")
     assert optimize_file(tmp_path / "Portfolio 2.xlsx", dry_run=True).weights["A"] == 0.3
 

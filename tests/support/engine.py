@@ -44,6 +44,7 @@ class App(base.App):
     def __init__(self, engine, document, mac=False):
         self.engine, self.mac, self.alerts, self.writes = engine, mac, [], 0
         self.books = Books([Book(self, document)])
+        self.books.app = self
         self.api = SimpleNamespace(WorksheetFunction=SimpleNamespace(CountA=lambda cells: len(cells.filled().RangeAddresses)))
 
     def alert(self, prompt, title, buttons, mode, callback):

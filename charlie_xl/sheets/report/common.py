@@ -36,7 +36,7 @@ def _loss_meaning(portfolio: Portfolio) -> str:
     low, high = portfolio.loss_bounds(0.0)
     if high - low > 1e-6:
         return f"Of ending below today: between {percent(low, 3)} and {percent(high, 3)}"
-    return f"Of ending below today: {odds(high)}" if 0 < high < 0.001 else "The chance of ending with less than today"
+    return f"Of ending below today: {odds(high)}{' at most' * (high > 1.02 * low and high > 1e-12)}" if 0 < high < 0.001 else "The chance of ending with less than today"
 
 
 def _chance_meaning(portfolio: Portfolio) -> str:
