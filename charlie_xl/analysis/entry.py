@@ -53,7 +53,7 @@ def _at(company: Company, factor: float, case: Case) -> tuple[float | None, bool
     if not 0 < factor < np.inf:
         return None, None
     price = company.price / float(factor)
-    return price, any(scenario.value < price for run in by_state(company, case.states) for scenario in run)
+    return price, any(scenario.value < price * 0.9999 for run in by_state(company, case.states) for scenario in run)
 
 
 def _break_even(task: Task, solution: Solution, charges: "_Charges", market: Market) -> Floats:

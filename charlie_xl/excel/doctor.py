@@ -1,6 +1,6 @@
 """Each known way for the add-in to fail, and its fix."""
 
-import importlib.util
+from importlib.util import find_spec
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -48,7 +48,7 @@ def _bridge(machine: Machine) -> Iterator[Finding]:
     """What carries calls between Excel and Python."""
     reinstall = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()}'
     module, package = ("appscript", "appscript") if machine.is_mac else ("pythoncom", "pywin32")
-    yield Finding(f"{package} is installed") if importlib.util.find_spec(module) else Finding(f"{package} is missing", reinstall)
+    yield Finding(f"{package} is installed") if find_spec(module) else Finding(f"{package} is missing", reinstall)
     if machine.is_mac:
         present = machine.apple_script.is_file()
         yield Finding("The AppleScript is in place") if present else Finding(f"{machine.apple_script} is missing", _INSTALL)

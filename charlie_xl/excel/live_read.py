@@ -12,8 +12,7 @@ from typing import Any
 
 import xlwings as xw
 
-from ..errors import InputError, Problem
-from ..sheets.grid import DATE, HEAD_ROWS, MAX_CELLS, Cell, Grid, Rows, error_cell, rows_from
+from ..sheets.grid import DATE, HEAD_ROWS, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
 from ..sheets.page import Area
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
@@ -107,8 +106,7 @@ class LiveGrid(Grid):
                 return {}
         middle = (area.top + area.bottom) // 2
         rows = self._read(area._replace(bottom=middle)) | self._read(area._replace(top=middle + 1))
-        if sum(map(len, rows.values())) > MAX_CELLS:
-            raise InputError([Problem(f"this sheet has over {MAX_CELLS:,} filled cells; move what is not input to another", self._sheet.name)])
+        check_grid_size(self._sheet.name, len(rows), sum(map(len, rows.values())))
         return rows
 
     def shows_percent(self, row: int, column: int) -> bool:

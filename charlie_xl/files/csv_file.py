@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..errors import InputError, Problem
 from ..sheets.columns import COMPANIES
-from ..sheets.grid import HEAD_ROWS, MAX_CELLS, Grid, Grids, Rows
+from ..sheets.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
 from ..sheets.table import find_table
 from ..words import quoted
 
@@ -28,17 +28,16 @@ def csv_source(name: str, text: str) -> Grids:
 def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
     rows: Rows = {}
     count = 0
-    # A full read is strict: a quote left open would swallow the companies after it.
     lines = csv.reader(io.StringIO(text.rstrip("\x1a\x00"), newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
         for row, line in islice(enumerate(lines, 1), most):
             if cells := {column: _cell(cell) for column, cell in enumerate(line, 1) if cell.strip()}:
                 rows[row] = {**cells}
                 count += len(cells)
+            # A quote left open swallows the companies after it, up to the file's last line break.
             if most is None and any(cell.count(delimiter) > 3 and "\n" in cell and cell.endswith("\n") for cell in line[-1:]):
                 raise csv.Error
-            if count > MAX_CELLS:
-                raise InputError(f"this file has over {MAX_CELLS:,} filled cells; remove what is not input")
+            check_grid_size(name, len(rows), count)
     except csv.Error:
         if most is None:
             message = f"a quotation mark opens in or after row {max(rows, default=1)} and never closes; remove it, or close it"

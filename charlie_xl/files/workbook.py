@@ -13,8 +13,8 @@ from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
-from ..errors import InputError, Problem
-from ..sheets.grid import DATE, HEAD_ROWS, MAX_CELLS, UNCALCULATED, Cell, Grid, Percent, Rows, error_cell
+from ..errors import InputError
+from ..sheets.grid import DATE, HEAD_ROWS, UNCALCULATED, Cell, Grid, Percent, Rows, check_grid_size, error_cell
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
 _ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (f"{{{MAIN}}}{n}" for n in ("row", "mergeCell", "v", "f", "is", "t", "si"))
@@ -89,9 +89,7 @@ class Workbook:
                 if cells := self._cells(element, shared):
                     rows[number] = cells
                     count += len(cells)
-                if count > MAX_CELLS:
-                    message = f"this sheet has over {MAX_CELLS:,} filled cells; move what is not input to another sheet"
-                    raise InputError([Problem(message, name)])
+                check_grid_size(name, len(rows), count)
                 if head_only and len(rows) >= HEAD_ROWS:
                     break
             strings = self._strings({index for *_, index in shared})

@@ -1,5 +1,6 @@
 """The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -123,7 +124,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
         found.refuse(f"company {quoted(company.name)} has {message}", Subject("companies", index))
         return
     priced = len(found.problems) == before
-    total, lowest, highest, mean, has_states, valid = 0.0, 1e301, 0.0, 0.0, False, True
+    total, lowest, highest, mean, has_states, valid = 0.0, math.inf, 0.0, 0.0, False, True
     for row, scenario in enumerate(scenarios):
         value, chance = scenario.value, scenario.probability
         # Plain floats in range skip the slower general check: this loop is most of a large solve.
@@ -131,6 +132,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
             valid &= _check_numbers(company, index, row, found)
             if not valid:
                 continue
+            value, chance = float(value), float(chance)
         total += chance
         if scenario.state is not None:
             has_states = True

@@ -14,7 +14,7 @@ Kind = Literal["switch", "fraction", "count", "amount"]
 def is_number(value: object) -> TypeGuard[float]:
     if type(value) is float:
         return math.isfinite(value)
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e300
+    return isinstance(value, Real) and not isinstance(value, bool) and (abs(value) < 10**300 if isinstance(value, int) else math.isfinite(value))
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Span:
     expected: str
 
     def holds(self, value: object) -> bool:
-        return is_number(value) and self.low <= value <= self.high
+        return is_number(value) and self.low <= float(value) <= self.high
 
 
 TINY = 1e-300

@@ -61,14 +61,17 @@ def match_key(text: str) -> str:
 
 
 class CompanyReader:
-    def __init__(self, table: Table, reader: Cells) -> None:
-        self.table, self.reader = table, reader
+    def __init__(self, table: Table, reader: Cells, repeats_allowed: bool) -> None:
+        """A table that also holds the scenarios repeats each company."""
+        self.table, self.reader, self.repeats_allowed = table, reader, repeats_allowed
         self.drafts: list[Draft] = []
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
         previous = table.row
         for row, cells in table.body():
             self.drafts.append(Draft(table, row, cells, row > previous + 1))
             previous = row
+            # Up to half the rows may yet prove to be headings and totals.
+            check_size(0 if repeats_allowed else len(self.drafts) // 2, 0)
 
     def take_wide(self, names: list[str]) -> None:
         for draft in self.drafts:
@@ -115,11 +118,11 @@ class CompanyReader:
                     fault = f"is not on {self.table.grid.name}{hint}; correct the name, or add the company there"
                 self.reader.refuse(row.company_place, f"company {quoted(row.company)} {fault}")
 
-    def drop_non_companies(self, repeats_allowed: bool = False) -> None:
+    def drop_non_companies(self) -> None:
         kept, seen = [], dict[str, Draft]()
         for draft in self.drafts:
-            if not draft.scenarios and (self._is_filler(draft) or (repeats_allowed and (not draft.name or draft.name.casefold() in seen))):
-                if repeats_allowed and draft.name.casefold() in seen:
+            if not draft.scenarios and (self._is_filler(draft) or (self.repeats_allowed and (not draft.name or draft.name.casefold() in seen))):
+                if self.repeats_allowed and draft.name.casefold() in seen:
                     self._check_repeat(draft, seen[draft.name.casefold()])
                 continue
             first = seen.setdefault(draft.name.casefold(), draft)

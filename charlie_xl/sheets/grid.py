@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from ..errors import InputError, Problem
+
 HEAD_ROWS = 100  # a header is looked for in this many filled rows
-MAX_CELLS = 5_000_000
+MAX_ROWS = 300_000
+MAX_CELLS = 3_000_000
 
 
 class Percent(float):
@@ -52,6 +55,12 @@ class Grid:
         spans = [(top, bottom) for left, top, bottom in self._merges if left == column and top >= first_row]
         last = max(self.rows, default=0) if spans else 0
         return {row: top for top, bottom in spans for row in range(top + 1, min(bottom, last) + 1) if row in self.rows}
+
+
+def check_grid_size(name: str, rows: int, cells: int) -> None:
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        size = f"{MAX_ROWS:,} filled rows or {MAX_CELLS:,} filled cells"
+        raise InputError([Problem(f"this has over {size}, the most that can be read; move out what is not input", name)])
 
 
 def rows_from(values: Sequence[Sequence[Cell]], top: int = 1, left: int = 1) -> Rows:

@@ -109,13 +109,13 @@ def read(source: Source) -> Reading:
     reading = Reading(Inputs((), Settings(**settings), states, sectors), reader.problems, reader.notices, list(tables.values()), places)
     if COMPANIES.name not in usable:
         return reading
-    rows = CompanyReader(usable[COMPANIES.name], reader)
-    scenarios = usable.get(SCENARIOS.name)
+    table, scenarios = usable[COMPANIES.name], usable.get(SCENARIOS.name)
+    rows = CompanyReader(table, reader, repeats_allowed=scenarios is not None and scenarios.grid is table.grid)
     if pairs:
         rows.take_wide(pairs)
     elif scenarios:
         rows.take_long(scenarios)
-    rows.drop_non_companies(repeats_allowed=scenarios is not None and scenarios.grid is rows.table.grid)
+    rows.drop_non_companies()
     companies = tuple(rows.companies(states, sectors))
     if not (pairs or scenarios):
         return reading  # that every company then lacks scenarios is no news

@@ -42,13 +42,14 @@ def _tests(area: str, cells: dict[int, Cell], rows: int) -> Iterator[str]:
 
     # Square roots of row numbers, unlike the numbers themselves, cannot cancel when values swap or shift.
     roots = f"SQRT(ROW({area}))"
-    numbers = [c * math.sqrt(row) for row, c in cells.items() if isinstance(c, float | int) and not isinstance(c, bool)]
-    switches = [math.sqrt(row) for row, cell in cells.items() if cell is True]
+    numbers = {row: cell * math.sqrt(row) for row, cell in cells.items() if isinstance(cell, float | int)}
     texts = {row: cell for row, cell in cells.items() if isinstance(cell, str)}
     if any(isinstance(cell, bool) for cell in cells.values()):
-        yield agrees(f"ISLOGICAL({area})*({area}=TRUE)*{roots}", switches)
+        # TRUE is the number 1 to LibreOffice and no number to Excel, so the two are summed apart.
+        yield agrees(f"(({area}=TRUE)+({area}=1)>0)*{roots}", [term for row, term in numbers.items() if cells[row] == 1])
+        yield agrees(f"{area},({area}<>1)*{roots}", [term for row, term in numbers.items() if cells[row] != 1])
     else:
-        yield agrees(f"{area},{roots}", numbers)
+        yield agrees(f"{area},{roots}", list(numbers.values()))
     yield agrees(f"ISTEXT({area})*LEN({area})*{roots}", [len(text) * math.sqrt(row) for row, text in texts.items()])
     yield f"SUMPRODUCT(--(LEN({area})>0))={len(cells)}"
     if len(texts) > 1 and rows <= _SPELT_UP_TO:

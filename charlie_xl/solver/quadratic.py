@@ -40,12 +40,13 @@ class Answer(NamedTuple):
 class _System:
     """The optimality conditions' matrix [[H, rowsᵀ], [-rows, give]], formed only when it is small."""
 
-    def __init__(self, programme: Programme) -> None:
+    def __init__(self, programme: Programme, give: float) -> None:
+        self.give = give
         _, diagonal, self.factor, self.rows, *_ = programme
         count, self.size = self.rows.shape
         self.dense: Floats | None = None
         if self.size + count <= _DENSE_UP_TO:
-            self.dense = _bordered(diagonal, self.factor, self.rows)
+            self.dense = _bordered(diagonal, self.factor, self.rows, give)
         else:
             self.diagonal = diagonal + _RIDGE * (diagonal + np.einsum("ij,ij->i", self.factor, self.factor)) + 1e-30
 
@@ -54,7 +55,7 @@ class _System:
             return self.dense @ unknowns
         step, multipliers = unknowns[: self.size], unknowns[self.size :]
         top = self.diagonal * step + self.factor @ (step @ self.factor) + multipliers @ self.rows
-        return np.concatenate([top, _GIVE * multipliers - self.rows @ step])
+        return np.concatenate([top, self.give * multipliers - self.rows @ step])
 
     def solve(self, free: Indices, right: Floats) -> Floats:
         if self.dense is not None:
@@ -63,17 +64,17 @@ class _System:
         diagonal, factor = self.diagonal[moving], self.factor[moving]
         rows = self.rows[free[len(moving) :] - self.size][:, moving]
         if len(moving) <= max(2 * factor.shape[1], 400):
-            return _solve(_bordered(diagonal, factor, rows), right)
+            return _solve(_bordered(diagonal, factor, rows, self.give), right)
         # Eliminating the diagonal leaves a system the size of the factor's rank, however many are held.
         border = np.hstack([factor, rows.T])
         scaled = border / diagonal[:, None]
-        small = border.T @ scaled + np.diag(np.repeat([1.0, _GIVE], [factor.shape[1], len(rows)]))
+        small = border.T @ scaled + np.diag(np.repeat([1.0, self.give], [factor.shape[1], len(rows)]))
         top, bottom = right[: len(moving)], np.append(np.zeros(factor.shape[1]), right[len(moving) :])
         inner = _solve(small, top @ scaled + bottom)
         return np.concatenate([top / diagonal - scaled @ inner, inner[factor.shape[1] :]])
 
 
-def _bordered(diagonal: Floats, factor: Floats, rows: Floats) -> Floats:
+def _bordered(diagonal: Floats, factor: Floats, rows: Floats, give: float) -> Floats:
     count, size = rows.shape
     matrix = np.zeros((size + count, size + count))
     matrix[:size, :size] = factor @ factor.T
@@ -81,7 +82,7 @@ def _bordered(diagonal: Floats, factor: Floats, rows: Floats) -> Floats:
     matrix[size:, :size] = -rows
     entries = matrix.ravel()[:: size + count + 1]
     entries[:size] = (entries[:size] + diagonal) * (1 + _RIDGE) + 1e-30
-    entries[size:] = _GIVE
+    entries[size:] = give
     return matrix
 
 
@@ -95,7 +96,7 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 def maximise(programme: Programme, guess: Answer | None = None) -> Answer:
     """Solve `programme`, trying first the sides and multipliers of `guess`."""
     count, size = programme.rows.shape
-    system = _System(programme)
+    system = _System(programme, _GIVE)
     zeros = np.zeros(count)
     known = guess.multipliers if guess else zeros
     right = np.concatenate((programme.gradient, _GIVE * known - programme.room))
@@ -103,14 +104,12 @@ def maximise(programme: Programme, guess: Answer | None = None) -> Answer:
     upper = np.concatenate((programme.upper, zeros + np.inf))
     found = guess and _pivot_boldly(system, right, lower, upper, guess.sides)
     # Where limits meet at a corner, multipliers of any size may fit, and huge ones would blunt the proof.
-    # The descent finds modest ones. If even those are huge, a second pass takes back what their rows gave.
-    known = zeros
-    for _ in range(2):
+    # The descent finds modest ones. If even those are huge, its rows gave too much: stiffer ones follow.
+    for give in (_GIVE, _GIVE * 1e-12):
         if found and max(found[0][size:].tolist(), default=0) <= _DEAR:
             break
-        right[size:] = _GIVE * known - programme.room
-        found = _descend(system, right, lower, upper, programme)
-        known = found[0][size:]
+        right[size:] = -programme.room
+        found = _descend(system if give == _GIVE else _System(programme, give), right, lower, upper, programme)
     assert found is not None
     unknowns, sides = found
     return Answer(unknowns[:size], unknowns[size:], sides)

@@ -121,7 +121,8 @@ def _price(limits: Limits, basket: Basket, peak: Peak, weights: Floats) -> tuple
         gains = worth[:3].max(axis=0) - worth[3]
         falling = -net_short * np.minimum(-lower, 1.0) * (lower < 0)
     slack = limits.room - limits.used(weights)
-    gap = float(gains.sum() + multipliers @ (np.abs(slack) + MARGIN)) + peak.doubt
+    margin = MARGIN * multipliers[: limits.ruin].sum() if limits.labels[0].kind == "solvency" else 0.0
+    gap = float(gains.sum() + multipliers @ np.abs(slack) + margin) + peak.doubt
     if slack.min() < -SLACK * 100 or not gap < np.inf:
         gap = np.inf
     found = Optimum(weights, peak.value, gap, multipliers, gradient, basket, masses)

@@ -56,3 +56,11 @@ def family(count, seed, states=(), **more):
     return [
         company(f"C{i}", 1.0, *[row for state in states or [None] for row in draw(state)], **more) for i in range(count)
     ]
+
+
+def horses(payouts, race):
+    """Mutually exclusive bets: horse i pays only in the i-th state."""
+    return [
+        company(f"Horse {i + 1}", 1, *[(payout * (i == j), 1, state) for j, state in enumerate(race)])
+        for i, payout in enumerate(payouts)
+    ]

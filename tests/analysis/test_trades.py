@@ -1,0 +1,66 @@
+"""Trades by worked arithmetic. Each company here has its weight pinned by equal bounds."""
+
+import pytest
+
+from charlie_xl import InputError, Settings, optimize
+
+from ..support.examples import company
+
+
+def stock(name, price, target, **more):
+    return company(name, price, (price / 2, 0.5), (price * 2, 0.5), min_weight=target, max_weight=target, **more)
+
+
+def trades(*companies, value=100_000):
+    return optimize(companies, Settings(portfolio_value=value)).trades
+
+
+def test_purchases_round_down_and_sales_round_up():
+    assert trades(stock("Buy", 225, 0.35, shares_held=100), stock("Sell", 70, 0.1, shares_held=300)) == {
+        "Buy": {"value": pytest.approx(12_500), "shares": 55},
+        "Sell": {"value": pytest.approx(-11_000), "shares": -158},
+    }
+
+
+def test_an_exact_number_of_shares_survives_rounding():
+    assert trades(stock("A", 0.1, 0.3, shares_held=0), stock("B", 10, 0.07, shares_held=700)) == {
+        "A": {"value": pytest.approx(30_000), "shares": 300_000},
+        "B": {"value": 0, "shares": 0},
+    }
+
+
+def test_an_fx_rate_converts_the_price():
+    found = trades(stock("Home", 50, 0.1, shares_held=0, currency="USD"), stock("Away", 8, 0.2, shares_held=1000, currency="GBP", fx_rate=1.25))
+    assert found["Away"] == {"value": pytest.approx(10_000), "shares": 1000}
+
+
+def test_mixed_currencies_without_a_rate_are_an_error():
+    with pytest.raises(InputError, match="no FX rate, and prices are in GBP and USD"):
+        trades(stock("Home", 50, 0.1, shares_held=5, currency="USD"), stock("Away", 8, 0.2, shares_held=5, currency="GBP"))
+
+
+def test_selling_out_never_goes_short_and_never_overspends():
+    # 10% is 33.3 shares, so 33 are sold for 9,900, and the purchase must fit that.
+    found = trades(stock("Out", 300, 0, current_weight=0.1, share_price=300), stock("In", 10, 0.1, share_price=10))
+    assert (found["Out"]["shares"], found["In"]["shares"]) == (-33, 990)
+    assert trades(stock("Odd lot", 10, 0, shares_held=2.5))["Odd lot"]["shares"] == -2.5
+
+
+def test_a_market_cap_gives_amounts_but_no_shares_and_no_value_gives_neither():
+    assert trades(stock("A", 1e9, 0.3, current_weight=0.1)) == {"A": {"value": pytest.approx(20_000), "shares": None}}
+    assert trades(stock("A", 1e9, 0.3, current_weight=0.1), value=None) == {"A": {"value": None, "shares": None}}
+    assert trades(stock("A", 1e9, 0.3)) == {}
+
+
+def test_shares_without_a_portfolio_value_are_the_whole_portfolio_with_a_warning():
+    result = optimize([stock("A", 10, 0.1, shares_held=30), stock("B", 20, 0.1, shares_held=5)])
+    assert result.current.weights == pytest.approx({"A": 0.75, "B": 0.25})
+    assert [warning.code for warning in result.warnings] == ["no_portfolio_value"]
+
+
+def test_a_holding_that_is_not_included_is_shown_and_counts_today():
+    held = [stock("In", 10, 0.1), stock("Out", 10, 0, include=False, current_weight=0.2), company("Bare", 10, include=False, current_weight=0.1)]
+    result = optimize(held, Settings(portfolio_value=1000))
+    assert {name: trade["value"] for name, trade in result.trades.items()} == pytest.approx({"In": 100, "Out": -200, "Bare": -100})
+    assert result.current.expected_gain == pytest.approx(0.2 * 0.25)
+    assert [warning.code for warning in result.warnings] == ["holding_not_included", "holding_without_scenarios"]

@@ -1,0 +1,140 @@
+"""Inputs with known answers. `published` is the named source's figure; the rest is by brute force."""
+
+from typing import NamedTuple
+
+import pytest
+
+from charlie_xl import Settings, optimize
+
+from ..support.examples import coin, coins, company, horses, paper, six
+
+PAIR = [coin("A"), company("B", 1, (0.7, 0.3), (1.5, 0.7))]
+RACE = {"1 wins": 0.75, "2 wins": 0.2, "3 wins": 0.04, "4 wins": 0.01}
+
+
+class Case(NamedTuple):
+    source: str
+    companies: list
+    settings: dict
+    weights: list
+    figures: tuple  # growth, expected gain, probability of loss, worst case
+    published: tuple | None = None  # weights, and to within how much
+    states: dict | None = None
+
+
+# fmt: off
+CASES = {
+    "five coins, no limits": Case(
+        "Vukcevic and Keser, Sizing the bets in a focused portfolio",
+        coins(5), {"long_only": False, "max_leverage": None},
+        [0.34512192] * 5,
+        (0.2406472, 0.43140241, 0.1875, -0.86280481),
+        ([0.35] * 5, 0.005),
+    ),
+    "five coins, no leverage": Case(
+        "Vukcevic and Keser, Sizing the bets in a focused portfolio",
+        coins(5), {},
+        [0.2] * 5,
+        (0.18297649, 0.25, 0.1875, -0.5),
+        ([0.2] * 5, 1e-07),
+    ),
+    "five coins, permanent loss": Case(
+        "Vukcevic and Keser, Sizing the bets in a focused portfolio",
+        coins(5), {"permanent_loss": 0.5, "permanent_loss_probability": 0.05},
+        [0.02] * 5,
+        (0.02415647, 0.025, 0.1875, -0.05),
+        ([0.02] * 5, 1e-07),
+    ),
+    "paper example": Case(
+        "Vukcevic and Keser, Sizing the bets in a focused portfolio (inputs only)",
+        paper(), {"max_weight": 0.3},
+        [0.3, 0.09989606, 0.3, 0.00010394, 0.3],
+        (0.53132323, 0.78375928, 0.06365, -0.99995433),
+    ),
+    "six coins: outcomes that break even exactly": Case(
+        "binomial",
+        coins(6), {},
+        [0.16666667] * 6,
+        (0.19025703, 0.25, 0.109375, -0.5),
+    ),
+    "pair, no limits": Case(
+        "tests of the charlie crate 1.0.1",
+        PAIR, {"long_only": False, "max_leverage": None},
+        [0.35926643, 1.62993263],
+        (0.25747267, 0.51359909, 0.3, -0.66861301),
+        ([0.3592684, 1.6299235], 2e-05),
+    ),
+    "a short position": Case(
+        "tests of the charlie crate 1.0.1",
+        [*PAIR, company("C", 1, (0, 0.5), (1.5, 0.5))], {"long_only": False, "max_leverage": None},
+        [0.32363567, 1.53581201, -0.32363567],
+        (0.29321142, 0.56112896, 0.225, -0.78437927),
+        ([0.323636, 1.535812, -0.323635], 2e-05),
+    ),
+    "ninety times leverage": Case(
+        "tests of the charlie crate 1.0.1",
+        [company("A", 1, (0.99, 0.1), (10, 0.9))], {"long_only": False, "max_leverage": None},
+        [89.98888885],
+        (5.79818281, 728.82001079, 0.1, -0.89988889),
+        ([89.988889], 2e-05),
+    ),
+    "six companies, no limits": Case(
+        "tests of the charlie crate 1.0.1 (inputs only)",
+        six(), {"long_only": False, "max_leverage": None},
+        [2.71e-05, 0.46565441, 0.49890685, 0.01829563, 0.02113509, 0.00588068],
+        (0.43785787, 0.78569672, 0.33, -0.99996956),
+    ),
+    "Stewart Enterprises": Case(
+        "Thorp, Understanding the Kelly Criterion",
+        [company("Stewart", 1, (0, 0.01), (1, 0.19), (2, 0.8))], {},
+        [0.97530864],
+        (0.50756671, 0.77049383, 0.01, -0.97530864),
+        ([0.975], 0.0005),
+    ),
+    "horse race: shared states": Case(
+        "tests of mwmiller/painstaking",
+        horses([1.6, 4.5, 31], RACE), {},
+        [0.69814126, 0.18156134, 0.03732342],
+        (0.09938124, 0.13042974, 0.21, -0.91702602),
+        ([0.6981, 0.1816, 0.0373], 0.0001),
+        RACE,
+    ),
+    "drawdown limit": Case(
+        "Postek et al., Hands-On Mathematical Optimization with Python, ch. 6",
+        [company("Bet", 1, (0, 0.49), (2.25, 0.51))], {"drawdown": 0.5, "drawdown_probability": 0.125},
+        [0.05892457],
+        (0.00648671, 0.00869137, 0.49, -0.05892457),
+        ([0.0589], 0.0001),
+    ),
+    "paper example, co-movement": Case(
+        "brute force",
+        paper(), {"max_weight": 0.3, "co_movement": 0.3},
+        [0.3, 0.0047802, 0.3, 0.0, 0.3],
+        (0.4808412, 0.75627472, 0.090675, -0.9047802),
+    ),
+    "paper example, half Kelly with interest": Case(
+        "brute force",
+        paper(), {"max_weight": 0.3, "kelly_fraction": 0.5, "cash_return": 0.04},
+        [0.01420506, 0.0018294, 0.18392767, 2.462e-05, 0.3],
+        (0.40394539, 0.543429, 0.075, -0.4799754),
+    ),
+    "paper example, worst case limited": Case(
+        "brute force",
+        paper(), {"max_weight": 0.3, "max_worst_case_loss": 0.6},
+        [0.0, 0.0, 0.3, 0.0, 0.3],
+        (0.44547525, 0.64289377, 0.075, -0.6),
+    ),
+}
+# fmt: on
+
+
+@pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+def test_known_answer(case):
+    result = optimize(case.companies, Settings(**case.settings), states=case.states)
+    weights = list(result.weights.values())
+    assert weights == pytest.approx(case.weights, abs=1e-7)
+    figures = result.growth, result.expected_gain, result.probability_of_loss, result.worst_case["return"]
+    assert figures == pytest.approx(case.figures, abs=1e-6)
+    assert 0 < result.optimality_gap <= 1e-9
+    if case.published:
+        assert weights == pytest.approx(case.published[0], abs=case.published[1])

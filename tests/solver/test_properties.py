@@ -1,0 +1,54 @@
+"""Seeded random problems against brute force."""
+
+import numpy as np
+import pytest
+
+from charlie_xl.solver import working_set
+
+from ..benchmarks.soak import outcome
+from ..support.brute import Listed
+from ..support.random_problems import draw, verify
+
+
+@pytest.mark.parametrize(("beyond", "awkward"), [(False, False), (True, False), (True, True)])
+def test_agrees_with_brute_force(beyond, awkward):
+    verdicts = [verify(draw(seed, beyond=beyond, awkward=awkward)) for seed in range(100_000, 100_200)]
+    leads = np.array([lead for kind, lead in verdicts if kind == "optimum"])
+    assert len(leads) > 150
+    # `verify` fails if brute force is ever ahead. It must also be a real rival, though ruin can defeat SciPy.
+    assert np.mean(leads < 1e-8) > (0.9 if awkward else 0.97)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(497, id="a company must change from long to short"),
+        pytest.param(2632, id="limits meet at a corner, where any multipliers fit"),
+        pytest.param(4531, id="no loss allowed, with shorts"),
+        pytest.param(1624, id="a truly huge multiplier"),
+        pytest.param(12865, id="a huge multiplier inside the search over holdings"),
+        pytest.param(4747, id="near-duplicates that move together are an arbitrage"),
+        pytest.param(5807, id="a hedge that all but cannot lose"),
+    ],
+)
+def test_kinds_that_the_soak_found(seed):
+    assert outcome(seed) in ("optimum", "unbounded")
+
+
+def test_the_gap_stays_true_when_newton_stops_early(monkeypatch):
+    """A gap that were a constant or a step size would not cover a poor answer."""
+    found = []
+
+    monkeypatch.setattr("charlie_xl.solver.newton._MAX_STEPS", 1)
+    monkeypatch.setattr(working_set, "_MAX_ROUNDS", 1)
+    monkeypatch.setattr("charlie_xl.solver.solve._USELESS", np.inf)
+    for seed in range(60):
+        problem = draw(seed, beyond=False)
+        listed = Listed(*problem)
+        if not listed.is_unbounded():
+            result = problem.solve()
+            shortfall = listed.growth(listed.best()) - listed.growth(list(result.weights.values()))
+            assert shortfall <= result.optimality_gap + 1e-12
+            assert (result.optimality_gap > 1e-9) == ("not_proven" in [warning.code for warning in result.warnings])
+            found.append(shortfall)
+    assert sum(shortfall > 1e-6 for shortfall in found) > 10

@@ -1,0 +1,87 @@
+"""What holds the project together: import direction, the template and its script, the docs and the code."""
+
+import ast
+import re
+import runpy
+import subprocess
+import sys
+from datetime import datetime
+
+import pytest
+
+import charlie_xl
+from charlie_xl.model.settings import SETTINGS
+from charlie_xl.sheets.columns import COMPANIES, SCENARIOS
+
+from .support.books import OUTPUT_SHEETS, assert_same_cells, parts_of
+from .support.tools import ROOT
+
+PACKAGE = ROOT / "charlie_xl"
+# Each may import only what comes before it.
+LAYERS = ["words", "errors", "model", "solver", "analysis", "result", "sheets", "files", "run", "api", "new", "excel", "cli"]
+LIBRARIES = {"model": set(), "solver": {"numpy"}, "analysis": {"numpy"}, "sheets": {"numpy"}}
+
+
+def imports_of(path):
+    """The layers and the libraries that a module imports, at its top or lazily."""
+    here = path.relative_to(PACKAGE).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (("library", alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield "library", node.module
+        elif isinstance(node, ast.ImportFrom) and (target := [*here[: len(here) + 1 - node.level], *filter(None, [node.module])]):
+            yield "layer", target[0].partition(".")[0]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_go_one_way(layer):
+    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
+    found = {entry for path in paths for entry in imports_of(path)}
+    # `new` hands macro files to `excel`, whose New portfolio button calls `new`.
+    allowed = {*LAYERS[: LAYERS.index(layer) + 1], *["excel"] * (layer == "new")}
+    assert paths
+    assert {name for kind, name in found if kind == "layer"} <= allowed
+    libraries = {name for kind, name in found if kind == "library"}
+    assert not any(name.startswith("xlwings.pro") for name in libraries)
+    if layer in LIBRARIES:
+        assert {name.partition(".")[0] for name in libraries} - sys.stdlib_module_names <= LIBRARIES[layer]
+
+
+def test_importing_the_package_loads_neither_openpyxl_nor_xlwings():
+    script = "import sys, charlie_xl; print({'openpyxl', 'xlwings', 'lxml', 'yaml', 'scipy'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def test_the_template_is_what_its_script_makes(tmp_path):
+    shipped, made = ROOT / "templates/portfolio.xlsx", tmp_path / "made.xlsx"
+    when = re.search(rb"Charlie XL on (.{19})", parts_of(shipped)["xl/worksheets/sheet7.xml"])[1].decode()
+    runpy.run_path(str(ROOT / "templates/make_portfolio.py"))["make"](made, datetime.strptime(when, "%Y-%m-%d at %H:%M"))
+
+    def without_numbers(path):
+        """The last digits of a result depend on the machine's linear algebra, so they are compared apart."""
+        return {name: re.sub(rb"(<(c:)?v>)[-\d.e]+<", rb"\1<", content) for name, content in parts_of(path).items()}
+
+    assert without_numbers(made) == without_numbers(shipped)
+    for sheet in ("Companies", "Scenarios", "Settings", *OUTPUT_SHEETS):
+        assert_same_cells(made, shipped, sheet)
+
+
+def doc(name):
+    return (ROOT / "docs" / name).read_text("utf-8")
+
+
+def test_the_docs_tables_follow_the_declarations():
+    rows = [f"| {s.label} | `{s.name}` | {s.blank} | {s.help} |" for s in SETTINGS.values()]
+    rows += [f"| {c.label} | {c.help} | {c.also} |" for c in COMPANIES.columns + SCENARIOS.columns]
+    assert [row for row in rows if row not in doc("workbook.md")] == []
+    source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
+    codes = set(re.findall(r'(?:Notice|\.warn)\(\s*"(\w+)"', source))
+    assert codes == set(re.findall(r"`(\w+)`", doc("command-line.md").partition("| Warning code")[2]))
+    assert all(f"`{name}" in doc("python.md") for name in charlie_xl.__all__)
+
+
+def test_the_docs_examples_run(tmp_path):
+    exec(re.search(r"```python\n(.*?)```", doc("python.md"), re.S)[1], {})
+    (path := tmp_path / "example.yaml").write_text(re.search(r"```yaml\n(.*?)```", doc("files.md"), re.S)[1])
+    assert charlie_xl.optimize_file(path).weights == {"Acme": 0.3}
