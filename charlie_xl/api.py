@@ -26,7 +26,9 @@ def optimize(
 
     `states` gives each state of the world its probability, and `sectors` each sector its Max weight.
     """
-    return Result(study_optimum(Inputs(tuple(companies), settings or _DEFAULTS, dict(states or {}), dict(sectors or {}))))
+    return Result(
+        study_optimum(Inputs(tuple(companies), settings or _DEFAULTS, dict(states or {}), dict(sectors or {})))
+    )
 
 
 def analyze(

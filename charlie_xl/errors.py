@@ -64,7 +64,11 @@ def explained(error: BaseException) -> list[str]:
     elif isinstance(error, CharlieError):
         lines = [str(error)]
     elif isinstance(error, MemoryError):
-        lines = ["this machine ran out of memory, and nothing was written; close other programs, or make the input smaller"]
+        lines = [
+            "this machine ran out of memory, and nothing was written; close other programs, or make the input smaller"
+        ]
     else:
-        lines = [f"this is a fault in Charlie XL, not in your input, and nothing was written; please report it: {error!r}"]
+        lines = [
+            f"this is a fault in Charlie XL, not in your input, and nothing was written; please report it: {error!r}"
+        ]
     return [printable(line) for line in lines]

@@ -14,7 +14,9 @@ from .run import new_workbook
 def new_file(path: Path, blank: bool = False) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".xlsm", ".xlam"):
-        raise InputError(f"{path.name} must end in .xlsx (the template), .xlsm (with formulas and ribbon) or .xlam (the add-in)")
+        raise InputError(
+            f"{path.name} must end in .xlsx (the template), .xlsm (with formulas and ribbon) or .xlam (the add-in)"
+        )
     if suffix == ".xlsx":
         content = _template(blank).package.to_bytes()
     else:
@@ -22,7 +24,9 @@ def new_file(path: Path, blank: bool = False) -> None:
         from .excel.machine import this_machine
 
         interpreter = this_machine().interpreter_setting()
-        content = assemble.add_in(interpreter) if suffix == ".xlam" else assemble.with_macros(_template(blank), interpreter)
+        content = (
+            assemble.add_in(interpreter) if suffix == ".xlam" else assemble.with_macros(_template(blank), interpreter)
+        )
     disk.create(path, content)
 
 

@@ -85,7 +85,7 @@ class Result(_Figures):
     @property
     def current(self) -> _Figures | None:
         """The figures of today's holdings, beside an optimum; None if there are none."""
-        return self._study.current and _Figures(self._study.current)
+        return None if self._study.current is None else _Figures(self._study.current)
 
     @property
     def entry_prices(self) -> dict[str, float | None]:

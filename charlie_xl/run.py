@@ -80,7 +80,9 @@ def _target(job: Job) -> Path | None:
     suffix = job.path.suffix.lower()
     if suffix not in (*WORKBOOKS, *_TABLES, *_TREES):
         disk.open_to_read(job.path).close()
-        raise InputError(f"files like {job.path.name} cannot be read, only .xlsx, .xlsm, .csv, .yaml and .json; {SAVE_AS}")
+        raise InputError(
+            f"files like {job.path.name} cannot be read, only .xlsx, .xlsm, .csv, .yaml and .json; {SAVE_AS}"
+        )
     if job.dry_run or job.command == "check":
         return None
     if job.output is None:
@@ -89,7 +91,9 @@ def _target(job: Job) -> Path | None:
     if job.output.suffix.lower() != wanted:
         raise InputError(f"the output {job.output.name} must end in {wanted}, or Excel would not open it")
     if os.path.exists(job.output) and os.path.exists(job.path) and job.output.samefile(job.path):
-        raise InputError("the output is the input itself; choose another name, or leave the output out to write in place")
+        raise InputError(
+            "the output is the input itself; choose another name, or leave the output out to write in place"
+        )
     disk.check_replaceable(job.output)
     return job.output
 

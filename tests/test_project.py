@@ -18,7 +18,21 @@ from .support.tools import ROOT
 
 PACKAGE = ROOT / "charlie_xl"
 # Each may import only what comes before it.
-LAYERS = ["words", "errors", "model", "solver", "analysis", "result", "sheets", "files", "run", "api", "new", "excel", "cli"]
+LAYERS = [
+    "words",
+    "errors",
+    "model",
+    "solver",
+    "analysis",
+    "result",
+    "sheets",
+    "files",
+    "run",
+    "api",
+    "new",
+    "excel",
+    "cli",
+]
 LIBRARIES = {"model": set(), "solver": {"numpy"}, "analysis": {"numpy"}, "sheets": {"numpy"}}
 
 
@@ -30,7 +44,9 @@ def imports_of(path):
             yield from (("library", alias.name) for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and not node.level:
             yield "library", node.module
-        elif isinstance(node, ast.ImportFrom) and (target := [*here[: len(here) + 1 - node.level], *filter(None, [node.module])]):
+        elif isinstance(node, ast.ImportFrom) and (
+            target := [*here[: len(here) + 1 - node.level], *filter(None, [node.module])]
+        ):
             yield "layer", target[0].partition(".")[0]
 
 
@@ -50,13 +66,17 @@ def test_imports_go_one_way(layer):
 
 def test_importing_the_package_loads_neither_openpyxl_nor_xlwings():
     script = "import sys, charlie_xl; print({'openpyxl', 'xlwings', 'lxml', 'yaml', 'scipy'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
+    )
 
 
 def test_the_template_is_what_its_script_makes(tmp_path):
     shipped, made = ROOT / "templates/portfolio.xlsx", tmp_path / "made.xlsx"
     when = re.search(rb"Charlie XL on (.{19})", parts_of(shipped)["xl/worksheets/sheet7.xml"])[1].decode()
-    runpy.run_path(str(ROOT / "templates/make_portfolio.py"))["make"](made, datetime.strptime(when, "%Y-%m-%d at %H:%M"))
+    runpy.run_path(str(ROOT / "templates/make_portfolio.py"))["make"](
+        made, datetime.strptime(when, "%Y-%m-%d at %H:%M")
+    )
 
     def without_numbers(path):
         """The last digits of a result depend on the machine's linear algebra, so they are compared apart."""

@@ -71,4 +71,4 @@ def _particular(task: Task, solution: Solution) -> Iterator[Binding]:
                 values[index] = max(own[index] + point, 0.0 if task.settings.long_only else -np.inf)
                 eased = bounds._replace(own_upper=values) if point > 0 else bounds._replace(own_lower=values)
                 changed = task._replace(bounds=eased)
-            yield Binding(f"{word} weight of {task.names[index]}", float(own[index]), "fraction", changed)
+            yield Binding(f"{word} weight of {task.names[int(index)]}", float(own[index]), "fraction", changed)

@@ -10,7 +10,13 @@ from .sums import CERTAIN, Sum, add_up, halves, merged
 
 WIDEST_BRACKET = 0.001
 # Atoms on the left, atoms on the right and grid cells, from quick to thorough.
-_EFFORTS = [(2**8, 2**16, 2**15), (2**10, 2**18, 2**17), (2**12, 2**20, 2**19), (2**14, 2**21, 2**21), (2**18, 2**22, 2**23)]
+_EFFORTS = [
+    (2**8, 2**16, 2**15),
+    (2**10, 2**18, 2**17),
+    (2**12, 2**20, 2**19),
+    (2**14, 2**21, 2**21),
+    (2**18, 2**22, 2**23),
+]
 _EXACT = (2**18, 2**18, 2**17)
 _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
 
@@ -44,7 +50,10 @@ class Distribution:
             low = high = 0.0
             for chance, block in self._thorough:
                 least, most = block.below(gain - self._cash + np.array([-block.blur, block.blur])).tolist()
-                low, high = low + chance * max(least - block.escape, 0.0), high + chance * min(most + block.escape, 1.0)
+                low, high = (
+                    low + chance * max(least - block.escape, 0.0),
+                    high + chance * min(most + block.escape, 1.0),
+                )
             if high - low <= WIDEST_BRACKET or (effort := next(self._efforts, None)) is None:
                 return min(low, 1.0), min(high, 1.0)
             self._thorough = self._blocks(effort)

@@ -4,12 +4,13 @@ A company at zero weight leaves everything else as it is, so the optimum's multi
 price: it enters where its marginal growth first exceeds what it is charged for the limits it would use.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.inputs import Company
-from ..model.outlook import by_state, has_downside, with_unknown_downside
+from ..model.outlook import has_downside, with_unknown_downside
 from ..solver.arrays import Floats, Mask
 from ..solver.limits import Limits, limits_of
 from ..solver.market import Market, market_of
@@ -35,25 +36,22 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, Entry]
     companies = list(case.companies)
     factors = _break_even(task, solution, charges, task.market)
     chance = task.settings.unknown_downside_probability
-    if chance is not None:
-        # A price under every scenario brings the unknown downside with it, which lowers the entry price.
-        for index in idle:
-            if _at(companies[index], factors[index], case)[1] is False and has_downside(companies[index], case.states):
-                companies[index] = with_unknown_downside(companies[index], chance, case.states)
-        if companies != list(case.companies):
-            factors = _break_even(task, solution, charges, market_of(companies, case.states, task.settings))
-    entries = {}
-    for index in idle:
-        price, downside = _at(companies[index], factors[index], case)
-        entries[companies[index].name] = Entry(price, companies[index].price, downside is not False)
-    return entries
+    # A price under every scenario brings the unknown downside with it, which lowers the entry price.
+    if chance and (
+        bare := [index for index in idle if not _entry(companies[index], factors[index], case).has_downside]
+    ):
+        for index in bare:
+            companies[index] = with_unknown_downside(companies[index], chance, case.states)
+        factors = _break_even(task, solution, charges, market_of(companies, case.states, task.settings))
+    return {companies[index].name: _entry(companies[index], factors[index], case) for index in idle}
 
 
-def _at(company: Company, factor: float, case: Case) -> tuple[float | None, bool | None]:
+def _entry(company: Company, factor: float, case: Case) -> Entry:
     if not 0 < factor < np.inf:
-        return None, None
+        return Entry(None, company.price, True)
     price = company.price / float(factor)
-    return price, any(scenario.value < price * 0.9999 for run in by_state(company, case.states) for scenario in run)
+    # Where a limit allows no loss at all, the search stops a hair above the lowest value.
+    return Entry(price, company.price, has_downside(replace(company, price=price * 0.9999), case.states))
 
 
 def _break_even(task: Task, solution: Solution, charges: "_Charges", market: Market) -> Floats:

@@ -42,7 +42,9 @@ class Study:
     def _portfolio_of(self, solution: Solution) -> Portfolio:
         case = self.case
         weights = {company.name: 0.0 for company in case.inputs.companies}
-        weights.update(zip([company.name for company in case.companies], solution.optimum.weights.tolist(), strict=True))
+        weights.update(
+            zip([company.name for company in case.companies], solution.optimum.weights.tolist(), strict=True)
+        )
         return Portfolio(weights, case.companies, case.states, case.inputs.settings)
 
     @cached_property
@@ -65,7 +67,7 @@ class Study:
             message = f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%."
             notices.append(Notice("holding_not_included", message))
         if as_cash:
-            message = f"Today's figures count {listed(as_cash)} as cash, for want of valid scenarios."
+            message = f"Today's gain and risk treat {listed(as_cash)} like cash, for want of valid scenarios."
             notices.append(Notice("holding_without_scenarios", message))
         return Portfolio(weights, companies, states, inputs.settings), notices
 
@@ -105,7 +107,7 @@ class Study:
         found = []
         for limit in binding_limits(*self.solved) if self.solved else []:
             eased = self._what_if(limit.eased)
-            gain = eased and eased.compound_gain - self.portfolio.compound_gain
+            gain = None if eased is None else eased.compound_gain - self.portfolio.compound_gain
             found.append((limit, 0.0 if gain and abs(gain) < PROVEN else gain))
         return found
 
@@ -117,7 +119,9 @@ class Study:
         task, settings = self.solved.task, self.solved.task.settings
         return {
             fraction: self._what_if(
-                task if fraction == settings.kelly_fraction else task._replace(settings=replace(settings, kelly_fraction=fraction))
+                task
+                if fraction == settings.kelly_fraction
+                else task._replace(settings=replace(settings, kelly_fraction=fraction))
             )
             for fraction in KELLY_FRACTIONS
         }
@@ -128,9 +132,29 @@ class Study:
         if self.gap is None or self.gap <= PROVEN:
             return self.case.notices
         searched = chooses_holdings(self.case.inputs.settings)
-        cause = "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
+        cause = (
+            "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
+        )
         message = f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} a round at most."
         return [Notice("not_proven", message), *self.case.notices]
+
+    def _unlimited(self) -> list[Notice]:
+        """Borrowing and shorts that a setting may have seemed to rule out."""
+        settings, portfolio, messages = self.case.inputs.settings, self.portfolio, []
+        if settings.max_leverage is None and portfolio.cash < 0:
+            messages.append(
+                f"This borrows {percent(-portfolio.cash)} of your capital: Max leverage is unlimited. "
+                "0% forbids borrowing."
+            )
+        cap = 1 if settings.max_weight is None else settings.max_weight
+        if large := [
+            quoted(c.name) for c in portfolio.held if portfolio.weights[c.name] < -cap and c.min_weight is None
+        ]:
+            messages.append(
+                f"The short in {listed(large)} is over {percent(cap)} of your capital. "
+                "Only a negative Min weight caps a short."
+            )
+        return [Notice("unlimited_exposure", message) for message in messages]
 
     @property
     def notices(self) -> list[Notice]:
@@ -140,11 +164,18 @@ class Study:
     def _findings(self) -> list[Notice]:
         notices, worst = [], self.portfolio.worst_case
         if worst.gain < _RUINOUS - PROVEN:
-            tame = " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""
-            message = f"The worst case loses {percent(-worst.gain)} of your capital. Its chance is {odds(worst.probability)}."
+            tame = (
+                " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""
+            )
+            message = (
+                f"The worst case loses {percent(-worst.gain)} of your capital. Its chance is {odds(worst.probability)}."
+            )
             notices.append(Notice("severe_worst_case", message + tame))
         if self.solved and not self.portfolio.held:
-            notices.append(Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash."))
+            notices.append(
+                Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash.")
+            )
+        notices += self._unlimited() if self.solved else []
         low, high = self.portfolio.loss_bounds(0.0)
         if high - low > WIDEST_BRACKET:
             message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."

@@ -101,7 +101,8 @@ def _on_grid(parts: Sequence[Atoms], cells: int) -> tuple[Atoms, float]:
     spread = math.sqrt(sum(float(p.probabilities @ (p.values - p.probabilities @ p.values) ** 2) for p in parts))
     # Rare outliers make the span many times the spread, and memory follows the span.
     width = max(min(span, 16 * spread), span / 16, 1e-200) / cells
-    masses, origin, dropped = np.ones(1), 0.0, 0.0
+    masses: Floats = np.ones(1)
+    origin = dropped = 0.0
     error_mean = error_low = error_high = error_squares = 0.0
     for part in parts:
         # The likeliest scenario sits exactly on the grid.
@@ -111,7 +112,7 @@ def _on_grid(parts: Sequence[Atoms], cells: int) -> tuple[Atoms, float]:
         error_mean += float(errors @ part.probabilities)
         error_low, error_high = error_low + errors.min(), error_high + errors.max()
         error_squares += float(errors.max() - errors.min()) ** 2
-        masses = _convolve(masses, np.bincount(places - places[0], part.probabilities))
+        masses = _convolve(masses, np.bincount(places - places[0], part.probabilities).astype(float))
         first, last = _core(masses)
         dropped += float(masses[:first].sum() + masses[last:].sum())
         masses, origin = masses[first:last], origin + centre + (places[0] + first) * width

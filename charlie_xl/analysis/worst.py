@@ -41,7 +41,9 @@ def worst_case(basket: Basket, weights: Floats, held: Sequence[Company], states:
     gains = basket.returns * weights[:, None]
     floors = gains.min(axis=2, keepdims=True)
     reaching = np.abs(floors.sum(axis=(1, 2)) - lowest) <= _TIED
-    probability = float((basket.independent * reaching) @ (basket.probabilities * (gains == floors)).sum(axis=2).prod(axis=1))
+    probability = float(
+        (basket.independent * reaching) @ (basket.probabilities * (gains == floors)).sum(axis=2).prod(axis=1)
+    )
     if market.co_movement:
         in_step = weights @ basket.steps
         probability += float(basket.step_probabilities[in_step <= lowest + _TIED].sum())
@@ -55,7 +57,7 @@ def worst_case(basket: Basket, weights: Floats, held: Sequence[Company], states:
     blows = []
     for company, weight, excess in zip(held, weights.tolist(), returns.tolist(), strict=True):
         value = (excess + market.cash) * company.price
-        scenario = min(by_state(company, states)[state], key=lambda scenario: abs(scenario.value - value))  # noqa: B023
+        scenario = min(by_state(company, states)[state], key=lambda scenario: abs(scenario.value - value))
         chance = unconditional(company, states)[scenario.name, scenario.value]
         blows.append(Blow(company.name, scenario.name, weight, scenario.value / company.price - 1, chance))
     return Outcome(lowest + (market.cash - 1), min(probability, 1.0), blows, list(states)[state])

@@ -59,6 +59,8 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         try:
             lines = (install.install if command == "install" else install.uninstall)(this_machine())
         except OSError as error:
-            raise CharlieError(f"{error.filename} could not be changed ({error.strerror}); close Excel and try again") from None
+            raise CharlieError(
+                f"{error.filename} could not be changed ({error.strerror}); close Excel and try again"
+            ) from None
     print(*map(printable, lines), sep="\n")
     return 0

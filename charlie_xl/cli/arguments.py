@@ -31,7 +31,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
-        return commands.add_parser(name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False)
+        return commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + ".", allow_abbrev=False
+        )
 
     new = command("new", "make a workbook (.xlsx), one with formulas and ribbon inside (.xlsm), or the add-in (.xlam)")
     new.add_argument("file", metavar="FILE")
@@ -42,18 +44,28 @@ def _parser() -> argparse.ArgumentParser:
         ("check", "list every problem in the input; writes nothing"),
     ):
         runner = command(name, summary)
-        runner.add_argument("files", metavar="FILE", nargs="+", help="a workbook, a .csv, .yaml or .json file, or a folder of them")
+        runner.add_argument(
+            "files", metavar="FILE", nargs="+", help="a workbook, a .csv, .yaml or .json file, or a folder of them"
+        )
         runner.set_defaults(output=None, dry_run=False)
         if name != "check":
-            runner.add_argument("-o", "--output", metavar="OUT", help="write here and leave FILE alone; a folder, for several files")
+            runner.add_argument(
+                "-o", "--output", metavar="OUT", help="write here and leave FILE alone; a folder, for several files"
+            )
             runner.add_argument("--dry-run", action="store_true", help="write nothing")
-        runner.add_argument("--json", action="store_true", help="print one line of JSON for each file, and nothing else")
+        runner.add_argument(
+            "--json", action="store_true", help="print one line of JSON for each file, and nothing else"
+        )
         group = runner.add_argument_group("settings (each overrides the file's)")
         for setting in SETTINGS.values():
-            group.add_argument(flag_of(setting.name), metavar=_METAVARS[setting.kind], help=setting.help.replace("%", "%%"))
+            group.add_argument(
+                flag_of(setting.name), metavar=_METAVARS[setting.kind], help=setting.help.replace("%", "%%")
+            )
     command("install", "put the add-in into Excel (Windows and macOS)")
     command("uninstall", "take the add-in out of Excel")
-    command("doctor", "find out why the add-in does not work").add_argument("file", metavar="FILE", nargs="?", help="also check this .xlsm")
+    command("doctor", "find out why the add-in does not work").add_argument(
+        "file", metavar="FILE", nargs="?", help="also check this .xlsm"
+    )
     command("refresh", "bring the macros of an .xlsm up to date").add_argument("file", metavar="FILE")
     return parser
 

@@ -26,7 +26,10 @@ def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any]) -> in
     paths = _expand(arguments.files)
     many = [str(path) for path in paths] != [str(Path(arguments.files[0]))]
     outputs = _outputs(paths, arguments.output, many, arguments.dry_run)
-    jobs = [Job(arguments.command, path, output, arguments.dry_run, overrides) for path, output in zip(paths, outputs, strict=True)]
+    jobs = [
+        Job(arguments.command, path, output, arguments.dry_run, overrides)
+        for path, output in zip(paths, outputs, strict=True)
+    ]
     statuses = []
     for job, outcome in zip(jobs, _outcomes(jobs, arguments.json), strict=True):
         if outcome.output:
@@ -44,11 +47,15 @@ def _expand(words: Sequence[str]) -> list[Path]:
     found: dict[str, Path] = {}
     for word in words:
         # A Windows shell leaves wildcards to the program. Brackets are ordinary in file names.
-        matches = [word] if os.path.exists(word) else sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]
+        matches = (
+            [word] if os.path.exists(word) else sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]
+        )
         for path in map(Path, matches):
             inside = [path]
             if os.path.isdir(path):
-                inside = sorted(p for p in path.iterdir() if p.suffix.lower() in IN_A_FOLDER and p.is_file() and p.name[0] != ".")
+                inside = sorted(
+                    p for p in path.iterdir() if p.suffix.lower() in IN_A_FOLDER and p.is_file() and p.name[0] != "."
+                )
             for file in inside:
                 if not file.name.startswith("~$"):
                     found.setdefault(os.path.normcase(os.path.realpath(file)), file)
@@ -120,7 +127,9 @@ def _outcome(job: Job, as_json: bool) -> Outcome:
         if not as_json:
             return Outcome(0, (check_summary if job.command == "check" else summary)(job, done))
         result = Result(done.study)
-        answer = result.to_dict() if job.command != "check" else {"warnings": [vars(notice) for notice in result.warnings]}
+        answer = (
+            result.to_dict() if job.command != "check" else {"warnings": [vars(notice) for notice in result.warnings]}
+        )
         return Outcome(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))
     except Exception as error:
         return _failure(job, as_json, error)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..analysis.study import Study
 from ..run import WORKBOOKS, Done, Job
-from ..sheets.report.common import condensed, figure_rows
+from ..sheets.report.common import condensed, figure_rows, settings_line
 from ..words import amount, percent, printable
 
 _ALL_UP_TO = 30  # with more companies, only those held or wanted are listed
@@ -15,29 +15,44 @@ def summary(job: Job, done: Done) -> str:
     study = done.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
     lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,))]
+    lines += ["", settings_line(study)] * bool(study.solved)
     if study.notices:
         lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
     if done.written:
         lines += ["", f"Results are in {done.written}, on the sheet {done.sheet} and those after it."]
     elif job.command == "optimize":
-        lines += ["", "Nothing was written." + " Add -o results.xlsx for the full report." * (job.path.suffix.lower() not in WORKBOOKS)]
+        lines += [
+            "",
+            "Nothing was written."
+            + " Add -o results.xlsx for the full report." * (job.path.suffix.lower() not in WORKBOOKS),
+        ]
     return "\n".join(map(printable, lines))
 
 
 def check_summary(job: Job, done: Done) -> str:
     companies = done.study.case.companies
-    lines = [f"{job.path}: no problems. Companies included: {len(companies):,}."]
+    lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(done.study)}"]
     return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in done.study.notices]))
 
 
 def _companies(study: Study) -> list[str]:
     weights, today = study.portfolio.weights, study.current
-    names = [name for name, weight in weights.items() if weight or (today and today.weights[name]) or len(weights) <= _ALL_UP_TO]
-    columns = [["Company", *names, "Cash"], ["Weight", *(percent(weights[name]) for name in names), percent(study.portfolio.cash)]]
+    names = [
+        name
+        for name, weight in weights.items()
+        if weight or (today and today.weights[name]) or len(weights) <= _ALL_UP_TO
+    ]
+    columns = [
+        ["Company", *names, "Cash"],
+        ["Weight", *(percent(weights[name]) for name in names), percent(study.portfolio.cash)],
+    ]
     if today:
         columns.append(["Today", *(percent(today.weights[name]) for name in names), percent(today.cash)])
         trades = {trade.name: trade for trade in study.trades}
-        for label, sizes in (("Trade", [trades[name].value for name in names]), ("Shares", [trades[name].shares for name in names])):
+        for label, sizes in (
+            ("Trade", [trades[name].value for name in names]),
+            ("Shares", [trades[name].shares for name in names]),
+        ):
             if any(sizes):
                 columns.append([label, *(f"{size:+,.0f}" if size else "" for size in sizes), ""])
     if study.solved:
@@ -62,5 +77,9 @@ def _table(rows: Sequence[Sequence[str]], words: Sequence[int]) -> list[str]:
     lines = []
     for row in (rows[0], ["-" * width for width in widths], *rows[1:]):
         pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
-        lines.append("  ".join(cell + pad if i in words else pad + cell for i, (cell, pad) in enumerate(zip(row, pads, strict=True))).rstrip())
+        lines.append(
+            "  ".join(
+                cell + pad if i in words else pad + cell for i, (cell, pad) in enumerate(zip(row, pads, strict=True))
+            ).rstrip()
+        )
     return lines

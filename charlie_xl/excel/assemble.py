@@ -60,7 +60,9 @@ def _project_of(content: bytes) -> Iterator[ExcelFile]:
                 warnings.simplefilter("error")  # it only warns when a save would drop a signature
                 yield file
         except (PyOpenVBAError, UserWarning) as error:
-            raise InputError(f"its macros cannot be changed ({error}); remove their password or signature in Excel's VBA editor") from None
+            raise InputError(
+                f"its macros cannot be changed ({error}); remove their password or signature in Excel's VBA editor"
+            ) from None
 
 
 def _with_modules(content: bytes, interpreter: str) -> Workbook:
@@ -69,7 +71,9 @@ def _with_modules(content: bytes, interpreter: str) -> Workbook:
         present = {name.casefold() for name in project.module_names()}
         for name, source in vba.modules(interpreter).items():
             if name.casefold() not in present:
-                project.add_module(name, source, kind=VBAModuleKind.other if name == "Dictionary" else VBAModuleKind.standard)
+                project.add_module(
+                    name, source, kind=VBAModuleKind.other if name == "Dictionary" else VBAModuleKind.standard
+                )
             elif name != "Dictionary":  # it does not depend on the version, and the user may have their own
                 file.set_module(name, source)
         file.save(saved := Path(folder, "saved.xlsm"))
@@ -105,7 +109,9 @@ def macros_of(path: Path) -> dict[str, str]:
             with _project_of(path.read_bytes()) as file:
                 if vba.OUR_MODULE in (found := file.vba_modules()):
                     return dict(found)
-    raise InputError(f"{path.name} holds no Charlie XL macros; make a file that does with charlie-xl new portfolio.xlsm")
+    raise InputError(
+        f"{path.name} holds no Charlie XL macros; make a file that does with charlie-xl new portfolio.xlsm"
+    )
 
 
 def refresh(path: Path, interpreter: str) -> None:

@@ -13,7 +13,7 @@ from ..errors import CharlieError, InputError, explained
 from ..new import new_file
 from ..sheets.read import read
 from ..sheets.report import report_pages
-from ..sheets.report.common import condensed, figure_rows
+from ..sheets.report.common import condensed, figure_rows, settings_line
 from ..sheets.table import Table
 from .live_read import LiveBook
 from .live_write import write_pages
@@ -93,7 +93,11 @@ def _analyze(app: xw.App) -> list[str]:
 
 def _check(app: xw.App) -> list[str]:
     study, _ = _study(app, optimizing=True)
-    return [f"No problems. Companies included: {len(study.case.companies):,}.", *condensed(study.notices)]
+    return [
+        f"No problems. Companies included: {len(study.case.companies):,}.",
+        settings_line(study),
+        *condensed(study.notices),
+    ]
 
 
 def _new_portfolio(app: xw.App) -> list[str]:

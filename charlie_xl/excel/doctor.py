@@ -1,7 +1,7 @@
 """Each known way for the add-in to fail, and its fix."""
 
-from importlib.util import find_spec
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,7 +29,11 @@ def examine(machine: Machine, workbook: Path | None = None) -> list[Finding]:
     else:
         findings += [_interpreter(machine), *_bridge(machine)]
         present = machine.add_in.is_file()
-        findings.append(_macros(machine.add_in, _INSTALL) if present else Finding(f"The add-in is not in {machine.add_in.parent}", _INSTALL))
+        findings.append(
+            _macros(machine.add_in, _INSTALL)
+            if present
+            else Finding(f"The add-in is not in {machine.add_in.parent}", _INSTALL)
+        )
     if workbook:
         findings.append(_macros(workbook, f'close it and run: charlie-xl refresh "{workbook}"'))
     return findings
@@ -48,10 +52,14 @@ def _bridge(machine: Machine) -> Iterator[Finding]:
     """What carries calls between Excel and Python."""
     reinstall = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()}'
     module, package = ("appscript", "appscript") if machine.is_mac else ("pythoncom", "pywin32")
-    yield Finding(f"{package} is installed") if find_spec(module) else Finding(f"{package} is missing", reinstall)
+    yield (Finding(f"{package} is installed") if find_spec(module) else Finding(f"{package} is missing", reinstall))
     if machine.is_mac:
         present = machine.apple_script.is_file()
-        yield Finding("The AppleScript is in place") if present else Finding(f"{machine.apple_script} is missing", _INSTALL)
+        yield (
+            Finding("The AppleScript is in place")
+            if present
+            else Finding(f"{machine.apple_script} is missing", _INSTALL)
+        )
         return
     # Excel's bitness chooses between the two, not Python's.
     for name in (f"xlwings{bits}-{xlwings_version()}.dll" for bits in (64, 32)):
@@ -67,7 +75,7 @@ def _macros(path: Path, fix: str) -> Finding:
         modules = macros_of(path)
     except InputError as error:
         return Finding(f"{path.name} cannot be used", _INSTALL if fix == _INSTALL else str(error))
-    made = constant(modules[OUR_MODULE], "CHARLIE_VERSION"), constant(modules.get("xlwings", ""), "XLWINGS_VERSION")
+    made = (constant(modules[OUR_MODULE], "CHARLIE_VERSION"), constant(modules.get("xlwings", ""), "XLWINGS_VERSION"))
     if made != (__version__, xlwings_version()):
         return Finding(f"The macros in {path.name} were made for Charlie XL {made[0]} with xlwings {made[1]}", fix)
     return Finding(f"The macros in {path.name} match this installation")

@@ -16,7 +16,7 @@ from ..model.inputs import Company, Inputs
 from ..model.settings import Settings
 from ..sheets.cells import as_text
 from ..sheets.columns import COMPANIES, SHEETS
-from ..sheets.companies import match_key
+from ..sheets.company_rows import match_key
 from ..sheets.grid import Grid, Grids, Source, rows_from
 from ..sheets.read import read
 from ..sheets.spills import ERROR, Spill, allocation_spill, failure_spill, figures_spill
@@ -25,7 +25,9 @@ from .live_read import LiveBook, LiveGrid, area_of, as_rows, cell_from
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 RANGES = {
-    "companies": "The Companies table with its header row, or one wide table. Omit all ranges to use this workbook's sheets.",
+    "companies": (
+        "The Companies table with its header row, or one wide table. Omit all ranges to use this workbook's sheets."
+    ),
     "scenarios": "The Scenarios table with its header row.",
     "settings": "The Settings table with its header row.",
     "states": "The States table with its header row.",
@@ -54,7 +56,12 @@ def _formula(function: Function) -> Function:
 
 @_formula
 def KELLY_ALLOC(
-    companies: Any = None, scenarios: Any = None, settings: Any = None, states: Any = None, sectors: Any = None, cell: Any = None
+    companies: Any = None,
+    scenarios: Any = None,
+    settings: Any = None,
+    states: Any = None,
+    sectors: Any = None,
+    cell: Any = None,
 ) -> Spill:
     """The growth-optimal weight of each company, then cash."""
     return _answer(allocation_spill, (companies, scenarios, settings, states, sectors), cell)
@@ -62,7 +69,12 @@ def KELLY_ALLOC(
 
 @_formula
 def KELLY_STATS(
-    companies: Any = None, scenarios: Any = None, settings: Any = None, states: Any = None, sectors: Any = None, cell: Any = None
+    companies: Any = None,
+    scenarios: Any = None,
+    settings: Any = None,
+    states: Any = None,
+    sectors: Any = None,
+    cell: Any = None,
 ) -> Spill:
     """The optimal portfolio's expected gain, probability of loss and worst case."""
     return _answer(figures_spill, (companies, scenarios, settings, states, sectors), cell)
@@ -84,7 +96,9 @@ def KELLY_WEIGHT(
     def weight(study: Study, _: Sequence[Notice]) -> Spill:
         ((asked,),) = as_rows(company.raw_value if isinstance(company, xw.Range) else company)
         key, listed = match_key(tidy(as_text(cell_from(asked)))), study.case.inputs.companies
-        names = [c.name for c in listed if match_key(c.name) == key] or [c.name for c in listed if c.ticker and match_key(c.ticker) == key]
+        names = [c.name for c in listed if match_key(c.name) == key] or [
+            c.name for c in listed if c.ticker and match_key(c.ticker) == key
+        ]
         if len(names) == 1:
             return [[study.portfolio.weights[names[0]]]]
         return [[study.portfolio.cash if key == "cash" else ERROR]]
@@ -118,7 +132,9 @@ def _source(ranges: Sequence[Any], cell: Any) -> Source:
         if isinstance(given, xw.Range):
             grids[sheet.name] = LiveGrid(given.sheet, area_of(given))
         elif given is not None:
-            grids[sheet.name] = Grid(f"{sheet.name} argument", rows_from([list(map(cell_from, row)) for row in as_rows(given)]))
+            grids[sheet.name] = Grid(
+                f"{sheet.name} argument", rows_from([list(map(cell_from, row)) for row in as_rows(given)])
+            )
     if COMPANIES.name in grids:
         return Grids(grids)
     if not isinstance(cell, xw.Range):
@@ -128,7 +144,9 @@ def _source(ranges: Sequence[Any], cell: Any) -> Source:
 
 
 def _shared_study(inputs: Inputs) -> Study:
-    found = _remembered(tuple(inputs.companies), inputs.settings, tuple(inputs.states.items()), tuple(inputs.sectors.items()))
+    found = _remembered(
+        tuple(inputs.companies), inputs.settings, tuple(inputs.states.items()), tuple(inputs.sectors.items())
+    )
     if isinstance(found, CharlieError):
         raise found.with_traceback(None)
     return found

@@ -29,8 +29,15 @@ def install(machine: Machine) -> list[str]:
         _put(machine.apple_script, xlwings_file(machine.apple_script.name).read_bytes())
         config[_OUR_SCRIPTS] = " ".join(sorted({*config.get(_OUR_SCRIPTS, "").split(), machine.apple_script.name}))
     ending = "\n" if machine.is_mac else "\r\n"
-    _put(machine.config, "".join(f'"{key}","{value}"{ending}' for key, value in config.items()).encode(machine.code_page, "replace"))
-    formulas = "Formulas need Windows; on a Mac, use its buttons." if machine.is_mac else "=KELLY_ALLOC() works in any workbook."
+    _put(
+        machine.config,
+        "".join(f'"{key}","{value}"{ending}' for key, value in config.items()).encode(machine.code_page, "replace"),
+    )
+    formulas = (
+        "Formulas need Windows; on a Mac, use its buttons."
+        if machine.is_mac
+        else "=KELLY_ALLOC() works in any workbook."
+    )
     return [
         f"Installed the add-in in {machine.add_in.parent}",
         f"It runs the Python at {machine.python}; leave that where it is.",
@@ -42,11 +49,17 @@ def install(machine: Machine) -> list[str]:
 def uninstall(machine: Machine) -> list[str]:
     if not machine.has_excel:
         raise InputError(HEADLESS_ONLY)
-    scripts = [machine.apple_script.parent / Path(name).name for name in machine.read_config().get(_OUR_SCRIPTS, "").split()]
+    scripts = [
+        machine.apple_script.parent / Path(name).name for name in machine.read_config().get(_OUR_SCRIPTS, "").split()
+    ]
     present = [path for path in (machine.add_in, *scripts, machine.config) if path.exists()]
     for path in present:
         path.unlink()
     if not machine.is_mac:
         with suppress(OSError):
             machine.config.parent.rmdir()
-    return [*(f"Removed {path}" for path in present), "Your workbooks are untouched."] if present else ["The add-in is not installed."]
+    return (
+        [*(f"Removed {path}" for path in present), "Your workbooks are untouched."]
+        if present
+        else ["The add-in is not installed."]
+    )

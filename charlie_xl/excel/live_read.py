@@ -61,10 +61,16 @@ def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
     if not any(suspect) and list(map(len, shown)) == shape:
         values = as_rows(block.raw_value, columns)
         if list(map(len, values)) == shape:
-            return [[cell_from(v) if text != "" or isinstance(v, str | float) else None for v, text in zip(*rows, strict=True)] for rows in zip(values, shown, strict=True)]
+            return [
+                [
+                    cell_from(v) if text != "" or isinstance(v, str | float) else None
+                    for v, text in zip(*rows, strict=True)
+                ]
+                for rows in zip(values, shown, strict=True)
+            ]
     if columns > 1:
         middle = (area.left + area.right) // 2
-        halves = _read_on_mac(sheet, area._replace(right=middle)), _read_on_mac(sheet, area._replace(left=middle + 1))
+        halves = (_read_on_mac(sheet, area._replace(right=middle)), _read_on_mac(sheet, area._replace(left=middle + 1)))
         return [left + right for left, right in zip(*halves, strict=True)]
     middle = (area.top + area.bottom) // 2
     return _read_on_mac(sheet, area._replace(bottom=middle)) + _read_on_mac(sheet, area._replace(top=middle + 1))
@@ -78,7 +84,10 @@ def _read_on_windows(block: xw.Range, columns: int) -> list[list[Cell]]:
         values = as_rows(block.api.Value2, columns)
     if any(isinstance(value, Decimal) for row in values for value in row):
         exact = as_rows(block.api.Value2, columns)
-        values = [[b if isinstance(a, Decimal) else a for a, b in zip(*rows, strict=True)] for rows in zip(values, exact, strict=True)]
+        values = [
+            [b if isinstance(a, Decimal) else a for a, b in zip(*rows, strict=True)]
+            for rows in zip(values, exact, strict=True)
+        ]
     return [list(map(cell_from, row)) for row in values]
 
 
@@ -91,15 +100,24 @@ class LiveGrid(Grid):
     def __init__(self, sheet: xw.Sheet, within: Area | None = None, head_only: bool = False) -> None:
         self._sheet, area = sheet, area_of(sheet.used_range)
         if within:
-            area = Area(max(area.top, within.top), max(area.left, within.left), min(area.bottom, within.bottom), min(area.right, within.right))
+            area = Area(
+                max(area.top, within.top),
+                max(area.left, within.left),
+                min(area.bottom, within.bottom),
+                min(area.right, within.right),
+            )
         if head_only:
-            area = area._replace(bottom=min(area.bottom, area.top + 2 * HEAD_ROWS), right=min(area.right, area.left + 255))
+            area = area._replace(
+                bottom=min(area.bottom, area.top + 2 * HEAD_ROWS), right=min(area.right, area.left + 255)
+            )
         super().__init__(sheet.name, self._read(area) if area.top <= area.bottom and area.left <= area.right else {})
 
     def _read(self, area: Area) -> Rows:
         columns, block = area.right - area.left + 1, self._sheet.range(area.address())
         if (area.bottom - area.top + 1) * columns <= _BLOCK:
-            return rows_from(_read_on_mac(self._sheet, area) if ON_MAC else _read_on_windows(block, columns), area.top, area.left)
+            return rows_from(
+                _read_on_mac(self._sheet, area) if ON_MAC else _read_on_windows(block, columns), area.top, area.left
+            )
         # Formatting can stretch the used range to the last row. COUNTA sees hidden rows, which End(xlUp) skips.
         with suppress(Exception):
             if not self._sheet.book.app.api.WorksheetFunction.CountA(block.api):
@@ -116,7 +134,11 @@ class LiveGrid(Grid):
         blanks = [row for row, cells in self.rows.items() if row > first_row and column not in cells]
         filled = [row for row, cells in self.rows.items() if row >= first_row and column in cells]
         # One question settles the usual case: the answer is False only when nothing in the range is merged.
-        if not blanks or not filled or self._sheet.range(Area(first_row, column, max(blanks), column).address()).merge_cells is False:
+        if (
+            not blanks
+            or not filled
+            or self._sheet.range(Area(first_row, column, max(blanks), column).address()).merge_cells is False
+        ):
             return {}
         tops = {row: self._sheet.range(self.address(row, column)).merge_area.row for row in blanks}
         return {row: top for row, top in tops.items() if first_row <= top < row}

@@ -25,7 +25,12 @@ def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
                 else:
                     book.names.add(name, f"={area.on(page.name)}")
         for sheet, page in zip(sheets, pages, strict=True):
-            for what, step in (("formats", _format), ("layout", _lay_out), ("charts", _draw), ("change check", _write_formulas)):
+            for what, step in (
+                ("formats", _format),
+                ("layout", _lay_out),
+                ("charts", _draw),
+                ("change check", _write_formulas),
+            ):
                 try:
                     step(sheet, page)
                 except Exception as error:
@@ -62,6 +67,9 @@ def _write_values(sheet: xw.Sheet, page: Page) -> None:
             [_typed(page.cells.get((row, column), Styled(None)).value) for column in range(1, right + 1)]
             for row in range(top, area.bottom + 1)
         ]
+    for (row, column), cell in page.cells.items():
+        if column > right and isinstance(cell.value, str):
+            sheet.range(Area(row, column, row, column).address()).raw_value = [[_typed(cell.value)]]
 
 
 def _blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
@@ -102,7 +110,9 @@ _FORMATS: tuple[tuple[Callable[[Styled], Any], Any, str], ...] = (
 def _format(sheet: xw.Sheet, page: Page) -> None:
     for take, default, attribute in _FORMATS:
         owner, _, name = attribute.rpartition(".")
-        for area, value in _blocks({place: value for place, cell in page.cells.items() if (value := take(cell)) != default}):
+        for area, value in _blocks(
+            {place: value for place, cell in page.cells.items() if (value := take(cell)) != default}
+        ):
             cells = sheet.range(area.address())
             setattr(attrgetter(owner)(cells) if owner else cells, name, value)
 
@@ -115,7 +125,7 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
     for area in page.merges:
         sheet.range(area.address()).merge()
     if page.hidden_column:
-        sheet.range(Area(1, page.hidden_column, 1, page.hidden_column).address()).column_hidden = True
+        sheet.range(Area(1, page.hidden_column, 1, page.hidden_column).address()).column_width = 0
     for area, _ in _blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
         cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
         if ON_MAC:

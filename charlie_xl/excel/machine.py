@@ -36,11 +36,17 @@ class Machine(NamedTuple):
 
     @property
     def config(self) -> Path:
-        return self.home / ("Library/Containers/com.microsoft.Excel/Data" if self.is_mac else f".{PROJECT}") / f"{PROJECT}.conf"
+        return (
+            self.home
+            / ("Library/Containers/com.microsoft.Excel/Data" if self.is_mac else f".{PROJECT}")
+            / f"{PROJECT}.conf"
+        )
 
     @property
     def apple_script(self) -> Path:
-        return self.home / "Library/Application Scripts/com.microsoft.Excel" / f"xlwings-{xlwings_version()}.applescript"
+        return (
+            self.home / "Library/Application Scripts/com.microsoft.Excel" / f"xlwings-{xlwings_version()}.applescript"
+        )
 
     @property
     def interpreter_key(self) -> str:
@@ -88,4 +94,6 @@ def this_machine() -> Machine:
     home = Path.home()
     # Not resolved: a virtual environment's Python is a link to one that lacks our package.
     python = Path(sys.executable)
-    return Machine(sys.platform, home, Path(os.environ.get("APPDATA") or home / "AppData/Roaming"), python, locale.getencoding())
+    return Machine(
+        sys.platform, home, Path(os.environ.get("APPDATA") or home / "AppData/Roaming"), python, locale.getencoding()
+    )

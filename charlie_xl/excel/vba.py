@@ -44,7 +44,10 @@ def modules(interpreter: str) -> dict[str, str]:
     for pattern, replacement in _PATCHES:
         theirs, count = re.subn(pattern, replacement, theirs, flags=re.M | re.S)
         if not count:
-            raise CharlieError(f"the VBA of xlwings {xlwings_version()} is not as expected; reinstall Charlie XL to get a version that suits")
+            raise CharlieError(
+                f"the VBA of xlwings {xlwings_version()} is not as expected; "
+                "reinstall Charlie XL to get a version that suits"
+            )
     ours = (TEMPLATES / f"{OUR_MODULE}.bas").read_text("ascii")
     ours = ours.replace("{VERSION}", __version__).replace('"{INTERPRETER}"', _literal(interpreter))
     dictionary = xlwings_file("addin/Dictionary.cls").read_text("cp1252")

@@ -13,9 +13,14 @@ from ..words import listed, quoted, suggestion
 from .tree import Text
 
 _NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_LIMITS = {"long_only": "long_only", "max_individual_allocation": "max_weight", "max_total_leverage_ratio": "max_leverage"}
+_LIMITS = {
+    "long_only": "long_only",
+    "max_individual_allocation": "max_weight",
+    "max_total_leverage_ratio": "max_leverage",
+}
 _LOSS = "max_permanent_loss_of_capital"
 _LOSS_LIMITS = {"fraction_of_capital": "permanent_loss", "probability_of_loss": "permanent_loss_probability"}
+_COMPANY_KEYS = {"name", "ticker", "description", "market_cap", "scenarios"}
 _NESTED = Unusable("a list or a mapping", "give a single value")
 
 
@@ -36,20 +41,30 @@ class _Table(Grid):
     def address(self, row: int, column: int) -> str:
         path, values = self._sources.get(row, ("", [None] * column))
         lines = [value.line for value in (values[column - 1], *values[::-1]) if isinstance(value, Text)]
-        return f"line {lines[0]}" + f" ({self.rows[1][column]})".lower() if lines else f"{path} ({self.rows[1][column]})".lower()
+        return (
+            f"line {lines[0]}" + f" ({self.rows[1][column]})".lower()
+            if lines
+            else f"{path} ({self.rows[1][column]})".lower()
+        )
 
 
 def _cell(value: Any, is_text: bool) -> Cell:
     if isinstance(value, dict | list):
         return _NESTED
     # The tool's fractions are out of 1 by definition, as a cell shown with a percent sign is.
-    return Percent(value.replace("_", "")) if isinstance(value, str) and not is_text and _NUMBER.fullmatch(value) else value
+    return (
+        Percent(value.replace("_", ""))
+        if isinstance(value, str) and not is_text and _NUMBER.fullmatch(value)
+        else value
+    )
 
 
 def _expect(value: Any, kind: type, path: str) -> Any:
     if not isinstance(value, kind):
         what = "a list" if kind is list else "names with values"
-        raise InputError([Problem(f"{path} is missing or is not {what}; see the layout in docs/files.md", cell=_line(value))])
+        raise InputError(
+            [Problem(f"{path} is missing or is not {what}; see the layout in docs/files.md", cell=_line(value))]
+        )
     return value
 
 
@@ -58,15 +73,22 @@ def _line(value: Any) -> str:
 
 
 def _unknown(keys: dict[str, Any], known: list[str]) -> list[Problem]:
-    return [Problem(f"there is no key {quoted(key)}{suggestion(key, known)}; correct or remove it", cell=_line(key)) for key in keys if key not in known]
+    return [
+        Problem(f"there is no key {quoted(key)}{suggestion(key, known)}; correct or remove it", cell=_line(key))
+        for key in keys
+        if key not in known
+    ]
 
 
 def read_charlie(tree: Any) -> Reading:
     if not isinstance(tree, dict) or ("candidates" in tree) == ("companies" in tree):
-        raise InputError("expected a list under candidates: (to allocate) or under companies: (to analyze), and not both")
+        raise InputError(
+            "expected a list under candidates: (to allocate) or under companies: (to analyze), and not both"
+        )
     problems = _unknown(tree, ["candidates", "companies", _LOSS, *_LIMITS])
     companies = _Table("Company", "Ticker", "Market cap", "Current weight")
     scenarios = _Table("Company", "Scenario", "Intrinsic value", "Probability")
+    extra: set[str] = set()
     listing = "candidates" if "candidates" in tree else "companies"
     for index, item in enumerate(_expect(tree[listing], list, listing)):
         path, fraction = f"{listing}[{index}]", None
@@ -74,6 +96,7 @@ def read_charlie(tree: Any) -> Reading:
         if listing == "companies":
             fraction = company.get("fraction") or Unusable("missing", "give the company a fraction")
             company = _expect(company.get("company"), dict, f"{path}.company")
+        extra |= company.keys() - _COMPANY_KEYS
         name = company.get("name") or company.get("ticker")
         companies.add(path, name, company.get("ticker"), company.get("market_cap"), fraction)
         for number, scenario in enumerate(_expect(company.get("scenarios", []), list, f"{path}.scenarios")):
@@ -91,6 +114,10 @@ def read_charlie(tree: Any) -> Reading:
     for name, value in limits.items():
         settings.add(name, SETTINGS[name].label, value, texts=1)
     reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}))
+    if extra:
+        reading.notices.append(
+            Notice("column_ignored", f"These keys of a company were ignored: {listed(sorted(map(quoted, extra)))}.")
+        )
     return replace(reading, problems=problems + reading.problems)
 
 
@@ -104,7 +131,9 @@ def without_rejects(reading: Reading) -> Reading:
             continue
         if found.without_downside and inputs.settings.unknown_downside_probability is None:
             reason = "no downside"
-        elif sum(scenario.probability * (scenario.value / company.price - 1) for scenario in company.scenarios) < -1e-15:
+        elif (
+            sum(scenario.probability * (scenario.value / company.price - 1) for scenario in company.scenarios) < -1e-15
+        ):
             reason = "a negative expected return"
         else:
             continue

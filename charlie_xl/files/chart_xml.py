@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from lxml import etree
 from openpyxl.chart import BarChart
+from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
 from openpyxl.chart.series import Series, SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
@@ -34,7 +35,9 @@ def _words(page: Page, area: Area) -> StrRef:
 
 def _numbers(page: Page, area: Area) -> NumRef:
     cells = [page.cells.get((row, area.left)) for row in range(area.top, area.bottom + 1)]
-    points = [NumVal(idx=index, v=cell.value) for index, cell in enumerate(cells) if cell and isinstance(cell.value, float)]
+    points = [
+        NumVal(idx=index, v=cell.value) for index, cell in enumerate(cells) if cell and isinstance(cell.value, float)
+    ]
     return NumRef(area.on(page.name), numCache=NumData(formatCode="0.0%", ptCount=len(cells), pt=points))
 
 
@@ -62,25 +65,32 @@ def chart_xml(page: Page, chart: Chart) -> bytes:
         axis.delete, axis.txPr, axis.spPr, axis.majorTickMark = False, _text(9, GREY), rule, "none"
     bars.x_axis.tickLblPos, bars.x_axis.axPos = "low", "b"
     bars.y_axis.number_format = "0%"
-    bars.y_axis.majorGridlines.spPr = rule
+    bars.y_axis.majorGridlines = ChartLines(rule)
     if len(chart.colors) > 1:
         bars.legend.position, bars.legend.overlay = "b", False
     else:
         bars.legend = None
-    return DECLARATION.encode() + etree.tostring(bars._write())
+    return DECLARATION.encode() + etree.tostring(bars._write())  # type: ignore[attr-defined]
 
 
 def drawing_xml(charts: Sequence[Chart], links: Sequence[str]) -> str:
     def corner(tag: str, row: int, column: int) -> str:
-        return f"<xdr:{tag}><xdr:col>{column}</xdr:col><xdr:colOff>0</xdr:colOff><xdr:row>{row}</xdr:row><xdr:rowOff>0</xdr:rowOff></xdr:{tag}>"
+        return (
+            f"<xdr:{tag}><xdr:col>{column}</xdr:col><xdr:colOff>0</xdr:colOff>"
+            f"<xdr:row>{row}</xdr:row><xdr:rowOff>0</xdr:rowOff></xdr:{tag}>"
+        )
 
     anchors = [
         f"<xdr:twoCellAnchor>{corner('from', chart.frame.top - 1, chart.frame.left - 1)}"
         f'{corner("to", chart.frame.bottom, chart.frame.right)}<xdr:graphicFrame macro=""><xdr:nvGraphicFramePr>'
-        f'<xdr:cNvPr id="{number}" name="{chart.title}" descr="{chart.title}"/><xdr:cNvGraphicFramePr/></xdr:nvGraphicFramePr>'
+        f'<xdr:cNvPr id="{number}" name="{chart.title}" descr="{chart.title}"/><xdr:cNvGraphicFramePr/>'
+        "</xdr:nvGraphicFramePr>"
         '<xdr:xfrm><a:off x="0" y="0"/><a:ext cx="0" cy="0"/></xdr:xfrm>'
         f'<a:graphic><a:graphicData uri="{DRAWING}/chart"><c:chart xmlns:c="{DRAWING}/chart" xmlns:r="{RELATED}" '
         f'r:id="{link}"/></a:graphicData></a:graphic></xdr:graphicFrame><xdr:clientData/></xdr:twoCellAnchor>'
         for number, (chart, link) in enumerate(zip(charts, links, strict=True), 2)
     ]
-    return f'{DECLARATION}<xdr:wsDr xmlns:xdr="{DRAWING}/spreadsheetDrawing" xmlns:a="{DRAWING}/main">{"".join(anchors)}</xdr:wsDr>'
+    return (
+        f'{DECLARATION}<xdr:wsDr xmlns:xdr="{DRAWING}/spreadsheetDrawing" xmlns:a="{DRAWING}/main">'
+        f"{''.join(anchors)}</xdr:wsDr>"
+    )

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import InputError, Problem
@@ -17,30 +18,43 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
 
 def csv_source(name: str, text: str) -> Grids:
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
-    tables = {d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES) for d in (declared[1] if declared else _DELIMITERS)}
+    tables = {
+        d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES)
+        for d in (declared[1] if declared else _DELIMITERS)
+    }
     delimiter = max(tables, key=lambda d: (len(tables[d].columns), len(tables[d].others)))
     grid, header = _grid(name, text, delimiter), tables[delimiter]
     if not header.missing:
-        _refuse_spills(grid, header.row, delimiter)
+        _refuse_spills(grid, header.row, text, delimiter)
     return Grids({COMPANIES.name: grid})
+
+
+def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    return enumerate(
+        csv.reader(io.StringIO(text.rstrip("\x1a\x00"), newline=""), delimiter=delimiter, skipinitialspace=True), 1
+    )
 
 
 def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
     rows: Rows = {}
     count = 0
-    lines = csv.reader(io.StringIO(text.rstrip("\x1a\x00"), newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        for row, line in islice(enumerate(lines, 1), most):
+        for row, line in islice(_lines(text, delimiter), most):
             if cells := {column: _cell(cell) for column, cell in enumerate(line, 1) if cell.strip()}:
                 rows[row] = {**cells}
                 count += len(cells)
             # A quote left open swallows the companies after it, up to the file's last line break.
-            if most is None and any(cell.count(delimiter) > 3 and "\n" in cell and cell.endswith("\n") for cell in line[-1:]):
+            if most is None and any(
+                cell.count(delimiter) > 3 and "\n" in cell and cell.endswith("\n") for cell in line[-1:]
+            ):
                 raise csv.Error
             check_grid_size(name, len(rows), count)
     except csv.Error:
         if most is None:
-            message = f"a quotation mark opens in or after row {max(rows, default=1)} and never closes; remove it, or close it"
+            message = (
+                f"a quotation mark opens in or after row {max(rows, default=1)} and never closes; "
+                "remove it, or close it"
+            )
             raise InputError([Problem(message, name)]) from None
     return Grid(name, rows)
 
@@ -50,17 +64,18 @@ def _cell(text: str) -> str:
     return match[1] if match else text
 
 
-def _refuse_spills(grid: Grid, header: int, delimiter: str) -> None:
+def _refuse_spills(grid: Grid, header: int, text: str, delimiter: str) -> None:
     """An unquoted 1,234 splits in two, and shifts every cell after it under the wrong header."""
-    width = max(grid.rows[header])
-    problems = [
-        Problem(
-            f"this row has more cells than the header; put quotation marks around any value that contains {quoted(delimiter)}",
-            grid.name,
-            grid.address(row, max(cells)),
-        )
-        for row, cells in grid.rows.items()
-        if row > header and max(cells) > width and re.match(r"\W*\d", str(cells[max(cells)]))
-    ]
+    message = (
+        "this row has more cells than the header; "
+        f"put quotation marks around any value that contains {quoted(delimiter)}"
+    )
+    width, problems = 0, []
+    for row, line in _lines(text, delimiter):
+        width = len(line) if row == header else width
+        if row > header and len(line) > width:
+            spilt = any(re.match(r"\W*\d", cell) for cell in line[width:])
+            if spilt or (delimiter == "," and re.search(r",\D?\d{1,3},\d{3}(,|\.)", ",".join(line))):
+                problems.append(Problem(message, grid.name, grid.address(row, width + 1)))
     if problems:
         raise InputError(problems)

@@ -22,7 +22,9 @@ def open_to_read(path: Path) -> IO[bytes]:
         raise InputError("there is no such file; check its name and folder") from None
     except (OSError, ValueError) as error:
         reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
-        raise InputError(f"this file cannot be opened ({reason}); close it in other programs, or check your rights to it") from None
+        raise InputError(
+            f"this file cannot be opened ({reason}); close it in other programs, or check your rights to it"
+        ) from None
 
 
 def fingerprint(path: Path) -> tuple[int, int] | None:
@@ -72,7 +74,8 @@ def replacing(path: Path, before_rename: Callable[[], None] = lambda: None) -> I
         os.replace(draft, path)
     except PermissionError:
         raise InputError(
-            f"{path.name} cannot be written; close it in Excel, or check that you may write to its folder. Nothing was changed"
+            f"{path.name} cannot be written; "
+            "close it in Excel, or check that you may write to its folder. Nothing was changed"
         ) from None
     except OSError as error:
         raise CharlieError(f"{path.name} could not be written ({error.strerror}). Nothing was changed") from None

@@ -7,9 +7,20 @@ from lxml import etree
 
 from ..errors import InputError, Problem
 from ..sheets.page import Formula, Page
-from ..sheets.report import MOVE_IT, most_charts
+from ..sheets.report.common import CHART_TITLES
+from ..sheets.report.ownership import MOVE_IT
 from .chart_xml import chart_xml, drawing_xml
-from .package import DECLARATION, MAIN, MAX_PARSED_WHOLE, RELATED, SPREADSHEET_TYPE, Package, damage_reported, ensure, local
+from .package import (
+    DECLARATION,
+    MAIN,
+    MAX_PARSED_WHOLE,
+    RELATED,
+    SPREADSHEET_TYPE,
+    Package,
+    damage_reported,
+    ensure,
+    local,
+)
 from .sheet_xml import sheet_xml, table_xml
 from .styles import Styles
 from .workbook import PLACEHOLDER_CALC_ID, Workbook
@@ -70,16 +81,24 @@ def _empty(book: Workbook, name: str) -> dict[str, str]:
     """Take our charts off the sheet, and return what must outlive it. Anything else on it is the user's."""
     package, part = book.package, book.parts[name]
     for link in package.links(part):
-        ours = link.kind == "printerSettings"
-        if link.kind == "drawing":
-            drawn = [child for anchor in package.xml(link.part) for child in anchor if local(child) not in ("from", "to", "pos", "ext", "clientData")]
-            ours = len(drawn) <= most_charts(name) and all(local(child) == "graphicFrame" for child in drawn)
-        if not ours:
+        if not (link.kind == "printerSettings" or (link.kind == "drawing" and _is_our_drawing(package, link.part))):
             raise InputError([Problem(f"a comment, picture, chart, link or table was added here; {MOVE_IT}", name)])
         package.unlink(part, link)
     head = next(package.chunks(part, 1 << 14)).decode(errors="replace")
     # VBA is tied to a sheet by its code name.
     return dict(re.findall(r'\b(codeName|tabSelected(?=="(?:1|true)"))="([^"]*)"', head.partition("sheetData")[0]))
+
+
+def _is_our_drawing(package: Package, part: str) -> bool:
+    drawn = [
+        local(child)
+        for anchor in package.xml(part)
+        for child in anchor
+        if local(child) not in ("from", "to", "pos", "ext", "clientData")
+    ]
+    charts = [package.xml(link.part) for link in package.links(part) if link.kind == "chart"]
+    titles = {"".join(text.text or "" for text in chart.iterfind("{*}chart/{*}title//{*}t")) for chart in charts}
+    return drawn == ["graphicFrame"] * len(titles) and titles <= {*CHART_TITLES}
 
 
 def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
@@ -88,9 +107,13 @@ def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
         drawing, charts = package.free_name("xl/drawings/drawing{}.xml"), []
         for chart in page.charts:
             name = package.free_name("xl/charts/chart{}.xml")
-            package.put(name, chart_xml(page, chart), "application/vnd.openxmlformats-officedocument.drawingml.chart+xml")
+            package.put(
+                name, chart_xml(page, chart), "application/vnd.openxmlformats-officedocument.drawingml.chart+xml"
+            )
             charts.append(package.link(drawing, "chart", name))
-        package.put(drawing, drawing_xml(page.charts, charts), "application/vnd.openxmlformats-officedocument.drawing+xml")
+        package.put(
+            drawing, drawing_xml(page.charts, charts), "application/vnd.openxmlformats-officedocument.drawing+xml"
+        )
         links["drawing"] = package.link(part, "drawing", drawing)
     if page.table:
         name = package.free_name("xl/tables/table{}.xml")
@@ -103,7 +126,10 @@ def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
 def _define_names(book: Workbook, page: Page) -> None:
     for name, area in page.names.items():
         names = ensure(book.package.edit(book.part), "definedNames", _ORDER)
-        entry = next((e for e in names if e.get("name", "").casefold() == name.casefold() and e.get("localSheetId") is None), None)
+        entry = next(
+            (e for e in names if e.get("name", "").casefold() == name.casefold() and e.get("localSheetId") is None),
+            None,
+        )
         if entry is None:
             entry = etree.SubElement(names, f"{{{MAIN}}}definedName", name=name)
         entry.text = area.on(page.name)
@@ -111,8 +137,16 @@ def _define_names(book: Workbook, page: Page) -> None:
 
 def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
     """Whether a formula of the user's may read our sheets. A sheet too large to search quickly may."""
-    marks = [b"charlie_", b"indirect(", *(name.lower().encode() + end for name in ours for end in (b"!", b"'!", b"&apos;!", b":"))]
-    names = [e.text or "" for e in book.root.iter(f"{{{MAIN}}}definedName") if not e.get("name", "").startswith(("Charlie_", "_xlnm"))]
+    marks = [
+        b"charlie_",
+        b"indirect(",
+        *(name.lower().encode() + end for name in ours for end in (b"!", b"'!", b"&apos;!", b":")),
+    ]
+    names = [
+        e.text or ""
+        for e in book.root.iter(f"{{{MAIN}}}definedName")
+        if not e.get("name", "").startswith(("Charlie_", "_xlnm"))
+    ]
     theirs = [part for name, part in book.parts.items() if name not in ours]
     if sum(map(book.package.size, theirs)) > MAX_PARSED_WHOLE // 4:
         return True

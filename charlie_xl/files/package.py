@@ -33,7 +33,16 @@ SAVE_AS = "in Excel, use Save As and choose Excel Workbook (.xlsx)"
 def damage_reported() -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, zlib.error, EOFError, etree.XMLSyntaxError, NotImplementedError, ValueError, LookupError, struct.error) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        etree.XMLSyntaxError,
+        NotImplementedError,
+        ValueError,
+        LookupError,
+        struct.error,
+    ) as error:
         raise InputError(
             "this workbook is damaged or was not saved whole; open it in Excel and save it again, or use a backup"
         ) from error
@@ -72,14 +81,20 @@ class Package:
     def _open(self, stream: IO[bytes]) -> None:
         start = stream.read(4)
         if start == _OLE:
-            raise InputError(f"this file has a password to open, or is in the old .xls format; remove any password, then {SAVE_AS}")
+            raise InputError(
+                f"this file has a password to open, or is in the old .xls format; remove any password, then {SAVE_AS}"
+            )
         if not start.startswith(b"PK"):
-            raise InputError(f"this is not an Excel workbook, whatever its name{'' if start else ': it is empty'}; {SAVE_AS}")
+            raise InputError(
+                f"this is not an Excel workbook, whatever its name{'' if start else ': it is empty'}; {SAVE_AS}"
+            )
         with damage_reported():
             self._zip = zipfile.ZipFile(stream)
         infos = self._zip.infolist()
         if sum(info.file_size for info in infos) > MAX_UNZIPPED:
-            raise InputError(f"this workbook unpacks to over {MAX_UNZIPPED >> 30} GB; copy the input sheets to a new one")
+            raise InputError(
+                f"this workbook unpacks to over {MAX_UNZIPPED >> 30} GB; copy the input sheets to a new one"
+            )
         if any(info.flag_bits & 1 for info in infos):
             raise InputError(f"this file is encrypted; {SAVE_AS}")
         self._stored = {info.filename.replace("\\", "/").lstrip("/").casefold(): info for info in infos}
@@ -100,7 +115,10 @@ class Package:
 
     def read(self, part: str) -> bytes:
         if part not in self._changed and self.size(part) > MAX_PARSED_WHOLE:
-            raise InputError(f"the workbook's part {part} is over {MAX_PARSED_WHOLE >> 20} MB; copy the input sheets to a new workbook")
+            raise InputError(
+                f"the workbook's part {part} is over {MAX_PARSED_WHOLE >> 20} MB; "
+                "copy the input sheets to a new workbook"
+            )
         return b"".join(self.chunks(part))
 
     def xml(self, part: str) -> Element:
@@ -120,7 +138,9 @@ class Package:
             self.set_type(part, content_type)
 
     def _override(self, part: str) -> Element | None:
-        return next((e for e in self.xml(TYPES) if unquote(e.get("PartName", "")).casefold() == f"/{part}".casefold()), None)
+        return next(
+            (e for e in self.xml(TYPES) if unquote(e.get("PartName", "")).casefold() == f"/{part}".casefold()), None
+        )
 
     def set_type(self, part: str, content_type: str) -> None:
         types, entry = self.edit(TYPES), self._override(part)
@@ -161,7 +181,9 @@ class Package:
         identifier = identifier or next(f"rId{n}" for n in range(1, len(used) + 2) if f"rId{n}" not in used)
         relative = posixpath.relpath(f"/{target}", f"/{posixpath.dirname(part)}")
         address = kind if "/" in kind else f"{RELATED}/{kind}"
-        etree.SubElement(self.edit(_rels_of(part)), f"{{{_RELS}}}Relationship", Id=identifier, Type=address, Target=relative)
+        etree.SubElement(
+            self.edit(_rels_of(part)), f"{{{_RELS}}}Relationship", Id=identifier, Type=address, Target=relative
+        )
         return identifier
 
     def unlink(self, part: str, link: Link) -> None:

@@ -26,9 +26,14 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str,
         top = page.table.area.top
         pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
     selected = ' tabSelected="1"' * ("tabSelected" in kept)
-    columns = [f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>' for n, width in enumerate(page.widths, 1)]
+    columns = [
+        f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
+        for n, width in enumerate(page.widths, 1)
+    ]
     if page.hidden_column:
-        columns.append(f'<col min="{page.hidden_column}" max="{page.hidden_column}" width="9" hidden="1" customWidth="1"/>')
+        columns.append(
+            f'<col min="{page.hidden_column}" max="{page.hidden_column}" width="9" hidden="1" customWidth="1"/>'
+        )
     places = sorted(page.cells)
     parts = [
         f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">'
@@ -95,9 +100,16 @@ def table_xml(page: Page, table: ListTable, identifier: int) -> str:
     area, columns = table.area, []
     for number, column in enumerate(range(area.left, area.right + 1), 1):
         first = page.cells[area.top + 1, column].value
-        formula = f"<calculatedColumnFormula>{escaped(first.text)}</calculatedColumnFormula>" if isinstance(first, Formula) else ""
-        columns.append(f'<tableColumn id="{number}" name="{page.cells[area.top, column].value}">{formula}</tableColumn>')
+        formula = (
+            f"<calculatedColumnFormula>{escaped(first.text)}</calculatedColumnFormula>"
+            if isinstance(first, Formula)
+            else ""
+        )
+        columns.append(
+            f'<tableColumn id="{number}" name="{page.cells[area.top, column].value}">{formula}</tableColumn>'
+        )
     return (
         f'{DECLARATION}<table xmlns="{MAIN}" id="{identifier}" name="{table.name}" displayName="{table.name}" '
-        f'ref="{area.address()}" totalsRowShown="0">{_list("tableColumns", columns)}<tableStyleInfo showRowStripes="0"/></table>'
+        f'ref="{area.address()}" totalsRowShown="0">'
+        f'{_list("tableColumns", columns)}<tableStyleInfo showRowStripes="0"/></table>'
     )

@@ -12,7 +12,10 @@ _BASE_XF = '<xf numFmtId="0" fontId="0" fillId="0" borderId="0"{}/>'
 
 
 def _font(style: Style) -> str:
-    return f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/><name val="Calibri"/><family val="2"/></font>'
+    return (
+        f'<font>{"<b/>" * style.bold}<sz val="{style.size}"/><color rgb="FF{style.color}"/>'
+        '<name val="Calibri"/><family val="2"/></font>'
+    )
 
 
 # What Excel expects at the head of each list, for a file whose exporter left it out.
@@ -80,14 +83,18 @@ class Styles:
 
     def index(self, style: Style) -> int:
         if style not in self._known:
-            solid = f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/><bgColor indexed="64"/></patternFill></fill>'
+            solid = (
+                f'<fill><patternFill patternType="solid"><fgColor rgb="FF{style.fill}"/>'
+                '<bgColor indexed="64"/></patternFill></fill>'
+            )
             fill = self._index("fills", solid) if style.fill else 0
             border = self._index("borders", f"<border>{_BOX}<diagonal/></border>" if style.boxed else _NO_BORDER)
             alignment = f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"'
             alignment += ' wrapText="1"' * style.wrap + ' indent="1"' * style.indent
             self._known[style] = self._index(
                 "cellXfs",
-                f'<xf numFmtId="{self._number_format(style.number_format)}" fontId="{self._index("fonts", _font(style))}" '
+                f'<xf numFmtId="{self._number_format(style.number_format)}" '
+                f'fontId="{self._index("fonts", _font(style))}" '
                 f'fillId="{fill}" borderId="{border}" xfId="0" applyNumberFormat="1" applyFont="1" applyFill="1" '
                 f'applyBorder="1" applyAlignment="1"><alignment{alignment}/></xf>',
             )
@@ -97,5 +104,6 @@ class Styles:
         """The conditional format for a wrong total."""
         return self._index(
             "dxfs",
-            f'<dxf><font><b/><color rgb="FF{ALARM}"/></font><fill><patternFill><bgColor rgb="FFFEE4E2"/></patternFill></fill></dxf>',
+            f'<dxf><font><b/><color rgb="FF{ALARM}"/></font><fill><patternFill><bgColor rgb="FFFEE4E2"/>'
+            "</patternFill></fill></dxf>",
         )

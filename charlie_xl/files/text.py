@@ -36,5 +36,7 @@ def read_text(path: Path) -> tuple[str, list[Notice]]:
             raise InputError("this file's text is damaged or cut short; save it again as CSV UTF-8") from None
     # Nothing in a file says which code page it is in. Excel saves in the machine's own.
     page = locale.getencoding() if sys.platform == "win32" else "cp1252"
-    message = f"The file is not UTF-8 and was read as Windows code page {page}. If names look wrong, save it as CSV UTF-8."
+    message = (
+        f"The file is not UTF-8 and was read as Windows code page {page}. If names look wrong, save it as CSV UTF-8."
+    )
     return content.decode(page, "backslashreplace"), [Notice("encoding_assumed", message)]

@@ -4,6 +4,7 @@ No scalar is given a type: YAML 1.1 would read the tickers NO, ON and 0700 as ot
 """
 
 import json
+from collections import Counter
 from typing import Any
 
 import yaml
@@ -13,7 +14,10 @@ from ..words import quoted
 
 MAX_DEPTH = 32
 MAX_NODES = 3_000_000  # with every alias counted at the size of what it repeats
-_TOO_DEEP = f"this file nests more than {MAX_DEPTH} levels deep, so it is not a list of companies; check that it is the right file"
+_TOO_DEEP = (
+    f"this file nests more than {MAX_DEPTH} levels deep, so it is not a list of companies; "
+    "check that it is the right file"
+)
 
 
 class Text(str):
@@ -25,14 +29,16 @@ class Text(str):
 def parse_json(text: str) -> Any:
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
-            keys = [key for key, _ in pairs]
-            raise InputError(f"the key {quoted(next(k for k, kept in zip(keys, [*found, None], strict=False) if k != kept))} is given twice; keep one")
+            ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(f"the key {quoted(repeated)} is given twice; keep one")
         return found
 
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=once_each)
     except json.JSONDecodeError as error:
-        raise InputError([Problem(f"this is not valid JSON ({error.msg}); mend it there", cell=f"line {error.lineno}")]) from None
+        raise InputError(
+            [Problem(f"this is not valid JSON ({error.msg}); mend it there", cell=f"line {error.lineno}")]
+        ) from None
     except RecursionError:
         raise InputError(_TOO_DEEP) from None
 
@@ -43,7 +49,7 @@ def parse_yaml(text: str) -> Any:
     nodes = 0
     try:
         for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.CollectionStartEvent):
                 stack.append(([], event.anchor, nodes))
                 nodes += 1
@@ -58,16 +64,34 @@ def parse_yaml(text: str) -> Any:
                 anchors[event.anchor] = scalar, 1
             elif isinstance(event, yaml.AliasEvent):
                 if event.anchor not in anchors:
-                    raise InputError([Problem(f"alias {quoted(event.anchor)} is not defined above; define it first", cell=f"line {line}")])
+                    raise InputError(
+                        [
+                            Problem(
+                                f"alias {quoted(event.anchor)} is not defined above; define it first",
+                                cell=f"line {line}",
+                            )
+                        ]
+                    )
                 stack[-1][0].append(anchors[event.anchor][0])
                 nodes += anchors[event.anchor][1]
             if len(stack) > MAX_DEPTH:
                 raise InputError(_TOO_DEEP)
             if nodes > MAX_NODES:
-                raise InputError(f"this file holds over {MAX_NODES:,} values once its aliases are written out; remove some")
+                raise InputError(
+                    f"this file holds over {MAX_NODES:,} values once its aliases are written out; remove some"
+                )
     except (yaml.YAMLError, UnicodeError) as error:
-        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "a character that it cannot hold")
-        raise InputError([Problem(f"this is not valid YAML ({problem}); mend it there", cell=f"line {mark.line + 1}" if mark else "")]) from None
+        mark, problem = (
+            getattr(error, "problem_mark", None),
+            getattr(error, "problem", "a character that it cannot hold"),
+        )
+        raise InputError(
+            [
+                Problem(
+                    f"this is not valid YAML ({problem}); mend it there", cell=f"line {mark.line + 1}" if mark else ""
+                )
+            ]
+        ) from None
     documents = [document for document in stack[0][0] if document != ""]
     if len(documents) > 1:
         raise InputError("this file holds more than one YAML document; keep one")

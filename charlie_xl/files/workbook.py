@@ -17,7 +17,9 @@ from ..errors import InputError
 from ..sheets.grid import DATE, HEAD_ROWS, UNCALCULATED, Cell, Grid, Percent, Rows, check_grid_size, error_cell
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
-_ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (f"{{{MAIN}}}{n}" for n in ("row", "mergeCell", "v", "f", "is", "t", "si"))
+_ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
+    f"{{{MAIN}}}{n}" for n in ("row", "mergeCell", "v", "f", "is", "t", "si")
+)
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _NOT_PLAIN_PERCENT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that stores 0 for every formula
@@ -72,7 +74,11 @@ class Workbook:
     @cached_property
     def zeros_are_placeholders(self) -> bool:
         calc = self.root.find(f"{{{MAIN}}}calcPr")
-        return calc is not None and calc.get("calcId") == PLACEHOLDER_CALC_ID and calc.get("fullCalcOnLoad") in ("1", "true")
+        return (
+            calc is not None
+            and calc.get("calcId") == PLACEHOLDER_CALC_ID
+            and calc.get("fullCalcOnLoad") in ("1", "true")
+        )
 
     def grid(self, name: str, head_only: bool = False) -> Grid:
         rows: Rows = {}
@@ -170,7 +176,11 @@ class Workbook:
             if prefix is None and (match := re.search(rb"<(\w+:|)" + record + rb"[\s>/]", pending)):
                 prefix = match[1]
             opening = b"<" + (prefix or b"") + record
-            cut = max(pending.rfind(opening + b" "), pending.rfind(opening + b">")) if prefix is not None else len(pending) - 32
+            cut = (
+                max(pending.rfind(opening + b" "), pending.rfind(opening + b">"))
+                if prefix is not None
+                else len(pending) - 32
+            )
             if cut <= 0:
                 if len(pending) > MAX_PARSED_WHOLE // 8:
                     raise InputError("a row or a text in this workbook is over 8 MB long; remove it")
@@ -180,7 +190,11 @@ class Workbook:
             while needed and needed[-1] < position:
                 needed.pop()
             position += records
-            empty = not re.search(b"<" + (prefix or b"") + content + rb"[\s>/]", stretch) if content else not needed or needed[-1] >= position
+            empty = (
+                not re.search(b"<" + (prefix or b"") + content + rb"[\s>/]", stretch)
+                if content
+                else not needed or needed[-1] >= position
+            )
             if starts_whole and empty and stretch.startswith(opening) and b"<!" not in stretch:
                 skipped += records
                 continue
@@ -206,7 +220,11 @@ def _drained(parser: etree.XMLPullParser) -> Iterator[Element]:
 
 def _rich_text(item: Element) -> str:
     """Its runs joined; phonetic guides are left out."""
-    return "".join((child.text if child.tag == _TEXT else child.findtext(_TEXT)) or "" for child in item if local(child) in ("t", "r"))
+    return "".join(
+        (child.text if child.tag == _TEXT else child.findtext(_TEXT)) or ""
+        for child in item
+        if local(child) in ("t", "r")
+    )
 
 
 def unescaped(text: str) -> str:

@@ -1,7 +1,10 @@
 """What the investor holds today, as weights or as shares."""
 
+from collections.abc import Iterator
+
 from ..errors import Notice, Problem, Subject
 from ..words import listed, quoted, typed_percent
+from .currencies import HUNDREDTH_OF, currency_named, same_currency
 from .inputs import Company, Inputs, price_per_share
 from .settings import POSITIVE, is_number, shown
 
@@ -39,17 +42,8 @@ def check_holdings(inputs: Inputs) -> list[Problem]:
         for index, company in enumerate(inputs.companies)
         if company.shares_held or (value and company.include and price_per_share(company))
     ]
-    # A blank rate means "already in the portfolio's currency", which only one currency can be.
-    home = {c.currency for _, c in counted if c.currency and c.fx_rate in (None, 1)}
-    foreign = {c.currency for _, c in counted if c.currency and c.fx_rate not in (None, 1)}
-    for index, company in counted:
-        if company.currency and company.fx_rate is None and (len(home) > 1 or company.currency in foreign):
-            refuse(
-                index,
-                "fx_rate",
-                f"{quoted(company.name)} has no FX rate, and prices are in {listed(sorted(home | foreign))}; "
-                f"give what 1 {company.currency} is worth in the portfolio's currency (1 if it is that currency)",
-            )
+    for index, fault in _rate_faults(counted, inputs.currency):
+        refuse(index, "fx_rate", f"{quoted(inputs.companies[index].name)} {fault}")
     by_shares = next((index for index, company in counted if company.shares_held), None)
     if by_shares is not None and value is None and not problems:
         if any(c.current_weight and c.shares_held is None for c in inputs.companies):
@@ -57,6 +51,31 @@ def check_holdings(inputs: Inputs) -> list[Problem]:
         elif any(company.shares_held and company.shares_held < 0 for _, company in counted):
             refuse(by_shares, "shares_held", "the shares held include a short; set Portfolio value")
     return problems
+
+
+def _rate_faults(counted: list[tuple[int, Company]], ours: str | None) -> Iterator[tuple[int, str]]:
+    """A blank rate means "already in the portfolio's currency", which nothing else may contradict."""
+    named = [(index, c.fx_rate, currency_named(c.currency) or c.currency) for index, c in counted if c.currency]
+    at_par = {currency for _, rate, currency in named if rate in (None, 1)}
+    converted = {currency for _, rate, currency in named if rate not in (None, 1)}
+    unnamed = any(not company.currency and company.fx_rate is None for _, company in counted)
+    worth: dict[str, float] = {ours: 1.0} if ours else {}
+    for index, rate, currency in named:
+        major, size = (HUNDREDTH_OF[currency], 0.01) if currency in HUNDREDTH_OF else (currency, 1.0)
+        remedy = f"give what 1 {currency} is worth in the portfolio's currency ({size:g} if that is {major})"
+        if rate is not None:
+            if abs(rate / size / worth.setdefault(major, rate / size) - 1) > 0.02:
+                yield (
+                    index,
+                    f"has an FX rate of {rate:g}, but elsewhere 1 {currency} is worth "
+                    f"{worth[major] * size:g}; {remedy}",
+                )
+        elif ours and not same_currency(currency, ours):
+            yield index, f"has no FX rate, and Portfolio value is in {ours}; {remedy}"
+        elif len(at_par) > 1 or currency in converted or size < 1 or (unnamed and not ours):
+            stated = sorted(at_par | converted) + ["a currency left blank"] * unnamed
+            if not (ours and currency == ours):
+                yield index, f"has no FX rate, and prices are in {listed(stated)}; {remedy}"
 
 
 def share_cost(company: Company) -> float | None:
@@ -80,7 +99,9 @@ def current_weights(inputs: Inputs) -> tuple[dict[str, float], list[Notice]]:
     weights = {c.name: float(c.current_weight or 0) for c in inputs.companies}
     typed = {c.name for c in given if c.current_weight is not None}
     from_shares = {name: amount / capital if capital else 0.0 for name, amount in worth.items()}
-    differ = [quoted(name) for name, weight in from_shares.items() if name in typed and abs(weight - weights[name]) > 0.005]
+    differ = [
+        quoted(name) for name, weight in from_shares.items() if name in typed and abs(weight - weights[name]) > 0.005
+    ]
     if differ:
         message = f"Current weight and Shares held disagree for {listed(differ)}; the shares were used."
         notices.append(Notice("holdings_disagree", message))

@@ -54,6 +54,7 @@ class Inputs:
     settings: Settings = field(default_factory=Settings)
     states: Mapping[str, float] = field(default_factory=dict)
     sectors: Mapping[str, float | None] = field(default_factory=dict)
+    currency: str | None = None  # the portfolio's, where Portfolio value states it
 
 
 def price_per_share(company: Company) -> float | None:

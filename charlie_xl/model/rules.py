@@ -88,6 +88,10 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
     if valid and all(valid):
         first = Subject("states", next(iter(inputs.states)))
         found.require_whole(sum(inputs.states.values()), "the probabilities of the states", first)
+    if valid and all(scenario.state is None for company in inputs.companies for scenario in company.scenarios):
+        found.notices.append(
+            Notice("states_unused", "States are listed, but no scenario names one, so they change nothing.")
+        )
     if all(cap is None for cap in inputs.sectors.values()):
         return
     used = {company.sector for company in inputs.companies if company.sector is not None}
@@ -101,6 +105,8 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
                 "correct the name, put it in a company's Sector cell, or remove this limit",
                 Subject("sectors", name),
             )
+    if loose := [quoted(company.name) for company in inputs.companies if company.include and company.sector is None]:
+        found.notices.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
     # A misspelt sector would slip out from under its cap, so every sector in use must be listed.
     for index, company in enumerate(inputs.companies):
         if company.include and company.sector is not None and company.sector not in inputs.sectors:
@@ -152,7 +158,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
     if valid and priced and lowest <= highest:
         if lowest >= price:
             found.without_downside.add(index)
-        if mean > _UNITS_OFF * price or 0 < highest * _UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
+        if mean > _UNITS_OFF * price or 0 < mean * _UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
             _check_units(company, index, mean / price, highest / price, found)
 
 
@@ -218,7 +224,9 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
         if not found.require(value, _WEIGHT, f"{label} of {name}", where):
             return
         if value < 0 and settings.long_only:
-            found.refuse(f"{label} of {name} is {typed_percent(value)}, a short; raise it, or set Long only to no", where)
+            found.refuse(
+                f"{label} of {name} is {typed_percent(value)}, a short; raise it, or set Long only to no", where
+            )
             return
     low, high = company.min_weight, settings.max_weight if company.max_weight is None else company.max_weight
     if low is not None and is_number(high) and low > high:

@@ -14,7 +14,11 @@ Kind = Literal["switch", "fraction", "count", "amount"]
 def is_number(value: object) -> TypeGuard[float]:
     if type(value) is float:
         return math.isfinite(value)
-    return isinstance(value, Real) and not isinstance(value, bool) and (abs(value) < 10**300 if isinstance(value, int) else math.isfinite(value))
+    return (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and (abs(value) < 10**300 if isinstance(value, int) else math.isfinite(value))
+    )
 
 
 @dataclass(frozen=True)
@@ -60,11 +64,12 @@ class Settings:
         True, "Long only", "switch", Span(0, 1, "yes or no"), "yes",
         "Say no to allow short positions.")
     max_leverage: float | None = _setting(
-        0.0, "Max leverage", "fraction", Span(0, 1e6, "a percentage of 0% or more, or none"), "0%",
-        "How much you may borrow, as a share of capital, net of shorts. Type none for no limit.")
+        0.0, "Max leverage", "fraction",
+        Span(0, 1e6, "a percentage (0% for no borrowing), or none for unlimited borrowing"), "0%",
+        "How much you may borrow, as a share of capital, net of shorts. Type none for unlimited borrowing.")
     max_weight: float | None = _setting(
         None, "Max weight", "fraction", NOT_NEGATIVE, "no limit",
-        "The most to put in any one company.")
+        "The most to put in any one company. It does not limit a short.")
     permanent_loss: float | None = _setting(
         None, "Permanent loss", "fraction", UNIT, "off",
         "The paper's cap on probability-weighted losses. Only its product with the next setting counts.")

@@ -12,7 +12,9 @@ from .grid import Cell, Grid, Unusable, error_cell
 from .numbers import parse_number
 from .units import Unit, tidy
 
-_SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
+_SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(
+    ("no", "n", "false", "0", "off"), False
+)
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
 _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
@@ -40,6 +42,10 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
 
 
+def is_switch(text: str) -> bool:
+    return text.strip().casefold() in _SWITCHES
+
+
 def as_text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).upper()
@@ -56,7 +62,7 @@ class Cells:
 
     @cached_property
     def _decimal_mark(self) -> str | None:
-        marks = set()
+        marks: set[str] = set()
         for text in set(self._texts()):
             typed = parse_number(tidy(text))
             if typed and len(typed.values) == 1:
@@ -114,7 +120,11 @@ class Cells:
         """A limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
         value, unit = self.number(cell, place, what, expected, percent=True)
         in_points = place.unit.percent
-        if unit.percent or not (abs(value) > most_bare or (in_points and value)) or place.grid.shows_percent(place.row, place.column):
+        if (
+            unit.percent
+            or not (abs(value) > most_bare or (in_points and value))
+            or place.grid.shows_percent(place.row, place.column)
+        ):
             return value
         if in_points and not abs(value) < 1:
             return value / 100

@@ -34,13 +34,15 @@ COMPANIES = Sheet("Companies", ("Company",), (
     Column("market_cap", "Market cap", "money", "Fill this in if your values are for the whole company.",
            "Mkt cap, MCap, Market capitalization, Market capitalisation"),
     Column("price", "Price", "money", "Fill this in if your values are per share.",
-           "Share price, Stock price, Current price, Last price, Price per share, Market price, Last, Px"),
+           "Share price, Stock price, Current price, Last price, Price per share, Market price, Last, Px, "
+           "Close, Price today, Latest price, Current share price"),
     Column("include", "Include", "switch", "Type no to leave it out for now. Blank means yes.", "Included"),
     Column("sector", "Sector", "text", "Optional. The Sectors sheet can cap each sector's total."),
     Column("min_weight", "Min weight", "fraction", "Optional. Always hold at least this much of it.",
            "Minimum weight, Min wt, Min allocation, Minimum allocation"),
     Column("max_weight", "Max weight", "fraction", "Optional. Its own cap, in place of the one in Settings.",
-           "Maximum weight, Max wt, Max allocation, Maximum allocation, Max position"),
+           "Maximum weight, Max wt, Max allocation, Maximum allocation, Max position, "
+           "Max position size, Position limit, Weight cap"),
     Column("current_weight", "Current weight", "fraction", "Optional. Its share of your capital today.",
            "Current allocation, Current wt, Portfolio weight"),
     Column("shares_held", "Shares held", "number", "Optional. In place of Current weight; needs Price.",

@@ -60,14 +60,16 @@ class Grid:
 def check_grid_size(name: str, rows: int, cells: int) -> None:
     if rows > MAX_ROWS or cells > MAX_CELLS:
         size = f"{MAX_ROWS:,} filled rows or {MAX_CELLS:,} filled cells"
-        raise InputError([Problem(f"this has over {size}, the most that can be read; move out what is not input", name)])
+        raise InputError(
+            [Problem(f"this has over {size}, the most that can be read; move out what is not input", name)]
+        )
 
 
 def rows_from(values: Sequence[Sequence[Cell]], top: int = 1, left: int = 1) -> Rows:
-    rows = {}
+    rows: Rows = {}
     for row, line in enumerate(values, top):
         if filled := {column: cell for column, cell in enumerate(line, left) if cell is not None and cell != ""}:
-            rows[row] = filled
+            rows[row] = {**filled}
     return rows
 
 

@@ -5,7 +5,10 @@ from .page import NOTE, Page, Style, Styled
 
 _SECTIONS = {
     "What to type": (
-        ("Companies", "One row for each company, with its Market cap or its Price per share. Blue cells are yours."),
+        (
+            "Companies",
+            "One row for each company, with its Market cap or its Price per share. Type in the yellow cells.",
+        ),
         ("Scenarios", "For each company, a few ways things may go: what it is then worth, and how likely that is."),
         ("Settings", "Your limits. Each has a line of explanation, and all may stay blank."),
         ("States, Sectors", "Optional: states of the world that companies share, and a cap on each sector."),

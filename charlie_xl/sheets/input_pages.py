@@ -7,7 +7,21 @@ from ..model import settings as model
 from ..model.inputs import Company, Inputs, Scenario
 from .columns import COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
 from .grid import column_letter
-from .page import GREY, HEADER, NOTE, Area, Formula, ListTable, Page, Style, Styled, Validation, Value, amount_format, name_width
+from .page import (
+    GREY,
+    HEADER,
+    NOTE,
+    Area,
+    Formula,
+    ListTable,
+    Page,
+    Style,
+    Styled,
+    Validation,
+    Value,
+    amount_format,
+    name_width,
+)
 
 HEADER_ROW = 4
 _LAST_VALIDATED = 2000
@@ -21,11 +35,11 @@ def _own(table: str, label: str) -> str:
 
 
 _NAME, _VALUE, _STATE = (_own("Scenarios", label) for label in ("Company", "Intrinsic value", "State"))
+_COMPANY = _own("Companies", "Company")
 _ROW = f"IFERROR(MATCH({_NAME},Companies[Company],0),MATCH({_NAME},Companies[Ticker],0))"
 _CAP, _PRICE = (f"N(INDEX(Companies[{label}],{_ROW}))" for label in ("Market cap", "Price"))
 _ITS_ROWS = (
-    f'(Scenarios[Company]<>"")*((Scenarios[Company]={_own("Companies", "Company")})'
-    f"+(Scenarios[Company]={_own('Companies', 'Ticker')})>0)"
+    f'(Scenarios[Company]<>"")*((Scenarios[Company]={_COMPANY})+(Scenarios[Company]={_own("Companies", "Ticker")})>0)'
 )
 _FORMULAS = {
     "Return": f'IF({_VALUE}="","",IFERROR({_VALUE}/IF(OR({_CAP}=0,{_VALUE}^2<{_CAP}*{_PRICE}),{_PRICE},{_CAP})-1,""))',
@@ -33,8 +47,8 @@ _FORMULAS = {
         f'IF({_own("Scenarios", "Probability")}="","",IFERROR({_own("Scenarios", "Probability")}'
         f'*IF({_STATE}="",1,INDEX(States[Probability],MATCH({_STATE},States[State],0))),""))'
     ),
-    "Expected return": f'IF({_own("Companies", "Company")}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance],Scenarios[Return]))',
-    "Probability total": f'IF({_own("Companies", "Company")}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance]))',
+    "Expected return": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance],Scenarios[Return]))',
+    "Probability total": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance]))',
 }
 
 
@@ -53,7 +67,8 @@ def input_pages(inputs: Inputs) -> list[Page]:
     companies = _table_page(
         COMPANIES,
         COMPANIES.columns,
-        "One row for each company. Give a Market cap or a Price; the rest is optional. Type under the last row to add one.",
+        "One row for each company. Give a Market cap or a Price; the rest is optional. "
+        "Type under the last row to add one.",
         [[*_company_row(company), *totals(company)] for company in inputs.companies],
         ("Expected return", "Probability total") * helped,
         spare=10,
@@ -69,7 +84,9 @@ def input_pages(inputs: Inputs) -> list[Page]:
     if helped:
         column = len(companies.widths)
         first = f"{column_letter(column)}{HEADER_ROW + 1}"
-        companies.alarms.append((Area(HEADER_ROW + 1, column, _LAST_VALIDATED, column), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)"))
+        companies.alarms.append(
+            (Area(HEADER_ROW + 1, column, _LAST_VALIDATED, column), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)")
+        )
     states = _table_page(
         STATES,
         STATES.columns,
@@ -93,7 +110,9 @@ def _company_row(company: Company) -> list[Value]:
         "price": company.share_price,
         "include": "yes" if company.include else "no",
     }
-    return [given[column.name] if column.name in given else getattr(company, column.name) for column in COMPANIES.columns]
+    return [
+        given[column.name] if column.name in given else getattr(company, column.name) for column in COMPANIES.columns
+    ]
 
 
 def _known(value: Value) -> Value:
@@ -104,7 +123,9 @@ def _input(value: Value, kind: str) -> Styled:
     if kind in ("text", "switch"):
         return Styled(value, _INPUT._replace(align="left", indent=True))
     # New rows inherit a column's format, so it must suit both a market cap and a share price.
-    number_format = "0.0%" if kind == "fraction" else "General" if kind == "count" else "[>=10000]#,##0;[=0]0;#,##0.00##"
+    number_format = (
+        "0.0%" if kind == "fraction" else "General" if kind == "count" else "[>=10000]#,##0;[=0]0;#,##0.00##"
+    )
     if kind == "fraction" and isinstance(value, float) and round(value, 3) != value:
         number_format = "0.0#######%"
     if kind == "amount":
@@ -118,25 +139,39 @@ def _start(name: str, hint: str, widths: list[float], headers: Sequence[tuple[st
     page.title(name, left=1)
     page.line(Styled(hint, NOTE), left=1)
     page.row = HEADER_ROW
-    cells = [Styled(label, HEADER._replace(align="left" if words else "right", indent=words)) for label, words in headers]
+    cells = [
+        Styled(label, HEADER._replace(align="left" if words else "right", indent=words)) for label, words in headers
+    ]
     page.heights[page.line(*cells, left=1)] = 20
     return page
 
 
 def _table_page(
-    sheet: Sheet, columns: Sequence[Column], hint: str, rows: list[list[Value]], helpers: Sequence[str] = (), spare: int = 5
+    sheet: Sheet,
+    columns: Sequence[Column],
+    hint: str,
+    rows: list[list[Value]],
+    helpers: Sequence[str] = (),
+    spare: int = 5,
 ) -> Page:
     widths: list[float] = []
     for index, column in enumerate(columns):
         least = 21 if column.kind == "money" and column.name != "price" else max(len(column.label) + 4, 12)
         wide = index == 0 or column.name in ("scenario", "state", "sector")
-        widths.append(name_width([str(row[index] or "") for row in rows], 20 if wide else least) if column.kind == "text" else least)
-    headers = [(column.label, column.kind in ("text", "switch")) for column in columns] + [(label, False) for label in helpers]
+        widths.append(
+            name_width([str(row[index] or "") for row in rows], 20 if wide else least)
+            if column.kind == "text"
+            else least
+        )
+    headers = [(column.label, column.kind in ("text", "switch")) for column in columns] + [
+        (label, False) for label in helpers
+    ]
     page = _start(sheet.name, hint, widths + [17] * len(helpers), headers)
     for row in rows or [[None] * len(headers)] * spare:
         cells = [_input(value, column.kind) for value, column in zip(row, columns, strict=False)]
         for label, cached in zip(helpers, row[len(columns) :], strict=False):
-            cells.append(Styled(Formula(_FORMULAS[label], cached if isinstance(_known(cached), float | int) else ""), _HELPER))  # type: ignore[arg-type]
+            shown = cached if isinstance(cached, float | int) and math.isfinite(cached) else ""
+            cells.append(Styled(Formula(_FORMULAS[label], shown), _HELPER))
         page.line(*cells, left=1)
     page.table = ListTable(sheet.name, Area(HEADER_ROW, 1, page.row - 1, len(headers)))
     for index, column in enumerate(columns, 1):
@@ -162,7 +197,9 @@ def _validation(sheet: Sheet, column: Column, area: Area) -> Validation:
 
 def _settings_page(settings: model.Settings) -> Page:
     headers = [("Setting", True), ("Value", False), ("If blank", True), ("What it does", True)]
-    page = _start("Settings", "Your limits and assumptions. Type percentages with the % sign.", [32, 15, 14, 92], headers)
+    page = _start(
+        "Settings", "Your limits and assumptions. Type percentages with the % sign.", [32, 15, 14, 92], headers
+    )
     remark = Style(color=GREY, size=10, align="left", indent=True, boxed=True)
     for name, setting in model.SETTINGS.items():
         value = getattr(settings, name)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..model.currencies import currency_named, same_currency
 from ..words import quoted
 from .cells import Cells, Number, Place
-from .units import currency_named, same_currency
 
 _NEAR = math.log(8)  # values within this of a price are plausibly on its basis
 
@@ -36,7 +36,11 @@ class Money(NamedTuple):
         said = self.currencies
         if self.place.unit.currency == "GBX" and said[0] == "GBP" and not self.number.unit.currency:
             return "GBX"
-        return next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0]) if said else None
+        return (
+            next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0])
+            if said
+            else None
+        )
 
 
 def distance(price: float, values: Sequence[float]) -> float:
@@ -56,14 +60,16 @@ def on_one_scale(price: Money, values: Sequence[Money]) -> tuple[float, list[flo
         typed = [value.amount for value in bare]
         if distance(price.amount, [v * price.place.unit.scale for v in typed]) < distance(price.amount, typed):
             return price.amount, scaled, bare[0].place
-    elif not price.scale and values and (scale := values[0].place.unit.scale):
-        if distance(price.amount * scale, amounts) < distance(price.amount, amounts):
-            return price.amount * scale, amounts, price.place
+    scale = values[0].place.unit.scale if values and not price.scale else None
+    if scale and distance(price.amount * scale, amounts) < distance(price.amount, amounts):
+        return price.amount * scale, amounts, price.place
     return price.amount, amounts, None
 
 
 def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Cells) -> int:
     """0 for Market cap or 1 for Price, for the companies that give both. The values' sizes must leave no doubt."""
+    if all(values and values[0].place.unit.per_share for _, values in both):
+        return 1
     fits = []
     for side in (0, 1):
         gaps = [distance(*on_one_scale(prices[side], values)[:2]) for prices, values in both]
@@ -71,7 +77,9 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
     side = int(fits[1] > fits[0])
     if fits[side] == len(both) > fits[1 - side] or fits[side] >= 4 * fits[1 - side] + 1:
         label = ("Market cap", "Price")[side]
-        message = f"both Market cap and Price are given; your values were compared with {label}, which they match in size."
+        message = (
+            f"both Market cap and Price are given; your values were compared with {label}, which they match in size."
+        )
         reader.warn("price_basis", both[0][0][side].place, message)
     else:
         reader.refuse(
@@ -82,11 +90,27 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
     return side
 
 
-def check_currency(name: str, price: Money, values: Sequence[Money], reader: Cells) -> None:
+def check_values(name: str, price: Money, values: Sequence[Money], reader: Cells) -> None:
+    if values and values[0].place.unit.per_share and not price.place.unit.per_share and price.amount > 0:
+        message = (
+            f"the values of {quoted(name)} are per share, by their header, but this is a market cap; give its Price"
+        )
+        reader.refuse(price.place, message)
+    if any(value.number.unit.scale for value in values):
+        for value in values:
+            if not value.scale and 0 < value.amount < price.amount / 1000:
+                reader.warn(
+                    "units",
+                    value.place,
+                    f"this is {value.amount:,g}, among values in millions or billions; is its letter missing?",
+                )
     expected, source = price.currency, "its price"
     for value in values:
         if expected is None:
             expected, source = value.currency, "another of its values"
         elif value.currency and not same_currency(value.currency, expected):
-            message = f"this value of {quoted(name)} is in {value.currency}, but {source} is in {expected}; convert one of them"
+            message = (
+                f"this value of {quoted(name)} is in {value.currency}, but {source} is in {expected}; "
+                "convert one of them"
+            )
             reader.refuse(value.place, message)

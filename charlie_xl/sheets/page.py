@@ -125,7 +125,10 @@ class Page:
         """`texts` are the positions of the columns that hold words; the others hold numbers."""
         return self.line(
             *(
-                Styled(label or None, HEADER._replace(align="left" if index in texts else "right", indent=index in texts and index > 0))
+                Styled(
+                    label or None,
+                    HEADER._replace(align="left" if index in texts else "right", indent=index in texts and index > 0),
+                )
                 for index, label in enumerate(labels)
             )
         )
@@ -144,13 +147,17 @@ def percent_cell(fraction: float | None, style: Style = PLAIN, signed: bool = Fa
     if fraction is None:
         return Styled(None, style)
     digits = f"0.{'0' * decimals(fraction)}%"
+    shown = f"{'+' * signed}{digits};-{digits};0%"
     if 0 < abs(fraction) < 1e-10:
-        digits = "0.0E+00"
-    return Styled(fraction, style._replace(number_format=f"{'+' * signed}{digits};-{digits};0%", align="right"))
+        shown = '"<0.00000001%";">-0.00000001%";0%'
+    return Styled(fraction, style._replace(number_format=shown, align="right"))
 
 
 def amount_format(amount: float) -> str:
-    return "0.000E+00" if abs(amount) >= 1e15 else f"#,##0.{'0' * amount_decimals(amount)}".rstrip(".")
+    """Short enough for its column at any size."""
+    if abs(amount) >= 1e10:
+        return "0.000E+00" if abs(amount) >= 1e16 else '#,##0.0,,," bn"'
+    return f"#,##0.{'0' * amount_decimals(amount)}".rstrip(".")
 
 
 def amount_cell(amount: float | None, number_format: str = "") -> Styled:
@@ -164,5 +171,7 @@ def words_cell(text: str | None, style: Style = PLAIN) -> Styled:
 
 def name_width(names: Sequence[str], least: float) -> float:
     """Wide enough for the longest name; an East Asian character takes two places."""
-    longest = max((len(name) if name.isascii() else sum(1 + (ord(c) > 0x2E7F) for c in name) for name in names), default=0)
+    longest = max(
+        (len(name) if name.isascii() else sum(1 + (ord(c) > 0x2E7F) for c in name) for name in names), default=0
+    )
     return max(least, min(round(1.1 * longest + 2), 80))

@@ -13,11 +13,13 @@ from ..model.settings import Settings, check_settings, shown
 from ..words import listed, nearest, quoted
 from .cells import Cells, Place
 from .columns import COMPANIES, SCENARIOS, SECTORS, SETTINGS, SHEETS, STATES, Sheet
-from .companies import CompanyReader, Draft
+from .companies import CompanyReader
+from .company_rows import CompanyRows, Draft
 from .grid import Source
-from .scenario_rows import add_pairs
-from .side_tables import Places, read_sectors, read_settings, read_states
+from .side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states
+from .strays import find_strays
 from .table import Table, find_table, key_of
+from .wide import add_pairs
 
 
 @dataclass
@@ -39,8 +41,14 @@ class Reading:
         return replace(
             self,
             inputs=replace(self.inputs, settings=replace(self.inputs.settings, **overrides)),
-            problems=[problem for problem in self.problems if not problem.cell or (problem.sheet, problem.cell) not in gone],
-            places={subject: place for subject, place in self.places.items() if subject.table != "settings" or subject.key not in overrides},
+            problems=[
+                problem for problem in self.problems if not problem.cell or (problem.sheet, problem.cell) not in gone
+            ],
+            places={
+                subject: place
+                for subject, place in self.places.items()
+                if subject.table != "settings" or subject.key not in overrides
+            },
             overrides=overrides,
         )
 
@@ -48,7 +56,11 @@ class Reading:
         """The answer, or an InputError with every problem at its cell."""
         try:
             if self.problems:
-                rules = check(self.inputs, optimizing=optimizing).problems if self.drafts else check_settings(self.inputs.settings)
+                rules = (
+                    check(self.inputs, optimizing=optimizing).problems
+                    if self.drafts
+                    else check_settings(self.inputs.settings)
+                )
                 raise InputError(rules)
             study = (compute or (study_optimum if optimizing else study_holdings))(self.inputs)
         except InputError as error:
@@ -57,7 +69,9 @@ class Reading:
 
     def remarks(self) -> list[Notice]:
         """The warnings that come from reading."""
-        given = [f"{KNOWN_SETTINGS[name].label} {_shown_setting(name, value)}" for name, value in self.overrides.items()]
+        given = [
+            f"{KNOWN_SETTINGS[name].label} {_shown_setting(name, value)}" for name, value in self.overrides.items()
+        ]
         message = f"This run used {listed(given, 99)}, as given in the command, whatever the file says."
         return self.notices + [Notice("settings_overridden", message)] * bool(given)
 
@@ -100,40 +114,57 @@ def read(source: Source) -> Reading:
         reader.problems += (faults := table.faults())
         if not faults:
             usable[name] = table
-            reader.notices += table.near_misses() if name in (COMPANIES.name, SCENARIOS.name) else []
+            reader.notices += table.doubts() if name in (COMPANIES.name, SCENARIOS.name) else []
 
     places: Places = {}
     settings = read_settings(usable[SETTINGS.name], reader, places) if SETTINGS.name in usable else {}
     states = read_states(usable[STATES.name], reader, places) if STATES.name in usable else {}
     sectors = read_sectors(usable[SECTORS.name], reader, places) if SECTORS.name in usable else {}
-    reading = Reading(Inputs((), Settings(**settings), states, sectors), reader.problems, reader.notices, list(tables.values()), places)
+    find_strays(source, tables, reader)
+    inputs = Inputs((), Settings(**settings), states, sectors, portfolio_currency(places))
+    reading = Reading(inputs, reader.problems, reader.notices, list(tables.values()), places)
     if COMPANIES.name not in usable:
         return reading
     table, scenarios = usable[COMPANIES.name], usable.get(SCENARIOS.name)
-    rows = CompanyReader(table, reader, repeats_allowed=scenarios is not None and scenarios.grid is table.grid)
+    rows = CompanyRows(table, reader, repeats_allowed=scenarios is not None and scenarios.grid is table.grid)
     if pairs:
         rows.take_wide(pairs)
     elif scenarios:
         rows.take_long(scenarios)
-    rows.drop_non_companies()
-    companies = tuple(rows.companies(states, sectors))
+    drafts = rows.companies()
+    builder = CompanyReader(table, drafts, reader)
+    companies = tuple(builder.companies(states, sectors))
+    if not drafts and not reader.problems:
+        reader.refuse(
+            Place(table.grid, table.row + 1, min(table.columns.values()).column),
+            "there are no companies; type one here",
+        )
     if not (pairs or scenarios):
         return reading  # that every company then lacks scenarios is no news
-    return replace(reading, inputs=replace(reading.inputs, companies=companies), drafts=rows.drafts, set_aside=rows.set_aside)
+    return replace(
+        reading, inputs=replace(reading.inputs, companies=companies), drafts=drafts, set_aside=builder.set_aside
+    )
 
 
 def _sheet_named(source: Source, sheet: Sheet, reader: Cells) -> str | None:
     exact = [name for name in source.names if key_of(name) == key_of(sheet.name)]
     if len(exact) > 1:
-        reader.problems.append(Problem(f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one", exact[1]))
+        reader.problems.append(
+            Problem(f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one", exact[1])
+        )
     if exact:
         return exact[0]
     # A near name counts only with the right header: the user's own "Sector" notes are not ours to judge.
     for name in source.names:
-        if nearest(name, [sheet.name, *sheet.also], 0.8) and not find_table(source.grid(name, head_only=True), sheet).missing:
+        if (
+            nearest(name, [sheet.name, *sheet.also], 0.8)
+            and not find_table(source.grid(name, head_only=True), sheet).missing
+        ):
             if key_of(name) in map(key_of, sheet.also):
                 return name
-            reader.problems.append(Problem(f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it", name))
+            reader.problems.append(
+                Problem(f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it", name)
+            )
     return None
 
 
@@ -141,9 +172,14 @@ def _settle_layout(source: Source, tables: dict[str, Table], reader: Cells) -> l
     """Find the companies and their scenarios. Returns the scenarios' names if the layout is wide."""
     has_long = SCENARIOS.name in tables and (tables[SCENARIOS.name].missing or any(tables[SCENARIOS.name].body()))
     if COMPANIES.name not in tables and not has_long:
-        wide = [name for name in source.names if _stands_alone(find_table(source.grid(name, head_only=True), COMPANIES))]
+        wide = [
+            name for name in source.names if _stands_alone(find_table(source.grid(name, head_only=True), COMPANIES))
+        ]
         if len(wide) > 1:
-            message = f"{listed([quoted(name) for name in wide])} each hold a table of companies; name the one to use Companies"
+            message = (
+                f"{listed([quoted(name) for name in wide])} each hold a table of companies; "
+                "name the one to use Companies"
+            )
             reader.problems.append(Problem(message))
             return []
         if wide:
@@ -157,9 +193,20 @@ def _settle_layout(source: Source, tables: dict[str, Table], reader: Cells) -> l
         if (pairs := add_pairs(companies)) or companies.problems:
             tables.pop(SCENARIOS.name, None)
             return pairs
+    elif companies is not None and not companies.missing and add_pairs(find_table(companies.grid, COMPANIES)):
+        place = Place(companies.grid, companies.row, min(companies.columns.values()).column)
+        reader.warn(
+            "column_ignored", place, "the scenario columns here were ignored, since the Scenarios sheet has rows."
+        )
     sheets = listed([quoted(name) for name in source.names], 8)
     if companies is None:
-        message = f"there is no sheet Companies with data among {sheets}; add one, with the columns Company and Market cap or Price"
+        alike = [name for name in source.names if not find_table(source.grid(name, head_only=True), COMPANIES).missing]
+        remedy = (
+            f"if {quoted(alike[0])} is it, rename it"
+            if alike
+            else "add one, with the columns Company and Market cap or Price"
+        )
+        message = f"there is no sheet Companies with data among {sheets}; {remedy}"
         reader.problems.append(Problem(message))
     if SCENARIOS.name not in tables and not (companies and companies.missing and len(source.names) == 1):
         message = (

@@ -5,7 +5,11 @@ import re
 from .cells import as_text
 from .grid import Cell
 
-_TOTAL = re.compile(r"(grand |sub[- ]?|portfolio )?totals?|sum|average|check|expected( value)?|weighted (average|value)", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub[- ]?|portfolio )?totals?|sum|average|check|expected( value)?|mean|median|portfolio"
+    r"|(prob\S*[- ])?weighted( average| value)?",
+    re.I,
+)
 _TOTAL_OF = re.compile(r"(sub[- ]?)?totals?( for| of)?[ :].+|.+ (sub[- ]?)?total", re.I)
 _NOTE = re.compile(r"[*#(†]|(notes?|sources?|nb|n\.b\.|as (of|at)|(last )?updated|generated|exported|prepared)\b", re.I)
 

@@ -1,20 +1,14 @@
-"""Scenario rows, from the long layout or the wide, before they are matched to their companies."""
+"""Scenario rows, before they are matched to their companies, and the long layout that lists them."""
 
-import re
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..words import quoted
 from .cells import Cells, Place, as_text, is_blank
-from .columns import PROBABILITIES
 from .grid import Cell
 from .numbers import parse_number
 from .rows import is_prose, is_total
-from .table import Header, Table, key_of
-
-_PROBABILITY_WORDS = {"probability", *(key_of(word) for word in PROBABILITIES.split(","))}
-_VALUE_WORDS = {"case", "scenario", "value", "target", "price", "intrinsic", "fair", "iv", "pt", "of"}
-_USUAL = {"bear", "base", "bull", "worst", "best"}
+from .table import Table
 
 
 class Entry(NamedTuple):
@@ -42,6 +36,16 @@ def _amount(cell: Cell) -> float:
     return min(typed.values.values()) if typed else cell if isinstance(cell, float | int) else 0.0
 
 
+def _is_total_row(cells: dict[str, Cell], label: Cell, is_known: bool, totals: tuple[float, float]) -> bool:
+    """By its label, and by whether its probability is the total so far, of its company or of all."""
+    chance = _amount(cells.get("probability"))
+    adds_up = any(math.isclose(chance, total * scale) for total in totals if total for scale in (1, 100, 0.01))
+    is_labelled = not is_known and is_total(label, of_a_group=True)
+    if "scenario" in cells:
+        return (is_labelled or is_total(cells["scenario"])) and (adds_up or not chance)
+    return is_labelled or (adds_up and (label is None or "value" not in cells))
+
+
 def long_rows(table: Table, reader: Cells, known: set[str]) -> Iterator[ScenarioRow]:
     """`known` holds the companies' names and tickers, case-folded: a company may be called Total."""
     owner: tuple[str, Place] | None = None
@@ -53,14 +57,14 @@ def long_rows(table: Table, reader: Cells, known: set[str]) -> Iterator[Scenario
         label = cells.get(column or "")
         is_known = as_text(label).casefold() in known
         chance = _amount(cells.get("probability"))
-        adds_up = any(abs(chance - total * scale) < 1e-9 * scale for total in (group_sum, all_sum) if total for scale in (1, 100, 0.01))
-        if (not is_known and is_total(label, of_a_group=True) and ("scenario" not in cells or not chance or adds_up)) or (
-            (is_total(cells.get("scenario")) and (adds_up or not chance))
-            or (adds_up and "scenario" not in cells and (label is None or "value" not in cells))
-        ):
+        if _is_total_row(cells, label, is_known, (group_sum, all_sum)):
             continue
         has_numbers = "value" in cells or "probability" in cells
-        if not has_numbers and not is_known and ("scenario" not in cells or not adjacent or is_prose(cells["scenario"])):
+        if (
+            not has_numbers
+            and not is_known
+            and ("scenario" not in cells or not adjacent or is_prose(cells["scenario"]))
+        ):
             # A heading ends the run of rows that the last company's name covers.
             owner = None if label is not None else owner
             continue
@@ -91,46 +95,3 @@ def long_rows(table: Table, reader: Cells, known: set[str]) -> Iterator[Scenario
                 state,
                 as_text(cells.get("currency")) or None,
             )
-
-
-def _words(header: Header) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header.name).casefold())
-
-
-def _stem(header: Header) -> str:
-    """Bear, from "Bear case value" or "P(Bear)"."""
-    words = [word for word in _words(header) if word not in _PROBABILITY_WORDS]
-    return " ".join(word for word in words if word not in _VALUE_WORDS)
-
-
-def add_pairs(table: Table) -> list[str]:
-    """Make each pair of a value and its probability known columns of `table`, and return the scenarios' names."""
-    headers = sorted(table.others)
-    worded = [header for header in headers if _PROBABILITY_WORDS & {*_words(header)} and "/" not in header.name]
-    values = [header for header in headers if header not in worded and not header.unit.percent]
-    # "Bull %" may be the upside, so it is a probability only where nothing is called one.
-    chances = worded or [header for header in headers if header.unit.percent and _stem(header) in map(_stem, values)]
-    names, lonely = [], []
-    for chance in chances:
-        stem = _stem(chance)
-        mates = [value for value in values if (_stem(value) == stem if stem else value.column == chance.column - 1)]
-        if len(mates) == 1 and mates[0].name not in names:
-            names.append(mates[0].name)
-            table.columns[f"value of {mates[0].name}"], table.columns[f"chance of {mates[0].name}"] = mates[0], chance
-            values.remove(mates[0])
-        elif stem and not is_total(stem, of_a_group=True) and (mates or "p" not in _words(chance)):
-            lonely.append((chance, f"{quoted(chance.text)} needs exactly one value column of the same name; add or rename one"))
-    for value in values:
-        if _stem(value) in _USUAL and all(_stem(value) != _stem(chance) for chance, _ in lonely):
-            wanted = quoted(f"{value.name} probability")
-            lonely.append((value, f"{quoted(value.text)} has no probability, and none is ever assumed; add a column {wanted}"))
-    table.problems += [table.problem(table.row, header.column, message) for header, message in lonely]
-    return names
-
-
-def wide_rows(table: Table, names: list[str], row: int, cells: dict[str, Cell], company: Entry) -> Iterator[ScenarioRow]:
-    for name in names:
-        value, chance = (entry(table, row, cells, f"{part} of {name}") for part in ("value", "chance"))
-        unused = is_blank(value.cell) and (is_blank(chance.cell) or chance.cell in (0, "0", "0%"))
-        if not unused:
-            yield ScenarioRow(as_text(company.cell), company.place, name, value, chance)

@@ -9,16 +9,23 @@ from ..model.settings import SETTINGS, Setting
 from ..words import listed, nearest, quoted
 from .cells import Cells, Place, as_text, is_blank, out_of_one
 from .grid import Cell
+from .numbers import parse_number
 from .rows import is_prose, is_total
 from .scenario_rows import Entry, entry
 from .table import Table, key_of, read_header
+from .units import tidy
 
 Places = dict[Subject, Place]
 PROBABILITY = "a number from 0 to 100%"
 _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
+_BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
 _SMALL = ("cash_return", "min_position")  # where a bare 1 is far likelier 1% than 100%
+
+
+def setting_named(label: str) -> Setting | None:
+    return _BY_KEY.get(key_of(read_header(0, label).name))
 
 
 def is_no_limit(cell: Cell) -> bool:
@@ -31,7 +38,11 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
     if setting.kind == "switch":
         return reader.switch(cell, place, setting.label)
     # "Off" could mean no leverage or no limit on it, so there only "none" lifts the limit.
-    if key_of(as_text(cell)) in _NO_LIMIT if setting.name == "max_leverage" else is_no_limit(cell) and not setting.default:
+    if (
+        key_of(as_text(cell)) in _NO_LIMIT
+        if setting.name == "max_leverage"
+        else is_no_limit(cell) and not setting.default
+    ):
         return None if setting.name == "max_leverage" else setting.default
     if setting.kind == "fraction":
         most = 0.999 if setting.name in _SMALL else 1.0
@@ -63,12 +74,16 @@ def read_settings(table: Table, reader: Cells, places: Places) -> dict[str, Any]
     values: dict[str, Any] = {}
     for name, place, (cell, where) in _named_rows(table, reader):
         header = read_header(0, name)
-        setting = _BY_KEY.get(key_of(header.name))
+        setting = setting_named(name)
         if setting is None:
             labels = [other.label for other in SETTINGS.values()]
             if cell is not None or nearest(name, labels, 0.8):
-                close = nearest(name, labels, 0.4)
-                hint = f"did you mean {quoted(close)}?" if close else f"the settings are {listed(labels, 99)}"
+                close = nearest(name, [label for label in labels if {label[:3], name[:3].title()} != {"Min", "Max"}])
+                hint = (
+                    f"did you mean {quoted(close)}?"
+                    if close
+                    else f"move it to another sheet, or use one of {listed(labels, 99)}"
+                )
                 reader.refuse(place, f"there is no setting {quoted(name)}; {hint}")
         elif setting.name in values:
             reader.refuse(place, f"{setting.label} is set twice; keep one of them")
@@ -77,6 +92,14 @@ def read_settings(table: Table, reader: Cells, places: Places) -> dict[str, Any]
             values[setting.name] = read_setting(setting, cell, where, reader)
             places[Subject("settings", setting.name)] = where
     return values
+
+
+def portfolio_currency(places: Places) -> str | None:
+    if (place := places.get(Subject("settings", "portfolio_value"))) is None:
+        return None
+    cell = place.grid.rows[place.row].get(place.column)
+    typed = parse_number(tidy(cell)) if isinstance(cell, str) else None
+    return (typed and typed.unit.currency) or place.unit.currency
 
 
 def read_states(table: Table, reader: Cells, places: Places) -> dict[str, float]:

@@ -12,7 +12,7 @@ from .report.common import FIGURES, condensed
 Spill = list[list[str | float]]
 ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
 _LONGEST = 250  # Excel refuses longer text in an array that a function returns
-_ABOUT_THE_WEIGHTS = ("not_proven", "units", "column_ignored", "row_skipped")
+_ABOUT_THE_WEIGHTS = ("not_proven", "units", "column_ignored", "row_skipped", "setting_ignored", "no_sector")
 _FORMATTED_ROWS = 300
 
 
@@ -48,7 +48,8 @@ def live_page(allocation: Spill, figures: Spill) -> Page:
     page = Page("Live", [2, 44, 15, 4, 44, 15])
     page.title("Live allocation")
     page.paragraph(
-        "These two formulas follow your edits as you type. They need Excel 2021 or 365 on Windows, with macros enabled. "
+        "These two formulas follow your edits as you type. "
+        "They need Excel 2021 or 365 on Windows, with macros enabled. "
         "Elsewhere, and for the full report, press Optimize on the Charlie XL tab.",
         NOTE,
     )
@@ -56,7 +57,10 @@ def live_page(allocation: Spill, figures: Spill) -> Page:
     for left, name, spill, depth in ((2, "KELLY_ALLOC", allocation, _FORMATTED_ROWS), (5, "KELLY_STATS", figures, 20)):
         for offset in range(max(depth, len(spill))):
             is_gap = name == "KELLY_STATS" and offset == len(FIGURES) + 1
-            styles = [Style(align="left", wrap=True), Style("0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else "0.00####%", align="right")]
+            styles = [
+                Style(align="left", wrap=True),
+                Style("0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else "0.00####%", align="right"),
+            ]
             if not offset:
                 styles = [HEADER, HEADER._replace(align="right")]
             for side, style in enumerate(styles):

@@ -46,7 +46,9 @@ def _tests(area: str, cells: dict[int, Cell], rows: int) -> Iterator[str]:
     texts = {row: cell for row, cell in cells.items() if isinstance(cell, str)}
     if any(isinstance(cell, bool) for cell in cells.values()):
         # TRUE is the number 1 to LibreOffice and no number to Excel, so the two are summed apart.
-        yield agrees(f"(({area}=TRUE)+({area}=1)>0)*{roots}", [term for row, term in numbers.items() if cells[row] == 1])
+        yield agrees(
+            f"(({area}=TRUE)+({area}=1)>0)*{roots}", [term for row, term in numbers.items() if cells[row] == 1]
+        )
         yield agrees(f"{area},({area}<>1)*{roots}", [term for row, term in numbers.items() if cells[row] != 1])
     else:
         yield agrees(f"{area},{roots}", list(numbers.values()))

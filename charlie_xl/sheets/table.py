@@ -14,6 +14,17 @@ from .grid import HEAD_ROWS, Cell, Grid
 from .units import Unit, read_unit, tidy
 
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
+_NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
+_ONE_ONLY = ("price", "market_cap", "value")  # Price beside Current price may be the cost: no label outranks another
+# Headers too vague to act on, and the column that each may stand for.
+_HINTS = {
+    **dict.fromkeys(("max", "maximum", "limit", "cap"), "Max weight"),
+    **dict.fromkeys(("min", "minimum"), "Min weight"),
+    **dict.fromkeys(("weight", "allocation", "position", "holding"), "Current weight"),
+    **dict.fromkeys(("exclude", "excluded", "active"), "Include"),
+    "shares": "Shares held",
+}
 _UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
 
 
@@ -30,15 +41,19 @@ class Header(NamedTuple):
 
 
 def read_header(column: int, cell: str) -> Header:
-    text = tidy(cell)[:200]
+    header = _split_unit(column, tidy(cell)[:200])
+    return header._replace(unit=header.unit._replace(per_share=True)) if _PER_SHARE.search(header.text) else header
+
+
+def _split_unit(column: int, text: str) -> Header:
     for match in _BRACKETED.finditer(text):
         if (unit := read_unit(match[1])) is not None and any(unit):
             return Header(column, text, tidy(text.replace(match[0], " ")), unit)
     for start in re.finditer(r"[ ,_]|(?=[%$€£])", text):
         tail = text[start.start() :].replace("_", " ")
-        if start.start() and (_UNIT_MARK.search(tail) or tail.strip() in ("m", "bn", "pct")):
-            if (unit := read_unit(tail)) is not None and any(unit):
-                return Header(column, text, text[: start.start()], unit)
+        is_marked = _UNIT_MARK.search(tail) or tail.strip() in ("m", "bn", "pct")
+        if start.start() and is_marked and (unit := read_unit(tail)) is not None and any(unit):
+            return Header(column, text, text[: start.start()], unit)
     return Header(column, text, text, Unit())
 
 
@@ -69,13 +84,18 @@ class Table:
             problems.append(self.problem(self.row, headers[0].column if headers else 1, message))
         return problems
 
-    def near_misses(self) -> Iterator[Notice]:
-        """A misspelt header would leave its limit silently off."""
+    def doubts(self) -> Iterator[Notice]:
+        """Headers passed over or read loosely. A misspelt one would leave its limit silently off."""
         absent = [column.label for column in self.sheet.columns if column.name not in self.columns]
         for header in self.others:
-            if label := nearest(header.name, absent, 0.8):
-                place = f"{self.grid.name}!{self.grid.address(self.row, header.column)}"
-                yield Notice("column_ignored", f"{place}: column {quoted(header.text)} was ignored; did you mean {label}?")
+            label = nearest(header.name, absent, 0.8) or _HINTS.get(key_of(header.name))
+            if label in absent:
+                message = f"column {quoted(header.text)} was ignored; if it means {label}, call it that."
+                yield Notice("column_ignored", str(self.problem(self.row, header.column, message)))
+        for header in self.columns.values():
+            if (match := _match(header, self.sheet)) and match[1] >= 2:
+                message = f"column {quoted(header.text)} was read as {self.sheet.column(match[0]).label}."
+                yield Notice("column_assumed", str(self.problem(self.row, header.column, message)))
 
     def body(self) -> Iterator[tuple[int, dict[str, Cell]]]:
         """Each row under the header that has something in a known column, by column name."""
@@ -111,7 +131,8 @@ def _match(header: Header, sheet: Sheet) -> tuple[str, int] | None:
     if exact := names.get(key_of(header.name)):
         return exact
     remarked = names.get(key_of(_BRACKETED.sub("", header.name)))  # Price (at close)
-    return remarked and (remarked[0], remarked[1] + 2)
+    is_other = any(_NOT_TODAYS.search(remark) for remark in _BRACKETED.findall(header.name))
+    return (remarked[0], remarked[1] + 2) if remarked and not is_other else None
 
 
 def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
@@ -125,12 +146,14 @@ def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
             break  # a second table, or a spilled formula, beside the first
         previous = column
         if name and rank < ranks.get(name, 9):
-            table.others += [table.columns[name]] if name in ranks else []
-            table.columns[name], ranks[name] = header, rank
             twins.pop(name, None)
+            if name in ranks:
+                table.others.append(table.columns[name])
+                twins |= {name: table.columns[name]} if name in _ONE_ONLY and ranks[name] < 2 else {}
+            table.columns[name], ranks[name] = header, rank
         else:
             table.others.append(header)
-            if name and rank == ranks[name]:
+            if name and (rank == ranks[name] or (name in _ONE_ONLY and rank < 2)):
                 twins[name] = header
     for name, header in twins.items():
         first = table.columns[name]
@@ -142,12 +165,32 @@ def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
     return table
 
 
+def _join_units_row(table: Table) -> None:
+    """A row of nothing but units, right under the header, is part of it."""
+    cells = table.grid.rows.get(table.row + 1, {})
+    units = {
+        column: read_unit(cell.strip("()[] ")) if isinstance(cell, str) else None for column, cell in cells.items()
+    }
+    names = {header.column for name, header in table.columns.items() if name in table.sheet.required[0]}
+    if not units or names & units.keys() or not all(unit and any(unit) for unit in units.values()):
+        return
+
+    def joined(header: Header) -> Header:
+        unit = units.get(header.column)
+        return header._replace(unit=unit._replace(per_share=header.unit.per_share)) if unit else header
+
+    table.columns = {name: joined(header) for name, header in table.columns.items()}
+    table.others = list(map(joined, table.others))
+    table.row += 1
+
+
 def find_table(grid: Grid, sheet: Sheet) -> Table:
     """At the first row that has every column needed, or else at the row that comes closest."""
     best = Table(grid, sheet, 1)
     for row in islice(grid.rows, HEAD_ROWS):
         table = _table_at(grid, sheet, row)
         if not table.missing:
+            _join_units_row(table)
             return table
         if (len(table.columns), len(table.others)) > (len(best.columns), len(best.others)):
             best = table

@@ -55,7 +55,9 @@ def limit_drawdown(
                 best = found
             if price * spare <= _WASTE and (power * spare <= 1e-7 or log_price < -40):
                 return found
-        elif best is None and (found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_price > _DEAREST):
+        elif best is None and (
+            found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_price > _DEAREST
+        ):
             # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
             scale = 1 + np.abs(found.gradient).max()
             pull = found.gradient - found.multipliers @ np.where(found.weights < 0, limits.short, limits.long)

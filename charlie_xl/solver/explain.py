@@ -65,7 +65,9 @@ def explain_runaway(weights: Floats, names: Sequence[str]) -> InputError:
         for verb, side in (("buying", large[weights[large] > 0]), ("shorting", large[weights[large] < 0]))
         if len(side)
     ]
-    remedy = "set Long only to yes or give a Min weight" if weights[large].min() < 0 else "set Max leverage or Max weight"
+    remedy = (
+        "set Long only to yes or give a Min weight" if weights[large].min() < 0 else "set Max leverage or Max weight"
+    )
     message = (
         f"there is no finite optimum: {' while '.join(actions)} cannot lose against cash, or next to nothing, "
         f"so more is always better; add a scenario in which it loses, or {remedy}"

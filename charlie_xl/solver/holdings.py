@@ -44,6 +44,8 @@ class Chooser:
             frozenset(np.flatnonzero(self.limits.lower > 0).tolist()),
             frozenset(np.flatnonzero(self.limits.upper < max(self.least, SLACK)).tolist()),
         )
+        if len(root.held) > self.most or root.held & root.barred:
+            raise self._failure(root, cut_short=False)
         priced = self._price_entry(root, near) if self.least else None
         for guess in (near, priced):
             if guess is not None:
@@ -145,7 +147,9 @@ class Chooser:
 
     def _branch(self, node: _Node, weights: Floats) -> list[_Node]:
         """Children that between them hold every allowed portfolio of `node`, but not `weights`."""
-        ranked = [j for j in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist() if j not in node.held]
+        ranked = [
+            j for j in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist() if j not in node.held
+        ]
         places = self.most - len(node.held)
         # Too many held: one of the largest goes, or all of them stay. Otherwise a small one goes or grows.
         small = [j for j in ranked if weights[j] < self.least]
@@ -178,6 +182,10 @@ class Chooser:
         labels = [label for conflict in self.conflicts for label in conflict.labels]
         if self.least and (self.solved > 1 or any(self.limits.lower[j] < self.least for j in root.held)):
             labels.append(Label("min_position"))
-        if len(root.held) > self.most or (self.most < len(self.limits.lower) and (self.solved > 1 or len(root.held) == self.most)):
+        if len(root.held) > self.most or (
+            self.most < len(self.limits.lower) and (self.solved > 1 or len(root.held) == self.most)
+        ):
             labels.append(Label("max_holdings"))
-        return Conflict(labels, np.array(sorted(root.held), dtype=np.intp), np.array(sorted(root.held & root.barred), dtype=np.intp))
+        return Conflict(
+            labels, np.array(sorted(root.held), dtype=np.intp), np.array(sorted(root.held & root.barred), dtype=np.intp)
+        )

@@ -60,7 +60,9 @@ def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) ->
             own[1, index] = company.max_weight
         if caps:
             members.setdefault(company.sector, []).append(index)
-    sectors = {name: (cap, np.array(members[name])) for name, cap in caps.items() if cap is not None and name in members}
+    sectors = {
+        name: (cap, np.array(members[name])) for name, cap in caps.items() if cap is not None and name in members
+    }
     return Bounds(own[0], own[1], sectors)
 
 

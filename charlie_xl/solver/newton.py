@@ -58,10 +58,14 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
         used = rows @ weights
         slack = room - used
         _guard_ruin(slack, (cash - used[:ruin]).tolist(), local.tails, answer.multipliers, bool(power))
-        programme = Programme(local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights)
+        programme = Programme(
+            local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights
+        )
         answer = maximise(programme, answer)
         step, sides = answer.step, answer.sides[:size]
-        target = np.where(sides == 0, np.minimum(np.maximum(weights + step, lower), upper), np.where(sides > 0, upper, lower))
+        target = np.where(
+            sides == 0, np.minimum(np.maximum(weights + step, lower), upper), np.where(sides > 0, upper, lower)
+        )
         bent = local.diagonal * step + local.factor @ (step @ local.factor)
         bend, rise = float(step @ bent), float(step @ local.gradient)
         if bend <= _SETTLED and _is_short(basket, weights, step * (10 * (power + 2)), terms[0].base):

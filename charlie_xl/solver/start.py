@@ -58,7 +58,7 @@ def _promising(means: Floats, limits: Limits, anchor: Floats) -> Indices:
     enough = int(np.searchsorted(np.cumsum(limits.upper[order]), 1.0))
     chosen = anchor != 0
     chosen[order[: _FEW + min(enough * 5 // 4, int((means > 0).sum()))]] = True
-    return chosen.nonzero()[0]
+    return np.flatnonzero(chosen)
 
 
 def _towards(limits: Limits, anchor: Floats, aim: Floats, cash: float) -> Floats:

@@ -52,7 +52,9 @@ def maximise_over_all(market: Market, limits: Limits, terms: Sequence[Term], sta
     for _ in range(_MAX_ROUNDS):
         region = _region(limits, basket, signs)
         near = aim[members]
-        sides = np.concatenate(((near >= region.upper) * 1.0 - ((near <= region.lower) & (near < region.upper)), (multipliers > 0) - 1.0))
+        sides = np.concatenate(
+            ((near >= region.upper) * 1.0 - ((near <= region.lower) & (near < region.upper)), (multipliers > 0) - 1.0)
+        )
         peak = climb(basket, terms, region, weights[members], Answer(near, multipliers, sides))
         if peak is None:
             break

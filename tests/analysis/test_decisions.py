@@ -35,7 +35,7 @@ def test_entry_prices_on_random_problems():
             try:
                 confirmed += confirm_entry_prices(problem)
             except InputError as error:
-                assert "no finite optimum" in str(error) or "limit" in str(error)  # noqa: PT017
+                assert "no finite optimum" in str(error) or "limit" in str(error)
     assert confirmed > 100
 
 
@@ -44,7 +44,11 @@ def test_entry_prices_on_random_problems():
     [
         (paper(), {"max_weight": 0.3, "max_worst_case_loss": 0.6}, {}),
         ([*coins(4), company("Poor", 1, (0.3, 0.5), (1.9, 0.5))], {"max_weight": 0.25}, {}),
-        ([coin(sector="Oil"), company("Poor", 1, (0.3, 0.5), (1.8, 0.5), sector="Oil")], {"max_weight": 0.2}, {"Oil": 0.2}),
+        (
+            [coin(sector="Oil"), company("Poor", 1, (0.3, 0.5), (1.8, 0.5), sector="Oil")],
+            {"max_weight": 0.2},
+            {"Oil": 0.2},
+        ),
         (family(40, 0), {"max_weight": 0.3, "co_movement": 0.3}, {}),
     ],
 )
@@ -84,7 +88,11 @@ def gloomier(one):
     for state in dict.fromkeys(s.state for s in one.scenarios):
         worst, *middle, best = sorted((s for s in one.scenarios if s.state == state), key=lambda s: s.value)
         moved = min(0.05, best.probability)
-        scenarios += [replace(worst, probability=worst.probability + moved), *middle, replace(best, probability=best.probability - moved)]
+        scenarios += [
+            replace(worst, probability=worst.probability + moved),
+            *middle,
+            replace(best, probability=best.probability - moved),
+        ]
     return replace(one, scenarios=scenarios)
 
 
@@ -104,7 +112,11 @@ def test_each_sensitivity_by_brute_force(companies, settings, states):
     result = optimize(companies, Settings(**settings), states=states)
     assert set(result.sensitivity) == {name for name, weight in result.weights.items() if weight}
     for index, one in enumerate(companies):
-        changes = {"price_down": replace(one, price=one.price * 0.9), "price_up": replace(one, price=one.price * 1.1), "more_pessimistic": gloomier(one)}
+        changes = {
+            "price_down": replace(one, price=one.price * 0.9),
+            "price_up": replace(one, price=one.price * 1.1),
+            "more_pessimistic": gloomier(one),
+        }
         for key, weight in result.sensitivity.get(one.name, {}).items():
             changed = [*companies[:index], changes[key], *companies[index + 1 :]]
             assert weight == pytest.approx(Listed(changed, Settings(**settings), states).best()[index], abs=2e-6)
@@ -113,9 +125,13 @@ def test_each_sensitivity_by_brute_force(companies, settings, states):
 def test_a_change_that_leaves_no_downside_is_shown_as_such():
     narrow = [company("A", 1, (0.95, 0.5), (1.5, 0.5))]
     assert optimize(narrow).sensitivity["A"]["price_down"] is None
-    with_unknown = replace(narrow[0], price=0.9, scenarios=[Scenario("", 0, 0.1), Scenario("", 0.95, 0.45), Scenario("", 1.5, 0.45)])
+    with_unknown = replace(
+        narrow[0], price=0.9, scenarios=[Scenario("", 0, 0.1), Scenario("", 0.95, 0.45), Scenario("", 1.5, 0.45)]
+    )
     expected = Listed([with_unknown], Settings()).best()[0]
-    assert optimize(narrow, Settings(unknown_downside_probability=0.1)).sensitivity["A"]["price_down"] == pytest.approx(expected, abs=1e-6)
+    assert optimize(narrow, Settings(unknown_downside_probability=0.1)).sensitivity["A"]["price_down"] == pytest.approx(
+        expected, abs=1e-6
+    )
 
 
 def test_only_the_30_largest_holdings_are_varied_and_fragile_ones_are_marked():
@@ -142,4 +158,6 @@ def test_the_gain_from_one_more_point_of_room():
 
 def test_the_kelly_ladder():
     ladder = optimize([coin()])._study.kelly_ladder
-    assert [portfolio.worst_case.gain for portfolio in ladder.values()] == pytest.approx([-0.0625, -0.125, -0.1875, -0.25])
+    assert [portfolio.worst_case.gain for portfolio in ladder.values()] == pytest.approx(
+        [-0.0625, -0.125, -0.1875, -0.25]
+    )

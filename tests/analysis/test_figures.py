@@ -24,9 +24,15 @@ from ..support.random_problems import draw
 )
 def test_the_papers_portfolios(weights, growth, gain, loss, weighted, worst):
     result = analyze(paper(), {name: weight / 100 for name, weight in zip("ABCDE", weights, strict=True)})
-    assert (result.growth, result.expected_gain, result.probability_of_loss) == pytest.approx((growth, gain, loss), abs=2e-5)
-    assert (result.weighted_worst_case["return"], result.worst_case["return"]) == pytest.approx((weighted, worst), abs=5e-5)
-    assert (result.weighted_worst_case["probability"], result.worst_case["probability"]) == pytest.approx((7.5e-5, 3.75e-6))
+    assert (result.growth, result.expected_gain, result.probability_of_loss) == pytest.approx(
+        (growth, gain, loss), abs=2e-5
+    )
+    assert (result.weighted_worst_case["return"], result.worst_case["return"]) == pytest.approx(
+        (weighted, worst), abs=5e-5
+    )
+    assert (result.weighted_worst_case["probability"], result.worst_case["probability"]) == pytest.approx(
+        (7.5e-5, 3.75e-6)
+    )
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -38,7 +44,9 @@ def test_every_figure_by_enumeration(seed):
     gains, chances = listed.wealth(weights) - 1, listed.chances
     assert result.expected_gain == pytest.approx(chances @ gains, abs=1e-12)
     assert result.growth == (pytest.approx(listed.growth(weights), abs=1e-12) if gains.min() > -1 + 1e-12 else None)
-    assert result.worst_case == pytest.approx({"return": gains.min(), "probability": chances[gains < gains.min() + 1e-12].sum()})
+    assert result.worst_case == pytest.approx(
+        {"return": gains.min(), "probability": chances[gains < gains.min() + 1e-12].sum()}
+    )
 
     portfolio = result._study.portfolio
     for loss in (0, 0.1, 0.25, 0.5, 0.75, 0.9):
@@ -49,7 +57,9 @@ def test_every_figure_by_enumeration(seed):
 
     held = np.flatnonzero(weights)
     products = {j: {key: p * weights[j] * key[1] for key, p in listed.overall[j].items()} for j in held}
-    assert result.weighted_worst_case["weighted_return"] == pytest.approx(sum(min(p.values()) for p in products.values()))
+    assert result.weighted_worst_case["weighted_return"] == pytest.approx(
+        sum(min(p.values()) for p in products.values())
+    )
     if all(np.diff(sorted(p.values()), append=np.inf)[0] > 1e-12 for p in products.values()):
         chosen = [all(pick[j] == min(products[j], key=products[j].get) for j in held) for pick in listed.picks]
         assert result.weighted_worst_case["probability"] == pytest.approx(chances[chosen].sum(), abs=1e-14)
@@ -77,12 +87,22 @@ def sums_of(companies, weight):
 def fair(count, scale=1.0):
     """Different companies that are each as likely to lose as not, which puts the threshold in the thick of it."""
     values = np.random.default_rng(1).uniform(0.2, 0.9, (count, 2))
-    return [company(f"F{i}", 1, (1 - scale * a, 0.25), (1 - scale * b, 0.25), (1 + scale * a * 0.9, 0.25), (1 + scale * b * 1.1, 0.25)) for i, (a, b) in enumerate(values)]
+    return [
+        company(
+            f"F{i}",
+            1,
+            (1 - scale * a, 0.25),
+            (1 - scale * b, 0.25),
+            (1 + scale * a * 0.9, 0.25),
+            (1 + scale * b * 1.1, 0.25),
+        )
+        for i, (a, b) in enumerate(values)
+    ]
 
 
 def test_the_bracket_past_the_exact_size_is_true_and_narrow():
     companies = fair(21)
-    (left, left_chances), (right, right_chances) = sums_of(companies[:10], 0.04), sums_of(companies[10:], 0.04)
+    (left, left_chances), (right, right_chances) = (sums_of(companies[:10], 0.04), sums_of(companies[10:], 0.04))
     order = right.argsort()
     exact = left_chances @ np.append(0, right_chances[order].cumsum())[np.searchsorted(right[order], -1e-9 - left)]
     low, high = analyze(companies, {c.name: 0.04 for c in companies}).probability_of_loss_bounds
@@ -91,7 +111,10 @@ def test_the_bracket_past_the_exact_size_is_true_and_narrow():
 
 def test_the_bracket_is_narrow_when_slivers_smear_an_outcome_that_breaks_even():
     even = [company(f"E{i}", 1, (0.5, 0.5), (1.5, 0.5)) for i in range(60)]
-    slivers = [company(f"S{i}", 1, (1 - size, 0.5), (1 + size, 0.5)) for i, size in enumerate(np.random.default_rng(2).uniform(0.2, 0.9, 50))]
+    slivers = [
+        company(f"S{i}", 1, (1 - size, 0.5), (1 + size, 0.5))
+        for i, size in enumerate(np.random.default_rng(2).uniform(0.2, 0.9, 50))
+    ]
     weights = {c.name: 0.01 for c in even} | {c.name: 1e-5 for c in slivers}
     low, high = analyze(even + slivers, weights).probability_of_loss_bounds
     # All is symmetric, so the answer is a half, less the slivers' 1e-5 chance of summing to within 1e-9 of zero.
@@ -102,7 +125,9 @@ def test_the_bracket_is_narrow_when_slivers_smear_an_outcome_that_breaks_even():
 def test_the_severe_warning_gives_the_odds_and_the_remedies():
     (warning,) = optimize(paper(), Settings(max_weight=0.3)).warnings
     assert warning.code == "severe_worst_case"
-    assert all(words in warning.message for words in ("99.9954%", "1 in 266,667", "Max worst-case loss", "Kelly fraction"))
+    assert all(
+        words in warning.message for words in ("99.9954%", "1 in 266,667", "Max worst-case loss", "Kelly fraction")
+    )
     assert optimize(family(5, 0), Settings(max_worst_case_loss=0.9)).warnings == []
 
 
@@ -112,3 +137,12 @@ def test_a_worst_case_shared_by_two_states_counts_both():
     result = analyze([one], {"A": 1}, states=states)
     assert result.worst_case == pytest.approx({"return": -0.5, "probability": 0.26})
     assert result.growth == pytest.approx(0.26 * math.log(0.5) + 0.54 * math.log(2))
+
+
+def test_exposure_that_a_setting_seemed_to_rule_out_is_pointed_out():
+    pair = [company("Good", 1, (0.9, 0.4), (1.2, 0.6)), company("Bad", 1, (0.8, 0.6), (1.1, 0.4))]
+    for settings, words in (
+        ({"max_leverage": None}, "This borrows 300.00%"),
+        ({"long_only": False, "max_weight": 0.3}, 'short in "Bad"'),
+    ):
+        assert any(words in warning.message for warning in optimize(pair, Settings(**settings)).warnings)

@@ -30,13 +30,18 @@ def test_an_exact_number_of_shares_survives_rounding():
 
 
 def test_an_fx_rate_converts_the_price():
-    found = trades(stock("Home", 50, 0.1, shares_held=0, currency="USD"), stock("Away", 8, 0.2, shares_held=1000, currency="GBP", fx_rate=1.25))
+    found = trades(
+        stock("Home", 50, 0.1, shares_held=0, currency="USD"),
+        stock("Away", 8, 0.2, shares_held=1000, currency="GBP", fx_rate=1.25),
+    )
     assert found["Away"] == {"value": pytest.approx(10_000), "shares": 1000}
 
 
 def test_mixed_currencies_without_a_rate_are_an_error():
     with pytest.raises(InputError, match="no FX rate, and prices are in GBP and USD"):
-        trades(stock("Home", 50, 0.1, shares_held=5, currency="USD"), stock("Away", 8, 0.2, shares_held=5, currency="GBP"))
+        trades(
+            stock("Home", 50, 0.1, shares_held=5, currency="USD"), stock("Away", 8, 0.2, shares_held=5, currency="GBP")
+        )
 
 
 def test_selling_out_never_goes_short_and_never_overspends():
@@ -59,8 +64,32 @@ def test_shares_without_a_portfolio_value_are_the_whole_portfolio_with_a_warning
 
 
 def test_a_holding_that_is_not_included_is_shown_and_counts_today():
-    held = [stock("In", 10, 0.1), stock("Out", 10, 0, include=False, current_weight=0.2), company("Bare", 10, include=False, current_weight=0.1)]
+    held = [
+        stock("In", 10, 0.1),
+        stock("Out", 10, 0, include=False, current_weight=0.2),
+        company("Bare", 10, include=False, current_weight=0.1),
+    ]
     result = optimize(held, Settings(portfolio_value=1000))
-    assert {name: trade["value"] for name, trade in result.trades.items()} == pytest.approx({"In": 100, "Out": -200, "Bare": -100})
+    assert {name: trade["value"] for name, trade in result.trades.items()} == pytest.approx(
+        {"In": 100, "Out": -200, "Bare": -100}
+    )
     assert result.current.expected_gain == pytest.approx(0.2 * 0.25)
     assert [warning.code for warning in result.warnings] == ["holding_not_included", "holding_without_scenarios"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        ({"currency": "GBp"}, {"currency": "GBp"}, r"what 1 GBX is worth .* \(0.01 if that is GBP\)"),
+        ({"currency": "JPY"}, {}, "JPY and a currency left blank"),
+        (
+            {"currency": "JPY", "fx_rate": 0.0067},
+            {"currency": "JPY", "fx_rate": 150},
+            "elsewhere 1 JPY is worth 0.0067",
+        ),
+        ({"currency": "GBP", "fx_rate": 1.27}, {"currency": "GBX", "fx_rate": 1.27}, "elsewhere 1 GBX is worth 0.0127"),
+    ],
+)
+def test_shares_are_never_counted_at_a_doubtful_rate(first, second, words):
+    with pytest.raises(InputError, match=words):
+        trades(stock("A", 400, 0.1, shares_held=5, **first), stock("B", 400, 0.1, shares_held=5, **second))

@@ -9,6 +9,7 @@ import tempfile
 import time
 import tracemalloc
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -73,8 +74,8 @@ def against(peer, count, repeats, target):
     times, growths = [], []
     for seed in range(PROBLEMS):
         companies = family(count, seed)
-        our_time, found = seconds(lambda: ours(companies, 0.3), 31)  # noqa: B023
-        their_time, weights = seconds(lambda: peer(companies, 0.3), repeats)  # noqa: B023
+        our_time, found = seconds(partial(ours, companies, 0.3), 31)
+        their_time, weights = seconds(partial(peer, companies, 0.3), repeats)
         times.append((our_time, their_time))
         growths.append((growth(companies, np.array(list(found.values()))), growth(companies, weights)))
     ratio = median(theirs / mine for mine, theirs in times)
@@ -86,7 +87,7 @@ def against(peer, count, repeats, target):
             "" if side else f"{ratio:,.1f} (target {target})",
             f"{max(shortfalls, default=np.nan):.0e}",
             f"{PROBLEMS - len(shortfalls)} of {PROBLEMS}",
-            f"{peak_megabytes(lambda: solver(companies, 0.3)):,.1f}",  # noqa: B023
+            f"{peak_megabytes(partial(solver, companies, 0.3)):,.1f}",
         )
 
 
@@ -96,7 +97,7 @@ def scaling():
     for seed in range(PROBLEMS):
         for count, cap in sizes:
             companies = family(count, seed)
-            times[count, cap].append(seconds(lambda: ours(companies, cap), 9)[0])  # noqa: B023
+            times[count, cap].append(seconds(partial(ours, companies, cap), 9)[0])
     header("Candidates, Max weight", "ms", "Ratio", "Held", "Peak MB")
     targets = {(1000, 0.3): (10, 5), (10_000, 0.3): (1000, 12), (1000, 0.005): (10, 50)}
     for count, cap in sizes:
@@ -105,7 +106,7 @@ def scaling():
             base, target = targets[count, cap]
             ratio = f"{median(times[count, cap]) / median(times[base, 0.3]):.1f} times {base:,} (target {target})"
         held = sum(map(bool, ours(companies, cap).values()))
-        peak = peak_megabytes(lambda: ours(companies, cap))  # noqa: B023
+        peak = peak_megabytes(partial(ours, companies, cap))
         row(f"{count:,}, {cap:.1%}", f"{1000 * median(times[count, cap]):,.2f}", ratio, str(held), f"{peak:,.1f}")
 
 
@@ -136,7 +137,9 @@ def harder():
     for label, prepare in {
         "100 candidates, 5 states, Co-movement and Drawdown": with_states,
         "50 candidates, Max holdings 8, Min position 5%": with_holdings,
-        "Every sheet for 100 candidates": lambda seed: full_report(family(100, seed, current_weight=0.01), Settings(max_weight=0.3)),
+        "Every sheet for 100 candidates": lambda seed: full_report(
+            family(100, seed, current_weight=0.01), Settings(max_weight=0.3)
+        ),
         "Probability of loss of 200 holdings": loss_bracket,
     }.items():
         times = [seconds(prepare(seed))[0] for seed in range(PROBLEMS)]
@@ -146,8 +149,13 @@ def harder():
 def whole_command(folder):
     compileall.compile_dir(Path(charlie_xl.__file__).parent, quiet=1)  # as pip does on installing
     new_file(book := folder / "portfolio.xlsx")
-    commands = [[sys.executable, "-c", "import numpy, openpyxl"], [sys.executable, "-m", "charlie_xl", "optimize", book]]
-    pairs = [[seconds(lambda: subprocess.run(c, check=True, capture_output=True))[0] for c in commands] for _ in range(15)]  # noqa: B023
+    commands = [
+        [sys.executable, "-c", "import numpy, openpyxl"],
+        [sys.executable, "-m", "charlie_xl", "optimize", book],
+    ]
+    pairs = [
+        [seconds(partial(subprocess.run, c, check=True, capture_output=True))[0] for c in commands] for _ in range(15)
+    ]
     floor, whole = map(median, zip(*pairs, strict=True))
     header("Process", "ms", "Ratio")
     row('`python -c "import numpy, openpyxl"`', f"{1000 * floor:.0f}", "")

@@ -28,7 +28,15 @@ def slsqp(companies, cap):
     # Every company of the family can go to zero, so this row is both leverage and solvency.
     budget = {"type": "ineq", "fun": lambda weights: 1 - 1e-9 - weights.sum(), "jac": lambda _: -np.ones(size)}
     options = {"ftol": 1e-12, "maxiter": 500}
-    found = minimize(loss, np.full(size, 0.5 / size), jac=True, method="SLSQP", bounds=[(0, cap)] * size, constraints=budget, options=options)
+    found = minimize(
+        loss,
+        np.full(size, 0.5 / size),
+        jac=True,
+        method="SLSQP",
+        bounds=[(0, cap)] * size,
+        constraints=budget,
+        options=options,
+    )
     return found.x if found.success else None
 
 
@@ -37,7 +45,9 @@ def clarabel(companies, cap):
 
     returns, chances = joint_outcomes(companies)
     weights = cp.Variable(len(companies), nonneg=True)
-    problem = cp.Problem(cp.Maximize(chances @ cp.log(1 + returns @ weights)), [weights <= cap, cp.sum(weights) <= 1 - 1e-9])
+    problem = cp.Problem(
+        cp.Maximize(chances @ cp.log(1 + returns @ weights)), [weights <= cap, cp.sum(weights) <= 1 - 1e-9]
+    )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

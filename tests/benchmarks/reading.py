@@ -28,10 +28,15 @@ def _many(count):
 def _files(folder):
     yield "The paper's example", write_book(folder / "plain.xlsx", paper_sheets())
     history = {"History": ([f"Trade {row}", row, row / 7] for row in range(500_000))}
-    yield "with an unrelated sheet of 500,000 rows", write_book(folder / "history.xlsx", history | paper_sheets())
-    formatted = b"".join(b'<row r="%d"><c r="A%d" s="0"/><c r="B%d" s="0"/></row>' % (row, row, row) for row in range(20, 1_048_577))
+    yield ("with an unrelated sheet of 500,000 rows", write_book(folder / "history.xlsx", history | paper_sheets()))
+    formatted = b"".join(
+        b'<row r="%d"><c r="A%d" s="0"/><c r="B%d" s="0"/></row>' % (row, row, row) for row in range(20, 1_048_577)
+    )
     path = write_book(folder / "formatted.xlsx", paper_sheets())
-    yield "with formatting down to the last row", substitute(path, "xl/worksheets/sheet2.xml", rb"(?=</sheetData>)", lambda _: formatted)
+    yield (
+        "with formatting down to the last row",
+        substitute(path, "xl/worksheets/sheet2.xml", rb"(?=</sheetData>)", lambda _: formatted),
+    )
     for count in (2_000, 20_000):
         yield f"{count:,} companies", write_book(folder / f"{count}.xlsx", _many(count))
 

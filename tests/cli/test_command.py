@@ -20,6 +20,7 @@ def test_the_summary(command, template):
     assert (status, errors) == (0, "")
     lines = [" ".join(line.split()) for line in printed.splitlines()]
     assert "B 9.99% 8.00% gain and risk in balance" in lines
+    assert "Settings: Long only yes; Max leverage 0%; Max weight 30%." in lines
     assert "Worst case -99.9954% -99.12%" in lines
 
 
@@ -29,7 +30,8 @@ def test_json_is_one_line_with_the_promised_keys(command, template):
     assert (status, printed.count("\n")) == (0, 1)
     assert list(answer) == [
         "file", "weights", "cash", "growth", "expected_gain", "probability_of_loss", "probability_of_loss_bounds",
-        "worst_case", "weighted_worst_case", "optimality_gap", "current", "entry_prices", "sensitivity", "trades", "warnings",
+        "worst_case", "weighted_worst_case", "optimality_gap", "current", "entry_prices", "sensitivity",
+        "trades", "warnings",
     ]  # fmt: skip
     assert answer["weights"] == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
     assert (answer["growth"], answer["expected_gain"]) == pytest.approx((0.53132323, 0.78375928), abs=1e-8)
@@ -46,7 +48,8 @@ def test_commands_that_write_nothing(command, template, words):
 
 
 def test_analyze_writes_todays_figures_with_o(command, template):
-    assert command("analyze", template, "-o", out := template.with_name("out.xlsx"))[0] == 0
+    out = template.with_name("out.xlsx")
+    assert command("analyze", template, "-o", out)[0] == 0
     assert named(out, "Charlie_ExpectedGain").value == pytest.approx(0.77928, abs=1e-5)
     assert "Only Optimize fills this sheet." in cells_of(out, "Sensitivity").values()
 
@@ -95,7 +98,8 @@ def test_new_never_overwrites(command, template):
 
 
 def test_a_blank_workbook_can_be_filled_in(command, tmp_path):
-    assert command("new", path := tmp_path / "blank.xlsx", "--blank")[0] == 0
+    path = tmp_path / "blank.xlsx"
+    assert command("new", path, "--blank")[0] == 0
     status, _, errors = command("check", path)
     assert (status, "no companies" in errors) == (2, True)
     book = openpyxl.load_workbook(path)
@@ -138,7 +142,9 @@ def test_two_inputs_may_not_share_an_output(command, folder):
 def test_output_survives_a_pipe_that_is_not_utf8(tmp_path):
     (path := tmp_path / "a.csv").write_text(COIN.format("株式会社"), "utf-8")
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    done = subprocess.run([sys.executable, "-m", "charlie_xl", "optimize", path], capture_output=True, env=environment, check=True)
+    done = subprocess.run(
+        [sys.executable, "-m", "charlie_xl", "optimize", path], capture_output=True, env=environment, check=True
+    )
     assert b"\\u682a" in done.stdout
 
 
@@ -148,5 +154,7 @@ def test_a_terminal_gets_a_progress_bar(folder):
 
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    subprocess.run([sys.executable, "-m", "charlie_xl", "check", folder], stderr=theirs, stdout=subprocess.DEVNULL, check=False)
+    subprocess.run(
+        [sys.executable, "-m", "charlie_xl", "check", folder], stderr=theirs, stdout=subprocess.DEVNULL, check=False
+    )
     assert b"2/3" in os.read(ours, 1 << 16)

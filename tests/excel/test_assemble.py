@@ -20,7 +20,11 @@ from ..support.bridge import for_platform
 from ..support.tools import audit_errors, program, sdk_errors, validator_errors
 
 RIBBON = "customUI/customUI14.xml"
-SIGNATURES = {"onAction": "control As IRibbonControl", "getVisible": "control As IRibbonControl, ByRef visible", "onLoad": "ribbon As IRibbonUI"}
+SIGNATURES = {
+    "onAction": "control As IRibbonControl",
+    "getVisible": "control As IRibbonControl, ByRef visible",
+    "onLoad": "ribbon As IRibbonUI",
+}
 
 
 @pytest.fixture
@@ -75,7 +79,12 @@ def test_olevba_reads_the_modules_back(built, suffix):
 def ribbon_faults(ribbon, source):
     elements = list(etree.fromstring(ribbon).iter("{*}*"))
     ids = [element.get("id") for element in elements if element.get("id")]
-    callbacks = [(kind, name) for element in elements for kind, name in element.attrib.items() if re.match("on[A-Z]|get[A-Z]", kind)]
+    callbacks = [
+        (kind, name)
+        for element in elements
+        for kind, name in element.attrib.items()
+        if re.match("on[A-Z]|get[A-Z]", kind)
+    ]
     faults = [name for kind, name in callbacks if f"Public Sub {name}({SIGNATURES[kind]})" not in source]
     return faults + sorted({one for one in ids if ids.count(one) > 1})
 
@@ -83,16 +92,23 @@ def ribbon_faults(ribbon, source):
 def test_every_callback_exists_with_its_signature_and_every_button_has_an_icon_and_a_tip(built):
     ribbon, source = parts_of(built("xlam"))[RIBBON], read_back(built("xlam"))[vba.OUR_MODULE]
     assert ribbon_faults(ribbon, source) == []
-    assert ribbon_faults(ribbon, source.replace("CharlieCheck(control As IRibbonControl)", "CharlieCheck()")) == ["CharlieCheck"]
+    assert ribbon_faults(ribbon, source.replace("CharlieCheck(control As IRibbonControl)", "CharlieCheck()")) == [
+        "CharlieCheck"
+    ]
     assert ribbon_faults(ribbon.replace(b"CharlieNewButton", b"CharlieTab"), source) == ["CharlieTab"]
-    shown = {b.get("label"): bool(b.get("imageMso") and b.get("supertip")) for b in etree.fromstring(ribbon).iter("{*}button")}
+    shown = {
+        b.get("label"): bool(b.get("imageMso") and b.get("supertip"))
+        for b in etree.fromstring(ribbon).iter("{*}button")
+    }
     assert shown == dict.fromkeys(["Optimize", "Analyze", "Check inputs", "New portfolio"], True)
     assert [callable(getattr(buttons, action)) for action in re.findall(r'Press "(\w+)"', source)] == [True] * 4
 
 
 def test_no_workbook_can_choose_the_interpreter_or_reach_the_command_line():
     theirs = vba.modules("")["xlwings"]
-    assert not re.search(r"ActiveWorkbook\.|ThisWorkbook\.(Full)?Name|Function GetConfig\(|^ *uses_embedded_code = True", theirs, re.M)
+    assert not re.search(
+        r"ActiveWorkbook\.|ThisWorkbook\.(Full)?Name|Function GetConfig\(|^ *uses_embedded_code = True", theirs, re.M
+    )
 
 
 def test_a_headless_run_keeps_the_macros_the_ribbon_and_the_spilling_formulas(xlsm):

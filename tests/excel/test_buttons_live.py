@@ -34,7 +34,7 @@ def test_optimize_writes_what_the_command_writes_and_they_take_turns(office, liv
         book = openpyxl.load_workbook(path)
         assert book.sheetnames[6:10] == list(OUTPUT_SHEETS)
         assert [len(book[sheet]._charts) for sheet in OUTPUT_SHEETS] == [1, 2, 0, 0]
-    assert live.app.writes == len(OUTPUT_SHEETS)
+    assert live.app.writes == 2 * len(OUTPUT_SHEETS)  # the values, and the hidden record of them
 
 
 def test_optimize_adds_the_sheets_to_any_workbook_and_text_stays_text(office, windows, tmp_path):
@@ -46,6 +46,7 @@ def test_optimize_adds_the_sheets_to_any_workbook_and_text_stays_text(office, wi
         assert book.app.alerts == []
         path = saved(office, book, tmp_path / "saved.xlsx")
     assert [name.value for name, _ in named(path, "Charlie_Weights")] == list(names.values())
+    assert openpyxl.load_workbook(path)["Allocation"].column_dimensions["Z"].hidden
 
 
 def test_references_survive_and_rows_of_a_longer_run_are_cleared(office, live, tmp_path):

@@ -40,7 +40,9 @@ def test_a_bad_cell_gives_an_error_value_with_the_message_beside_it(live):
 
 def test_an_error_in_a_limit_is_not_a_blank(live):
     live.cell("Settings", "B7").Formula = "=1/0"
-    assert spill(live, "=KELLY_STATS()", rows=2).DataArray[0][0].startswith("Settings!B7: Max weight is the error #DIV/0!")
+    assert (
+        spill(live, "=KELLY_STATS()", rows=2).DataArray[0][0].startswith("Settings!B7: Max weight is the error #DIV/0!")
+    )
 
 
 def test_thirty_weights_cost_one_solve(live, windows):
@@ -50,7 +52,9 @@ def test_thirty_weights_cost_one_solve(live, windows):
     with mock.patch.object(windows.functions, "study_optimum", wraps=windows.functions.study_optimum) as solve:
         for row in range(1, 31):
             live.cell("Guide", f"F{row}").Formula = "=KELLY_WEIGHT(E1;Companies.A4:L9;Scenarios.A4:E18;Settings.A4:B19)"
-        assert [value for (value,) in live.cell("Guide", "F1:F30").DataArray] == pytest.approx([0.09989606] * 30, abs=1e-8)
+        assert [value for (value,) in live.cell("Guide", "F1:F30").DataArray] == pytest.approx(
+            [0.09989606] * 30, abs=1e-8
+        )
     assert solve.call_count == 1
 
 

@@ -25,7 +25,11 @@ def with_limit(value):
 
 
 def test_ranges_of_currency_and_blanks(windows):
-    assert windows.call("KELLY_ALLOC", COIN) == [["Company", "Weight"], ["700", pytest.approx(0.5)], ["Cash", pytest.approx(0.5)]]
+    assert windows.call("KELLY_ALLOC", COIN) == [
+        ["Company", "Weight"],
+        ["700", pytest.approx(0.5)],
+        ["Cash", pytest.approx(0.5)],
+    ]
     assert dict(windows.call("KELLY_STATS", COIN))["Worst case"] == pytest.approx(-0.25)
 
 
@@ -33,14 +37,22 @@ def test_an_omitted_argument_between_others(windows):
     assert windows.call("KELLY_WEIGHT", "0700", COIN, OMITTED, (("Setting", "Value"), ("Max weight", 0.2))) == 0.2
 
 
-@pytest.mark.parametrize(("asked", "answer"), [(700.0, 0.5), ("cash", 0.5), ("Z", ERROR), (None, ERROR), (COM_ERRORS["#N/A"], ERROR), ((("700", "700"),), ERROR)])
+@pytest.mark.parametrize(
+    ("asked", "answer"),
+    [(700.0, 0.5), ("cash", 0.5), ("Z", ERROR), (None, ERROR), (COM_ERRORS["#N/A"], ERROR), ((("700", "700"),), ERROR)],
+)
 def test_the_company_asked_for(windows, asked, answer):
     assert windows.call("KELLY_WEIGHT", asked, COIN) == (answer if answer == ERROR else pytest.approx(answer))
 
 
 @pytest.mark.parametrize(
     ("value", "found"),
-    [*((code, f"the error {name}") for name, code in COM_ERRORS.items()), (-2146826243, "the error #SPILL!"), (-2146826238, "the error #CALC!"), (datetime.datetime(2026, 1, 30), "a date")],
+    [
+        *((code, f"the error {name}") for name, code in COM_ERRORS.items()),
+        (-2146826243, "the error #SPILL!"),
+        (-2146826238, "the error #CALC!"),
+        (datetime.datetime(2026, 1, 30), "a date"),
+    ],
 )
 def test_an_error_is_never_a_blank(windows, value, found):
     message, mark = windows.call("KELLY_ALLOC", with_limit(value))[0]
@@ -59,7 +71,9 @@ def test_the_formulas_compute_only_what_they_show(windows):
     tables = [tuple(map(tuple, rows)) for rows in paper_sheets().values()]
     windows.functions._remembered.cache_clear()
     windows.call("KELLY_ALLOC", *tables)
-    study = windows.functions.read(windows.functions._source([*tables, None, None], None)).study(compute=windows.functions._shared_study)
+    study = windows.functions.read(windows.functions._source([*tables, None, None], None)).study(
+        compute=windows.functions._shared_study
+    )
     assert "distribution" not in vars(study.portfolio)
     windows.call("KELLY_STATS", *tables)
     assert "distribution" in vars(study.portfolio)
@@ -68,13 +82,18 @@ def test_the_formulas_compute_only_what_they_show(windows):
 
 def test_whole_columns_as_the_live_sheet_passes_them(office, windows, built):
     with connected(office, windows, built("xlsx")) as book:
-        ranges = [book.app.books.active.sheets(name).range("A1:Z1048576") for name in ("Companies", "Scenarios", "Settings", "States", "Sectors")]
+        ranges = [
+            book.app.books.active.sheets(name).range("A1:Z1048576")
+            for name in ("Companies", "Scenarios", "Settings", "States", "Sectors")
+        ]
         assert dict(windows.call("KELLY_ALLOC", *ranges)[1:6]) == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
 
 
 def test_our_vba_makes_the_call_that_xlwings_would_generate(windows):
     module, ours = windows.functions, vba.modules("")[vba.OUR_MODULE]
-    windows.udfs.generate_vba_wrapper(module.__name__, module, generated := io.StringIO(), SimpleNamespace(Name="book.xlsm"))
+    windows.udfs.generate_vba_wrapper(
+        module.__name__, module, generated := io.StringIO(), SimpleNamespace(Name="book.xlsm")
+    )
     wrappers = re.findall(r"Function (\w+)(\(.*\))\n(?:.*\n)*?.*= (XLPy.CallUDF\(.*)", generated.getvalue())
     assert [name for name, *_ in wrappers] == ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT"]
     shared_call = re.search(r"= (XLPy.CallUDF\(.*\))", ours)[1]

@@ -62,10 +62,15 @@ def test_doctor_finds_a_moved_interpreter_and_old_macros(machine, built, tmp_pat
     assert "another Python" in trouble
     with monkeypatch.context() as older:
         source = vba.modules("")
-        older.setattr(vba, "modules", lambda _: source | {"xlwings": source["xlwings"].replace(vba.xlwings_version(), "0.30.0")})
+        older.setattr(
+            vba, "modules", lambda _: source | {"xlwings": source["xlwings"].replace(vba.xlwings_version(), "0.30.0")}
+        )
         install(machine)
         assemble.refresh(book := shutil.copy(built("xlsm"), tmp_path / "old.xlsm"), "")
-    assert [re.search(r"xlwings 0.30.0: .*charlie-xl (\w+)", trouble)[1] for trouble in troubles(machine, book)] == ["install", "refresh"]
+    assert [re.search(r"xlwings 0.30.0: .*charlie-xl (\w+)", trouble)[1] for trouble in troubles(machine, book)] == [
+        "install",
+        "refresh",
+    ]
 
 
 def test_doctor_finds_a_missing_bridge(machine, monkeypatch):

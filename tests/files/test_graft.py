@@ -19,7 +19,9 @@ from ..support.examples import PAPER_OPTIMUM
 from ..support.tools import validator_errors
 
 BOOKKEEPING = {"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml", "xl/styles.xml"}
-PIXEL = base64.b64decode("iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg==")
+PIXEL = base64.b64decode(
+    "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5ErkJggg=="
+)
 
 
 def years_of_work(book):
@@ -37,7 +39,9 @@ def years_of_work(book):
     sheet.embed_image("F5", "pixel.png", {"image_data": io.BytesIO(PIXEL)})
     sheet.add_sparkline("G1", {"range": "A2:A4"})
     sheet.conditional_format("A2:A4", {"type": "data_bar", "data_bar_2010": True})
-    sheet.conditional_format("B2:B4", {"type": "cell", "criteria": ">", "value": 2, "format": book.add_format({"num_format": "0.000"})})
+    sheet.conditional_format(
+        "B2:B4", {"type": "cell", "criteria": ">", "value": 2, "format": book.add_format({"num_format": "0.000"})}
+    )
     sheet.data_validation("G5", {"validate": "list", "source": ["a", "b"]})
     sheet.print_area("A1:G9")
     sheet.protect()
@@ -102,19 +106,22 @@ def test_a_sheet_that_we_did_not_make_is_never_overwritten(tmp_path):
     assert cells_of(path, "risk") == {"A1": "Mine"}
 
 
-@pytest.mark.parametrize("addition", ["cell", "comment", "chart"])
+@pytest.mark.parametrize("addition", ["L5", "H6", "B60", "comment", "chart", "row"])
 def test_work_added_to_our_sheet_stops_the_run(template, addition):
     book = openpyxl.load_workbook(template)
     sheet = book["Allocation"]
-    if addition == "cell":
-        sheet["L5"] = "=C5*2"
+    if addition[0].isupper():
+        sheet[addition] = "=C5*2"
+    elif addition == "row":
+        sheet.insert_rows(1)
     elif addition == "comment":
         sheet["C5"].comment = openpyxl.comments.Comment("Check this", "me")
     else:
+        sheet._charts.clear()
         sheet.add_chart(openpyxl.chart.LineChart(), "K1")
     book.save(template)
     before = template.read_bytes()
-    with pytest.raises(InputError, match="rename this one to keep it"):
+    with pytest.raises(InputError, match=r"^Allocation.*rename"):
         optimize_file(template)
     assert template.read_bytes() == before
 
@@ -122,16 +129,29 @@ def test_work_added_to_our_sheet_stops_the_run(template, addition):
 def test_formulas_that_read_our_sheets_are_recalculated_on_load(template):
     optimize_file(template)
     assert b"fullCalcOnLoad" not in parts_of(template)["xl/workbook.xml"]
-    substitute(template, "xl/worksheets/sheet1.xml", rb"</sheetData>", rb'<row r="99"><c r="A99"><f>Allocation!C5</f><v>1</v></c></row></sheetData>')
+    substitute(
+        template,
+        "xl/worksheets/sheet1.xml",
+        rb"</sheetData>",
+        rb'<row r="99"><c r="A99"><f>Allocation!C5</f><v>1</v></c></row></sheetData>',
+    )
     optimize_file(template)
     assert b'fullCalcOnLoad="1"' in parts_of(template)["xl/workbook.xml"]
 
 
 def test_the_calculation_chain_is_dropped_whole(template):
     kind = b"application/vnd.openxmlformats-officedocument.spreadsheetml.calcChain+xml"
-    link = b'<Relationship Id="c" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/calcChain" Target="calcChain.xml"/>'
+    link = (
+        b'<Relationship Id="c" '
+        b'Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/calcChain" Target="calcChain.xml"/>'
+    )
     rewrite(template, lambda parts: parts.update({"xl/calcChain.xml": b"<calcChain/>"}))
-    substitute(template, "[Content_Types].xml", rb"(?=</Types>)", b'<Override PartName="/xl/calcChain.xml" ContentType="%s"/>' % kind)
+    substitute(
+        template,
+        "[Content_Types].xml",
+        rb"(?=</Types>)",
+        b'<Override PartName="/xl/calcChain.xml" ContentType="%s"/>' % kind,
+    )
     optimize_file(substitute(template, "xl/_rels/workbook.xml.rels", rb"(?=</Relationships>)", link))
     assert not any(b"calcChain" in name.encode() + content for name, content in parts_of(template).items())
 
@@ -147,7 +167,8 @@ def test_a_run_killed_while_it_writes_leaves_the_old_file_whole(rich):
     before = rich.read_bytes()
     script = (
         "import os, sys, zipfile, charlie_xl\n"
-        "zipfile.ZipFile.writestr = lambda archive, *_: (archive.fp.write(b'half'), archive.fp.flush(), os.kill(os.getpid(), 9))\n"
+        "zipfile.ZipFile.writestr = lambda archive, *_: "
+        "(archive.fp.write(b'half'), archive.fp.flush(), os.kill(os.getpid(), 9))\n"
         "charlie_xl.optimize_file(sys.argv[1])"
     )
     assert subprocess.run([sys.executable, "-c", script, rich], check=False).returncode == -signal.SIGKILL
@@ -181,7 +202,10 @@ def test_permissions_and_links_are_kept(rich):
     assert "Allocation" in openpyxl.load_workbook(rich).sheetnames
 
 
-@pytest.mark.parametrize(("obstacle", "words"), [("~$rich.xlsx", "open in Excel"), (".~lock.rich.xlsx#", "open in Excel"), (None, "read-only")])
+@pytest.mark.parametrize(
+    ("obstacle", "words"),
+    [("~$rich.xlsx", "open in Excel"), (".~lock.rich.xlsx#", "open in Excel"), (None, "read-only")],
+)
 def test_a_locked_or_read_only_file_is_read_but_not_written(rich, obstacle, words):
     rich.with_name(obstacle).touch() if obstacle else rich.chmod(0o444)
     with pytest.raises(InputError, match=words):
@@ -194,7 +218,12 @@ def test_an_output_replaces_only_an_untouched_earlier_output(rich, template):
     for _ in range(2):
         optimize_file(rich, copy := rich.with_name("copy.xlsx"))
     openpyxl.load_workbook(copy).save(copy)
-    for output, words in ((copy, "may hold your work"), (template, "may hold your work"), (rich, "the input itself"), (rich.with_suffix(".xlsm"), "must end in")):
+    for output, words in (
+        (copy, "may hold your work"),
+        (template, "may hold your work"),
+        (rich, "the input itself"),
+        (rich.with_suffix(".xlsm"), "must end in"),
+    ):
         with pytest.raises(InputError, match=words):
             optimize_file(rich, output)
     assert rich.read_bytes() == before

@@ -21,7 +21,14 @@ def run(path, content, *arguments):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize(("delimiter", "row"), [(",", 'Nestlé|"€1,000.50"|500.25|50%|2001|0.5'), (";", "Nestlé|1.000,50 €|500,25|50|2.001|50"), ("\t", "Nestlé|1000.5|500.25|.5|2001|.5")])
+@pytest.mark.parametrize(
+    ("delimiter", "row"),
+    [
+        (",", 'Nestlé|"€1,000.50"|500.25|50%|2001|0.5'),
+        (";", "Nestlé|1.000,50 €|500,25|50|2.001|50"),
+        ("\t", "Nestlé|1000.5|500.25|.5|2001|.5"),
+    ],
+)
 def test_csv_in_any_encoding_and_delimiter(tmp_path, encoding, delimiter, row):
     text = f"Ideas, May; draft\r\n\r\n{HEADER}\r\n{row}\r\n".replace("|", delimiter)
     result = run(path := tmp_path / "ideas.csv", text.encode(encoding))
@@ -34,6 +41,7 @@ def test_csv_in_any_encoding_and_delimiter(tmp_path, encoding, delimiter, row):
     ("rows", "words"),
     [
         ("X,1,000,500,0.5,2000,0.5", "^ideas.csv!G2: this row has more cells"),
+        ("X,1,000,0,0.5,2000,", "this row has more cells"),
         ('X,10,5,0.5,20,0.5,"note\nY,10,5,0.5,20,0.5\n', "never closes"),
         ("X,10,5,half,20,0.5", '^ideas.csv!D2: probability is "half"'),
     ],
@@ -57,7 +65,9 @@ LIMITED = {
 }
 
 
-@pytest.mark.parametrize(("suffix", "dump"), [(".yaml", yaml.safe_dump), (".json", lambda tree: json.dumps(tree, indent="\t"))])
+@pytest.mark.parametrize(
+    ("suffix", "dump"), [(".yaml", yaml.safe_dump), (".json", lambda tree: json.dumps(tree, indent="\t"))]
+)
 def test_the_tools_own_examples(tmp_path, suffix, dump):
     """The figures of the charlie crate 1.0.1's test data; the answers are by brute force."""
     path = tmp_path / f"input{suffix}"
@@ -77,7 +87,9 @@ def test_a_converted_file_is_a_valid_workbook_with_the_same_answer(tmp_path):
 
 
 def test_the_tools_analyze_input(tmp_path, command):
-    (path := tmp_path / "held.yaml").write_text(yaml.safe_dump({"companies": [{"company": candidate(coin()), "fraction": 1.5}]}))
+    (path := tmp_path / "held.yaml").write_text(
+        yaml.safe_dump({"companies": [{"company": candidate(coin()), "fraction": 1.5}]})
+    )
     status, printed, _ = command("analyze", path, "--json")
     assert (status, json.loads(printed)["expected_gain"]) == (0, pytest.approx(0.375))
 
@@ -99,9 +111,17 @@ def test_yaml_scalars_are_not_retyped(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("a.yaml", yaml.safe_dump(LIMITED).replace("individual", "individal"), 'did you mean "max_individual_allocation"'),
+        (
+            "a.yaml",
+            yaml.safe_dump(LIMITED).replace("individual", "individal"),
+            'did you mean "max_individual_allocation"',
+        ),
         ("a.yaml", "candidates:\n- name: A\n  market_cap: lots\n", r'line 3 \(market cap\): Market cap is "lots"'),
-        ("a.json", '{"candidates": [{"name": "A", "market_cap": [1]}]}', r"candidates\[0\] \(market cap\): Market cap is a list"),
+        (
+            "a.json",
+            '{"candidates": [{"name": "A", "market_cap": [1]}]}',
+            r"candidates\[0\] \(market cap\): Market cap is a list",
+        ),
         ("a.yaml", "long_only: true\nlong_only: false", "line 2: .* given twice"),
         ("a.json", '{"a": 1, "b": 1, "a": 2}', '"a" is given twice'),
         ("a.yaml", "candidates: [", "not valid YAML"),
@@ -122,7 +142,11 @@ def test_bad_yaml_and_json(tmp_path, name, text, words):
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
-        ("aliases.yaml", "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30)), "once its aliases are written out"),
+        (
+            "aliases.yaml",
+            "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30)),
+            "once its aliases are written out",
+        ),
         ("long.csv", HEADER + "".join(f"\nC{i}|1|0|.5|3|.5" for i in range(400_000)), "filled rows"),
         ("many.csv", HEADER + "".join(f"\nC{i}|1|0|.5|3|.5" for i in range(200_000)), "20,000 companies"),
     ],
@@ -130,7 +154,10 @@ def test_bad_yaml_and_json(tmp_path, name, text, words):
 )
 def test_oversized_input_is_refused_under_a_memory_cap(tmp_path, name, text, words):
     (path := tmp_path / name).write_text(text)
-    script = "import os, resource, sys; os.environ['OPENBLAS_NUM_THREADS'] = '1'; resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)\n"
-    script += "from charlie_xl.cli import main; sys.exit(main())"
+    script = (
+        "import os, resource, sys; os.environ['OPENBLAS_NUM_THREADS'] = '1'\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (600 << 20,) * 2)\n"
+        "from charlie_xl.cli import main; sys.exit(main())"
+    )
     done = subprocess.run([sys.executable, "-c", script, "check", path], capture_output=True, text=True, check=False)
     assert (done.returncode, words in done.stderr) == (2, True), done.stderr

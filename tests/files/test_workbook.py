@@ -31,13 +31,17 @@ def assert_runs(path):
 def prefixed(parts):
     for name, content in parts.items():
         if b'xmlns="' + MAIN in content:
-            parts[name] = re.sub(rb"<(/?)(?=[a-zA-Z]+[ >/])", rb"<\1x:", content).replace(b'xmlns="' + MAIN, b'xmlns:x="' + MAIN)
+            parts[name] = re.sub(rb"<(/?)(?=[a-zA-Z]+[ >/])", rb"<\1x:", content).replace(
+                b'xmlns="' + MAIN, b'xmlns:x="' + MAIN
+            )
 
 
 def renamed(parts):
     for name in list(parts):
         content = parts.pop(name).replace(b"workbook.xml", b"main.xml").replace(b'"rId', b'"R')
-        parts[name.replace("workbook.xml", "main.xml")] = content.replace(b'Target="worksheets/', b'Target="/xl/worksheets/')
+        parts[name.replace("workbook.xml", "main.xml")] = content.replace(
+            b'Target="worksheets/', b'Target="/xl/worksheets/'
+        )
 
 
 def without_styles(parts):
@@ -106,7 +110,7 @@ def test_rows_and_strings_far_into_a_large_file_are_found(tmp_path):
 
     sheets = {"History": [[f"Trade number {row}"] for row in range(20_000)]} | paper_sheets()
     del sheets["Settings"]
-    with pytest.raises(InputError, match='^Settings!B9001: Max weight is "lots"'):
+    with pytest.raises(InputError, match=r'^Settings!B9001: Max weight is "lots"'):
         optimize_file(write_book(tmp_path / "book.xlsx", sheets, far_down))
 
 
@@ -116,11 +120,16 @@ def test_rows_and_strings_far_into_a_large_file_are_found(tmp_path):
         (lambda book, sheet: sheet.write_formula("B2", "=0.1+0.2"), "a formula with no saved result"),
         (lambda book, sheet: sheet.write_formula("B2", "=0.1+0.2", None, ""), "a formula with no saved result"),
         (lambda book, sheet: sheet.write_formula("B2", "=1/0", None, "#DIV/0!"), "the error #DIV/0!"),
-        (lambda book, sheet: sheet.write("B2", datetime.time(0, 30), book.add_format({"num_format": "h:mm"})), "a date or time"),
+        (
+            lambda book, sheet: sheet.write("B2", datetime.time(0, 30), book.add_format({"num_format": "h:mm"})),
+            "a date or time",
+        ),
     ],
 )
 def test_an_unusable_limit_is_never_a_blank(tmp_path, write, words):
-    path = write_book(tmp_path / "book.xlsx", paper_sheets(), lambda book: write(book, book.get_worksheet_by_name("Settings")))
+    path = write_book(
+        tmp_path / "book.xlsx", paper_sheets(), lambda book: write(book, book.get_worksheet_by_name("Settings"))
+    )
     with pytest.raises(InputError, match=f"^Settings!B2: Max weight is {words}"):
         optimize_file(path)
 
@@ -148,7 +157,10 @@ def binary(parts):
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
-        (lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600)), "has a password to open, or is in the old .xls"),
+        (
+            lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600)),
+            "has a password to open, or is in the old .xls",
+        ),
         (lambda path: path.write_bytes(path.read_bytes()[:3000]), "damaged"),
         (lambda path: path.write_bytes(b""), "it is empty"),
         (lambda path: path.write_text("Company,Price"), "not an Excel workbook"),

@@ -60,7 +60,9 @@ def test_bad_states(rows, states, words):
 def test_a_misspelt_sector_cannot_escape_its_cap():
     with pytest.raises(InputError, match='did you mean "Energy"'):
         optimize([coin("A", sector="Energy"), coin("B", sector="Enrgy")], sectors={"Energy": 0.2})
-    assert optimize([coin("A", sector="Oil"), coin("B", sector="Tech")], sectors={"Oil": 0.2, "Tech": None}).weights["A"] == pytest.approx(0.2)
+    assert optimize([coin("A", sector="Oil"), coin("B", sector="Tech")], sectors={"Oil": 0.2, "Tech": None}).weights[
+        "A"
+    ] == pytest.approx(0.2)
 
 
 def test_probabilities_within_a_point_are_rescaled_with_a_warning():

@@ -41,6 +41,27 @@ def test_ambiguous_numbers(text):
     assert parse_number(text).is_ambiguous
 
 
-@pytest.mark.parametrize("text", ["6o%", "10-20", "1,2,3", "1.2.3", "12 34", "5x", "~5", ">5", "5 May", "10²", "--5", "(-5)", "1/2", "5% USD", "M5", "nan", "5 s"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6o%",
+        "10-20",
+        "1,2,3",
+        "1.2.3",
+        "12 34",
+        "5x",
+        "~5",
+        ">5",
+        "5 May",
+        "10²",
+        "--5",
+        "(-5)",
+        "1/2",
+        "5% USD",
+        "M5",
+        "nan",
+        "5 s",
+    ],
+)
 def test_not_numbers(text):
     assert parse_number(text) is None

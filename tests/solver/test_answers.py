@@ -163,7 +163,11 @@ def floored(*minimums, **more):
         (floored(0.6), {"kelly_fraction": 0.25}, ["may not lose everything", 'Min weight of "C0"']),
         ([coin()], {"cash_return": -0.1, "max_worst_case_loss": 0.05}, ["Max worst-case loss", "Cash return (-10%)"]),
         ([company("Dud", 1, (0.5, 0.5), (0.9, 0.5))], {"long_only": False}, ["no finite optimum", 'shorting "Dud"']),
-        (horses([3, 3], {"1": 0.5, "2": 0.5}), {"states": {"1": 0.5, "2": 0.5}, "max_leverage": None}, ['buying "Horse 1" and "Horse 2"']),
+        (
+            horses([3, 3], {"1": 0.5, "2": 0.5}),
+            {"states": {"1": 0.5, "2": 0.5}, "max_leverage": None},
+            ['buying "Horse 1" and "Horse 2"'],
+        ),
     ],
 )
 def test_an_impossible_problem_names_its_cause(companies, arguments, words):

@@ -31,7 +31,11 @@ def test_value_gradient_and_hessian(co_movement, power):
     listed, weights = Listed(companies, settings, STATES), np.array([0.4, -0.1, 0.0, 0.3])
     local = expand(Basket(market_of(companies, STATES, settings), np.arange(4)), weights, [Term(1.05, power)])
     wealth, excess, chances = listed.wealth(weights), listed.excess, listed.chances
-    assert local.value == pytest.approx(chances @ ((1 - wealth**-power) / power if power else np.log(wealth)), rel=1e-12)
+    assert local.value == pytest.approx(
+        chances @ ((1 - wealth**-power) / power if power else np.log(wealth)), rel=1e-12
+    )
     assert local.gradient == pytest.approx(chances * wealth ** -(power + 1) @ excess, rel=1e-12)
     bends = (power + 1) * chances * wealth ** -(power + 2)
-    assert np.diag(local.diagonal) + local.factor @ local.factor.T == pytest.approx(excess.T * bends @ excess, rel=1e-10)
+    assert np.diag(local.diagonal) + local.factor @ local.factor.T == pytest.approx(
+        excess.T * bends @ excess, rel=1e-10
+    )

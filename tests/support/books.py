@@ -74,7 +74,10 @@ def cells_of(path, sheet):
 
 
 def assert_same_cells(first, second, sheet):
-    expected = {at: v if isinstance(v, str) else pytest.approx(v, rel=1e-11, abs=1e-11) for at, v in cells_of(second, sheet).items()}
+    expected = {
+        at: v if isinstance(v, str) else pytest.approx(v, rel=1e-11, abs=1e-11)
+        for at, v in cells_of(second, sheet).items()
+    }
     assert cells_of(first, sheet) == expected, sheet
 
 

@@ -19,7 +19,18 @@ from .books import substitute
 from .office import import_uno
 
 OMITTED = -2147352572  # how COM delivers an argument that was left out
-_PYWIN32 = "pythoncom pywintypes win32api win32event win32com win32com.client win32com.server win32com.server.dispatcher win32com.server.policy win32com.server.util".split()
+_PYWIN32 = [
+    "pythoncom",
+    "pywintypes",
+    "win32api",
+    "win32event",
+    "win32com",
+    "win32com.client",
+    "win32com.server",
+    "win32com.server.dispatcher",
+    "win32com.server.policy",
+    "win32com.server.util",
+]
 
 _XLWINGS = """
 Public Const PROJECT_NAME As String = "charlie_xl"
@@ -86,10 +97,19 @@ End Function
 
 def for_platform(source, mac):
     """The VBA with its #If blocks resolved, as 64-bit Excel would."""
-    known = {"Mac": mac, "VBA7": True, "Win64": not mac, "MAC_OFFICE_VERSION": 16 * mac, "App": "Microsoft Excel", "UseScriptingDictionaryIfAvailable": True}
+    known = {
+        "Mac": mac,
+        "VBA7": True,
+        "Win64": not mac,
+        "MAC_OFFICE_VERSION": 16 * mac,
+        "App": "Microsoft Excel",
+        "UseScriptingDictionaryIfAvailable": True,
+    }
 
     def holds(condition):
-        return eval(re.sub(r"\b(Not|Or|And)\b", lambda word: word[0].lower(), condition).replace(" = ", " == "), {}, known)
+        return eval(
+            re.sub(r"\b(Not|Or|And)\b", lambda word: word[0].lower(), condition).replace(" = ", " == "), {}, known
+        )
 
     kept, stack = [], []
     for line in source.splitlines():
@@ -113,7 +133,9 @@ def runnable_copy(built, path, mac=False):
         callbacks = re.findall(r"Public Sub (\w+)\(control As IRibbonControl\)", ours)
         cases = "\n".join(f'        Case "{name}"\n            {name} Nothing' for name in callbacks)
         file.set_module("CharlieXL", ours.replace("MsgBox ", "Say "))
-        file.set_module("xlwings", _XLWINGS.replace("{cases}", cases).replace("{python}", sys.executable).replace("\n", "\r\n"))
+        file.set_module(
+            "xlwings", _XLWINGS.replace("{cases}", cases).replace("{python}", sys.executable).replace("\n", "\r\n")
+        )
         file.vba_project().delete_module("Dictionary")
         file.vba_project().add_module("XLPy", _XLPY.replace("\n", "\r\n"))
         file.save(path)
@@ -126,12 +148,18 @@ def as_on_windows():
     """xlwings' real UDF decorators, converters and server, with our engine in place of COM."""
     stubs = {name: mock.MagicMock() for name in _PYWIN32}
     stubs["win32com"].server.util.unwrap.side_effect = TypeError
-    windows = SimpleNamespace(Range=lambda xl: mock.Mock() if xl is None else xl, is_range_instance=lambda value: isinstance(value, engine.Range))
+    windows = SimpleNamespace(
+        Range=lambda xl: mock.Mock() if xl is None else xl,
+        is_range_instance=lambda value: isinstance(value, engine.Range),
+    )
     ours = engine.Engine()
     with mock.patch.dict(sys.modules, stubs):
         udfs, server = importlib.import_module("xlwings.udfs"), importlib.import_module("xlwings.com_server")
         decorators = {"func": udfs.xlfunc, "arg": udfs.xlarg, "ret": udfs.xlret, "_xlwindows": windows}
-        with mock.patch.multiple(xw, create=True, **decorators), mock.patch.object(xw.engines, "active", xw.Engine(impl=ours)):
+        with (
+            mock.patch.multiple(xw, create=True, **decorators),
+            mock.patch.object(xw.engines, "active", xw.Engine(impl=ours)),
+        ):
             xw.engines.add(xw.engines.active)
             sys.modules.pop("charlie_xl.excel.functions", None)
             functions = importlib.import_module("charlie_xl.excel.functions")
@@ -185,7 +213,12 @@ def connected(office, windows, path, mac=False):
             return document.getScriptProvider().getScript(address).invoke(arguments, (), ())[0]
 
         try:
-            yield SimpleNamespace(document=document, app=app, macro=macro, cell=lambda sheet, at: document.Sheets.getByName(sheet).getCellRangeByName(at))
+            yield SimpleNamespace(
+                document=document,
+                app=app,
+                macro=macro,
+                cell=lambda sheet, at: document.Sheets.getByName(sheet).getCellRangeByName(at),
+            )
         finally:
             office.context.removeByName("/charlie/python")
             windows.engine.apps.clear()

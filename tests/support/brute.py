@@ -35,7 +35,10 @@ class Listed:
                 for name, gain, chance in run:
                     overall[name, gain] += of_state * chance
             if together < 1:
-                outcomes += [(pick, of_state * (1 - together) * math.prod(p for *_, p in pick)) for pick in itertools.product(*each)]
+                outcomes += [
+                    (pick, of_state * (1 - together) * math.prod(p for *_, p in pick))
+                    for pick in itertools.product(*each)
+                ]
             if together:
                 outcomes += [(pick, of_state * together * width) for pick, width in _in_step(each)]
         self.picks = [[(name, gain) for name, gain, _ in pick] for pick, _ in outcomes]
@@ -82,7 +85,9 @@ class Listed:
         if s.permanent_loss is not None:
             row = [-min(p * gain for (_, gain), p in overall.items()) for overall in self.overall]
             pairs.append((row, s.permanent_loss * s.permanent_loss_probability))
-        pairs += [([c.sector == name for c in self.companies], cap) for name, cap in self.sectors.items() if cap is not None]
+        pairs += [
+            ([c.sector == name for c in self.companies], cap) for name, cap in self.sectors.items() if cap is not None
+        ]
         return np.array([row for row, _ in pairs], dtype=float), np.array([room for _, room in pairs])
 
     def overstep(self, weights):
@@ -105,7 +110,10 @@ class Listed:
         choices = [bounds]
         if s.min_position or s.max_holdings:
             choices = [
-                [(max(low, s.min_position or 0), high) if held else (low, min(high, 0)) for held, (low, high) in zip(subset, bounds, strict=True)]
+                [
+                    (max(low, s.min_position or 0), high) if held else (low, min(high, 0))
+                    for held, (low, high) in zip(subset, bounds, strict=True)
+                ]
                 for subset in itertools.product([False, True], repeat=len(bounds))
                 if sum(subset) <= (s.max_holdings or len(bounds))
             ]
@@ -139,7 +147,9 @@ class Listed:
             warnings.simplefilter("ignore")
             for _ in range(4):
                 options = {"ftol": 1e-16, "maxiter": 400}
-                weights = minimize(loss, weights, jac=True, method="SLSQP", bounds=box, constraints=limits, options=options).x
+                weights = minimize(
+                    loss, weights, jac=True, method="SLSQP", bounds=box, constraints=limits, options=options
+                ).x
                 weights = np.clip(np.nan_to_num(weights), low, high)
                 found += [weights + share * (safe - weights) for share in (0, 1e-11, 1e-9, 1e-7)]
                 weights = found[-1]
@@ -165,4 +175,4 @@ def _in_step(each):
     tops = [[*itertools.accumulate(p for *_, p in run[:-1]), 1.0] for run in ranked]
     for low, high in itertools.pairwise(sorted({0.0, *itertools.chain(*tops)})):
         if high - low > 2e-15 * high:
-            yield [run[bisect(ends, (low + high) / 2)] for run, ends in zip(ranked, tops, strict=True)], high - low
+            yield ([run[bisect(ends, (low + high) / 2)] for run, ends in zip(ranked, tops, strict=True)], high - low)

@@ -10,7 +10,13 @@ from types import SimpleNamespace
 
 from xlwings import base_classes as base
 
-COM_ERRORS = {"#DIV/0!": -2146826281, "#N/A": -2146826246, "#NAME?": -2146826259, "#REF!": -2146826265, "#VALUE!": -2146826273}
+COM_ERRORS = {
+    "#DIV/0!": -2146826281,
+    "#N/A": -2146826246,
+    "#NAME?": -2146826259,
+    "#REF!": -2146826265,
+    "#VALUE!": -2146826273,
+}
 _POINT = 2540 / 72  # in hundredths of a millimetre
 
 
@@ -45,7 +51,9 @@ class App(base.App):
         self.engine, self.mac, self.alerts, self.writes = engine, mac, [], 0
         self.books = Books([Book(self, document)])
         self.books.app = self
-        self.api = SimpleNamespace(WorksheetFunction=SimpleNamespace(CountA=lambda cells: len(cells.filled().RangeAddresses)))
+        self.api = SimpleNamespace(
+            WorksheetFunction=SimpleNamespace(CountA=lambda cells: len(cells.filled().RangeAddresses))
+        )
 
     def alert(self, prompt, title, buttons, mode, callback):
         self.alerts.append(prompt)
@@ -161,23 +169,30 @@ class Range(base.Range):
     column = property(lambda self: self.uno.RangeAddress.StartColumn + 1)
     shape = property(lambda self: (self.uno.Rows.Count, self.uno.Columns.Count))
     left, top = (property(lambda self, axis=axis: getattr(self.uno.Position, axis) / _POINT) for axis in "XY")
-    width, height = (property(lambda self, side=side: getattr(self.uno.Size, side) / _POINT) for side in ("Width", "Height"))
+    width, height = (
+        property(lambda self, side=side: getattr(self.uno.Size, side) / _POINT) for side in ("Width", "Height")
+    )
     api = property(lambda self: self)
     font = property(lambda self: Font(self.uno))
     color, wrap_text = _mapped("CellBackColor", _rgb), _mapped("IsTextWrapped")
     horizontal_alignment = _mapped("HoriJustify", {"left": 1, "right": 3}.get)
     IndentLevel = _mapped("ParaIndent", lambda level: 350 * level)
     row_height = property(fset=lambda self, points: setattr(self.uno.Rows, "Height", round(points * _POINT)))
-    column_width = property(fset=lambda self, width: setattr(self.uno.Columns, "Width", round(width * 200)))
-    column_hidden = property(fset=lambda self, hidden: setattr(self.uno.Columns, "IsVisible", not hidden))
     Value2 = property(lambda self: self._values(lambda cell: cell.Value))
-    string_value = property(lambda self: SimpleNamespace(get=lambda: self._shaped(self._each(lambda cell: cell.String))))
+    string_value = property(
+        lambda self: SimpleNamespace(get=lambda: self._shaped(self._each(lambda cell: cell.String)))
+    )
 
     def __init__(self, sheet, uno):
         self.sheet, self.uno = sheet, uno
 
     def __len__(self):
         return self.shape[0] * self.shape[1]
+
+    def _set_width(self, width):
+        self.uno.Columns.Width, self.uno.Columns.IsVisible = round(width * 200) or 200, bool(width)
+
+    column_width = property(fset=_set_width)
 
     def filled(self):
         return self.uno.queryContentCells(1 | 2 | 4 | 16)
@@ -200,7 +215,9 @@ class Range(base.Range):
         return rows if self.sheet.book.app.mac else tuple(map(tuple, rows))
 
     def _values(self, number):
-        rows = self._each(lambda cell: COM_ERRORS[cell.String] if cell.getError() else number(cell), self.sheet.book.app.typed_cells)
+        rows = self._each(
+            lambda cell: COM_ERRORS[cell.String] if cell.getError() else number(cell), self.sheet.book.app.typed_cells
+        )
         if self.sheet.book.app.mac:
             rows = [[value for value in row if value not in COM_ERRORS.values()] for row in rows]
         return self._shaped(rows)
@@ -241,7 +258,9 @@ class Range(base.Range):
     def _set_formula(self, formula):
         parser = self.sheet.book.uno.createInstance("com.sun.star.sheet.FormulaParser")
         parser.CompileEnglish, parser.FormulaConvention = True, 3
-        parser.OpCodeMap = self.sheet.book.uno.createInstance("com.sun.star.sheet.FormulaOpCodeMapper").getAvailableMappings(5, 0x7FFFFFFF)
+        parser.OpCodeMap = self.sheet.book.uno.createInstance(
+            "com.sun.star.sheet.FormulaOpCodeMapper"
+        ).getAvailableMappings(5, 0x7FFFFFFF)
         self.uno.setTokens(parser.parseFormula(formula[1:], self.uno.CellAddress))
 
     formula = property(fset=_set_formula)
@@ -264,7 +283,7 @@ class Range(base.Range):
 
 
 class Font(base.Font):
-    bold, size, color = _mapped("CharWeight", lambda bold: 150.0), _mapped("CharHeight"), _mapped("CharColor", _rgb)
+    bold, size, color = (_mapped("CharWeight", lambda bold: 150.0), _mapped("CharHeight"), _mapped("CharColor", _rgb))
 
     def __init__(self, uno):
         self.uno = uno

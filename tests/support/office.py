@@ -27,11 +27,16 @@ class Office:
         self.desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
 
     def _options(self, **values):
-        return tuple(self.uno.createUnoStruct("com.sun.star.beans.PropertyValue", name, 0, value, 0) for name, value in values.items())
+        return tuple(
+            self.uno.createUnoStruct("com.sun.star.beans.PropertyValue", name, 0, value, 0)
+            for name, value in values.items()
+        )
 
     @contextmanager
     def opened(self, path):
-        document = self.desktop.loadComponentFromURL(path.as_uri(), "_blank", 0, self._options(Hidden=True, MacroExecutionMode=4))
+        document = self.desktop.loadComponentFromURL(
+            path.as_uri(), "_blank", 0, self._options(Hidden=True, MacroExecutionMode=4)
+        )
         try:
             yield document
         finally:

@@ -32,7 +32,9 @@ def draw(seed, *, beyond=True, awkward=False, most=5):
     round_numbers = maybe(0.4)
 
     def spread(count):
-        chances = rng.multinomial(20 - count, np.ones(count) / count) + 1.0 if round_numbers else rng.uniform(0.05, 1, count)
+        chances = (
+            rng.multinomial(20 - count, np.ones(count) / count) + 1.0 if round_numbers else rng.uniform(0.05, 1, count)
+        )
         if maybe(0.5 if awkward else 0.15):
             chances[0] = chances.sum() * 10 ** rng.uniform(-9 if awkward else -5, -2)
         return (chances / chances.sum()).tolist()
@@ -47,12 +49,18 @@ def draw(seed, *, beyond=True, awkward=False, most=5):
             values[-1] *= pick(10, 100)
         if awkward and maybe(0.1):
             values = 1 + (values - 1) * pick(0.01, 0.001)
-        return [Scenario(f"S{i}", v, p, state) for i, (v, p) in enumerate(zip(values.tolist(), spread(count), strict=True))]
+        return [
+            Scenario(f"S{i}", v, p, state) for i, (v, p) in enumerate(zip(values.tolist(), spread(count), strict=True))
+        ]
 
     states = {}
     if beyond and maybe(0.35):
         states = {f"State {i}": chance for i, chance in enumerate(spread(int(rng.integers(2, 4))))}
-    settings = {"long_only": maybe(0.7), "max_leverage": pick(0.0, 0.0, 0.5, 2.0, None), "max_weight": pick(None, None, 0.2, 0.25, 0.3, 0.5)}
+    settings = {
+        "long_only": maybe(0.7),
+        "max_leverage": pick(0.0, 0.0, 0.5, 2.0, None),
+        "max_weight": pick(None, None, 0.2, 0.25, 0.3, 0.5),
+    }
     if settings["long_only"] and maybe(0.2):
         settings |= {"permanent_loss": pick(0.2, 0.5, 1.0), "permanent_loss_probability": pick(0.05, 0.2)}
     if maybe(0.2):
@@ -80,7 +88,7 @@ def draw(seed, *, beyond=True, awkward=False, most=5):
             bad = pick(*states)
             price, scenarios = 1.0, [row for state in states for row in run(state, certain, state == bad)]
         else:
-            price, scenarios = 1.0, run(None, False, "unknown_downside_probability" not in settings or maybe(0.5))
+            price, scenarios = (1.0, run(None, False, "unknown_downside_probability" not in settings or maybe(0.5)))
         if min(s.value for s in scenarios) >= price:
             settings.setdefault("unknown_downside_probability", 0.02)
         more = {"sector": pick("Oil", "Tech", None)} if in_sectors else {}

@@ -8,7 +8,7 @@ from ...analysis.entry import Entry
 from ...analysis.study import Study
 from ...solver.solve import chooses_holdings
 from ..page import ALARM, GREY, NOTE, PALE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
-from .common import FIGURES, LAST_COLUMN, Report, condensed, start_page
+from .common import FIGURES, LAST_COLUMN, WEIGHTS_CHART, Report, condensed, settings_line, start_page
 
 _LARGEST = 10
 _WARNING = Style(color="7A2E0E", fill="FFF4E5")
@@ -18,7 +18,7 @@ def allocation_page(report: Report) -> Page:
     study = report.study
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
     _headline(page, study)
-    page.row += 1
+    page.paragraph(settings_line(study) if study.solved else "", NOTE)
     if study.notices:
         page.paragraph("\n".join(condensed(study.notices)), _WARNING)
     else:
@@ -46,16 +46,16 @@ def _headline(page: Page, study: Study) -> None:
 
 def _largest(page: Page, study: Study) -> None:
     held = sorted(((n, w) for n, w in study.portfolio.weights.items() if w), key=lambda item: -round(abs(item[1]), 12))
-    rows = held[:_LARGEST]
-    if rest := held[_LARGEST:]:
-        rows.append(rest[0] if len(rest) == 1 else (f"{len(rest):,} others", sum(weight for _, weight in rest)))
+    rows, rest = (held, []) if len(held) <= _LARGEST + 1 else (held[:_LARGEST], held[_LARGEST:])
     page.heading("What to hold" if study.solved else "What you hold")
     top = page.header("Largest first", "Weight")
     for name, weight in rows:
         page.line(name, percent_cell(weight, Style(bold=True)))
     last = page.line(Styled("Cash", Style(color=GREY)), percent_cell(study.portfolio.cash, Style(color=GREY)))
+    if rest:  # not charted: their total would dwarf the rest
+        page.line(f"{len(rest):,} others, listed below", percent_cell(sum(weight for _, weight in rest)))
     page.row = top + _LARGEST + 3
-    page.charts.append(Chart("Share of capital", Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, LAST_COLUMN)))
+    page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, LAST_COLUMN)))
 
 
 def _every_company(page: Page, study: Study) -> None:

@@ -10,7 +10,7 @@ from ...analysis.study import Study
 from ...analysis.worst import Outcome
 from ...words import odds, percent, typed_percent
 from ..page import ACCENT, ALARM, NOTE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
-from .common import LAST_COLUMN, Report, start_page
+from .common import KELLY_CHART, LAST_COLUMN, RETURNS_CHART, Report, start_page
 
 LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 PERCENTILES = {1: "1st", 5: "5th", 25: "25th", 50: "50th (median)", 75: "75th", 95: "95th", 99: "99th"}
@@ -24,17 +24,13 @@ def risk_page(report: Report) -> Page:
     top = page.row + 1
     _losses(page, portfolio)
     frame = Area(top, 5, page.row - 1, LAST_COLUMN)
-    if study.solved:
+    if study.solved and portfolio.held:
         _ladder(page, study)
+    if study.solved:
         _binding(page, study)
-    worst = portfolio.worst_case
-    state = f" It comes in the state {worst.state}." if worst.state else ""
-    _outcome(page, "The worst case, company by company", f"The lowest return of any outcome.{state}", worst, portfolio)
-    weighted = portfolio.weighted_worst_case
-    note = "As the paper defines it: each holding in the scenario where probability times loss is greatest."
-    _outcome(page, "The weighted worst case", note, weighted, portfolio)
-    page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
-    page.charts.insert(0, Chart("Chance of each return", _histogram(page, portfolio), frame))
+    if portfolio.held:
+        _worst_cases(page, portfolio)
+    page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
     if study.gap is not None:
         page.heading("Proof", "No portfolio within your limits grows faster than this one by more than the gap.")
         row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
@@ -51,7 +47,9 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
         note = odds(chance) if 1e-9 < chance < 0.001 else None
         if high - low > min(1e-6, chance / 50):
             note = f"\N{PLUS-MINUS SIGN} {percent((high - low) / 2, 3)}"
-        page.line(f"more than {typed_percent(loss)}" if loss else "anything", percent_cell(chance), words_cell(note, NOTE))
+        page.line(
+            f"more than {typed_percent(loss)}" if loss else "anything", percent_cell(chance), words_cell(note, NOTE)
+        )
     page.row += 1
     blur = portfolio.distribution.blur
     page.header("Percentile" + f" (to within {percent(blur)})" * (blur > 5e-5), "Return")
@@ -61,16 +59,22 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
 
 
 def _ladder(page: Page, study: Study) -> None:
-    page.heading("Betting less than full Kelly", "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings.")
+    page.heading(
+        "Betting less than full Kelly",
+        "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings.",
+    )
     top = page.header("Kelly fraction", "Compound gain", "Worst case", "Chance of loss")
     for fraction, portfolio in study.kelly_ladder.items():
         label = typed_percent(fraction) + " (yours)" * (portfolio is study.portfolio)
         if portfolio is None:
             page.line(label, words_cell("no answer within your limits", NOTE))
         else:
-            page.line(label, *map(percent_cell, (portfolio.compound_gain, portfolio.worst_case.gain, portfolio.probability_of_loss)))
+            page.line(
+                label,
+                *map(percent_cell, (portfolio.compound_gain, portfolio.worst_case.gain, portfolio.probability_of_loss)),
+            )
     data, frame = Area(top, 2, page.row - 1, 5), Area(page.row + 1, 2, page.row + 12, 5)
-    page.charts.append(Chart("Gain against risk, by Kelly fraction", data, frame, (ACCENT, ALARM, "9CA3AF")))
+    page.charts.append(Chart(KELLY_CHART, data, frame, (ACCENT, ALARM, "9CA3AF")))
     page.row = frame.bottom + 1
 
 
@@ -85,12 +89,25 @@ def _binding(page: Page, study: Study) -> None:
         page.line(limit.label, value, percent_cell(gain, signed=True), words_cell(remark, NOTE))
 
 
+def _worst_cases(page: Page, portfolio: Portfolio) -> None:
+    worst, weighted = portfolio.worst_case, portfolio.weighted_worst_case
+    state = f" It comes in the state {worst.state}." if worst.state else ""
+    _outcome(page, "The worst case, company by company", f"The lowest return of any outcome.{state}", worst, portfolio)
+    note = "As the paper defines it: each holding in the scenario where probability times loss is greatest."
+    _outcome(page, "The weighted worst case", note, weighted, portfolio)
+    page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
+
+
 def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Portfolio) -> None:
     page.heading(title, note)
     page.header("Company", "Weight", "Its return", "Your return", "Probability", "Scenario", "", "", texts=(0, 5))
     for blow in outcome.blows:
         scenario = blow.scenario if len(blow.scenario) <= 48 else f"{blow.scenario[:45]}..."
-        page.line(blow.company, *map(percent_cell, (blow.weight, blow.gain, blow.weight * blow.gain, blow.probability)), words_cell(scenario))
+        page.line(
+            blow.company,
+            *map(percent_cell, (blow.weight, blow.gain, blow.weight * blow.gain, blow.probability)),
+            words_cell(scenario),
+        )
     if interest := portfolio.settings.cash_return:
         cash = 1 - sum(blow.weight for blow in outcome.blows)
         page.line("Cash", *map(percent_cell, (cash, interest, cash * interest)))

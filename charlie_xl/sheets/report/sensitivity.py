@@ -9,7 +9,11 @@ def sensitivity_page(report: Report) -> Page:
     page = start_page(report, "Sensitivity", "How much rests on your guesses")
     rows = report.study.sensitivities
     if not rows:
-        page.paragraph("Nothing is held, so there is nothing to vary." if report.study.solved else "Only Optimize fills this sheet.")
+        page.paragraph(
+            "Nothing is held, so there is nothing to vary."
+            if report.study.solved
+            else "Only Optimize fills this sheet."
+        )
         return page
     page.paragraph(
         f"Each cell is the company's optimal weight after one change to that company alone, for up to {LARGEST} of the "

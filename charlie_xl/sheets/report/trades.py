@@ -1,10 +1,8 @@
 """From today's portfolio to the optimal one."""
 
 from ...analysis.trades import Trade
-from ..page import NOTE, Page, Style, Styled, amount_cell, percent_cell, words_cell
+from ..page import NOTE, Page, Style, Styled, amount_cell, amount_format, percent_cell, words_cell
 from .common import FIGURES, Report, start_page
-
-_SIGNED = "+#,##0;-#,##0;0"
 
 
 def trades_page(report: Report) -> Page:
@@ -12,7 +10,11 @@ def trades_page(report: Report) -> Page:
     page = start_page(report, "Trades", "What to trade")
     today, optimal = study.current, study.portfolio
     if today is None:
-        page.paragraph("Fill in Current weight or Shares held on Companies and run Optimize, to see what to trade.")
+        page.paragraph(
+            "Fill in Current weight or Shares held on Companies to see what to trade."
+            if study.solved
+            else "Only Optimize fills this sheet."
+        )
         return page
     page.header("Per round of your scenarios", "Today", "Optimal", "Difference")
     for figure in FIGURES[:4]:
@@ -22,7 +24,10 @@ def trades_page(report: Report) -> Page:
     capital = study.case.inputs.settings.portfolio_value
     note = "Set Portfolio value in Settings to see amounts, and give a Price per share to see shares."
     if capital is not None:
-        note = "Amounts are in your portfolio's currency. Shares are rounded so that you never overspend. Costs and taxes are left out."
+        note = (
+            "Amounts are in your portfolio's currency. Shares are rounded so that you never overspend. "
+            "Costs and taxes are left out."
+        )
     page.heading("Company by company", note)
     counted = any(trade.shares is not None for trade in study.trades)
     labels = ["Company", "Today", "Target", "Difference", *["Amount"] * (capital is not None), *["Shares"] * counted]
@@ -30,17 +35,33 @@ def trades_page(report: Report) -> Page:
     left_out = {company.name for company in study.case.inputs.companies if not company.include}
     for trade in study.trades:
         if trade.now or trade.target:
-            cells = [amount_cell(trade.value, _SIGNED)] * (capital is not None)
+            cells = [_signed(trade.value)] * (capital is not None)
             fractional = trade.shares is not None and trade.shares % 1
-            cells += [amount_cell(trade.shares, "+#,##0.0###;-#,##0.0###" if fractional else _SIGNED)] * counted
+            cells += [
+                amount_cell(trade.shares, "+#,##0.0###;-#,##0.0###") if fractional else _signed(trade.shares)
+            ] * counted
             action = _action(trade) + " (not included)" * (trade.name in left_out)
             target = percent_cell(trade.target, Style(bold=True))
-            page.line(trade.name, percent_cell(trade.now), target, _difference(trade.now, trade.target), *cells, words_cell(action))
-    freed = [] if capital is None else [amount_cell((optimal.cash - today.cash) * capital, _SIGNED)]
-    page.line("Cash", percent_cell(today.cash), percent_cell(optimal.cash), _difference(today.cash, optimal.cash), *freed)
+            page.line(
+                trade.name,
+                percent_cell(trade.now),
+                target,
+                _difference(trade.now, trade.target),
+                *cells,
+                words_cell(action),
+            )
+    freed = [] if capital is None else [_signed((optimal.cash - today.cash) * capital)]
+    page.line(
+        "Cash", percent_cell(today.cash), percent_cell(optimal.cash), _difference(today.cash, optimal.cash), *freed
+    )
     if idle := sum(not (trade.now or trade.target) for trade in study.trades):
         page.line(Styled(f"Neither held nor wanted: {idle:,} more.", NOTE))
     return page
+
+
+def _signed(amount: float | None) -> Styled:
+    digits = amount_format(max(abs(amount or 0), 1e4))
+    return amount_cell(amount, f"+{digits};-{digits};0")
 
 
 def _difference(before: float, after: float) -> Styled:

@@ -1,0 +1,90 @@
+"""Currencies by code and by symbol."""
+
+CODES = frozenset(
+    [
+        "AED",
+        "ARS",
+        "AUD",
+        "BDT",
+        "BGN",
+        "BRL",
+        "CAD",
+        "CHF",
+        "CLP",
+        "CNH",
+        "CNY",
+        "COP",
+        "CZK",
+        "DKK",
+        "EGP",
+        "EUR",
+        "GBP",
+        "GBX",
+        "HKD",
+        "HRK",
+        "HUF",
+        "IDR",
+        "ILA",
+        "ILS",
+        "INR",
+        "ISK",
+        "JPY",
+        "KES",
+        "KRW",
+        "KWD",
+        "KZT",
+        "LKR",
+        "MAD",
+        "MXN",
+        "MYR",
+        "NGN",
+        "NOK",
+        "NZD",
+        "PEN",
+        "PHP",
+        "PKR",
+        "PLN",
+        "QAR",
+        "RON",
+        "RSD",
+        "RUB",
+        "SAR",
+        "SEK",
+        "SGD",
+        "THB",
+        "TRY",
+        "TWD",
+        "UAH",
+        "USD",
+        "VND",
+        "ZAC",
+        "ZAR",
+    ]
+)
+HUNDREDTH_OF = {
+    "GBX": "GBP",
+    "ZAC": "ZAR",
+    "ILA": "ILS",
+}  # shares are quoted in these, but no portfolio is kept in them
+# A symbol stands for any of the currencies that use it.
+_SYMBOLS = {
+    "$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP", "us$": "USD", "c$": "CAD", "ca$": "CAD", "a$": "AUD",
+    "au$": "AUD", "nz$": "NZD", "s$": "SGD", "hk$": "HKD", "nt$": "TWD", "r$": "BRL", "€": "EUR", "euro": "EUR",
+    "euros": "EUR", "£": "GBP", "p": "GBX", "pence": "GBX", "¥": "JPY CNY CNH", "rmb": "CNY CNH", "₹": "INR",
+    "₩": "KRW", "₪": "ILS", "₺": "TRY", "₽": "RUB", "zł": "PLN", "kč": "CZK", "kr": "SEK NOK DKK ISK", "fr": "CHF",
+}  # fmt: skip
+_BY_CASE = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA"}
+
+
+def currency_named(word: str) -> str | None:
+    """Its code, or the symbol itself where several currencies share it."""
+    if word in _BY_CASE:
+        return _BY_CASE[word]
+    if word.upper() in CODES:
+        return word.upper()
+    meanings = _SYMBOLS.get(word.lower())
+    return meanings and (word.lower() if " " in meanings else meanings)
+
+
+def same_currency(first: str, second: str) -> bool:
+    return first == second or bool({*_SYMBOLS.get(first, first).split()} & {*_SYMBOLS.get(second, second).split()})
