@@ -59,6 +59,10 @@ def run(job: Job) -> Done:
 
         in_place = target is job.path
         disk.check_writable(target)
+        if in_place and book and book.package.linked("", "origin"):
+            raise InputError(
+                "this workbook is digitally signed, and writing to it would void that; use -o to write a copy"
+            )
         tables = reading.tables
         if book is None:
             book, tables = new_workbook(reading.inputs)

@@ -122,6 +122,7 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
         sheet.range(area.address()).column_width = width
     for area, height in _blocks({(row, 1): height for row, height in page.heights.items()}):
         sheet.range(area.address()).row_height = height
+    sheet.range(Area(1, 1, page.row, len(page.widths)).address()).vertical_alignment = "center"
     for area in page.merges:
         sheet.range(area.address()).merge()
     if page.hidden_column:
@@ -152,7 +153,7 @@ def _draw(sheet: xw.Sheet, page: Page) -> None:
         )
         drawn.title = chart.title
         drawn.legend.visible = len(chart.colors) > 1
-        drawn.value_axis.number_format = "0%"
+        drawn.value_axis.minimum_scale, drawn.value_axis.number_format = page.axis(chart)
         for series, color in zip(drawn.series, chart.colors, strict=False):
             series.fill_color = f"#{color}"
 

@@ -64,7 +64,7 @@ def chart_xml(page: Page, chart: Chart) -> bytes:
     for axis in (bars.x_axis, bars.y_axis):
         axis.delete, axis.txPr, axis.spPr, axis.majorTickMark = False, _text(9, GREY), rule, "none"
     bars.x_axis.tickLblPos, bars.x_axis.axPos = "low", "b"
-    bars.y_axis.number_format = "0%"
+    bars.y_axis.scaling.min, bars.y_axis.number_format = page.axis(chart)
     bars.y_axis.majorGridlines = ChartLines(rule)
     if len(chart.colors) > 1:
         bars.legend.position, bars.legend.overlay = "b", False

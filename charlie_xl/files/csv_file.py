@@ -17,6 +17,8 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
 
 
 def csv_source(name: str, text: str) -> Grids:
+    if not text.strip():
+        raise InputError("this file is empty; check that it was saved")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     tables = {
         d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES)

@@ -9,7 +9,7 @@ from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
 from .holdings import check_holdings
 from .inputs import Company, Inputs, Scenario
-from .settings import NOT_NEGATIVE, POSITIVE, UNIT, Kind, Span, check_settings, is_number, shown
+from .settings import NOT_NEGATIVE, POSITIVE, UNIT, Kind, Span, check_settings, is_number, shown, slipped_percent
 
 RESCALE_WITHIN = 0.01 + 1e-12
 _ROUNDING = 1e-9
@@ -99,6 +99,8 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
         if cap is None:
             continue
         found.require(cap, NOT_NEGATIVE, f"Max weight of sector {quoted(name)}", Subject("sectors", name))
+        if slip := slipped_percent(cap, inputs.settings):
+            found.refuse(f"Max weight of sector {quoted(name)} {slip}", Subject("sectors", name))
         if name not in used:
             found.refuse(
                 f"no company is in sector {quoted(name)}{suggestion(name, used)}; "
@@ -222,6 +224,9 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
         if value is None:
             continue
         if not found.require(value, _WEIGHT, f"{label} of {name}", where):
+            return
+        if slip := slipped_percent(value, settings):
+            found.refuse(f"{label} of {name} {slip}", where)
             return
         if value < 0 and settings.long_only:
             found.refuse(

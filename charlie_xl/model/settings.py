@@ -131,6 +131,13 @@ def _accepts(setting: Setting, value: Any) -> bool:
     return setting.span.holds(value) and (setting.kind != "count" or value == int(value))
 
 
+def slipped_percent(cap: object, settings: Settings) -> str | None:
+    """A cap of 3000% that can never bind is 30% mistyped."""
+    if is_number(cap) and cap >= 5 and settings.long_only and settings.max_leverage == 0:
+        return f"is {typed_percent(cap)}, with no leverage; did you mean {cap:g}%?"
+    return None
+
+
 def check_settings(settings: Settings) -> list[Problem]:
     problems = []
 
@@ -149,7 +156,6 @@ def check_settings(settings: Settings) -> list[Problem]:
         for name in _NEED_LONG_ONLY:
             if values[name] is not None:
                 refuse(name, "needs Long only; set Long only to yes, or clear this setting")
-    cap = settings.max_weight
-    if is_number(cap) and cap >= 5 and settings.long_only and settings.max_leverage == 0:
-        refuse("max_weight", f"is {typed_percent(cap)}, with no leverage; did you mean {cap:g}%?")
+    if slip := slipped_percent(settings.max_weight, settings):
+        refuse("max_weight", slip)
     return problems

@@ -133,6 +133,13 @@ class Page:
             )
         )
 
+    def axis(self, chart: Chart) -> tuple[float | None, str]:
+        """Its value axis' minimum and number format. Left to itself, Excel may not start at zero."""
+        top, left, bottom, right = chart.data
+        cells = (self.cells.get((row, column)) for row in range(top, bottom + 1) for column in range(left, right + 1))
+        values = [cell.value for cell in cells if cell and isinstance(cell.value, float)] or [0.0]
+        return 0.0 if min(values) >= 0 else None, "0%" if max(map(abs, values)) > 0.08 else "0.0%"
+
     def paragraph(self, text: str, style: Style = PLAIN) -> None:
         """Wrapped across the page. Excel does not fit a merged row's height, so it is counted here."""
         room = int(sum(self.widths[1:]) * 11.5 / style.size)

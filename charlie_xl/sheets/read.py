@@ -170,7 +170,9 @@ def _sheet_named(source: Source, sheet: Sheet, reader: Cells) -> str | None:
 
 def _settle_layout(source: Source, tables: dict[str, Table], reader: Cells) -> list[str]:
     """Find the companies and their scenarios. Returns the scenarios' names if the layout is wide."""
-    has_long = SCENARIOS.name in tables and (tables[SCENARIOS.name].missing or any(tables[SCENARIOS.name].body()))
+    long = tables.get(SCENARIOS.name)
+    # A sheet of that name with hardly a known column is the user's own notes.
+    has_long = long is not None and len(long.columns) > 1 and (bool(long.missing) or any(long.body()))
     if COMPANIES.name not in tables and not has_long:
         wide = [
             name for name in source.names if _stands_alone(find_table(source.grid(name, head_only=True), COMPANIES))

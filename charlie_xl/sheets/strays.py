@@ -8,10 +8,12 @@ from .cells import Cells, Place, as_text, is_switch
 from .columns import SECTORS, SETTINGS, STATES
 from .grid import Cell, Source
 from .numbers import parse_number
+from .rows import is_prose
 from .side_tables import setting_named
 from .table import Table, find_table
 
 _LIKELY_SHEET = re.compile("setting|limit|param|constraint|assumption|input|config|sector|state", re.I)
+_RUN_ON = re.compile(r"([^=:]+)[=:]\s*\d")
 _EDGE = 200  # rows searched at each end of a sheet
 
 
@@ -50,7 +52,14 @@ def _search(table: Table, reader: Cells) -> None:
     for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
         cells = grid.rows[row]
         for column, cell in cells.items():
-            if not (isinstance(cell, str) and len(cell) < 50 and setting_named(cell)):
+            if not isinstance(cell, str) or len(cell) > 100:
+                continue
+            if is_home and (run_on := _RUN_ON.match(cell)) and setting_named(run_on[1]) and is_prose(cell):
+                reader.refuse(
+                    Place(grid, row, column),
+                    f"{quoted(cell)} is a setting and its value in one cell; give each its own",
+                )
+            if not setting_named(cell):
                 continue
             beside = [column + 1, column + 2]
             if is_home and row > table.row and column == table.columns["setting"].column:

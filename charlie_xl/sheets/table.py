@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ..errors import Notice, Problem
 from ..words import listed, nearest, quoted
-from .columns import Sheet
+from .cells import is_blank
+from .columns import COMPANIES, Sheet
 from .grid import HEAD_ROWS, Cell, Grid
 from .units import Unit, read_unit, tidy
 
@@ -42,7 +43,11 @@ class Header(NamedTuple):
 
 def read_header(column: int, cell: str) -> Header:
     header = _split_unit(column, tidy(cell)[:200])
-    return header._replace(unit=header.unit._replace(per_share=True)) if _PER_SHARE.search(header.text) else header
+    return _per_share(header) if _PER_SHARE.search(header.text) else header
+
+
+def _per_share(header: Header) -> Header:
+    return header._replace(unit=header.unit._replace(per_share=True))
 
 
 def _split_unit(column: int, text: str) -> Header:
@@ -92,6 +97,11 @@ class Table:
             if label in absent:
                 message = f"column {quoted(header.text)} was ignored; if it means {label}, call it that."
                 yield Notice("column_ignored", str(self.problem(self.row, header.column, message)))
+        first = min(self.columns.values())
+        for row, cells in self.grid.rows.items() if self.sheet is COMPANIES else ():
+            if row > self.row and cells.get(first.column) == first.text:
+                message = "the header comes again here, and the companies under it were included too."
+                yield Notice("column_assumed", str(self.problem(row, first.column, message)))
         for header in self.columns.values():
             if (match := _match(header, self.sheet)) and match[1] >= 2:
                 message = f"column {quoted(header.text)} was read as {self.sheet.column(match[0]).label}."
@@ -150,7 +160,7 @@ def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
             if name in ranks:
                 table.others.append(table.columns[name])
                 twins |= {name: table.columns[name]} if name in _ONE_ONLY and ranks[name] < 2 else {}
-            table.columns[name], ranks[name] = header, rank
+            table.columns[name], ranks[name] = _per_share(header) if name == "price" else header, rank
         else:
             table.others.append(header)
             if name and (rank == ranks[name] or (name in _ONE_ONLY and rank < 2)):
@@ -167,7 +177,7 @@ def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
 
 def _join_units_row(table: Table) -> None:
     """A row of nothing but units, right under the header, is part of it."""
-    cells = table.grid.rows.get(table.row + 1, {})
+    cells = {column: cell for column, cell in table.grid.rows.get(table.row + 1, {}).items() if not is_blank(cell)}
     units = {
         column: read_unit(cell.strip("()[] ")) if isinstance(cell, str) else None for column, cell in cells.items()
     }

@@ -1,7 +1,8 @@
 """Soak the solver: `python -m tests.benchmarks.soak [COUNT] [FIRST_SEED]`.
 
 Every problem must end in a proven optimum or a correct message. Nine in ten are small enough to hold
-against brute force; the tenth has up to 40 companies and must carry its own proof.
+against brute force; the tenth has up to 40 companies and must carry its own proof, or a message
+that a linear programme confirms.
 """
 
 import sys
@@ -10,11 +11,23 @@ from concurrent.futures import ProcessPoolExecutor
 
 from charlie_xl import InputError
 
+from ..support.feasibility import largest_allowed_position
 from ..support.random_problems import draw, verify
 
 
 def problem_for(seed):
     return draw(seed, awkward=seed % 2 == 1, most=40 if seed % 20 >= 18 else 5)
+
+
+def _confirmed(problem, message):
+    largest = largest_allowed_position(*problem)
+    if "no finite optimum" in message:
+        assert largest > 1e3, message
+        return "large: unbounded"
+    if "Drawdown" in message and largest is not None:
+        return "large: conflict with Drawdown, not confirmed"
+    assert largest is None, message
+    return "large: conflict"
 
 
 def outcome(seed):
@@ -24,8 +37,8 @@ def outcome(seed):
             return verify(problem)[0]
         try:
             result = problem.solve()
-        except InputError:
-            return "large: message"
+        except InputError as error:
+            return _confirmed(problem, str(error))
         if result.optimality_gap <= 1e-9:
             return "large: optimum"
         assert problem.settings.min_position or problem.settings.max_holdings, result.optimality_gap

@@ -227,3 +227,13 @@ def test_an_output_replaces_only_an_untouched_earlier_output(rich, template):
         with pytest.raises(InputError, match=words):
             optimize_file(rich, output)
     assert rich.read_bytes() == before
+
+
+def test_a_signed_workbook_is_not_written_in_place(rich):
+    kind = b"http://schemas.openxmlformats.org/package/2006/relationships/digital-signature/origin"
+    rewrite(rich, lambda parts: parts.update({"origin.sigs": b""}))
+    substitute(
+        rich, "_rels/.rels", rb"(?=</Relationships>)", b'<Relationship Id="s" Type="%s" Target="origin.sigs"/>' % kind
+    )
+    with pytest.raises(InputError, match="digitally signed"):
+        optimize_file(rich)

@@ -144,6 +144,10 @@ FAULTS = {
         Settings_D2="Kelly fraction", Settings_E2=0.5
     ),
     'Settings!A2: "Max weight" and its value are not under the headers': edited(Settings_B2=None, Settings_C2=0.3),
+    'Companies!C2: Max weight of "A" is 3000%': edited(Companies_C1="Max weight", Companies_C2=Percent(30)),
+    'Settings!A3: "Kelly fraction = 50% for the time being" is a setting': edited(
+        Settings_A3="Kelly fraction = 50% for the time being"
+    ),
     'Companies!B2: the price of "A" is 0': edited(Companies_B2=0),
     "Companies!B2: Market cap is the error #N/A": edited(Companies_B2=error_cell("#N/A")),
     "Companies!B2: Market cap is the error #REF!": edited(Companies_B2="#REF!"),
@@ -248,11 +252,14 @@ def test_a_company_may_be_called_total():
         ["Company", "Price", "Value", "Prob", "Value", "Prob"],
         ["Company", "Price", "Bear ($/share)", "Bear prob", "Bull share price", "Bull prob"],
         ["Company", "Mkt cap", "Bear market cap", "Bear prob", "Bull valuation", "Bull prob"],
+        ["Company", "Close", "Bear price", "Bear prob", "Bull price", "Bull prob"],
         ["company", "price", "bear_value", "bear_prob", "bull_value", "bull_prob"],
     ],
 )
 def test_the_wide_layout(header):
-    assert weights({"Notes": [["Ideas"]], "Watch list": [["Title"], header, COIN]}) == pytest.approx({"X": 0.5})
+    assert weights({"Scenarios": [["My macro notes"]], "Watch list": [["Title"], header, COIN]}) == pytest.approx(
+        {"X": 0.5}
+    )
 
 
 def test_wide_pairs_may_be_unused_but_probabilities_are_never_invented():
@@ -351,7 +358,7 @@ def test_what_is_passed_over_is_not_passed_over_in_silence(sheets, code):
     [
         [["Company", "Price", "Bear", None, "Bull"], [None, None, "Value", "Prob", "Value", "Prob"], COIN],
         [[None, None, "Bear", None, "Bull"], ["Company", "Price", "Value", "Prob", "Value", "Prob"], COIN],
-        [["Company", "Market cap", *WIDE[2:]], [None, "$bn", "$m", "%", "$m", "%"], ["X", 10, 5000, 50, 20_000, 50]],
+        [["Company", "Market cap", *WIDE[2:]], [None, "$bn", "$m", "%", "$m", "-"], ["X", 10, 5000, 50, 20_000, 50]],
         [
             ["Company", "Price", *(f"{what} {n}" for n in "12" for what in ("Scenario", "Value", "Probability"))],
             ["X", 10, "a", 5, 0.5, "b", 20, 0.5],

@@ -54,6 +54,10 @@ def test_the_charted_distribution_adds_up_to_one(template):
     assert sum(cell.value for (cell,) in sheet[area]) == pytest.approx(1)
 
 
+def test_a_chart_of_weights_starts_at_zero(template):
+    assert openpyxl.load_workbook(template)["Allocation"]._charts[0].y_axis.scaling.min == 0
+
+
 def many(count):
     rows = [
         [c.name, 1, 0.005, *(part for s in c.scenarios for part in (s.value, s.probability))] for c in family(count, 0)

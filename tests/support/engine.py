@@ -176,6 +176,7 @@ class Range(base.Range):
     font = property(lambda self: Font(self.uno))
     color, wrap_text = _mapped("CellBackColor", _rgb), _mapped("IsTextWrapped")
     horizontal_alignment = _mapped("HoriJustify", {"left": 1, "right": 3}.get)
+    vertical_alignment = _mapped("VertJustify", {"center": 2}.get)
     IndentLevel = _mapped("ParaIndent", lambda level: 350 * level)
     row_height = property(fset=lambda self, points: setattr(self.uno.Rows, "Height", round(points * _POINT)))
     Value2 = property(lambda self: self._values(lambda cell: cell.Value))

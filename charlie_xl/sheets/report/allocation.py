@@ -19,6 +19,7 @@ def allocation_page(report: Report) -> Page:
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
     _headline(page, study)
     page.paragraph(settings_line(study) if study.solved else "", NOTE)
+    page.heights[page.row - 1] += 10
     if study.notices:
         page.paragraph("\n".join(condensed(study.notices)), _WARNING)
     else:

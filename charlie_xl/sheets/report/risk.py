@@ -32,7 +32,10 @@ def risk_page(report: Report) -> Page:
         _worst_cases(page, portfolio)
     page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
     if study.gap is not None:
-        page.heading("Proof", "No portfolio within your limits grows faster than this one by more than the gap.")
+        scaled = ", each scaled up to full Kelly," * (portfolio.settings.kelly_fraction < 1)
+        page.heading(
+            "Proof", f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
+        )
         row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
         page.names["Charlie_OptimalityGap"] = Area(row, 3, row, 3)
     return page
