@@ -1,4 +1,4 @@
-"""A first portfolio within the linear limits, or the limits that rule every portfolio out."""
+"""A first portfolio within the linear limits, the limits that rule every portfolio out, or a way past them all."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Floats, Indices
 from .limits import SLACK, Label, Limits
+from .market import Market
 from .quadratic import Programme, maximise
 
 
@@ -53,3 +54,23 @@ def anchor(limits: Limits) -> Floats:
         at_bound = np.where(cost > 0, weights <= limits.lower + SLACK, weights >= limits.upper - SLACK)
         raise conflict_from(limits, found.multipliers, -cost * at_bound)
     return np.clip(weights, limits.lower, limits.upper)
+
+
+def free_lunch(market: Market, limits: Limits) -> Floats | None:
+    """A direction that gains on average and that no limit ever stops, so it loses in no outcome.
+
+    Newton's method usually runs off along one. Between near-twins it is too flat for that, and only the proof fails.
+    """
+    up, down = np.flatnonzero(np.isinf(limits.upper)), np.flatnonzero(np.isinf(limits.lower))
+    means, size = market.means @ market.states, len(up) + len(down)
+    rows = np.hstack([limits.long[:, up], -limits.short[:, down]])
+    gain = np.concatenate([means[up], -means[down]])
+    flat = np.full(size, 1e-13)
+    legs = maximise(
+        Programme(gain, flat, np.zeros((size, 0)), rows, np.zeros(len(rows)), np.zeros(size), np.ones(size))
+    ).step
+    direction = np.zeros(len(means))
+    direction[up] += legs[: len(up)]
+    direction[down] -= legs[len(up) :]
+    is_free = np.abs(direction).max() > 0.01 and means @ direction > 1e-14 and limits.used(direction).max() < SLACK
+    return direction if is_free else None

@@ -10,7 +10,7 @@ from ..model.settings import Settings
 from . import start
 from .drawdown import limit_drawdown
 from .explain import explain_conflict, explain_runaway
-from .feasible import Conflict, anchor
+from .feasible import Conflict, anchor, free_lunch
 from .growth import Term
 from .holdings import NODE_BUDGET, Chooser
 from .limits import Bounds, Limits, limits_of, snapped
@@ -63,8 +63,10 @@ def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) ->
         found = maximise_over_all(market, limits, [growth], first)
         if power is not None:
             found = limit_drawdown(market, limits, growth, power, found, safe, near.drawdown_price if near else 0.0)
-        if not found.gap <= PROVEN and np.abs(found.weights).max() > _ABSURD:
-            raise Runaway(found.weights)
+        if not found.gap <= PROVEN:
+            escape = found.weights if np.abs(found.weights).max() > _ABSURD else free_lunch(market, limits)
+            if escape is not None:
+                raise Runaway(escape)
         if not found.gap <= _USELESS:
             raise unproven()
         return found

@@ -5,7 +5,7 @@ import pytest
 
 from charlie_xl.solver import working_set
 
-from ..benchmarks.soak import outcome
+from ..benchmarks.soak import outcome, problem_for
 from ..support.brute import Listed
 from ..support.random_problems import draw, verify
 
@@ -28,11 +28,22 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(1624, id="a truly huge multiplier"),
         pytest.param(12865, id="a huge multiplier inside the search over holdings"),
         pytest.param(4747, id="near-duplicates that move together are an arbitrage"),
+        pytest.param(25111, id="an arbitrage too flat for Newton to run off along"),
+        pytest.param(48097, id="an arbitrage of a trillionth"),
         pytest.param(5807, id="a hedge that all but cannot lose"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):
     assert outcome(seed) in ("optimum", "unbounded")
+
+
+def test_an_optimum_that_hangs_on_the_last_digit_of_a_limit_says_so():
+    """A Min weight uses all of Permanent loss, and 1e-17 more room would buy a 280-fold return."""
+    problem = problem_for(29549)
+    result, listed = problem.solve(), Listed(*problem)
+    assert "not_proven" in [warning.code for warning in result.warnings]
+    assert result.optimality_gap < 1e-6
+    assert listed.overstep(list(result.weights.values())) <= 1e-9
 
 
 def test_the_gap_stays_true_when_newton_stops_early(monkeypatch):
