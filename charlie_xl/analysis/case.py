@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..errors import InputError, Notice
 from ..model.inputs import Company, Inputs
-from ..model.outlook import possible_states, with_unknown_downside
+from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check
 from ..solver.limits import bounds_of
 from ..solver.market import market_of
@@ -17,6 +17,13 @@ class Case(NamedTuple):
     states: dict[str | None, float]
     companies: Sequence[Company]  # those included, with any unknown downside added
     notices: list[Notice]
+
+    def with_downside(self, company: Company) -> Company | None:
+        """The company under the downside rule; None if it has no downside and none may be added."""
+        if has_downside(company, self.states):
+            return company
+        chance = self.inputs.settings.unknown_downside_probability
+        return None if chance is None else with_unknown_downside(company, chance, self.states)
 
     def task(self) -> Task:
         settings = self.inputs.settings

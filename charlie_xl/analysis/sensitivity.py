@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import CharlieError, InputError
-from ..model.inputs import Company
-from ..model.outlook import has_downside, more_pessimistic, with_unknown_downside
+from ..model.outlook import more_pessimistic
 from ..solver.market import market_of
 from ..solver.solve import PROVEN, Solution, Task, solve
 from .case import Case
@@ -44,7 +43,7 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
         }
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
         for key, changed in changes.items():
-            valid = _with_downside(changed, case)
+            valid = case.with_downside(changed)
             if valid is None:
                 row.failures[key] = "no downside left"
                 continue
@@ -58,10 +57,3 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
                 row = row._replace(proven=row.proven and found.gap <= PROVEN)
         rows.append(row)
     return rows
-
-
-def _with_downside(company: Company, case: Case) -> Company | None:
-    if has_downside(company, case.states):
-        return company
-    chance = case.inputs.settings.unknown_downside_probability
-    return None if chance is None else with_unknown_downside(company, chance, case.states)

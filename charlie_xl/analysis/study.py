@@ -8,7 +8,6 @@ from typing import NamedTuple
 from ..errors import CharlieError, InputError, Notice
 from ..model.holdings import current_weights
 from ..model.inputs import Inputs
-from ..model.outlook import has_downside, with_unknown_downside
 from ..model.rules import Findings, check_scenarios
 from ..solver.solve import PROVEN, Solution, Task, chooses_holdings, solve
 from ..words import listed, odds, percent, quoted
@@ -56,13 +55,10 @@ class Study:
             if not company.include and weights.get(company.name):
                 left_out.append(quoted(company.name))
                 check_scenarios(inputs, index, found := Findings())
-                chance = inputs.settings.unknown_downside_probability
                 if found.problems:
                     as_cash.append(quoted(company.name))
-                elif chance is None or has_downside(company, states):
-                    companies.append(company)
                 else:
-                    companies.append(with_unknown_downside(company, chance, states))
+                    companies.append(self.case.with_downside(company) or company)
         if left_out and self.solved:
             message = f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%."
             notices.append(Notice("holding_not_included", message))

@@ -33,6 +33,10 @@ class Number(NamedTuple):
     value: float  # NaN if the cell could not be read
     unit: Unit = Unit()  # what the cell itself says; already applied to `value`
 
+    def scaled(self, place: Place) -> float:
+        """In whole units. The cell's own scale, as in 450M, replaces its header's."""
+        return self.value * (1 if self.unit.scale else place.unit.scale or 1)
+
 
 UNREAD = Number(math.nan)
 

@@ -113,8 +113,8 @@ class CompanyReader:
     def _plain(self, draft: Draft, name: str) -> float | None:
         if is_blank(draft.cells.get(name)):
             return None
-        value, unit = self.reader.number(*draft[name], self.table.sheet.column(name).label, "a number")
-        return value * (1 if unit.scale else draft[name].place.unit.scale or 1)
+        cell, place = draft[name]
+        return self.reader.number(cell, place, self.table.sheet.column(name).label, "a number").scaled(place)
 
     def _shares(self, draft: Draft, price: Money | None) -> float | None:
         held = self._plain(draft, "shares_held")

@@ -22,7 +22,7 @@ class Money(NamedTuple):
 
     @property
     def amount(self) -> float:
-        return self.number.value * (1 if self.number.unit.scale else self.place.unit.scale or 1)
+        return self.number.scaled(self.place)
 
     @property
     def currencies(self) -> list[str]:

@@ -136,7 +136,7 @@ def read(source: Source) -> Reading:
     companies = tuple(builder.companies(states, sectors))
     if not drafts and not reader.problems:
         reader.refuse(
-            Place(table.grid, table.row + 1, min(table.columns.values()).column),
+            table.corner._replace(row=table.row + 1),
             "there are no companies; type one here",
         )
     if not (pairs or scenarios):
@@ -196,9 +196,10 @@ def _settle_layout(source: Source, tables: dict[str, Table], reader: Cells) -> l
             tables.pop(SCENARIOS.name, None)
             return pairs
     elif companies is not None and not companies.missing and add_pairs(find_table(companies.grid, COMPANIES)):
-        place = Place(companies.grid, companies.row, min(companies.columns.values()).column)
         reader.warn(
-            "column_ignored", place, "the scenario columns here were ignored, since the Scenarios sheet has rows."
+            "column_ignored",
+            companies.corner,
+            "the scenario columns here were ignored, since the Scenarios sheet has rows.",
         )
     sheets = listed([quoted(name) for name in source.names], 8)
     if companies is None:

@@ -37,18 +37,16 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
         return setting.default
     if setting.kind == "switch":
         return reader.switch(cell, place, setting.label)
-    # "Off" could mean no leverage or no limit on it, so there only "none" lifts the limit.
-    if (
-        key_of(as_text(cell)) in _NO_LIMIT
-        if setting.name == "max_leverage"
-        else is_no_limit(cell) and not setting.default
-    ):
-        return None if setting.name == "max_leverage" else setting.default
+    if setting.name == "max_leverage":
+        # "Off" could mean no leverage or no limit on it, so only "none" lifts the limit.
+        if key_of(as_text(cell)) in _NO_LIMIT:
+            return None
+    elif is_no_limit(cell) and not setting.default:
+        return setting.default
     if setting.kind == "fraction":
         most = 0.999 if setting.name in _SMALL else 1.0
         return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
-    value, unit = reader.number(cell, place, setting.label, setting.span.expected)
-    value *= 1 if unit.scale else place.unit.scale or 1
+    value = reader.number(cell, place, setting.label, setting.span.expected).scaled(place)
     return int(value) if setting.kind == "count" and value.is_integer() else value
 
 

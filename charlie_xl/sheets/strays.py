@@ -38,10 +38,9 @@ def find_strays(source: Source, tables: Mapping[str, Table], reader: Cells) -> N
                     and any(found.body())
                     and not (sheet.name in tables and any(tables[sheet.name].body()))
                 ):
-                    place = Place(grid, found.row, min(found.columns.values()).column)
                     reader.warn(
                         "setting_ignored",
-                        place,
+                        found.corner,
                         f"this table was not used; for it to count, name its sheet {sheet.name}.",
                     )
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..errors import Notice, Problem
 from ..words import listed, nearest, quoted
-from .cells import is_blank
+from .cells import Place, is_blank
 from .columns import COMPANIES, Sheet
 from .grid import HEAD_ROWS, Cell, Grid
 from .units import Unit, read_unit, tidy
@@ -76,7 +76,12 @@ class Table:
         return [group for group in self.sheet.required if not any(name in self.columns for name in group)]
 
     def problem(self, row: int, column: int, message: str) -> Problem:
-        return Problem(message, self.grid.name, self.grid.address(row, column))
+        return Place(self.grid, row, column).problem(message)
+
+    @property
+    def corner(self) -> Place:
+        """The header of its first known column."""
+        return Place(self.grid, self.row, min(self.columns.values()).column)
 
     def faults(self) -> list[Problem]:
         """What stops this table from being read."""

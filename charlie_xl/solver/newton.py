@@ -35,7 +35,7 @@ class Peak(NamedTuple):
     answer: Answer  # the last step, which led to `weights`
     local: Expansion  # taken before that step
     gradient: Floats  # the expansion's gradient after it
-    doubt: float  # the most that the expansion's error can add to the gap; infinite if not settled
+    doubt: float  # the most that the expansion's error can add to the gap; 0 if no last step was taken
 
 
 class Runaway(Exception):

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ...errors import InputError, Problem
-from ..grid import Grid, Source, column_letter
+from ..cells import Place
+from ..grid import Grid, Source
 from ..page import Page, Styled
 from .common import CHECK_COLUMN, LAST_COLUMN, MARK
 
@@ -63,12 +64,5 @@ def _refuse_additions(grid: Grid) -> None:
         mask = _OUR_COLUMNS if not runs else masks[row - 1] if row <= len(masks) else 0
         for column in cells:
             if column != CHECK_COLUMN and not mask >> column & 1:
-                raise InputError(
-                    [
-                        Problem(
-                            f"this cell holds something that we did not put there; {MOVE_IT}",
-                            grid.name,
-                            f"{column_letter(column)}{row}",
-                        )
-                    ]
-                )
+                message = f"this cell holds something that we did not put there; {MOVE_IT}"
+                raise InputError([Place(grid, row, column).problem(message)])
