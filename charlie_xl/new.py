@@ -5,8 +5,8 @@ from pathlib import Path
 
 from .errors import InputError
 from .files import disk
-from .files.package import Package
-from .files.workbook import Workbook
+from .files.xlsx.package import Package
+from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
 from .run import new_workbook
 
@@ -20,8 +20,8 @@ def new_file(path: Path, blank: bool = False) -> None:
     if suffix == ".xlsx":
         content = _template(blank).package.to_bytes()
     else:
-        from .excel import assemble
-        from .excel.machine import this_machine
+        from .excel.setup import assemble
+        from .excel.setup.machine import this_machine
 
         interpreter = this_machine().interpreter_setting()
         content = (

@@ -11,13 +11,13 @@ from typing import Any, Literal, NamedTuple
 from .analysis.study import Study
 from .errors import InputError
 from .files import disk
-from .files.graft import graft
-from .files.package import SAVE_AS, Package
-from .files.workbook import Workbook
+from .files.xlsx.graft import graft
+from .files.xlsx.package import SAVE_AS, Package
+from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
-from .sheets.read import Reading, read
-from .sheets.report import report_pages
-from .sheets.table import Table
+from .reading.read import Reading, read
+from .reading.table import Table
+from .report import report_pages
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _TABLES = (".csv", ".tsv", ".txt")
@@ -120,9 +120,9 @@ def _read_text(path: Path) -> Reading:
 
 def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Table]]:
     """A guide and input sheets, and the tables on them as a later run would read them."""
-    from .files.skeleton import empty_workbook
-    from .sheets.guide import guide_page
-    from .sheets.input_pages import input_pages
+    from .files.xlsx.skeleton import empty_workbook
+    from .report.guide import guide_page
+    from .report.input_pages import input_pages
 
     book = Workbook(empty_workbook())
     graft(book, [guide_page(is_example), *input_pages(inputs)])

@@ -11,7 +11,7 @@ import pytest
 
 import charlie_xl
 from charlie_xl.model.settings import SETTINGS
-from charlie_xl.sheets.columns import COMPANIES, SCENARIOS
+from charlie_xl.reading.columns import COMPANIES, SCENARIOS
 
 from .support.books import OUTPUT_SHEETS, assert_same_cells, parts_of
 from .support.tools import ROOT
@@ -25,7 +25,9 @@ LAYERS = [
     "solver",
     "analysis",
     "result",
-    "sheets",
+    "reading",
+    "report",
+    "formulas",
     "files",
     "run",
     "api",
@@ -33,7 +35,7 @@ LAYERS = [
     "excel",
     "cli",
 ]
-LIBRARIES = {"model": set(), "solver": {"numpy"}, "analysis": {"numpy"}, "sheets": {"numpy"}}
+LIBRARIES = {"model": set(), "solver": {"numpy"}, "analysis": {"numpy"}, "reading": set(), "report": {"numpy"}}
 
 
 def imports_of(path):

@@ -43,14 +43,14 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         new_file(Path(arguments.file), arguments.blank)
         lines = [f"Made {arguments.file}."]
     elif command == "refresh":
-        from ..excel.assemble import refresh
-        from ..excel.machine import this_machine
+        from ..excel.setup.assemble import refresh
+        from ..excel.setup.machine import this_machine
 
         refresh(Path(arguments.file), this_machine().interpreter_setting())
         lines = [f"Refreshed the macros in {arguments.file}. Your data and your own modules are as they were."]
     else:
-        from ..excel import doctor, install
-        from ..excel.machine import this_machine
+        from ..excel.setup import doctor, install
+        from ..excel.setup.machine import this_machine
 
         if command == "doctor":
             findings = doctor.examine(this_machine(), arguments.file and Path(arguments.file))

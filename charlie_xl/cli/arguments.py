@@ -9,9 +9,9 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError, Problem
 from ..model.settings import SETTINGS, Settings, check_settings
-from ..sheets.cells import Cells, Place
-from ..sheets.grid import Grid
-from ..sheets.side_tables import read_setting
+from ..reading.cells import Cells, Place
+from ..reading.grid import Grid
+from ..reading.side_tables import read_setting
 
 _METAVARS = {"switch": "yes|no", "fraction": "PERCENT", "count": "N", "amount": "AMOUNT"}
 

@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..analysis.study import Study
+from ..report.common import condensed, figure_rows, settings_line
 from ..run import WORKBOOKS, Done, Job
-from ..sheets.report.common import condensed, figure_rows, settings_line
 from ..words import amount, percent, printable
 
 _ALL_UP_TO = 30  # with more companies, only those held or wanted are listed

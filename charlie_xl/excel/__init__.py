@@ -1,1 +1,1 @@
-"""The doors inside Excel: formulas and ribbon through xlwings, and assembling and installing the add-in."""
+"""The doors inside Excel: formulas and ribbon through xlwings. Shipped VBA names `functions` and `buttons`."""

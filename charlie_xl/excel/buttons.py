@@ -11,10 +11,10 @@ import xlwings as xw
 from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
 from ..new import new_file
-from ..sheets.read import read
-from ..sheets.report import report_pages
-from ..sheets.report.common import condensed, figure_rows, settings_line
-from ..sheets.table import Table
+from ..reading.read import read
+from ..reading.table import Table
+from ..report import report_pages
+from ..report.common import condensed, figure_rows, settings_line
 from .live_read import LiveBook
 from .live_write import write_pages
 

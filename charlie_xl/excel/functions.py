@@ -12,15 +12,15 @@ from xlwings.conversion import Accessor, Pipeline
 
 from ..analysis.study import Study, study_optimum
 from ..errors import CharlieError, InputError, Notice, explained
+from ..formulas import ERROR, Spill, allocation_spill, failure_spill, figures_spill
 from ..model.inputs import Company, Inputs
 from ..model.settings import Settings
-from ..sheets.cells import as_text
-from ..sheets.columns import COMPANIES, SHEETS
-from ..sheets.company_rows import match_key
-from ..sheets.grid import Grid, Grids, Source, rows_from
-from ..sheets.read import read
-from ..sheets.spills import ERROR, Spill, allocation_spill, failure_spill, figures_spill
-from ..sheets.units import tidy
+from ..reading.cells import as_text
+from ..reading.columns import COMPANIES, SHEETS
+from ..reading.company_rows import match_key
+from ..reading.grid import Grid, Grids, Source, rows_from
+from ..reading.read import read
+from ..reading.units import tidy
 from .live_read import LiveBook, LiveGrid, area_of, as_rows, cell_from
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -12,8 +12,8 @@ from typing import Any
 
 import xlwings as xw
 
-from ..sheets.grid import DATE, HEAD_ROWS, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
-from ..sheets.page import Area
+from ..reading.grid import DATE, HEAD_ROWS, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
+from ..report.page import Area
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
 _ERROR_BASE = -2146828288

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlwings as xw
 
-from ..sheets.page import INK, LINE_HEIGHT, PLAIN, Area, Formula, Page, Styled, Value
+from ..report.page import INK, LINE_HEIGHT, PLAIN, Area, Formula, Page, Styled, Value
 from .live_read import ON_MAC, area_of
 
 _ROWS_AT_ONCE = 5000

@@ -7,8 +7,8 @@ from typing import Any
 from ..errors import InputError, Notice, Problem
 from ..model.rules import Findings, check_scenarios
 from ..model.settings import SETTINGS
-from ..sheets.grid import Cell, Grid, Grids, Percent, Unusable
-from ..sheets.read import Reading, read
+from ..reading.grid import Cell, Grid, Grids, Percent, Unusable
+from ..reading.read import Reading, read
 from ..words import listed, quoted, suggestion
 from .tree import Text
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..errors import InputError, Problem
-from ..sheets.columns import COMPANIES
-from ..sheets.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
-from ..sheets.table import find_table
+from ..reading.columns import COMPANIES
+from ..reading.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
+from ..reading.table import find_table
 from ..words import quoted
 
 _DELIMITERS = ",;\t|"

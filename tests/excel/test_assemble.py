@@ -12,7 +12,8 @@ from pyopenvba.exceptions import PyOpenVBAError
 from pyopenvba.interpreter._parse import parse_module
 
 from charlie_xl import InputError, optimize_file
-from charlie_xl.excel import assemble, buttons, vba
+from charlie_xl.excel import buttons
+from charlie_xl.excel.setup import assemble, vba
 from charlie_xl.new import new_file
 
 from ..support.books import parts_of, rewrite, substitute

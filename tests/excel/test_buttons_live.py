@@ -9,7 +9,7 @@ import xlwings as xw
 from charlie_xl import optimize_file
 from charlie_xl.excel import buttons, live_read
 from charlie_xl.excel.live_read import LiveBook
-from charlie_xl.sheets.grid import DATE, error_cell
+from charlie_xl.reading.grid import DATE, error_cell
 
 from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, paper_sheets, write_book
 from ..support.bridge import connected

@@ -8,8 +8,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from charlie_xl.excel import vba
-from charlie_xl.sheets.spills import ERROR
+from charlie_xl.excel.setup import vba
+from charlie_xl.formulas import ERROR
 
 from ..support.books import paper_sheets
 from ..support.bridge import OMITTED, connected

@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from charlie_xl import InputError
-from charlie_xl.excel import assemble, doctor, vba
-from charlie_xl.excel.install import install, uninstall
-from charlie_xl.excel.machine import Machine
+from charlie_xl.excel.setup import assemble, doctor, vba
+from charlie_xl.excel.setup.install import install, uninstall
+from charlie_xl.excel.setup.machine import Machine
 
 PLACES = {
     "win32": {"AppData/Roaming/Microsoft/Excel/XLSTART/charlie_xl.xlam", ".charlie_xl/charlie_xl.conf"},
@@ -115,6 +115,6 @@ def test_uninstall_leaves_xlwings_own_apple_script(tmp_path):
 
 @pytest.mark.parametrize(("word", "status"), [("install", 2), ("uninstall", 2), ("doctor", 0)])
 def test_elsewhere_only_headless_runs_are_available(command, tmp_path, monkeypatch, word, status):
-    monkeypatch.setattr("charlie_xl.excel.machine.this_machine", lambda: make_machine("linux", tmp_path))
+    monkeypatch.setattr("charlie_xl.excel.setup.machine.this_machine", lambda: make_machine("linux", tmp_path))
     found, printed, errors = command(word)
     assert (found, "only headless runs" in printed + errors) == (status, True)

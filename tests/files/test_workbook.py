@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from charlie_xl import InputError, optimize_file
-from charlie_xl.files import package
+from charlie_xl.files.xlsx import package
 from charlie_xl.model import inputs
-from charlie_xl.sheets import grid
+from charlie_xl.reading import grid
 
 from ..support.books import named, paper_sheets, rewrite, substitute, write_book
 from ..support.examples import PAPER_OPTIMUM

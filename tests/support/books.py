@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from charlie_xl.sheets.grid import Grid, Grids, rows_from
-from charlie_xl.sheets.read import read
+from charlie_xl.reading.grid import Grid, Grids, rows_from
+from charlie_xl.reading.read import read
 
 from .examples import paper
 

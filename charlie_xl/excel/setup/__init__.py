@@ -1,0 +1,1 @@
+"""Assembling, installing and diagnosing the add-in."""

@@ -1,0 +1,65 @@
+"""Putting the add-in into Excel and taking it out. Both are safe to repeat."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from ...errors import InputError
+from ...files import disk
+from .assemble import add_in
+from .machine import HEADLESS_ONLY, Machine
+from .vba import xlwings_file
+
+# The AppleScripts that we put there. One that xlwings put there is not ours to remove.
+_OUR_SCRIPTS = "APPLESCRIPTS"
+
+
+def _put(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with disk.replacing(path) as stream:
+        stream.write(content)
+
+
+def install(machine: Machine) -> list[str]:
+    if not machine.has_excel:
+        raise InputError(HEADLESS_ONLY)
+    interpreter = machine.interpreter_setting()
+    config = machine.read_config() | {machine.interpreter_key: interpreter}
+    _put(machine.add_in, add_in(interpreter))
+    if machine.is_mac and not machine.apple_script.exists():
+        _put(machine.apple_script, xlwings_file(machine.apple_script.name).read_bytes())
+        config[_OUR_SCRIPTS] = " ".join(sorted({*config.get(_OUR_SCRIPTS, "").split(), machine.apple_script.name}))
+    ending = "\n" if machine.is_mac else "\r\n"
+    _put(
+        machine.config,
+        "".join(f'"{key}","{value}"{ending}' for key, value in config.items()).encode(machine.code_page, "replace"),
+    )
+    formulas = (
+        "Formulas need Windows; on a Mac, use its buttons."
+        if machine.is_mac
+        else "=KELLY_ALLOC() works in any workbook."
+    )
+    return [
+        f"Installed the add-in in {machine.add_in.parent}",
+        f"It runs the Python at {machine.python}; leave that where it is.",
+        f"Restart Excel and look for the Charlie XL tab. {formulas}",
+        "If anything fails, run: charlie-xl doctor",
+    ]
+
+
+def uninstall(machine: Machine) -> list[str]:
+    if not machine.has_excel:
+        raise InputError(HEADLESS_ONLY)
+    scripts = [
+        machine.apple_script.parent / Path(name).name for name in machine.read_config().get(_OUR_SCRIPTS, "").split()
+    ]
+    present = [path for path in (machine.add_in, *scripts, machine.config) if path.exists()]
+    for path in present:
+        path.unlink()
+    if not machine.is_mac:
+        with suppress(OSError):
+            machine.config.parent.rmdir()
+    return (
+        [*(f"Removed {path}" for path in present), "Your workbooks are untouched."]
+        if present
+        else ["The add-in is not installed."]
+    )

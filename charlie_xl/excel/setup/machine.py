@@ -1,0 +1,99 @@
+"""Where Excel looks for things on Windows and on macOS. None of it needs administrator rights."""
+
+import csv
+import locale
+import os
+import re
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from ...errors import InputError
+from .vba import PROJECT, xlwings_version
+
+HEADLESS_ONLY = "Excel add-ins need Windows or macOS; here only headless runs are available: charlie-xl optimize FILE"
+
+
+class Machine(NamedTuple):
+    platform: str  # as sys.platform
+    home: Path
+    roaming: Path  # Windows' APPDATA
+    python: Path
+    code_page: str  # VBA reads text files in it
+
+    @property
+    def is_mac(self) -> bool:
+        return self.platform == "darwin"
+
+    @property
+    def has_excel(self) -> bool:
+        return self.platform in ("win32", "darwin")
+
+    @property
+    def add_in(self) -> Path:
+        mac = "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
+        return (self.home / mac if self.is_mac else self.roaming / "Microsoft/Excel/XLSTART") / f"{PROJECT}.xlam"
+
+    @property
+    def config(self) -> Path:
+        return (
+            self.home
+            / ("Library/Containers/com.microsoft.Excel/Data" if self.is_mac else f".{PROJECT}")
+            / f"{PROJECT}.conf"
+        )
+
+    @property
+    def apple_script(self) -> Path:
+        return (
+            self.home / "Library/Application Scripts/com.microsoft.Excel" / f"xlwings-{xlwings_version()}.applescript"
+        )
+
+    @property
+    def interpreter_key(self) -> str:
+        return "INTERPRETER_MAC" if self.is_mac else "INTERPRETER_WIN"
+
+    def interpreter_setting(self) -> str:
+        """This Python, in a form that xlwings' VBA can start. Empty where there is no Excel to start it."""
+        if not self.has_excel:
+            return ""
+        if self.is_mac:
+            return _shell_word(self.python)
+        for spelling in (str(self.python), _short_name(self.python)):
+            if spelling.encode(self.code_page, "replace").decode(self.code_page) == spelling:
+                return spelling
+        raise InputError(
+            f"Excel cannot start Python from {self.python}, as that path has letters outside this Windows' code page; "
+            r"install Charlie XL in a folder with a plain name, such as C:\CharlieXL"
+        )
+
+    def read_config(self) -> dict[str, str]:
+        if not self.config.is_file():
+            return {}
+        rows = csv.reader(self.config.read_text(self.code_page, "replace").splitlines())
+        return {row[0]: row[1] for row in rows if len(row) == 2}
+
+
+def _shell_word(path: Path) -> str:
+    """xlwings' AppleScript pastes the interpreter into a command unquoted. This is one word, and all ASCII."""
+    raw = os.fsencode(path)
+    spelt = re.sub(rb"[^\w./-]", lambda match: b"\\%03o" % match[0][0], raw).decode()
+    return spelt if len(spelt) == len(raw) else f"$'{spelt}'"
+
+
+def _short_name(path: Path) -> str:
+    if sys.platform == "win32":
+        import ctypes
+
+        buffer = ctypes.create_unicode_buffer(1024)
+        if ctypes.windll.kernel32.GetShortPathNameW(str(path), buffer, len(buffer)):
+            return buffer.value
+    return str(path)
+
+
+def this_machine() -> Machine:
+    home = Path.home()
+    # Not resolved: a virtual environment's Python is a link to one that lacks our package.
+    python = Path(sys.executable)
+    return Machine(
+        sys.platform, home, Path(os.environ.get("APPDATA") or home / "AppData/Roaming"), python, locale.getencoding()
+    )

@@ -1,0 +1,1 @@
+"""The .xlsx package: reading its cells, and grafting our pages into it."""

@@ -1,0 +1,161 @@
+"""Putting our pages into a workbook. Besides them, only its bookkeeping parts change."""
+
+import re
+from collections.abc import Sequence
+
+from lxml import etree
+
+from ...errors import InputError, Problem
+from ...report.common import CHART_TITLES
+from ...report.ownership import MOVE_IT
+from ...report.page import Formula, Page
+from .chart_xml import chart_xml, drawing_xml
+from .package import (
+    DECLARATION,
+    MAIN,
+    MAX_PARSED_WHOLE,
+    RELATED,
+    SPREADSHEET_TYPE,
+    Package,
+    damage_reported,
+    ensure,
+    local,
+)
+from .sheet_xml import sheet_xml, table_xml
+from .styles import Styles
+from .workbook import PLACEHOLDER_CALC_ID, Workbook
+
+_ORDER = [
+    "fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr", "workbookProtection", "bookViews",
+    "sheets", "functionGroups", "externalReferences", "definedNames", "calcPr",
+]  # fmt: skip
+_DYNAMIC_ARRAYS = (
+    f'{DECLARATION}<metadata xmlns="{MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
+    '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
+    'pasteValues="1" merge="1" splitFirst="1" rowColShift="1" clearFormats="1" clearComments="1" assign="1" coerce="1" '
+    'cellMeta="1"/></metadataTypes><futureMetadata name="XLDAPR" count="1"><bk><extLst>'
+    '<ext uri="{bdbb8cdc-fa1e-496e-a857-3c3f30c029c3}"><xda:dynamicArrayProperties fDynamic="1" fCollapsed="0"/></ext>'
+    '</extLst></bk></futureMetadata><cellMetadata count="1"><bk><rc t="1" v="0"/></bk></cellMetadata></metadata>'
+)
+
+
+def graft(book: Workbook, pages: Sequence[Page]) -> None:
+    """Add each page as the last sheet, or in place of the sheet of its name. The caller knows that one is ours."""
+    package = book.package
+    with damage_reported():
+        replaced = [page.name for page in pages if page.name in book.parts]
+        if replaced and _is_read_elsewhere(book, replaced):
+            _recalculate_on_load(book)
+        styles = Styles(package, book.part)
+        for page in pages:
+            kept = _empty(book, page.name) if page.name in book.parts else _add_sheet(book, page.name)
+            part = book.parts[page.name]
+            package.put(part, sheet_xml(page, styles, _attach(package, part, page), kept))
+            _define_names(book, page)
+        for link in package.links(book.part):
+            # It lists every formula cell, and Excel rebuilds it.
+            if link.kind == "calcChain":
+                package.unlink(book.part, link)
+        if any(isinstance(cell.value, Formula) and cell.value.spill for page in pages for cell in page.cells.values()):
+            package.put("xl/metadata.xml", _DYNAMIC_ARRAYS, SPREADSHEET_TYPE.format("sheetMetadata"))
+            package.link(book.part, "sheetMetadata", "xl/metadata.xml")
+
+
+def _add_sheet(book: Workbook, name: str) -> dict[str, str]:
+    package, root = book.package, book.package.edit(book.part)
+    sheets = ensure(root, "sheets", _ORDER)
+    if root.find(f"{{{MAIN}}}bookViews") is None:  # our sheets' views refer to it
+        etree.SubElement(ensure(root, "bookViews", _ORDER), f"{{{MAIN}}}workbookView")
+    kept = {} if len(sheets) else {"tabSelected": "1"}
+    part = package.free_name("xl/worksheets/sheet{}.xml")
+    package.put(part, b"", SPREADSHEET_TYPE.format("worksheet"))
+    identifier = max((int(sheet.get("sheetId", 0)) for sheet in sheets), default=0) + 1
+    entry = etree.SubElement(sheets, f"{{{MAIN}}}sheet", name=name, sheetId=str(identifier))
+    entry.set(f"{{{RELATED}}}id", package.link(book.part, "worksheet", part))
+    book.parts[name] = part
+    book.names.append(name)
+    return kept
+
+
+def _empty(book: Workbook, name: str) -> dict[str, str]:
+    """Take our charts off the sheet, and return what must outlive it. Anything else on it is the user's."""
+    package, part = book.package, book.parts[name]
+    for link in package.links(part):
+        if not (link.kind == "printerSettings" or (link.kind == "drawing" and _is_our_drawing(package, link.part))):
+            raise InputError([Problem(f"a comment, picture, chart, link or table was added here; {MOVE_IT}", name)])
+        package.unlink(part, link)
+    head = next(package.chunks(part, 1 << 14)).decode(errors="replace")
+    # VBA is tied to a sheet by its code name.
+    return dict(re.findall(r'\b(codeName|tabSelected(?=="(?:1|true)"))="([^"]*)"', head.partition("sheetData")[0]))
+
+
+def _is_our_drawing(package: Package, part: str) -> bool:
+    drawn = [
+        local(child)
+        for anchor in package.xml(part)
+        for child in anchor
+        if local(child) not in ("from", "to", "pos", "ext", "clientData")
+    ]
+    charts = [package.xml(link.part) for link in package.links(part) if link.kind == "chart"]
+    titles = {"".join(text.text or "" for text in chart.iterfind("{*}chart/{*}title//{*}t")) for chart in charts}
+    return drawn == ["graphicFrame"] * len(titles) and titles <= {*CHART_TITLES}
+
+
+def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
+    links = {}
+    if page.charts:
+        drawing, charts = package.free_name("xl/drawings/drawing{}.xml"), []
+        for chart in page.charts:
+            name = package.free_name("xl/charts/chart{}.xml")
+            package.put(
+                name, chart_xml(page, chart), "application/vnd.openxmlformats-officedocument.drawingml.chart+xml"
+            )
+            charts.append(package.link(drawing, "chart", name))
+        package.put(
+            drawing, drawing_xml(page.charts, charts), "application/vnd.openxmlformats-officedocument.drawing+xml"
+        )
+        links["drawing"] = package.link(part, "drawing", drawing)
+    if page.table:
+        name = package.free_name("xl/tables/table{}.xml")
+        number = int(name.removeprefix("xl/tables/table").removesuffix(".xml"))
+        package.put(name, table_xml(page, page.table, number), SPREADSHEET_TYPE.format("table"))
+        links["table"] = package.link(part, "table", name)
+    return links
+
+
+def _define_names(book: Workbook, page: Page) -> None:
+    for name, area in page.names.items():
+        names = ensure(book.package.edit(book.part), "definedNames", _ORDER)
+        entry = next(
+            (e for e in names if e.get("name", "").casefold() == name.casefold() and e.get("localSheetId") is None),
+            None,
+        )
+        if entry is None:
+            entry = etree.SubElement(names, f"{{{MAIN}}}definedName", name=name)
+        entry.text = area.on(page.name)
+
+
+def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
+    """Whether a formula of the user's may read our sheets. A sheet too large to search quickly may."""
+    marks = [
+        b"charlie_",
+        b"indirect(",
+        *(name.lower().encode() + end for name in ours for end in (b"!", b"'!", b"&apos;!", b":")),
+    ]
+    names = [
+        e.text or ""
+        for e in book.root.iter(f"{{{MAIN}}}definedName")
+        if not e.get("name", "").startswith(("Charlie_", "_xlnm"))
+    ]
+    theirs = [part for name, part in book.parts.items() if name not in ours]
+    if sum(map(book.package.size, theirs)) > MAX_PARSED_WHOLE // 4:
+        return True
+    texts = ["".join(names).encode(), *map(book.package.read, theirs)]
+    return any(mark in text for text in map(bytes.lower, texts) for mark in marks)
+
+
+def _recalculate_on_load(book: Workbook) -> None:
+    calc = ensure(book.package.edit(book.part), "calcPr", _ORDER)
+    if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.zeros_are_placeholders:
+        calc.set("calcId", "124518")  # or the next run would take the file's real zeros for placeholders
+    calc.set("fullCalcOnLoad", "1")

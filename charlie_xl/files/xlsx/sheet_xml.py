@@ -1,0 +1,115 @@
+"""A page as worksheet XML. Text is inline, so a name such as =cmd() stays text and no shared part changes."""
+
+import re
+from itertools import groupby
+
+from ...reading.grid import column_letter
+from ...report.page import ACCENT, LINE_HEIGHT, Area, Formula, ListTable, Page, Styled, Validation
+from .package import DECLARATION, MAIN, RELATED
+from .styles import Styles
+
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+_LONGEST_TEXT = 32_767
+
+
+def escaped(text: str) -> str:
+    text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text[: _LONGEST_TEXT // 2])
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
+
+
+def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str, str]) -> str:
+    """`links` has the relationship ids of its drawing and table; `kept` what survives from the sheet it replaces."""
+    code_name = f' codeName="{escaped(kept["codeName"])}"' if "codeName" in kept else ""
+    tab = f'<tabColor rgb="FF{"F2C94C" if page.table else ACCENT}"/>'
+    pane = ""
+    if page.table:
+        top = page.table.area.top
+        pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
+    selected = ' tabSelected="1"' * ("tabSelected" in kept)
+    columns = [
+        f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
+        for n, width in enumerate(page.widths, 1)
+    ]
+    if page.hidden_column:
+        columns.append(
+            f'<col min="{page.hidden_column}" max="{page.hidden_column}" width="9" hidden="1" customWidth="1"/>'
+        )
+    places = sorted(page.cells)
+    parts = [
+        f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">'
+        f'<sheetPr{code_name}>{tab}<pageSetUpPr fitToPage="1"/></sheetPr>'
+        f'<dimension ref="{Area(1, 1, places[-1][0], max(column for _, column in places)).address()}"/>'
+        f'<sheetViews><sheetView showGridLines="0"{selected} workbookViewId="0">{pane}</sheetView></sheetViews>'
+        f'<sheetFormatPr defaultRowHeight="{LINE_HEIGHT}"/><cols>{"".join(columns)}</cols><sheetData>'
+    ]
+    for row, in_row in groupby(places, key=lambda place: place[0]):
+        height = f' ht="{page.heights[row]}" customHeight="1"' if row in page.heights else ""
+        parts += [f'<row r="{row}"{height}>', *(_cell(*place, page.cells[place], styles) for place in in_row), "</row>"]
+    parts.append("</sheetData>")
+    parts.append(_list("mergeCells", [f'<mergeCell ref="{area.address()}"/>' for area in page.merges]))
+    parts += [
+        f'<conditionalFormatting sqref="{area.address()}"><cfRule type="expression" dxfId="{styles.alarm()}" '
+        f'priority="{priority}"><formula>{escaped(formula)}</formula></cfRule></conditionalFormatting>'
+        for priority, (area, formula) in enumerate(page.alarms, 1)
+    ]
+    parts.append(_list("dataValidations", [_validation(validation) for validation in page.validations]))
+    parts.append(
+        '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.5" header="0.3" footer="0.3"/>'
+        f'<pageSetup orientation="{"landscape" if page.table else "portrait"}" fitToHeight="0"/>'
+    )
+    if "drawing" in links:
+        parts.append(f'<drawing r:id="{links["drawing"]}"/>')
+    if "table" in links:
+        parts.append(_list("tableParts", [f'<tablePart r:id="{links["table"]}"/>']))
+    return "".join(parts) + "</worksheet>"
+
+
+def _list(tag: str, items: list[str]) -> str:
+    return f'<{tag} count="{len(items)}">{"".join(items)}</{tag}>' if items else ""
+
+
+def _cell(row: int, column: int, cell: Styled, styles: Styles) -> str:
+    start, value = f'<c r="{column_letter(column)}{row}" s="{styles.index(cell.style)}"', cell.value
+    if value is None:
+        return f"{start}/>"
+    if isinstance(value, str):
+        return f'{start} t="inlineStr"><is><t xml:space="preserve">{escaped(value)}</t></is></c>'
+    if not isinstance(value, Formula):
+        return f"{start}><v>{float(value)!r}</v></c>"
+    array = ""
+    if value.spill:
+        start += ' cm="1"'
+        array = f' t="array" ref="{Area(row, column, row + value.spill[0] - 1, column + value.spill[1] - 1).address()}"'
+    formula = f"<f{array}>{escaped(value.text)}</f>" if value.text else ""
+    if isinstance(value.cached, str):
+        return f'{start} t="str">{formula}<v>{escaped(value.cached)}</v></c>'
+    return f"{start}>{formula}<v>{float(value.cached or 0)!r}</v></c>"
+
+
+def _validation(validation: Validation) -> str:
+    attributes = f' type="{validation.kind}"' * (validation.kind != "none") + ' allowBlank="1"'
+    if validation.prompt:
+        attributes += f' showInputMessage="1" prompt="{escaped(validation.prompt)}"'
+    if validation.error:
+        attributes += f' errorStyle="warning" showErrorMessage="1" error="{escaped(validation.error)}"'
+    formulas = "".join(f"<formula{n}>{escaped(limit)}</formula{n}>" for n, limit in enumerate(validation.limits, 1))
+    return f'<dataValidation{attributes} sqref="{validation.area.address()}">{formulas}</dataValidation>'
+
+
+def table_xml(page: Page, table: ListTable, identifier: int) -> str:
+    area, columns = table.area, []
+    for number, column in enumerate(range(area.left, area.right + 1), 1):
+        first = page.cells[area.top + 1, column].value
+        formula = (
+            f"<calculatedColumnFormula>{escaped(first.text)}</calculatedColumnFormula>"
+            if isinstance(first, Formula)
+            else ""
+        )
+        columns.append(
+            f'<tableColumn id="{number}" name="{page.cells[area.top, column].value}">{formula}</tableColumn>'
+        )
+    return (
+        f'{DECLARATION}<table xmlns="{MAIN}" id="{identifier}" name="{table.name}" displayName="{table.name}" '
+        f'ref="{area.address()}" totalsRowShown="0">'
+        f'{_list("tableColumns", columns)}<tableStyleInfo showRowStripes="0"/></table>'
+    )

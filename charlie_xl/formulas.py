@@ -1,0 +1,70 @@
+"""What the formulas return, and the sheet that shows them off."""
+
+import textwrap
+from collections.abc import Sequence
+
+from .analysis.study import Study
+from .errors import Notice
+from .reading.columns import SHEETS
+from .report.common import FIGURES, condensed
+from .report.page import HEADER, NOTE, Formula, Page, Style, Styled
+
+Spill = list[list[str | float]]
+ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
+_LONGEST = 250  # Excel refuses longer text in an array that a function returns
+_ABOUT_THE_WEIGHTS = ("not_proven", "units", "column_ignored", "row_skipped", "setting_ignored", "no_sector")
+_FORMATTED_ROWS = 300
+
+
+def _lines(messages: Sequence[str], beside: str) -> Spill:
+    return [[line, beside] for message in messages for line in textwrap.wrap(message, _LONGEST)]
+
+
+def _warnings(notices: Sequence[Notice]) -> Spill:
+    return _lines([f"Warning: {message}" for message in condensed(notices)], "")
+
+
+def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+    portfolio = study.portfolio
+    rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
+    doubts = [notice for notice in (*study.doubts, *remarks) if notice.code in _ABOUT_THE_WEIGHTS]
+    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *_warnings(doubts)]
+
+
+def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+    rows: Spill = [[figure.label, figure.of(study.portfolio)] for figure in FIGURES]
+    return [["Figure", "Value"], *rows, ["Optimality gap", study.gap or 0.0], *_warnings([*study.notices, *remarks])]
+
+
+def failure_spill(messages: Sequence[str]) -> Spill:
+    """Always two rows or more, which xlwings would otherwise flatten."""
+    more = [f"There are {len(messages) - 10:,} more problems."] if len(messages) > 10 else []
+    return _lines([*messages[:10], *more, "No answer until that is mended."], ERROR)
+
+
+def live_page(allocation: Spill, figures: Spill) -> Page:
+    """The formulas take whole columns, so they follow every edit and every new row."""
+    ranges = ",".join(f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" for sheet in SHEETS)
+    page = Page("Live", [2, 44, 15, 4, 44, 15])
+    page.title("Live allocation")
+    page.paragraph(
+        "These two formulas follow your edits as you type. "
+        "They need Excel 2021 or 365 on Windows, with macros enabled. "
+        "Elsewhere, and for the full report, press Optimize on the Charlie XL tab.",
+        NOTE,
+    )
+    top = page.row + 1
+    for left, name, spill, depth in ((2, "KELLY_ALLOC", allocation, _FORMATTED_ROWS), (5, "KELLY_STATS", figures, 20)):
+        for offset in range(max(depth, len(spill))):
+            is_gap = name == "KELLY_STATS" and offset == len(FIGURES) + 1
+            styles = [
+                Style(align="left", wrap=True),
+                Style("0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else "0.00####%", align="right"),
+            ]
+            if not offset:
+                styles = [HEADER, HEADER._replace(align="right")]
+            for side, style in enumerate(styles):
+                value = Formula("", spill[offset][side]) if offset < len(spill) else None
+                page.cells[top + offset, left + side] = Styled(value, style)
+        page.cells[top, left] = Styled(Formula(f"{name}({ranges})", spill[0][0], (len(spill), 2)), HEADER)
+    return page

@@ -1,0 +1,1 @@
+"""Grids of cell values to a model. No input or output happens here."""

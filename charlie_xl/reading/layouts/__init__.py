@@ -1,0 +1,1 @@
+"""Each layout finds things on sheets and yields records. None of them judges a value."""

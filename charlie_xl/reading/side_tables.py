@@ -1,0 +1,116 @@
+"""Settings, states and sectors: the two-column tables."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from ..errors import Subject
+from ..model.settings import SETTINGS, Setting
+from ..words import listed, nearest, quoted
+from .cells import Cells, Place, as_text, is_blank, out_of_one
+from .grid import Cell
+from .layouts.long import Entry, entry
+from .numbers import parse_number
+from .rows import is_prose, is_total
+from .table import Table, key_of, read_header
+from .units import tidy
+
+Places = dict[Subject, Place]
+PROBABILITY = "a number from 0 to 100%"
+_NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
+_BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
+_BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
+_BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
+_SMALL = ("cash_return", "min_position")  # where a bare 1 is far likelier 1% than 100%
+
+
+def setting_named(label: str) -> Setting | None:
+    return _BY_KEY.get(key_of(read_header(0, label).name))
+
+
+def is_no_limit(cell: Cell) -> bool:
+    return is_blank(cell) or key_of(as_text(cell)) in _NO_LIMIT | {"off"}
+
+
+def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> Any:
+    if is_blank(cell):
+        return setting.default
+    if setting.kind == "switch":
+        return reader.switch(cell, place, setting.label)
+    if setting.name == "max_leverage":
+        # "Off" could mean no leverage or no limit on it, so only "none" lifts the limit.
+        if key_of(as_text(cell)) in _NO_LIMIT:
+            return None
+    elif is_no_limit(cell) and not setting.default:
+        return setting.default
+    if setting.kind == "fraction":
+        most = 0.999 if setting.name in _SMALL else 1.0
+        return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
+    value = reader.number(cell, place, setting.label, setting.span.expected).scaled(place)
+    return int(value) if setting.kind == "count" and value.is_integer() else value
+
+
+def _named_rows(table: Table, reader: Cells) -> Iterator[tuple[str, Place, Entry]]:
+    """Each row's name and value; totals and notes are passed over."""
+    (first,), (second,) = table.sheet.required
+    seen: dict[str, Place] = {}
+    for row, cells in table.body():
+        label, value = entry(table, row, cells, first), entry(table, row, cells, second)
+        if is_total(label.cell) or (value.cell is None and is_prose(label.cell)):
+            continue
+        if label.cell is None:
+            if not (first == "state" and value.cell in (1, 100, "100%")):
+                reader.refuse(label.place, f"this row has a value but no {first}; name it, or clear the row")
+        elif name := reader.text(label.cell, label.place, first):
+            if (earlier := seen.setdefault(key_of(name) or name, label.place)) is label.place:
+                yield name, label.place, value
+            else:
+                reader.refuse(label.place, f"{first} {quoted(name)} is also in row {earlier.row}; keep one of them")
+
+
+def read_settings(table: Table, reader: Cells, places: Places) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, place, (cell, where) in _named_rows(table, reader):
+        header = read_header(0, name)
+        setting = setting_named(name)
+        if setting is None:
+            labels = [other.label for other in SETTINGS.values()]
+            if cell is not None or nearest(name, labels, 0.8):
+                close = nearest(name, [label for label in labels if {label[:3], name[:3].title()} != {"Min", "Max"}])
+                hint = (
+                    f"did you mean {quoted(close)}?"
+                    if close
+                    else f"move it to another sheet, or use one of {listed(labels, 99)}"
+                )
+                reader.refuse(place, f"there is no setting {quoted(name)}; {hint}")
+        elif setting.name in values:
+            reader.refuse(place, f"{setting.label} is set twice; keep one of them")
+        else:
+            where = where._replace(unit=header.unit if any(header.unit) else where.unit)
+            values[setting.name] = read_setting(setting, cell, where, reader)
+            places[Subject("settings", setting.name)] = where
+    return values
+
+
+def portfolio_currency(places: Places) -> str | None:
+    if (place := places.get(Subject("settings", "portfolio_value"))) is None:
+        return None
+    cell = place.grid.rows[place.row].get(place.column)
+    typed = parse_number(tidy(cell)) if isinstance(cell, str) else None
+    return (typed and typed.unit.currency) or place.unit.currency
+
+
+def read_states(table: Table, reader: Cells, places: Places) -> dict[str, float]:
+    numbers = {}
+    for name, _, (cell, where) in _named_rows(table, reader):
+        numbers[name] = reader.number(cell, where, "probability", PROBABILITY, percent=True)
+        places[Subject("states", name)] = where
+    return dict(zip(numbers, out_of_one(list(numbers.values())), strict=True))
+
+
+def read_sectors(table: Table, reader: Cells, places: Places) -> dict[str, float | None]:
+    caps: dict[str, float | None] = {}
+    for name, place, (cell, where) in _named_rows(table, reader):
+        cap = caps[name] = None if is_no_limit(cell) else reader.fraction(cell, where, "Max weight", "a percentage")
+        places[Subject("sectors", name)] = where if cap is not None and (math.isnan(cap) or cap < 0) else place
+    return caps

@@ -1,0 +1,46 @@
+"""The output sheets."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+
+from ..analysis.study import Study
+from ..errors import Notice
+from ..reading.grid import Source
+from ..reading.table import Table
+from ..words import quoted
+from .allocation import allocation_page
+from .common import Report
+from .ownership import home, record_filled
+from .page import Page
+from .risk import risk_page
+from .sensitivity import sensitivity_page
+from .trades import trades_page
+
+_PAGES: dict[str, Callable[[Report], Page]] = {
+    "Allocation": allocation_page,
+    "Risk": risk_page,
+    "Sensitivity": sensitivity_page,
+    "Trades": trades_page,
+}
+
+
+def report_pages(
+    study: Study, tables: Sequence[Table], when: datetime, book: Source, taken: Sequence[str] = ()
+) -> list[Page]:
+    """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
+    wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.trades)}
+    names = {}
+    for role in _PAGES:
+        name, exists = home(role, book, taken)
+        # A sheet of ours that is no longer needed is rewritten to say so: the user may refer to it.
+        if exists or wanted.get(role, True):
+            names[role] = name
+            if name.casefold() != role.casefold():
+                study.remarks.append(
+                    Notice("sheet_name_taken", f"Your own sheet {role} was left alone; ours is {quoted(name)}.")
+                )
+    report = Report(study, tables, when, names)
+    pages = [_PAGES[role](report) for role in names]
+    for page in pages:
+        record_filled(page)
+    return pages

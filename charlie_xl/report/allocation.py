@@ -1,0 +1,83 @@
+"""The answer: headline figures, warnings, the largest holdings, then every company.
+
+Everything above the last table keeps its row from run to run, and that table is in input order, so
+formulas that point here keep their meaning.
+"""
+
+from ..analysis.entry import Entry
+from ..analysis.study import Study
+from ..solver.solve import chooses_holdings
+from .common import FIGURES, LAST_COLUMN, WEIGHTS_CHART, Report, condensed, settings_line, start_page
+from .page import ALARM, GREY, NOTE, PALE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+
+_LARGEST = 10
+_WARNING = Style(color="7A2E0E", fill="FFF4E5")
+
+
+def allocation_page(report: Report) -> Page:
+    study = report.study
+    page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
+    _headline(page, study)
+    page.paragraph(settings_line(study) if study.solved else "", NOTE)
+    page.heights[page.row - 1] += 10
+    if study.notices:
+        page.paragraph("\n".join(condensed(study.notices)), _WARNING)
+    else:
+        page.paragraph("No warnings.", NOTE)
+    _largest(page, study)
+    _every_company(page, study)
+    return page
+
+
+def _headline(page: Page, study: Study) -> None:
+    today = study.current
+    labels = ["Per round of your scenarios", "Optimal" if study.solved else "Today", *["Today"] * bool(today)]
+    page.header(*labels, *[""] * (LAST_COLUMN - 1 - len(labels)))
+    for figure in FIGURES:
+        value, lead = figure.of(study.portfolio), figure.name in ("ExpectedGain", "WorstCase")
+        style = Style(bold=lead, size=13 if lead else 11, fill=PALE if lead else None)
+        colored = style._replace(color=ALARM) if figure.name == "WorstCase" and value < 0 else style
+        cells = [Styled(figure.label, style), percent_cell(value, colored)]
+        cells += [percent_cell(figure.of(today), style._replace(color=GREY, bold=False))] if today else []
+        cells.append(words_cell(figure.meaning(study.portfolio), NOTE._replace(fill=style.fill)))
+        row = page.line(*cells, *[Styled(None, style)] * (lead * (LAST_COLUMN - 1 - len(cells))))
+        page.heights[row] = 21 if lead else 16
+        page.names[f"Charlie_{figure.name}"] = Area(row, 3, row, 3)
+
+
+def _largest(page: Page, study: Study) -> None:
+    held = sorted(((n, w) for n, w in study.portfolio.weights.items() if w), key=lambda item: -round(abs(item[1]), 12))
+    rows, rest = (held, []) if len(held) <= _LARGEST + 1 else (held[:_LARGEST], held[_LARGEST:])
+    page.heading("What to hold" if study.solved else "What you hold")
+    top = page.header("Largest first", "Weight")
+    for name, weight in rows:
+        page.line(name, percent_cell(weight, Style(bold=True)))
+    last = page.line(Styled("Cash", Style(color=GREY)), percent_cell(study.portfolio.cash, Style(color=GREY)))
+    if rest:  # not charted: their total would dwarf the rest
+        page.line(f"{len(rest):,} others, listed below", percent_cell(sum(weight for _, weight in rest)))
+    page.row = top + _LARGEST + 3
+    page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, LAST_COLUMN)))
+
+
+def _every_company(page: Page, study: Study) -> None:
+    note = "In the order you typed them."
+    if study.entries:
+        note += " Below its entry price a company would earn a place, all else the same."
+        if chooses_holdings(study.case.inputs.settings):
+            note += " With Max holdings or Min position, that price is only a guide."
+    page.heading("Every company", note)
+    labels = ["Why", ""] * bool(study.solved) + ["", "Entry price", "From today", ""] * bool(study.entries)
+    top = page.header("Company", "Weight", *labels, texts=(0, 2))
+    for name, weight in study.portfolio.weights.items():
+        why = [words_cell(study.reasons[name]), None, None] if study.solved else []
+        page.line(name, percent_cell(weight), *why, *_entry(study.entries.get(name)))
+    page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
+
+
+def _entry(entry: Entry | None) -> list[Styled]:
+    if entry is None:
+        return []
+    if entry.price is None:
+        return [Styled("at no price", Style(color=GREY, align="right"))]
+    cells = [amount_cell(entry.price), percent_cell(entry.price / entry.today - 1, signed=True)]
+    return cells if entry.has_downside else [*cells, words_cell("no downside left", NOTE)]

@@ -1,0 +1,131 @@
+"""What every output sheet starts with, and the figures that several of them show."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from ..analysis.portfolio import Portfolio
+from ..analysis.study import Study
+from ..errors import Notice
+from ..model.settings import SETTINGS, shown
+from ..reading.table import Table
+from ..words import odds, percent
+from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width, sheet_prefix
+from .staleness import CHANGED, checks
+
+MARK = "Written by Charlie XL"  # in B2: how a later run knows that it may replace the sheet
+LAST_COLUMN = 9
+CHECK_COLUMN = 26
+NUMBER_WIDTH = 15
+# A chart with any other title is the user's.
+CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
+    "Share of capital",
+    "Chance of each return",
+    "Gain against risk, by Kelly fraction",
+)
+
+
+class Report(NamedTuple):
+    study: Study
+    tables: Sequence[Table]
+    when: datetime
+    names: Mapping[str, str]  # each role's sheet
+
+
+class Figure(NamedTuple):
+    name: str  # its defined name, after "Charlie_"
+    label: str
+    of: Callable[[Portfolio], float]
+    meaning: Callable[[Portfolio], str]
+
+
+def _loss_meaning(portfolio: Portfolio) -> str:
+    low, high = portfolio.loss_bounds(0.0)
+    if high - low > 1e-6:
+        return f"Of ending below today: between {percent(low, 3)} and {percent(high, 3)}"
+    return (
+        f"Of ending below today: {odds(high)}{' at most' * (high > 1.02 * low and high > 1e-12)}"
+        if 0 < high < 0.001
+        else "The chance of ending with less than today"
+    )
+
+
+def _chance_meaning(portfolio: Portfolio) -> str:
+    chance = portfolio.worst_case.probability
+    return odds(chance).capitalize() if chance < 0.001 else "How likely that very outcome is"
+
+
+# fmt: off
+FIGURES = (
+    Figure("ExpectedGain", "Expected gain", lambda p: p.expected_gain, lambda _: "The average over all outcomes"),
+    Figure("CompoundGain", "Compound gain per round", lambda p: p.compound_gain,
+           lambda p: "It can be wiped out, so it cannot compound" if p.growth is None
+           else "Your growth rate if you repeat bets like these"),
+    Figure("ProbabilityOfLoss", "Probability of loss", lambda p: p.probability_of_loss, _loss_meaning),
+    Figure("WorstCase", "Worst case", lambda p: p.worst_case.gain, lambda _: "The lowest return of any outcome"),
+    Figure("WorstCaseProbability", "Chance of the worst case", lambda p: p.worst_case.probability, _chance_meaning),
+    Figure("Cash", "Cash", lambda p: p.cash, lambda p: "Below zero: borrowed" if p.cash < 0 else "Left uninvested"),
+    Figure("GrossExposure", "Gross exposure", lambda p: p.gross_exposure,
+           lambda _: "Long and short positions together"),
+)
+# fmt: on
+
+
+def start_page(report: Report, role: str, title: str, first_width: float = 30) -> Page:
+    names = [company.name for company in report.study.case.inputs.companies]
+    page = Page(report.names[role], [2, name_width(names, first_width), *[NUMBER_WIDTH] * (LAST_COLUMN - 2)])
+    page.title(title)
+    stamp = (
+        f"{MARK} on {report.when:%Y-%m-%d at %H:%M}. Each run replaces this sheet, so keep your own work on another."
+    )
+    page.line(Styled(stamp, NOTE))
+    if role == "Allocation":
+        for row, check in enumerate(checks(report.tables), 2):
+            page.cells[row, CHECK_COLUMN] = Styled(check)
+    home = sheet_prefix(report.names["Allocation"]) * (role != "Allocation")
+    changed = Formula(f'IF(SUM({home}$Z:$Z)>0,"{CHANGED}","")', "")
+    page.line(Styled(changed, Style(bold=True, color=ALARM)))
+    return page
+
+
+def settings_line(study: Study) -> str:
+    """What the answer was computed under, so that a limit which was not read is seen to be missing."""
+    inputs, parts = study.case.inputs, []
+    for name, setting in SETTINGS.items():
+        value = getattr(inputs.settings, name)
+        if value != setting.default or name in ("long_only", "max_leverage"):
+            parts.append(f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}")
+    counts = {
+        "states": len(inputs.states),
+        "sector caps": sum(cap is not None for cap in inputs.sectors.values()),
+        "companies with their own limits": sum(
+            (c.min_weight, c.max_weight) != (None, None) for c in study.case.companies
+        ),
+    }
+    return f"Settings: {'; '.join(parts + [f'{what}: {count:,}' for what, count in counts.items() if count])}."
+
+
+def condensed(notices: Sequence[Notice], most: int = 3) -> list[str]:
+    """The messages, with a long run of one kind cut short."""
+    by_code: dict[str, list[str]] = {}
+    for notice in notices:
+        by_code.setdefault(notice.code, []).append(notice.message)
+    lines = []
+    for messages in by_code.values():
+        lines += messages[:most]
+        if len(messages) > most:
+            lines[-1] += f" There are {len(messages) - most:,} more like this; charlie-xl check lists them all."
+    return lines
+
+
+def figure_rows(study: Study) -> list[list[str]]:
+    """The headline figures as text, under a header, for a terminal or a message box."""
+    portfolios = [study.portfolio, *([study.current] if study.current else [])]
+    rows = [["Per round", *["Optimal", "Today"][not study.solved :][: len(portfolios)]]]
+    for figure in FIGURES:
+        say = odds if figure.name == "WorstCaseProbability" else percent
+        rows.append([figure.label, *(say(figure.of(portfolio)) for portfolio in portfolios)])
+    weighted = [portfolio.weighted_worst_case for portfolio in portfolios]
+    rows.append(["Weighted worst case", *(percent(outcome.gain) for outcome in weighted)])
+    rows.append(["Chance of the weighted worst case", *(odds(outcome.probability) for outcome in weighted)])
+    return rows

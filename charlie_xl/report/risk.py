@@ -1,0 +1,136 @@
+"""What can go wrong, what milder bets would cost, and which limits shape the answer."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ..analysis.portfolio import BREAK_EVEN, Portfolio
+from ..analysis.study import Study
+from ..analysis.worst import Outcome
+from ..words import odds, percent, typed_percent
+from .common import KELLY_CHART, LAST_COLUMN, RETURNS_CHART, Report, start_page
+from .page import ACCENT, ALARM, NOTE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+
+LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
+PERCENTILES = {1: "1st", 5: "5th", 25: "25th", 50: "50th (median)", 75: "75th", 95: "95th", 99: "99th"}
+_BOLD = Style(bold=True)
+
+
+def risk_page(report: Report) -> Page:
+    study, portfolio = report.study, report.study.portfolio
+    page = start_page(report, "Risk", "What can go wrong", 44)
+    page.row -= 1
+    top = page.row + 1
+    _losses(page, portfolio)
+    frame = Area(top, 5, page.row - 1, LAST_COLUMN)
+    if study.solved and portfolio.held:
+        _ladder(page, study)
+    if study.solved:
+        _binding(page, study)
+    if portfolio.held:
+        _worst_cases(page, portfolio)
+    page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
+    if study.gap is not None:
+        scaled = ", each scaled up to full Kelly," * (portfolio.settings.kelly_fraction < 1)
+        page.heading(
+            "Proof", f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
+        )
+        row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
+        page.names["Charlie_OptimalityGap"] = Area(row, 3, row, 3)
+    return page
+
+
+def _losses(page: Page, portfolio: Portfolio) -> None:
+    page.heading("Losses")
+    page.header("Chance of losing", "Probability")
+    for loss in LOSSES:
+        low, high = portfolio.loss_bounds(loss)
+        chance = (low + high) / 2
+        note = odds(chance) if 1e-9 < chance < 0.001 else None
+        if high - low > min(1e-6, chance / 50):
+            note = f"\N{PLUS-MINUS SIGN} {percent((high - low) / 2, 3)}"
+        page.line(
+            f"more than {typed_percent(loss)}" if loss else "anything", percent_cell(chance), words_cell(note, NOTE)
+        )
+    page.row += 1
+    blur = portfolio.distribution.blur
+    page.header("Percentile" + f" (to within {percent(blur)})" * (blur > 5e-5), "Return")
+    gains = portfolio.distribution.percentiles([level / 100 for level in PERCENTILES])
+    for label, gain in zip(PERCENTILES.values(), gains, strict=True):
+        page.line(label, percent_cell(gain))
+
+
+def _ladder(page: Page, study: Study) -> None:
+    page.heading(
+        "Betting less than full Kelly",
+        "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings.",
+    )
+    top = page.header("Kelly fraction", "Compound gain", "Worst case", "Chance of loss")
+    for fraction, portfolio in study.kelly_ladder.items():
+        label = typed_percent(fraction) + " (yours)" * (portfolio is study.portfolio)
+        if portfolio is None:
+            page.line(label, words_cell("no answer within your limits", NOTE))
+        else:
+            page.line(
+                label,
+                *map(percent_cell, (portfolio.compound_gain, portfolio.worst_case.gain, portfolio.probability_of_loss)),
+            )
+    data, frame = Area(top, 2, page.row - 1, 5), Area(page.row + 1, 2, page.row + 12, 5)
+    page.charts.append(Chart(KELLY_CHART, data, frame, (ACCENT, ALARM, "9CA3AF")))
+    page.row = frame.bottom + 1
+
+
+def _binding(page: Page, study: Study) -> None:
+    note = "The compound gain per round that one more point of room would add (for Max holdings, one more company)."
+    page.heading("Limits that bind", note if study.binding else "None: no limit holds this portfolio back.")
+    if study.binding:
+        page.header("Limit", "Set at", "Extra gain")
+    for limit, gain in study.binding:
+        value = percent_cell(limit.value) if limit.kind == "fraction" else amount_cell(limit.value, "0")
+        remark = "not computed" if gain is None else "another limit is just behind it" if gain == 0 else None
+        page.line(limit.label, value, percent_cell(gain, signed=True), words_cell(remark, NOTE))
+
+
+def _worst_cases(page: Page, portfolio: Portfolio) -> None:
+    worst, weighted = portfolio.worst_case, portfolio.weighted_worst_case
+    state = f" It comes in the state {worst.state}." if worst.state else ""
+    _outcome(page, "The worst case, company by company", f"The lowest return of any outcome.{state}", worst, portfolio)
+    note = "As the paper defines it: each holding in the scenario where probability times loss is greatest."
+    _outcome(page, "The weighted worst case", note, weighted, portfolio)
+    page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
+
+
+def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Portfolio) -> None:
+    page.heading(title, note)
+    page.header("Company", "Weight", "Its return", "Your return", "Probability", "Scenario", "", "", texts=(0, 5))
+    for blow in outcome.blows:
+        scenario = blow.scenario if len(blow.scenario) <= 48 else f"{blow.scenario[:45]}..."
+        page.line(
+            blow.company,
+            *map(percent_cell, (blow.weight, blow.gain, blow.weight * blow.gain, blow.probability)),
+            words_cell(scenario),
+        )
+    if interest := portfolio.settings.cash_return:
+        cash = 1 - sum(blow.weight for blow in outcome.blows)
+        page.line("Cash", *map(percent_cell, (cash, interest, cash * interest)))
+    rare = odds(outcome.probability) if outcome.probability < 0.001 else None
+    together = percent_cell(outcome.gain, _BOLD), percent_cell(outcome.probability, _BOLD)
+    page.line(Styled("Together", _BOLD), None, None, *together, words_cell(rare, NOTE))
+
+
+def _histogram(page: Page, portfolio: Portfolio) -> Area:
+    distribution = portfolio.distribution
+    low, high = distribution.percentiles([0.001, 0.995])
+    rough = max(high - low, 0.01) / 12
+    step = min(size for digit in (1, 2, 2.5, 5, 10) if (size := digit * 10 ** math.floor(math.log10(rough))) >= rough)
+    first = math.floor(low / step + 1e-9) + 1
+    edges = [step * index for index in range(first, max(math.floor(high / step + 1e-9), first) + 1)]
+    below = [0.0, *distribution.roughly_below(np.array(edges) - BREAK_EVEN).tolist(), 1.0]
+    names = [typed_percent(edge).replace("-", "\N{MINUS SIGN}") for edge in edges]
+    labels = [f"under {names[0]}", *(f"{start} to {end}" for start, end in pairwise(names)), f"{names[-1]} or more"]
+    page.heading("The distribution, as charted above")
+    top = page.header("Return", "Probability")
+    for label, (before, after) in zip(labels, pairwise(below), strict=True):
+        page.line(label, percent_cell(max(round(after - before, 12), 0.0)))
+    return Area(top, 2, page.row - 1, 3)

@@ -1,0 +1,34 @@
+"""How much each weight rests on the investor's guesses."""
+
+from ..analysis.sensitivity import LARGEST
+from .common import Report, start_page
+from .page import ALARM, NOTE, Page, Style, Styled, percent_cell, words_cell
+
+
+def sensitivity_page(report: Report) -> Page:
+    page = start_page(report, "Sensitivity", "How much rests on your guesses")
+    rows = report.study.sensitivities
+    if not rows:
+        page.paragraph(
+            "Nothing is held, so there is nothing to vary."
+            if report.study.solved
+            else "Only Optimize fills this sheet."
+        )
+        return page
+    page.paragraph(
+        f"Each cell is the company's optimal weight after one change to that company alone, for up to {LARGEST} of the "
+        "largest holdings. Gloomier moves five points of probability from its best scenario to its worst. "
+        "Fragile means that one of the changes moves the weight by half of itself, and by two points or more.",
+        NOTE,
+    )
+    page.row += 1
+    page.header("Company", "Weight", "Price 10% lower", "Price 10% higher", "Gloomier", "Verdict", "", texts=(0, 5))
+    for row in rows:
+        cells = [
+            Styled(row.failures[change], NOTE._replace(align="right")) if weight is None else percent_cell(weight)
+            for change, weight in row.weights.items()
+        ]
+        verdict = ("fragile" if row.fragile else "steady") + " (search cut short)" * (not row.proven)
+        style = Style(bold=True, color=ALARM) if row.fragile else Style()
+        page.line(row.name, percent_cell(row.weight, Style(bold=True)), *cells, words_cell(verdict, style))
+    return page
