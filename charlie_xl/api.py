@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from .analysis.study import study_holdings, study_optimum
 from .errors import InputError
@@ -52,12 +53,22 @@ def optimize_file(
     output: str | os.PathLike[str] | None = None,
     *,
     dry_run: bool = False,
-    **settings: float | bool | None,
+    columns: Mapping[str, str] | None = None,
+    **settings: Any,
 ) -> Result:
-    """Run a workbook, .csv or .yaml file as `charlie-xl optimize` does. `settings` override the file's."""
+    """Run a workbook, .csv or .yaml file as `charlie-xl optimize` does.
+
+    `columns` says what the file's own headers mean. `settings` override the file's; text is read as a cell is.
+    """
+    from .reading.side_tables import typed_setting
     from .run import Job, run
 
-    for name in settings:
+    for name, value in settings.items():
         if name not in SETTINGS:
             raise InputError(f"there is no setting {quoted(name)}{suggestion(name, SETTINGS)}")
-    return Result(run(Job("optimize", Path(path), None if output is None else Path(output), dry_run, settings)).study)
+        if isinstance(value, str):
+            settings[name], problems = typed_setting(name, value)
+            if problems:
+                raise InputError(problems)
+    job = Job("optimize", Path(path), None if output is None else Path(output), dry_run, settings, columns or {})
+    return Result(run(job).study)

@@ -12,7 +12,18 @@ from .report.page import HEADER, NOTE, Formula, Page, Style, Styled
 Spill = list[list[str | float]]
 ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
 _LONGEST = 250  # Excel refuses longer text in an array that a function returns
-_ABOUT_THE_WEIGHTS = ("not_proven", "units", "column_ignored", "row_skipped", "setting_ignored", "no_sector")
+_ABOUT_THE_WEIGHTS = (
+    "not_proven",
+    "units",
+    "column_ignored",
+    "row_skipped",
+    "setting_ignored",
+    "no_sector",
+    "summary_row",
+    "sheet_skipped",
+    "returns_assumed",
+    "probability_completed",
+)
 _FORMATTED_ROWS = 300
 
 

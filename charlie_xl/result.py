@@ -90,7 +90,8 @@ class Result(_Figures):
     @property
     def entry_prices(self) -> dict[str, float | None]:
         """For each company that gets nothing, the price below which it would be bought; None if at no price."""
-        return {name: entry.price for name, entry in self._study.entries.items()}
+        unpriced = self._study.case.inputs.unpriced
+        return {name: entry.price for name, entry in self._study.entries.items() if name not in unpriced}
 
     @property
     def sensitivity(self) -> dict[str, dict[str, float | None]]:
@@ -101,6 +102,11 @@ class Result(_Figures):
     def trades(self) -> dict[str, dict[str, float | None]]:
         """The `value` and `shares` to buy, negative to sell; None without a Portfolio value or a share price."""
         return {trade.name: {"value": trade.value, "shares": trade.shares} for trade in self._study.trades}
+
+    @property
+    def read_as(self) -> list[dict[str, Any]] | None:
+        """For each table of a file: its `sheet`, `range`, `columns` and those `passed_over`. None without a file."""
+        return self._study.read_as
 
     @property
     def warnings(self) -> list[Notice]:
@@ -115,5 +121,6 @@ class Result(_Figures):
             "entry_prices": self.entry_prices,
             "sensitivity": self.sensitivity,
             "trades": self.trades,
+            "read_as": self.read_as,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }

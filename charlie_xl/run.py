@@ -16,7 +16,7 @@ from .files.xlsx.package import SAVE_AS, Package
 from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
 from .reading.read import Reading, read
-from .reading.table import Table
+from .reading.records import Region
 from .report import report_pages
 
 WORKBOOKS = (".xlsx", ".xlsm")
@@ -31,6 +31,7 @@ class Job(NamedTuple):
     output: Path | None = None
     dry_run: bool = False
     overrides: Mapping[str, Any] = {}
+    columns: Mapping[str, str] = {}  # what the file's own headers mean
 
 
 class Done(NamedTuple):
@@ -46,7 +47,7 @@ def run(job: Job) -> Done:
         book = None
         if job.path.suffix.lower() in WORKBOOKS:
             book = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
-        reading = (read(book) if book else _read_text(job.path)).overridden(job.overrides)
+        reading = read(book, job.overrides, job.columns) if book else _read_text(job)
         optimizing = job.command != "analyze"
         if optimizing and job.path.suffix.lower() in _TREES:
             from .files.charlie_input import without_rejects
@@ -54,6 +55,7 @@ def run(job: Job) -> Done:
             reading = without_rejects(reading)
         study = reading.study(optimizing)
         study.remarks += reading.remarks()
+        study.read_as = reading.account()
         if target is None:
             return Done(study)
 
@@ -63,10 +65,10 @@ def run(job: Job) -> Done:
             raise InputError(
                 "this workbook is digitally signed, and writing to it would void that; use -o to write a copy"
             )
-        tables = reading.tables
+        regions = reading.regions
         if book is None:
-            book, tables = new_workbook(reading.inputs)
-        sheet = add_report(book, study, tables, datetime.now())
+            book, regions = new_workbook(reading.inputs)
+        sheet = add_report(book, study, regions, datetime.now())
 
         def still_safe() -> None:
             opened.close()  # Windows will not rename over an open file
@@ -102,23 +104,24 @@ def _target(job: Job) -> Path | None:
     return job.output
 
 
-def _read_text(path: Path) -> Reading:
+def _read_text(job: Job) -> Reading:
     from .files.text import read_text
 
+    path = job.path
     text, notices = read_text(path)
     if path.suffix.lower() in _TABLES:
         from .files.csv_file import csv_source
 
-        reading = read(csv_source(path.name, text))
+        reading = read(csv_source(path.name, text, job.columns), job.overrides, job.columns)
     else:
         from .files.charlie_input import read_charlie
         from .files.tree import parse_json, parse_yaml
 
-        reading = read_charlie(parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text))
+        reading = read_charlie(parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text), job.overrides)
     return replace(reading, notices=notices + reading.notices)
 
 
-def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Table]]:
+def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Region]]:
     """A guide and input sheets, and the tables on them as a later run would read them."""
     from .files.xlsx.skeleton import empty_workbook
     from .report.guide import guide_page
@@ -127,11 +130,11 @@ def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, li
     book = Workbook(empty_workbook())
     graft(book, [guide_page(is_example), *input_pages(inputs)])
     book = Workbook(book.package)
-    return book, read(book).tables
+    return book, read(book).regions
 
 
-def add_report(book: Workbook, study: Study, tables: Sequence[Table], when: datetime) -> str:
+def add_report(book: Workbook, study: Study, regions: Sequence[Region], when: datetime) -> str:
     """Returns the name of the sheet with the allocation."""
-    pages = report_pages(study, tables, when, book, book.other_sheets)
+    pages = report_pages(study, regions, when, book, book.other_sheets)
     graft(book, pages)
     return pages[0].name

@@ -6,24 +6,24 @@ Option Explicit
 Private Const CHARLIE_VERSION As String = "{VERSION}"
 Private Const ERROR_MARK As String = "#CHARLIE_ERROR"
 
-Public Function KELLY_ALLOC(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors)
+Public Function KELLY_ALLOC(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_ALLOC.VB_Description = "The growth-optimal weight of each company, then cash."
     ' Without ranges, Excel cannot know which cells the answer depends on.
     Application.Volatile IsMissing(companies)
-    KELLY_ALLOC = Ask("KELLY_ALLOC", Array(companies, scenarios, settings, states, sectors, Application.Caller))
+    KELLY_ALLOC = Ask("KELLY_ALLOC", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers))
 End Function
 
-Public Function KELLY_STATS(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors)
+Public Function KELLY_STATS(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_STATS.VB_Description = "The optimal portfolio's expected gain, probability of loss and worst case."
     Application.Volatile IsMissing(companies)
-    KELLY_STATS = Ask("KELLY_STATS", Array(companies, scenarios, settings, states, sectors, Application.Caller))
+    KELLY_STATS = Ask("KELLY_STATS", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers))
 End Function
 
-Public Function KELLY_WEIGHT(company, Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors)
+Public Function KELLY_WEIGHT(company, Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_WEIGHT.VB_Description = "The growth-optimal weight of one company."
     Dim answer As Variant
     Application.Volatile IsMissing(companies)
-    answer = Ask("KELLY_WEIGHT", Array(company, companies, scenarios, settings, states, sectors, Application.Caller))
+    answer = Ask("KELLY_WEIGHT", Array(company, companies, scenarios, settings, states, sectors, Application.Caller, headers))
     If VarType(answer) = vbDouble Then
         KELLY_WEIGHT = answer
     Else
@@ -133,12 +133,12 @@ Public Sub CharlieDescribe()
     Const TABLE_OF As String = " table with its header row."
     Dim first As String, wasSaved As Boolean, ranges As Variant
     first = "The Companies table with its header row, or one wide table. Omit all ranges to use this workbook's sheets."
-    ranges = Array(first, "The Scenarios" & TABLE_OF, "The Settings" & TABLE_OF, "The States" & TABLE_OF, "The Sectors" & TABLE_OF)
+    ranges = Array(first, "The Scenarios" & TABLE_OF, "The Settings" & TABLE_OF, "The States" & TABLE_OF, "The Sectors" & TABLE_OF, "The Columns" & TABLE_OF)
     wasSaved = ThisWorkbook.Saved
     On Error Resume Next
     Describe "KELLY_ALLOC", ranges
     Describe "KELLY_STATS", ranges
-    Describe "KELLY_WEIGHT", Array("A company's name or ticker, or Cash.", ranges(0), ranges(1), ranges(2), ranges(3), ranges(4))
+    Describe "KELLY_WEIGHT", Array("A company's name or ticker, or Cash.", ranges(0), ranges(1), ranges(2), ranges(3), ranges(4), ranges(5))
     ThisWorkbook.Saved = wasSaved
 #End If
 End Sub

@@ -75,7 +75,7 @@ def test_importing_the_package_loads_neither_openpyxl_nor_xlwings():
 
 def test_the_template_is_what_its_script_makes(tmp_path):
     shipped, made = ROOT / "templates/portfolio.xlsx", tmp_path / "made.xlsx"
-    when = re.search(rb"Charlie XL on (.{19})", parts_of(shipped)["xl/worksheets/sheet7.xml"])[1].decode()
+    when = re.search(rb"Charlie XL on (.{19})", parts_of(shipped)["xl/worksheets/sheet8.xml"])[1].decode()
     runpy.run_path(str(ROOT / "templates/make_portfolio.py"))["make"](
         made, datetime.strptime(when, "%Y-%m-%d at %H:%M")
     )
@@ -95,7 +95,10 @@ def doc(name):
 
 def test_the_docs_tables_follow_the_declarations():
     rows = [f"| {s.label} | `{s.name}` | {s.blank} | {s.help} |" for s in SETTINGS.values()]
-    rows += [f"| {c.label} | {c.help} | {c.also} |" for c in COMPANIES.columns + SCENARIOS.columns]
+    rows += [
+        f"| {c.label} | {c.help} | {', '.join(filter(None, (c.also, c.loosely)))} |"
+        for c in COMPANIES.columns + SCENARIOS.columns
+    ]
     assert [row for row in rows if row not in doc("workbook.md")] == []
     source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
     codes = set(re.findall(r'(?:Notice|\.warn)\(\s*"(\w+)"', source))

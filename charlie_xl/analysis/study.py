@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import CharlieError, InputError, Notice
 from ..model.holdings import current_weights
 from ..model.inputs import Inputs
+from ..model.outlook import Prospect, prospect
 from ..model.rules import Findings, check_scenarios
 from ..solver.solve import PROVEN, Solution, Task, chooses_holdings, solve
 from ..words import listed, odds, percent, quoted
@@ -35,6 +36,7 @@ class Study:
     def __init__(self, case: Case, solved: Solved | None) -> None:
         self.case, self.solved = case, solved
         self.remarks: list[Notice] = []  # warnings from whoever read the input or writes the report
+        self.read_as: list[dict[str, Any]] | None = None  # from whoever read a file
         self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution)
         self.gap = None if solved is None else solved.solution.optimum.gap
 
@@ -70,6 +72,11 @@ class Study:
     @property
     def current(self) -> Portfolio | None:
         return self._today[0] if self.solved and self._today[0].weights else None
+
+    @cached_property
+    def typed(self) -> dict[str, Prospect]:
+        """Each included company as it was given, before any unknown downside."""
+        return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
 
     @cached_property
     def entries(self) -> dict[str, Entry]:

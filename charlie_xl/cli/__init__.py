@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import CharlieError, InputError, explained
 from ..words import printable
-from .arguments import overrides_from, parse
+from .arguments import columns_from, overrides_from, parse
 from .batch import run_files
 
 
@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _dispatch(arguments: argparse.Namespace) -> int:
     command = arguments.command
     if command in ("optimize", "analyze", "check"):
-        return run_files(arguments, overrides_from(arguments))
+        return run_files(arguments, overrides_from(arguments), columns_from(arguments))
     if command == "new":
         from ..new import new_file
 

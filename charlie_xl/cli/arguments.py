@@ -3,17 +3,15 @@
 import argparse
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from .. import __version__
 from ..errors import InputError, Problem
-from ..model.settings import SETTINGS, Settings, check_settings
-from ..reading.cells import Cells, Place
-from ..reading.grid import Grid
-from ..reading.side_tables import read_setting
+from ..model.settings import SETTINGS
+from ..reading.side_tables import typed_setting
+from ..words import quoted
 
-_METAVARS = {"switch": "yes|no", "fraction": "PERCENT", "count": "N", "amount": "AMOUNT"}
+_METAVARS = {"switch": "yes|no", "fraction": "PERCENT", "count": "N", "amount": "AMOUNT", "probabilities": "P/P/P"}
 
 
 def flag_of(name: str) -> str:
@@ -56,6 +54,13 @@ def _parser() -> argparse.ArgumentParser:
         runner.add_argument(
             "--json", action="store_true", help="print one line of JSON for each file, and nothing else"
         )
+        runner.add_argument(
+            "--column",
+            metavar="YOURS=OURS",
+            action="append",
+            default=[],
+            help='read your header as one of ours, as in "Kurs=Price", or "Notes=Ignore"; may be repeated',
+        )
         group = runner.add_argument_group("settings (each overrides the file's)")
         for setting in SETTINGS.values():
             group.add_argument(
@@ -83,14 +88,20 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 def overrides_from(arguments: argparse.Namespace) -> dict[str, Any]:
     """The settings given as flags, read as their cells would be."""
     overrides, problems = {}, []
-    for name, setting in SETTINGS.items():
+    for name in SETTINGS:
         if (typed := getattr(arguments, name)) is not None:
-            reader = Cells()
-            overrides[name] = read_setting(setting, typed.strip() or None, Place(Grid("", {1: {}}), 1, 1), reader)
-            # Only its own range can be judged before the file's other settings are known.
-            alone = check_settings(replace(Settings(), **{name: overrides[name]}))
-            faults = reader.problems or [problem for problem in alone if "; expected" in problem.message]
+            overrides[name], faults = typed_setting(name, typed)
             problems += [Problem(problem.message, flag_of(name)) for problem in faults]
     if problems:
         raise InputError(problems)
     return overrides
+
+
+def columns_from(arguments: argparse.Namespace) -> dict[str, str]:
+    columns = {}
+    for typed in arguments.column:
+        header, _, means = map(str.strip, typed.rpartition("="))
+        if not (header and means):
+            raise InputError([Problem(f'{quoted(typed)} needs your header and ours, as in "Kurs=Price"', "--column")])
+        columns[header] = means
+    return columns

@@ -22,12 +22,12 @@ class Outcome(NamedTuple):
     errors: Sequence[str] = ()
 
 
-def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any]) -> int:
+def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> int:
     paths = _expand(arguments.files)
     many = [str(path) for path in paths] != [str(Path(arguments.files[0]))]
     outputs = _outputs(paths, arguments.output, many, arguments.dry_run)
     jobs = [
-        Job(arguments.command, path, output, arguments.dry_run, overrides)
+        Job(arguments.command, path, output, arguments.dry_run, overrides, columns)
         for path, output in zip(paths, outputs, strict=True)
     ]
     statuses = []
@@ -127,9 +127,10 @@ def _outcome(job: Job, as_json: bool) -> Outcome:
         if not as_json:
             return Outcome(0, (check_summary if job.command == "check" else summary)(job, done))
         result = Result(done.study)
-        answer = (
-            result.to_dict() if job.command != "check" else {"warnings": [vars(notice) for notice in result.warnings]}
-        )
+        if job.command == "check":
+            answer = {"read_as": result.read_as, "warnings": [vars(notice) for notice in result.warnings]}
+        else:
+            answer = result.to_dict()
         return Outcome(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))
     except Exception as error:
         return _failure(job, as_json, error)

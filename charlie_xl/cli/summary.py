@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..analysis.study import Study
-from ..report.common import condensed, figure_rows, settings_line
+from ..report.common import account_lines, condensed, figure_rows, settings_line
 from ..run import WORKBOOKS, Done, Job
 from ..words import amount, percent, printable
 
@@ -32,6 +32,7 @@ def summary(job: Job, done: Done) -> str:
 def check_summary(job: Job, done: Done) -> str:
     companies = done.study.case.companies
     lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(done.study)}"]
+    lines += account_lines(done.study.read_as or [])
     return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in done.study.notices]))
 
 
@@ -63,7 +64,11 @@ def _companies(study: Study) -> list[str]:
 
 def _why(study: Study, name: str) -> str:
     entry = None if study.portfolio.weights[name] else study.entries.get(name)
-    return study.reasons[name] + (f"; entry price {amount(entry.price)}" if entry and entry.price else "")
+    if not (entry and entry.price):
+        return study.reasons[name]
+    if name in study.case.inputs.unpriced:
+        return f"{study.reasons[name]}; entry price {percent(entry.price - 1)} from today"
+    return f"{study.reasons[name]}; entry price {amount(entry.price)}"
 
 
 def _width(text: str) -> int:

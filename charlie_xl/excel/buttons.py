@@ -12,9 +12,9 @@ from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
 from ..new import new_file
 from ..reading.read import read
-from ..reading.table import Table
+from ..reading.records import Region
 from ..report import report_pages
-from ..report.common import condensed, figure_rows, settings_line
+from ..report.common import account_lines, condensed, figure_rows, settings_line
 from .live_read import LiveBook
 from .live_write import write_pages
 
@@ -54,10 +54,15 @@ def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
                 "Finish editing any cell, unprotect the workbook and the result sheets, and try again.",
                 f"Details: {error!r}",
             ]
-        if len(lines) > _MOST_SHOWN:
-            lines[_MOST_SHOWN:] = [f"There are {len(lines) - _MOST_SHOWN:,} more."]
+        lines = _first(lines)
     if lines:
         app.alert("\n\n".join(lines), "Charlie XL", mode=mode)
+
+
+def _first(lines: list[str]) -> list[str]:
+    """As many as a message box can show."""
+    more = len(lines) - _MOST_SHOWN
+    return [*lines[:_MOST_SHOWN], f"There are {more:,} more."] if more > 0 else lines
 
 
 def _go_to_first(app: xw.App, error: InputError) -> None:
@@ -69,19 +74,20 @@ def _go_to_first(app: xw.App, error: InputError) -> None:
             sheet.range(problem.cell).select()
 
 
-def _study(app: xw.App, optimizing: bool) -> tuple[Study, list[Table]]:
+def _study(app: xw.App, optimizing: bool) -> tuple[Study, list[Region]]:
     if app.calculation == "manual":
         app.calculate()  # or an input that is a formula may be out of date
     reading = read(LiveBook(app.books.active))
     study = reading.study(optimizing)
     study.remarks += reading.remarks()
-    return study, reading.tables
+    study.read_as = reading.account()
+    return study, reading.regions
 
 
 def _optimize(app: xw.App) -> list[str]:
     book = app.books.active
-    study, tables = _study(app, optimizing=True)
-    refused = write_pages(book, report_pages(study, tables, datetime.now(), LiveBook(book)))
+    study, regions = _study(app, optimizing=True)
+    refused = write_pages(book, report_pages(study, regions, datetime.now(), LiveBook(book)))
     return ["The numbers were written, but Excel refused:", *refused[:_MOST_SHOWN]] if refused else []
 
 
@@ -96,6 +102,7 @@ def _check(app: xw.App) -> list[str]:
     return [
         f"No problems. Companies included: {len(study.case.companies):,}.",
         settings_line(study),
+        *_first(account_lines(study.read_as or [])),
         *condensed(study.notices),
     ]
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import xlwings as xw
 
-from ..reading.grid import DATE, HEAD_ROWS, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
-from ..report.page import Area
+from ..reading.formats import shown_by
+from ..reading.grid import DATE, Area, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
 _ERROR_BASE = -2146828288
@@ -97,7 +97,9 @@ def area_of(cells: xw.Range) -> Area:
 
 
 class LiveGrid(Grid):
-    def __init__(self, sheet: xw.Sheet, within: Area | None = None, head_only: bool = False) -> None:
+    def __init__(self, sheet: xw.Sheet, within: Area | None = None, first: int | None = None) -> None:
+        self._formats: dict[Area, str | None] = {}
+        self._numbered: dict[int, list[int]] = {}
         self._sheet, area = sheet, area_of(sheet.used_range)
         if within:
             area = Area(
@@ -106,10 +108,8 @@ class LiveGrid(Grid):
                 min(area.bottom, within.bottom),
                 min(area.right, within.right),
             )
-        if head_only:
-            area = area._replace(
-                bottom=min(area.bottom, area.top + 2 * HEAD_ROWS), right=min(area.right, area.left + 255)
-            )
+        if first:
+            area = area._replace(bottom=min(area.bottom, area.top + 2 * first), right=min(area.right, area.left + 255))
         super().__init__(sheet.name, self._read(area) if area.top <= area.bottom and area.left <= area.right else {})
 
     def _read(self, area: Area) -> Rows:
@@ -127,8 +127,21 @@ class LiveGrid(Grid):
         check_grid_size(self._sheet.name, len(rows), sum(map(len, rows.values())))
         return rows
 
-    def shows_percent(self, row: int, column: int) -> bool:
-        return "%" in (self._sheet.range(self.address(row, column)).number_format or "")
+    def shown_as(self, row: int, column: int) -> type[object]:
+        """Excel gives one format for a whole range, or None if they differ. So a column is halved until they agree."""
+        if column not in self._numbered:
+            self._numbered[column] = [at for at, cells in self.rows.items() if isinstance(cells.get(column), float)]
+        rows = self._numbered[column]
+        low, high = 0, len(rows) - 1
+        while isinstance(self.cell(row, column), float):
+            area = Area(rows[low], column, rows[high], column)
+            if area not in self._formats:
+                self._formats[area] = self._sheet.range(area.address()).number_format
+            if (code := self._formats[area]) or low == high:
+                return shown_by(code or "")
+            middle = (low + high) // 2
+            low, high = (low, middle) if row <= rows[middle] else (middle + 1, high)
+        return object
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:
         blanks = [row for row, cells in self.rows.items() if row > first_row and column not in cells]
@@ -149,5 +162,5 @@ class LiveBook:
         self._book = book
         self.names = [sheet.name for sheet in book.sheets]
 
-    def grid(self, name: str, head_only: bool = False) -> Grid:
-        return LiveGrid(self._book.sheets[name], head_only=head_only)
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        return LiveGrid(self._book.sheets[name], first=first)

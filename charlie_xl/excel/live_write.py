@@ -6,7 +6,8 @@ from typing import Any
 
 import xlwings as xw
 
-from ..report.page import INK, LINE_HEIGHT, PLAIN, Area, Formula, Page, Styled, Value
+from ..reading.grid import Area
+from ..report.page import INK, LINE_HEIGHT, PLAIN, Formula, Page, Styled, Value
 from .live_read import ON_MAC, area_of
 
 _ROWS_AT_ONCE = 5000

@@ -1,13 +1,15 @@
 """The inputs of the paper's own tool, the charlie crate, laid out as grids for the one reader."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError, Notice, Problem
 from ..model.rules import Findings, check_scenarios
 from ..model.settings import SETTINGS
-from ..reading.grid import Cell, Grid, Grids, Percent, Unusable
+from ..reading.formats import Percent
+from ..reading.grid import Cell, Grid, Grids, Unusable
 from ..reading.read import Reading, read
 from ..words import listed, quoted, suggestion
 from .tree import Text
@@ -32,9 +34,9 @@ class _Table(Grid):
         self._sources: dict[int, tuple[str, list[Any]]] = {}
 
     def add(self, path: str, *values: Any, texts: int = 2) -> None:
-        """The first `texts` values are names, however much they look like numbers."""
+        """The first `texts` values are names, however much they look like numbers. The last is a fraction."""
         row = len(self.rows) + 1
-        cells = {column: _cell(value, column <= texts) for column, value in enumerate(values, 1)}
+        cells = {column: _cell(value, column <= texts, column == len(values)) for column, value in enumerate(values, 1)}
         self.rows[row] = {column: cell for column, cell in cells.items() if cell not in (None, "")}
         self._sources[row] = path, list(values)
 
@@ -48,15 +50,13 @@ class _Table(Grid):
         )
 
 
-def _cell(value: Any, is_text: bool) -> Cell:
+def _cell(value: Any, is_text: bool, is_fraction: bool) -> Cell:
     if isinstance(value, dict | list):
         return _NESTED
+    if is_text or not isinstance(value, str) or not _NUMBER.fullmatch(value):
+        return cast(Cell, value)
     # The tool's fractions are out of 1 by definition, as a cell shown with a percent sign is.
-    return (
-        Percent(value.replace("_", ""))
-        if isinstance(value, str) and not is_text and _NUMBER.fullmatch(value)
-        else value
-    )
+    return (Percent if is_fraction else float)(value.replace("_", ""))
 
 
 def _expect(value: Any, kind: type, path: str) -> Any:
@@ -80,7 +80,7 @@ def _unknown(keys: dict[str, Any], known: list[str]) -> list[Problem]:
     ]
 
 
-def read_charlie(tree: Any) -> Reading:
+def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
     if not isinstance(tree, dict) or ("candidates" in tree) == ("companies" in tree):
         raise InputError(
             "expected a list under candidates: (to allocate) or under companies: (to analyze), and not both"
@@ -113,7 +113,7 @@ def read_charlie(tree: Any) -> Reading:
     settings = _Table("Setting", "Value")
     for name, value in limits.items():
         settings.add(name, SETTINGS[name].label, value, texts=1)
-    reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}))
+    reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}), overrides)
     if extra:
         reading.notices.append(
             Notice("column_ignored", f"These keys of a company were ignored: {listed(sorted(map(quoted, extra)))}.")

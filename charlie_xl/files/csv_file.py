@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
 from ..reading.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
+from ..reading.headers import Glossary
 from ..reading.table import find_table
 from ..words import quoted
 
@@ -16,17 +17,17 @@ _DELIMITERS = ",;\t|"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
 
 
-def csv_source(name: str, text: str) -> Grids:
+def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
     if not text.strip():
         raise InputError("this file is empty; check that it was saved")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     tables = {
-        d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES)
+        d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES, Glossary(columns))
         for d in (declared[1] if declared else _DELIMITERS)
     }
     delimiter = max(tables, key=lambda d: (len(tables[d].columns), len(tables[d].others)))
     grid, header = _grid(name, text, delimiter), tables[delimiter]
-    if not header.missing:
+    if header.has_names and len(header.headers) > 2:
         _refuse_spills(grid, header.row, text, delimiter)
     return Grids({COMPANIES.name: grid})
 

@@ -55,6 +55,7 @@ class Inputs:
     states: Mapping[str, float] = field(default_factory=dict)
     sectors: Mapping[str, float | None] = field(default_factory=dict)
     currency: str | None = None  # the portfolio's, where Portfolio value states it
+    unpriced: frozenset[str] = frozenset()  # companies given as returns alone, whose price of 1 is only a unit
 
 
 def price_per_share(company: Company) -> float | None:

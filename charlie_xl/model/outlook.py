@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from .inputs import Company, Scenario
 
@@ -58,6 +59,22 @@ def more_pessimistic(company: Company, points: float, states: Mapping[str | None
         group[worst] = replace(group[worst], probability=group[worst].probability + moved)
         scenarios += group
     return replace(company, scenarios=scenarios)
+
+
+class Prospect(NamedTuple):
+    """A company's price, and its returns in brief."""
+
+    price: float
+    expected: float
+    worst: float
+    best: float
+
+
+def prospect(company: Company, states: Mapping[str | None, float]) -> Prospect:
+    overall = unconditional(company, states)
+    values = [value for _, value in overall]
+    mean = sum(value * chance for (_, value), chance in overall.items())
+    return Prospect(company.price, *(value / company.price - 1 for value in (mean, min(values), max(values))))
 
 
 def unconditional(company: Company, states: Mapping[str | None, float]) -> dict[tuple[str, float], float]:

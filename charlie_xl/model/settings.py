@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeGuard
 from ..errors import Problem, Subject
 from ..words import quoted, typed_percent
 
-Kind = Literal["switch", "fraction", "count", "amount"]
+Kind = Literal["switch", "fraction", "count", "amount", "probabilities"]
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -106,6 +106,10 @@ class Settings:
     portfolio_value: float | None = _setting(
         None, "Portfolio value", "amount", POSITIVE, "no amounts",
         "Your capital, cash included. It turns weights into amounts and shares.")
+    default_probabilities: tuple[float, ...] | None = _setting(
+        None, "Default probabilities", "probabilities",
+        Span(0, 1, "probabilities that add up to 100%, such as 25/50/25"), "none",
+        "For companies that have none, from the lowest value to the highest, such as 25/50/25.")
 # fmt: on
 
 
@@ -118,6 +122,8 @@ def shown(value: object, kind: Kind = "amount") -> str:
     """A value as a message or a sheet repeats it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if kind == "probabilities" and isinstance(value, tuple | list):
+        return "/".join(shown(part, "fraction").removesuffix("%") for part in value)
     if is_number(value):
         return typed_percent(float(value)) if kind == "fraction" else f"{float(value):,.15g}"
     return "blank" if value is None else quoted(value)
@@ -128,6 +134,8 @@ def _accepts(setting: Setting, value: Any) -> bool:
         return setting.name == "max_leverage"
     if setting.kind == "switch":
         return value in (True, False)
+    if setting.kind == "probabilities":
+        return isinstance(value, tuple | list) and all(map(UNIT.holds, value)) and abs(sum(value) - 1) < 0.0101
     return setting.span.holds(value) and (setting.kind != "count" or value == int(value))
 
 
@@ -138,16 +146,22 @@ def slipped_percent(cap: object, settings: Settings) -> str | None:
     return None
 
 
+def check_setting(name: str, value: object) -> list[Problem]:
+    """Whether it is in its own range, whatever the others are."""
+    setting = SETTINGS[name]
+    if value is setting.default or _accepts(setting, value):
+        return []
+    message = f"{setting.label} is {shown(value, setting.kind)}; expected {setting.span.expected}"
+    return [Problem(message, subject=Subject("settings", name))]
+
+
 def check_settings(settings: Settings) -> list[Problem]:
-    problems = []
+    values = vars(settings)
+    problems = [problem for name, value in values.items() for problem in check_setting(name, value)]
 
     def refuse(name: str, message: str) -> None:
         problems.append(Problem(f"{SETTINGS[name].label} {message}", subject=Subject("settings", name)))
 
-    values = vars(settings)
-    for name, setting in SETTINGS.items():
-        if values[name] is not setting.default and not _accepts(setting, values[name]):
-            refuse(name, f"is {shown(values[name], setting.kind)}; expected {setting.span.expected}")
     for first, second in _PAIRS:
         if (values[first] is None) != (values[second] is None):
             given, missing = (second, first) if values[first] is None else (first, second)

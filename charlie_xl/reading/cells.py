@@ -4,18 +4,23 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from ..errors import Notice, Problem
 from ..words import quoted
+from .formats import Percent, Points, Times
 from .grid import Cell, Grid, Unusable, error_cell
 from .numbers import parse_number
+from .parts import is_range
 from .units import Unit, tidy
 
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(
     ("no", "n", "false", "0", "off"), False
 )
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
+_POINT_CURRENCIES = frozenset(
+    {"$", "USD", "GBP", "INR", "rs"}
+)  # written with a decimal point wherever they are at home
 _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
 
@@ -25,8 +30,39 @@ class Place(NamedTuple):
     column: int
     unit: Unit = Unit()  # what the header says
 
+    @property
+    def address(self) -> str:
+        return self.grid.address(self.row, self.column)
+
     def problem(self, message: str) -> Problem:
-        return Problem(message, self.grid.name, self.grid.address(self.row, self.column))
+        return Problem(message, self.grid.name, self.address)
+
+    def seen_from(self, other: "Place") -> str:
+        """Its row, as a message about `other` would name it."""
+        return self.grid.line(self.row) if self.grid is other.grid else f"{self.grid.name}!{self.address}"
+
+
+class Entry(NamedTuple):
+    cell: Cell
+    place: Place
+
+    @property
+    def shown(self) -> Unit:
+        """Whether it has a percent sign or an x, typed or by its number format."""
+        if isinstance(self.cell, str):
+            typed = parse_number(self.cell)
+            return typed.unit if typed else Unit()
+        kind = self.place.grid.shown_as(self.place.row, self.place.column)
+        return Unit(percent=kind in (Percent, Points), times=kind is Times)
+
+    @property
+    def roughly(self) -> float | None:
+        """Its number, good enough to tell a layout by. None if it has none."""
+        if is_numeric(self.cell):
+            is_points = self.place.grid.shown_as(self.place.row, self.place.column) is Points
+            return self.cell / 100 if is_points else float(self.cell)
+        typed = parse_number(self.cell) if isinstance(self.cell, str) else None
+        return typed and next(iter(typed.values.values()))
 
 
 class Number(NamedTuple):
@@ -44,6 +80,14 @@ UNREAD = Number(math.nan)
 def is_blank(cell: Cell) -> bool:
     """Empty, or a dash where a value is optional."""
     return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+
+
+def is_numeric(cell: Cell) -> TypeGuard[float]:
+    return isinstance(cell, float | int) and not isinstance(cell, bool) and abs(cell) < 1e300
+
+
+def has_number(cell: Cell) -> bool:
+    return is_numeric(cell) or (isinstance(cell, str) and parse_number(cell) is not None)
 
 
 def is_switch(text: str) -> bool:
@@ -79,17 +123,19 @@ class Cells:
     def warn(self, code: str, place: Place, message: str) -> None:
         self.notices.append(Notice(code, str(place.problem(message))))
 
-    def _refuse_cell(self, cell: Cell, place: Place, what: str, expected: str) -> None:
+    def refuse_cell(self, cell: Cell, place: Place, what: str, expected: str) -> None:
         if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
             cell = error_cell(cell)
         if isinstance(cell, Unusable):
             self.refuse(place, f"{what} is {cell.found}; {cell.remedy}")
+        elif is_range(cell):
+            self.refuse(place, f"{what} is {quoted(cell)}, a range; give one value, or make each end a scenario")
         else:
             self.refuse(place, f"{what} is {'blank' if cell is None else quoted(as_text(cell))}; expected {expected}")
 
     def text(self, cell: Cell, place: Place, what: str) -> str | None:
         if isinstance(cell, Unusable) or (isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell)):
-            self._refuse_cell(cell, place, what, "text")
+            self.refuse_cell(cell, place, what, "text")
             return None
         return as_text(cell) or None
 
@@ -97,20 +143,31 @@ class Cells:
         """A cell that cannot be read counts as yes, so that the rest is still checked."""
         found = _SWITCHES.get(as_text(cell).casefold())
         if found is None:
-            self._refuse_cell(cell, place, what, "yes or no")
+            self.refuse_cell(cell, place, what, "yes or no")
         return found is not False
 
-    def number(self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False) -> Number:
-        if isinstance(cell, float | int) and not isinstance(cell, bool) and abs(cell) < 1e300:
+    def number(
+        self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False, times: bool = False
+    ) -> Number:
+        """An amount; with `percent`, a share of something; with `times`, a multiple."""
+        if is_numeric(cell):
+            if percent and place.grid.shown_as(place.row, place.column) is Points:
+                return Number(cell / 100, Unit(percent=True))
             return Number(float(cell))
         typed = parse_number(cell) if isinstance(cell, str) else None
-        if typed is None or (typed.unit.scale or typed.unit.currency if percent else typed.unit.percent):
-            self._refuse_cell(cell, place, what, expected)
+        if (
+            typed is None
+            or (typed.unit.percent and not percent)
+            or (typed.unit.times and not times)
+            or ((percent or times) and (typed.unit.scale or typed.unit.currency))
+        ):
+            self.refuse_cell(cell, place, what, expected)
             return UNREAD
         # No share of anything runs to thousands, so there the mark is a decimal one.
-        if not typed.is_ambiguous or percent:
+        if not typed.is_ambiguous or percent or times:
             return Number(min(typed.values.values(), key=abs), typed.unit)
-        if self._decimal_mark is None:
+        mark = self._decimal_mark or ("." if typed.unit.currency in _POINT_CURRENCIES else None)
+        if mark is None:
             small, large = (f"{value:.15g}" for value in sorted(typed.values.values(), key=abs))
             self.refuse(
                 place,
@@ -118,17 +175,13 @@ class Cells:
                 "type it with no thousands separator, or with one more decimal",
             )
             return UNREAD
-        return Number(typed.values[self._decimal_mark], typed.unit)
+        return Number(typed.values[mark], typed.unit)
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
         """A limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
         value, unit = self.number(cell, place, what, expected, percent=True)
         in_points = place.unit.percent
-        if (
-            unit.percent
-            or not (abs(value) > most_bare or (in_points and value))
-            or place.grid.shows_percent(place.row, place.column)
-        ):
+        if unit.percent or not (abs(value) > most_bare or (in_points and value)) or Entry(cell, place).shown.percent:
             return value
         if in_points and not abs(value) < 1:
             return value / 100

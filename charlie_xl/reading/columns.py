@@ -9,13 +9,14 @@ class Column(NamedTuple):
     kind: Literal["text", "money", "fraction", "number", "switch", "any"]
     help: str
     also: str = ""  # other names for the header, separated by commas
+    loosely: str = ""  # names that count only where nothing else gives this
 
 
 class Sheet(NamedTuple):
     name: str
     also: tuple[str, ...]
     columns: tuple[Column, ...]
-    required: tuple[tuple[str, ...], ...]  # one column of each group
+    required: tuple[tuple[str, ...], ...]  # one column of each group, for a row to be the header
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -32,10 +33,12 @@ COMPANIES = Sheet("Companies", ("Company",), (
     Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
     Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES),
     Column("market_cap", "Market cap", "money", "Fill this in if your values are for the whole company.",
-           "Mkt cap, MCap, Market capitalization, Market capitalisation"),
+           "Mkt cap, MCap, Market capitalization, Market capitalisation", "Current market cap, Market value of equity"),
     Column("price", "Price", "money", "Fill this in if your values are per share.",
            "Share price, Stock price, Current price, Last price, Price per share, Market price, Last, Px, "
-           "Close, Price today, Latest price, Current share price"),
+           "Close, Price today, Latest price, Current share price",
+           "Current, Now, Today, Spot, Spot price, CMP, LTP, Quote, Price now, Current stock price, Today's price, "
+           "Current market price, Last close, Closing price, Live price, Reference price, Current px"),
     Column("include", "Include", "switch", "Type no to leave it out for now. Blank means yes.", "Included"),
     Column("sector", "Sector", "text", "Optional. The Sectors sheet can cap each sector's total."),
     Column("min_weight", "Min weight", "fraction", "Optional. Always hold at least this much of it.",
@@ -46,23 +49,34 @@ COMPANIES = Sheet("Companies", ("Company",), (
     Column("current_weight", "Current weight", "fraction", "Optional. Its share of your capital today.",
            "Current allocation, Current wt, Portfolio weight"),
     Column("shares_held", "Shares held", "number", "Optional. In place of Current weight; needs Price.",
-           "Shares owned, Quantity, Qty"),
+           "Shares owned, Quantity, Qty", "Units held, Units owned, Current shares, My shares"),
     Column("fx_rate", "FX rate", "number", "Optional. What 1 of its currency is worth in your portfolio's.",
            "FX, Exchange rate"),
 ), (("company", "ticker"), ("market_cap", "price")))
 
 SCENARIOS = Sheet("Scenarios", ("Scenario",), (
     Column("company", "Company", "text", "The company's name or ticker.", _NAMES),
-    Column("scenario", "Scenario", "text", "A name for one way things may go.", "Scenario name, Case, Thesis, Outcome"),
+    Column("scenario", "Scenario", "text", "A name for one way things may go.", "Scenario name, Case, Thesis, Outcome",
+           "Scenarios, Cases"),
     Column("value", "Intrinsic value", "money", "What it is worth then, on the same basis as its price.",
            "Value, Target, Target price, Price target, Fair value, Valuation, IV, Value per share, "
-           "Intrinsic value per share, Fair value per share"),
-    Column("probability", "Probability", "fraction", "A company's probabilities add up to 100%.", PROBABILITIES),
+           "Intrinsic value per share, Fair value per share",
+           "Value/share, Fair value/share, Intrinsic value/share, IV/share, Per share, Per-share value, Price/share, "
+           "Implied price, Implied share price, Implied value, Implied value per share, Implied price per share, "
+           "Equity value per share, Equity value/share, Target share price, Target value, Future price, Exit price, "
+           "Scenario price, Scenario value, Estimated value, DCF value, DCF value per share, PT, TP, FV"),
+    Column("probability", "Probability", "fraction", "A company's probabilities add up to 100%.", PROBABILITIES,
+           "Odds, Weight, Weighting, Probability weight, Scenario probability, Scenario weight"),
     Column("state", "State", "text", "Optional. A state from the States sheet; then give a full set for each state.",
            "State of the world"),
     Column("ticker", "Ticker", "text", "Optional. In place of Company.", _TICKERS),
     Column("currency", "Currency", "text", "Optional. Checked against the company's.", _CURRENCIES),
-), (("company", "ticker"), ("scenario",), ("value",), ("probability",)))
+    Column("return", "Return", "fraction", "In place of a value: the gain over the whole horizon, such as -40%.", "",
+           "Total return, Implied return, Scenario return, Upside, Upside/downside, Implied upside, Gain, Gain/loss, "
+           "Change, Price change, Vs current, Vs price, Return vs current, Upside vs current, TSR, ROI"),
+    Column("multiple", "Multiple", "number", "In place of a value: as a multiple of today's price, such as 1.5x.", "",
+           "MOIC, Money multiple, Return multiple"),
+), (("company", "ticker"), ("scenario",), ("value", "return", "multiple"), ("probability",)))
 
 SETTINGS = Sheet("Settings", ("Setting",), (
     Column("setting", "Setting", "text", "The setting's name.", "Settings, Name, Parameter, Option"),
@@ -80,6 +94,11 @@ SECTORS = Sheet("Sectors", ("Sector",), (
     Column("max_weight", "Max weight", "fraction", "The most to put in the whole sector. Blank means no limit.",
            "Maximum weight, Max, Limit, Cap, Max allocation"),
 ), (("sector",), ("max_weight",)))
+
+COLUMNS = Sheet("Columns", (), (
+    Column("header", "Your header", "text", "A header or a label as you typed it, or the name of a sheet to ignore."),
+    Column("means", "Means", "text", "One of our headers, such as Price or Bear probability, or Ignore."),
+), (("header",), ("means",)))
 # fmt: on
 
-SHEETS = (COMPANIES, SCENARIOS, SETTINGS, STATES, SECTORS)
+SHEETS = (COMPANIES, SCENARIOS, SETTINGS, STATES, SECTORS, COLUMNS)

@@ -1,129 +1,150 @@
-"""The cells of company rows and their scenarios, made into the model's companies."""
+"""The one checker: the records of any layout, made into the model's companies."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ..errors import Problem
 from ..model.inputs import Company, Scenario
 from ..words import quoted
-from .cells import Cells, Number, as_text, is_blank, out_of_one
-from .company_rows import Draft
-from .layouts.long import Entry
+from .cells import Cells, Entry, as_text, is_blank
+from .columns import COMPANIES
+from .headers import key_of
 from .money import Money, basis_of, check_values, on_one_scale
-from .side_tables import PROBABILITY, is_no_limit
-from .table import Table, key_of
+from .outcomes import Outcomes, amount, split_cells
+from .probabilities import Probabilities
+from .records import CompanyRecord, Found, Measure
+from .side_tables import is_no_limit
 
 
-class CompanyReader:
-    def __init__(self, table: Table, drafts: list[Draft], reader: Cells) -> None:
-        self.table, self.drafts, self.reader = table, drafts, reader
+class Checker:
+    def __init__(
+        self, found: Found, records: list[CompanyRecord], default: Sequence[float] | None, reader: Cells
+    ) -> None:
+        """`default` is the setting Default probabilities."""
+        self.found, self.records, self.reader = found, records, reader
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
+        self.unpriced: set[str] = set()
+        self._included = [not (entry := r.given("include")) or reader.switch(*entry, "Include") for r in records]
+        for record in records:
+            split_cells(record)
+        self._outcomes = Outcomes(records, reader)
+        self._probabilities = Probabilities(default, found.no_probability, reader)
 
-    def _each(self) -> Iterator[Draft]:
-        """Each draft in turn, setting aside what goes wrong with one that is left out."""
-        for draft in self.drafts:
+    def _each(self) -> Iterator[tuple[CompanyRecord, bool]]:
+        """Each record and whether it is included, setting aside what goes wrong with one that is not."""
+        for record, included in zip(self.records, self._included, strict=True):
             before = len(self.reader.problems)
-            yield draft
-            if not draft.include:
+            yield record, included
+            if not included:
                 self.set_aside += self.reader.problems[before:]
                 del self.reader.problems[before:]
 
     def companies(self, states: Iterable[str], sectors: Iterable[str]) -> list[Company]:
         reader = self.reader
-        for draft in self.drafts:
-            draft.include = is_blank(draft.cells.get("include")) or reader.switch(*draft["include"], "Include")
-        for draft in self._each():
-            self._read_money(draft)
-        both = [(draft.prices, draft.values) for draft in self.drafts if len(draft.prices) == 2 and draft.include]
+        money = [self._money(record) for record, _ in self._each()]
+        both = [
+            pair for pair, used in zip(money, self._included, strict=True) if used and len(pair[0]) == 2 and pair[1]
+        ]
         side = basis_of(both, reader) if both else 1
         state_names, sector_names = ({key_of(name) or name: name for name in names} for names in (states, sectors))
         companies, borrowed = [], None
-        for draft in self._each():
-            shares = draft.prices[-1] if "price" in draft.cells and not is_blank(draft.cells["price"]) else None
-            if len(draft.prices) == 2:
-                draft.prices = [draft.prices[side]]
-            faulted = shares is draft.prices[0] and not draft.prices[0].amount > 0  # and reported as its price
-            price, values, scaled = on_one_scale(draft.prices[0], draft.values)
-            borrowed = borrowed or scaled
-            check_values(draft.name, draft.prices[0], draft.values, reader)
+        for (record, included), (prices, amounts) in zip(self._each(), money, strict=True):
+            share_price = prices[-1] if record.given("price") else None
+            price, basis = 1.0, prices[side if amounts else 1] if len(prices) == 2 else next(iter(prices), None)
+            values = [math.nan] * len(amounts)  # with no price, which was reported
+            if basis:
+                record.price_place = basis.place
+                price, values, scaled = on_one_scale(basis, amounts)
+                borrowed = borrowed or scaled
+                check_values(record.name, basis, amounts, reader)
+            else:
+                self.unpriced.add(record.name)
+            is_faulty = share_price is basis and not price > 0  # and reported as its price
             companies.append(
                 Company(
-                    draft.name,
+                    record.name,
                     price,
-                    self._scenarios(draft, values, state_names),
-                    ticker=as_text(draft.cells.get("ticker")) or None,
-                    currency=(shares or draft.prices[0]).currency,
-                    include=draft.include,
-                    sector=self._listed(draft["sector"], "Sector", sector_names) if "sector" in draft.cells else None,
-                    min_weight=self._limit(draft, "min_weight"),
-                    max_weight=self._limit(draft, "max_weight"),
-                    current_weight=self._limit(draft, "current_weight"),
-                    shares_held=self._shares(draft, shares),
-                    share_price=shares.amount if shares and not faulted else None,
-                    fx_rate=self._plain(draft, "fx_rate"),
+                    self._scenarios(record, price, values, state_names),
+                    ticker=as_text(record.fields["ticker"].cell) or None if "ticker" in record.fields else None,
+                    currency=(share_price or basis).currency if basis else None,
+                    include=included,
+                    sector=self._listed(record.given("sector"), "Sector", sector_names),
+                    min_weight=self._limit(record, "min_weight"),
+                    max_weight=self._limit(record, "max_weight"),
+                    current_weight=self._limit(record, "current_weight"),
+                    shares_held=self._shares(record, share_price),
+                    share_price=share_price.amount if share_price and not is_faulty else None,
+                    fx_rate=self._plain(record, "fx_rate"),
                 )
             )
         if borrowed:
             reader.warn(
                 "scale_assumed", borrowed, "only one header gives a scale; this column was read in the same scale."
             )
+        self._probabilities.warn()
         return companies
 
-    def _read_money(self, draft: Draft) -> None:
-        reader = self.reader
-        offered = [name for name in ("market_cap", "price") if name in self.table.columns]
-        currency = None if is_blank(draft.cells.get("currency")) else reader.text(*draft["currency"], "Currency")
-        for name in [name for name in offered if not is_blank(draft.cells.get(name))] or offered[:1]:
-            label = " or ".join(self.table.sheet.column(n).label for n in ([name] if name in draft.cells else offered))
-            draft.prices.append(
-                Money(reader.number(*draft[name], label, "a number above zero"), draft[name].place, currency)
-            )
-        for row in draft.scenarios:
-            number = reader.number(*row.value, "intrinsic value", "a number, zero or more")
-            draft.values.append(Money(number, row.value.place, row.currency))
+    def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
+        """Its market cap, its price or both; and those of its outcomes that are amounts."""
+        reader, stated = self.reader, record.given("currency")
+        currency = reader.text(*stated, "Currency") if stated else None
+        amounts = [self._outcomes.value(s) for s in record.scenarios if s.measure == Measure.VALUE]
+        offered = [name for name in ("market_cap", "price") if name in record.fields]
+        names = [name for name in offered if record.given(name)]
+        if not names and (amounts or not record.scenarios):
+            names = offered[:1]
+            reader.problems += [self.found.no_price] if self.found.no_price and amounts else []
+        prices = []
+        for name in names:
+            label = " or ".join(COMPANIES.column(n).label for n in ([name] if name in record.filled else offered))
+            prices.append(amount(record.fields[name], label, "a number above zero", currency, reader))
+        return prices, amounts
 
-    def _scenarios(self, draft: Draft, values: list[float], known_states: Mapping[str, str]) -> list[Scenario]:
-        states = [row.state and self._listed(row.state, "state", known_states) for row in draft.scenarios]
-        groups: dict[str | None, list[Number]] = {}
-        for row, state in zip(draft.scenarios, states, strict=True):
-            groups.setdefault(state, []).append(
-                self.reader.number(*row.probability, "probability", PROBABILITY, percent=True)
+    def _scenarios(
+        self, record: CompanyRecord, price: float, amounts: list[float], states: Mapping[str, str]
+    ) -> list[Scenario]:
+        relative = iter(self._outcomes.multiples([s for s in record.scenarios if s.measure != Measure.VALUE]))
+        absolute = iter(amounts)
+        # A faulty price is reported once, not again in each value.
+        unit = price if price > 0 else 1.0
+        values = [next(absolute) if s.measure == Measure.VALUE else unit * next(relative) for s in record.scenarios]
+        if amounts:
+            self._outcomes.doubt_moves(record, price, values)
+        named = [self._listed(scenario.state, "state", states) for scenario in record.scenarios]
+        groups: dict[str | None, list[int]] = {}
+        for index, state in enumerate(named):
+            groups.setdefault(state, []).append(index)
+        chances: dict[int, float] = {}
+        for rows in groups.values():
+            found = self._probabilities.of(
+                record.name, [record.scenarios[row] for row in rows], [values[row] for row in rows]
             )
-        chances = {state: iter(out_of_one(numbers)) for state, numbers in groups.items()}
-        return [
-            Scenario(row.name, value, next(chances[state]), state)
-            for row, value, state in zip(draft.scenarios, values, states, strict=True)
-        ]
+            chances.update(zip(rows, found, strict=True))
+        return [Scenario(s.name, values[row], chances[row], named[row]) for row, s in enumerate(record.scenarios)]
 
-    def _listed(self, found: Entry, what: str, known: Mapping[str, str]) -> str | None:
+    def _listed(self, found: Entry | None, what: str, known: Mapping[str, str]) -> str | None:
         """A state or a sector, spelt as its own sheet spells it."""
-        name = None if is_blank(found.cell) else self.reader.text(*found, what)
+        name = None if found is None or is_blank(found.cell) else self.reader.text(*found, what)
         return name and known.get(key_of(name) or name, name)
 
-    def _limit(self, draft: Draft, name: str) -> float | None:
-        if is_no_limit(draft.cells.get(name)):
+    def _limit(self, record: CompanyRecord, name: str) -> float | None:
+        if not (entry := record.given(name)) or is_no_limit(entry.cell):
             return None
-        return self.reader.fraction(
-            *draft[name],
-            self.table.sheet.column(name).label,
-            "a percentage",
-            most_bare=0.999 if name == "min_weight" else 1,
-        )
+        most = 0.999 if name == "min_weight" else 1
+        return self.reader.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
 
-    def _plain(self, draft: Draft, name: str) -> float | None:
-        if is_blank(draft.cells.get(name)):
-            return None
-        cell, place = draft[name]
-        return self.reader.number(cell, place, self.table.sheet.column(name).label, "a number").scaled(place)
+    def _plain(self, record: CompanyRecord, name: str) -> float | None:
+        entry = record.given(name)
+        return entry and self.reader.number(*entry, COMPANIES.column(name).label, "a number").scaled(entry.place)
 
-    def _shares(self, draft: Draft, price: Money | None) -> float | None:
-        held = self._plain(draft, "shares_held")
+    def _shares(self, record: CompanyRecord, price: Money | None) -> float | None:
+        held = self._plain(record, "shares_held")
         if price is not None or held is None:
             return held
         if not held:
             return None
         message = (
-            f"{quoted(draft.name)} has Shares held but no Price per share; give its Price, or a Current weight instead"
+            f"{quoted(record.name)} has Shares held but no Price per share; give its Price, or a Current weight instead"
         )
-        self.reader.refuse(draft["shares_held"].place, message)
+        self.reader.refuse(record.fields["shares_held"].place, message)
         return math.nan

@@ -2,17 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..errors import InputError, Problem
 
 HEAD_ROWS = 100  # a header is looked for in this many filled rows
+RESULT_MARK = "Written by Charlie XL"  # in B2 of a result sheet, which is ours to replace and is never input
 MAX_ROWS = 300_000
 MAX_CELLS = 3_000_000
-
-
-class Percent(float):
-    """A number shown with a percent sign, so 150% is not a slip for 1.5%."""
 
 
 @dataclass(frozen=True)
@@ -38,23 +35,86 @@ def column_letter(column: int) -> str:
     return column_letter((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
 
 
+class Area(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def address(self, fixed: str = "") -> str:
+        first = f"{fixed}{column_letter(self.left)}{fixed}{self.top}"
+        last = f"{fixed}{column_letter(self.right)}{fixed}{self.bottom}"
+        return first if first == last else f"{first}:{last}"
+
+    def on(self, sheet: str) -> str:
+        return f"{sheet_prefix(sheet)}{self.address('$')}"
+
+
+def sheet_prefix(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'!"
+
+
 class Grid:
     """The filled cells of one sheet, by row and then column, both ascending from 1."""
 
     def __init__(self, name: str, rows: Rows, merges: Sequence[tuple[int, int, int]] = ()) -> None:
         self.name, self.rows, self._merges = name, rows, merges
 
+    @property
+    def upright(self) -> "Grid":
+        """The sheet as the user sees it."""
+        return self
+
+    def on_sheet(self, area: Area) -> Area:
+        """Where `area` is in `upright`."""
+        return area
+
+    def cell(self, row: int, column: int) -> Cell:
+        return self.rows[row].get(column) if row in self.rows else None
+
     def address(self, row: int, column: int) -> str:
         return f"{column_letter(column)}{row}"
 
-    def shows_percent(self, row: int, column: int) -> bool:
-        return isinstance(self.rows[row].get(column), Percent)
+    def line(self, row: int) -> str:
+        return f"row {row}"
+
+    def shown_as(self, row: int, column: int) -> type[object]:
+        """Percent, Points or Times, for a number in such a format."""
+        return type(self.cell(row, column))
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:
         """For each filled row whose cell in `column` is merged into one above it, the row of that one."""
         spans = [(top, bottom) for left, top, bottom in self._merges if left == column and top >= first_row]
         last = max(self.rows, default=0) if spans else 0
         return {row: top for top, bottom in spans for row in range(top + 1, min(bottom, last) + 1) if row in self.rows}
+
+
+class Transposed(Grid):
+    """A sheet on its side, so that a layout for rows also reads columns. Addresses stay the sheet's own."""
+
+    def __init__(self, grid: Grid) -> None:
+        columns: Rows = {}
+        for row, cells in grid.rows.items():
+            for column, cell in cells.items():
+                columns.setdefault(column, {})[row] = cell
+        super().__init__(grid.name, dict(sorted(columns.items())))
+        self._grid = grid
+
+    @property
+    def upright(self) -> Grid:
+        return self._grid
+
+    def on_sheet(self, area: Area) -> Area:
+        return Area(area.left, area.top, min(area.right, 1_048_576), min(area.bottom, 16_384))
+
+    def address(self, row: int, column: int) -> str:
+        return self._grid.address(column, row)
+
+    def line(self, row: int) -> str:
+        return f"column {column_letter(row)}"
+
+    def shown_as(self, row: int, column: int) -> type[object]:
+        return self._grid.shown_as(column, row)
 
 
 def check_grid_size(name: str, rows: int, cells: int) -> None:
@@ -79,7 +139,8 @@ class Source(Protocol):
     @property
     def names(self) -> Sequence[str]: ...
 
-    def grid(self, name: str, head_only: bool = False) -> Grid: ...
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        """With `first`, rows after that many filled ones may be left out."""
 
 
 class Grids:
@@ -88,5 +149,5 @@ class Grids:
     def __init__(self, grids: Mapping[str, Grid]) -> None:
         self._grids, self.names = grids, list(grids)
 
-    def grid(self, name: str, head_only: bool = False) -> Grid:
+    def grid(self, name: str, first: int | None = None) -> Grid:
         return self._grids[name]

@@ -1,10 +1,12 @@
-"""Numbers typed as text: 225B, $1,234.50, 1.234,50, 1'234, 35 %, (5%)."""
+"""Numbers typed as text: 225B, $1,234.50, 1.234,50, 1'234, 35 %, (5%), 1.5x, ~$20, $120 (May 8)."""
 
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
+from .headers import YEARLY
 from .units import Unit, read_unit
 
 _PLAIN = re.compile(r"-?(\d+|\d+\.(\d\d?|\d{4,})|0\.\d+)", re.ASCII)
@@ -21,6 +23,8 @@ _FORMS = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
+_ABOUT = re.compile(r"^(?:[~\u2248\u223c]|(?:about|around|circa|approx\.?|ca?\.)) ?|^\*+|[*\u2020]+$", re.I)
+_REMARKED = re.compile(r"(.*\d[^()]*?) ?\(([^()]*)\)")
 _ALIKE = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u02bc": "'"})
 
 
@@ -33,6 +37,22 @@ class Typed(NamedTuple):
         return len(set(self.values.values())) > 1
 
 
+def _undecorated(text: str) -> str | None:
+    """Without "about", a footnote's mark, or a remark in brackets. None if the remark may change its meaning."""
+    text = " ".join(unicodedata.normalize("NFKC", text).translate(_ALIKE).split())
+    text = "".join(str(int(character)) if character.isdecimal() else character for character in text)
+    text = _ABOUT.sub("", _ABOUT.sub("", text))
+    text = re.sub(r"^(Rs|Rp|Fr|kr)\.", r"\1 ", text, flags=re.I)
+    if not (remarked := _REMARKED.fullmatch(text)):
+        return text
+    number, remark = remarked.groups()
+    if any(read_unit(remark) or ()):
+        return f"{number} {remark}"
+    units = (read_unit(word) for word in re.findall(r"[^\W\d_]{2,}", remark))
+    return None if YEARLY.search(remark) or any(unit and (unit.scale or unit.currency) for unit in units) else number
+
+
+@lru_cache(maxsize=4096)
 def parse_number(text: str) -> Typed | None:
     if len(text) > 100:
         return None
@@ -41,14 +61,14 @@ def parse_number(text: str) -> Typed | None:
     # NFKC would turn the 2 of "10²" into a digit.
     if any(character.isdigit() and not character.isdecimal() for character in text):
         return None
-    text = " ".join(unicodedata.normalize("NFKC", text).translate(_ALIKE).split())
+    text = _undecorated(text) or ""
     bracketed = re.fullmatch(r"([^\d()]*)\((.*\d.*)\)([^\d()]*)", text)
     match = _TYPED.fullmatch("".join(bracketed.groups()).strip() if bracketed else text)
     if match is None:
         return None
     signs = match["sign"] + match["late_sign"] + "-" * bool(bracketed)
     before, unit = read_unit(match["before"]), read_unit(f"{match['before']} {match['after']}".strip())
-    if len(signs) > 1 or unit is None or before is None or before.scale:
+    if len(signs) > 1 or unit is None or before is None or before.scale or before.times:
         return None
     values = {}
     for mark, form in _FORMS.items():

@@ -1,5 +1,6 @@
 """The one reader behind the formulas, the button and the command."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,17 +10,23 @@ from ..errors import InputError, Notice, Problem, Subject
 from ..model.inputs import Inputs
 from ..model.rules import check
 from ..model.settings import SETTINGS as KNOWN_SETTINGS
-from ..model.settings import Settings, check_settings, shown
-from ..words import listed, nearest, quoted
+from ..model.settings import Settings, check_setting, check_settings, shown
+from ..words import listed
+from . import advice, glossary
+from .book import Book
 from .cells import Cells, Place
-from .columns import COMPANIES, SCENARIOS, SECTORS, SETTINGS, SHEETS, STATES, Sheet
-from .companies import CompanyReader
-from .company_rows import CompanyRows, Draft
+from .columns import COLUMNS, SECTORS, SETTINGS, STATES, Sheet
+from .companies import Checker
 from .grid import Source
-from .layouts.wide import add_pairs
+from .headers import Glossary
+from .layouts.choose import find_companies
+from .listing import companies_among
+from .records import CompanyRecord, Found, Region
 from .side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states
 from .strays import find_strays
-from .table import Table, find_table, key_of
+from .table import Table
+
+_MOST_ALIKE = 3  # more problems than this of one kind in one column are one problem with the column
 
 
 @dataclass
@@ -29,28 +36,11 @@ class Reading:
     inputs: Inputs
     problems: list[Problem]
     notices: list[Notice]
-    tables: list[Table]
+    regions: list[Region]
     places: Places
-    drafts: Sequence[Draft] = ()
+    records: Sequence[CompanyRecord] = ()
     set_aside: Sequence[Problem] = ()
     overrides: Mapping[str, Any] = field(default_factory=dict)
-
-    def overridden(self, overrides: Mapping[str, Any]) -> "Reading":
-        """With settings given in the call. A cell that one replaces need not be readable."""
-        gone = {self._address(Subject("settings", name)) for name in overrides}
-        return replace(
-            self,
-            inputs=replace(self.inputs, settings=replace(self.inputs.settings, **overrides)),
-            problems=[
-                problem for problem in self.problems if not problem.cell or (problem.sheet, problem.cell) not in gone
-            ],
-            places={
-                subject: place
-                for subject, place in self.places.items()
-                if subject.table != "settings" or subject.key not in overrides
-            },
-            overrides=overrides,
-        )
 
     def study(self, optimizing: bool = True, compute: Callable[[Inputs], Study] | None = None) -> Study:
         """The answer, or an InputError with every problem at its cell."""
@@ -58,13 +48,13 @@ class Reading:
             if self.problems:
                 rules = (
                     check(self.inputs, optimizing=optimizing).problems
-                    if self.drafts
+                    if self.records
                     else check_settings(self.inputs.settings)
                 )
                 raise InputError(rules)
             study = (compute or (study_optimum if optimizing else study_holdings))(self.inputs)
         except InputError as error:
-            raise InputError(self._located(error.problems)) from None
+            raise InputError(_condensed(self._located(error.problems))) from None
         return study
 
     def remarks(self) -> list[Notice]:
@@ -75,160 +65,132 @@ class Reading:
         message = f"This run used {listed(given, 99)}, as given in the command, whatever the file says."
         return self.notices + [Notice("settings_overridden", message)] * bool(given)
 
+    def account(self) -> list[dict[str, Any]]:
+        """How each table was read, as the JSON's `read_as`."""
+        return [
+            {
+                "sheet": region.grid.name,
+                "range": region.area.address(),
+                "columns": [header._asdict() for header in region.headers if header.meaning],
+                "passed_over": [{"cell": h.cell, "header": h.header} for h in region.headers if not h.meaning],
+            }
+            for region in self.regions
+            if region.grid.name
+        ]
+
     def _address(self, subject: Subject | None) -> tuple[str, str]:
         place: Place | None = None
         if subject is not None and subject.table == "companies":
-            named = (draft for draft in self.drafts if draft.name == subject.key)
-            draft = self.drafts[subject.key] if isinstance(subject.key, int) else next(named)
-            place = draft.place(subject.field, subject.scenario)
+            named = (record for record in self.records if record.name == subject.key)
+            record = self.records[subject.key] if isinstance(subject.key, int) else next(named)
+            place = record.place(subject.field, subject.scenario)
         elif subject is not None:
             place = self.places.get(subject)
-        return (place.grid.name, place.grid.address(place.row, place.column)) if place else ("", "")
+        return (place.grid.name, place.address) if place else ("", "")
 
     def _located(self, problems: Sequence[Problem]) -> list[Problem]:
         """A cell that could not be read also breaks the model's rules: the reader's own words are the clearer."""
         found = list(dict.fromkeys(self.problems))
         unread = {(problem.sheet, problem.cell) for problem in found if problem.cell}
         aside = {(problem.sheet, problem.cell): problem for problem in self.set_aside}
-        for problem in problems:
+        causes = [problem for problem in problems if not self._is_unread(problem.subject)]
+        for problem in causes if causes or found else problems:
             sheet, cell = address = self._address(problem.subject)
             if address not in unread:
                 found.append(aside.get(address) or replace(problem, sheet=sheet, cell=cell))
-        order = {table.grid.name: index for index, table in enumerate(self.tables)}
+        order = {region.grid.name: index for index, region in enumerate(self.regions)}
         return sorted(found, key=lambda p: (order.get(p.sheet, -1), int("".join(filter(str.isdecimal, p.cell)) or 0)))
+
+    def _is_unread(self, subject: Subject | None) -> bool:
+        """Whether the reader left this field blank, as NaN, having said why at some other cell."""
+        if subject is None or subject.table != "companies" or not isinstance(subject.key, int):
+            return False
+        company = self.inputs.companies[subject.key]
+        if subject.field == "price" and any(s.value != s.value for s in company.scenarios):
+            return company.price > 0  # it may well have a downside
+        holder = company if subject.scenario is None else company.scenarios[subject.scenario]
+        value = getattr(holder, subject.field, None)
+        return company.include and value != value
+
+
+def _condensed(problems: list[Problem]) -> list[Problem]:
+    """One fault that fills a column, or that every company meets in one shared cell, is said once."""
+    kinds: dict[tuple[str, str, str], list[Problem]] = {}
+    for problem in problems:
+        wording = re.sub(r'"[^"]*"|[\d.,-]+', "", problem.message)
+        kinds.setdefault((problem.sheet, problem.cell.rstrip("0123456789"), wording), []).append(problem)
+    instead: dict[Problem, list[Problem]] = {}
+    for first, *rest in kinds.values():
+        cells = list(dict.fromkeys(problem.cell for problem in rest if problem.cell != first.cell))
+        if first.cell and rest and (not cells or len(cells) >= _MOST_ALIKE):
+            more = listed(cells, 10) if cells else f"{len(rest):,} more"
+            instead |= {problem: [] for problem in rest}
+            instead[first] = [replace(first, message=f"{first.message}. Likewise for {more}")]
+    return [kept for problem in problems for kept in instead.get(problem, [problem])]
 
 
 def _shown_setting(name: str, value: object) -> str:
     return "none" if value is None else shown(value, KNOWN_SETTINGS[name].kind)
 
 
-def read(source: Source) -> Reading:
-    tables: dict[str, Table] = {}
-    reader = Cells(lambda: _typed_numbers(tables))
-    for sheet in SHEETS:
-        if (name := _sheet_named(source, sheet, reader)) and (grid := source.grid(name)).rows:
-            tables[sheet.name] = find_table(grid, sheet)
-    pairs = _settle_layout(source, tables, reader)
-    usable = {}
-    for name, table in tables.items():
-        reader.problems += (faults := table.faults())
-        if not faults:
-            usable[name] = table
-            reader.notices += table.doubts() if name in (COMPANIES.name, SCENARIOS.name) else []
+def read(
+    source: Source,
+    overrides: Mapping[str, Any] | None = None,
+    columns: Mapping[str, str] | None = None,
+    *,
+    looks_around: bool = True,
+) -> Reading:
+    """`overrides` are settings given in the call, and `columns` what it says that headers mean."""
+    book, overrides, tables = Book(source, looks_around), overrides or {}, dict[Sheet, Table]()
+    found: Found | None = None
+    reader = Cells(lambda: _typed_numbers(tables, found))
+    names = {sheet: name for sheet in (SETTINGS, STATES, SECTORS, COLUMNS) if (name := book.named(sheet, reader))}
+    # A sheet of that name without our headers is the user's own.
+    if COLUMNS in names and not (table := book.table(names[COLUMNS], COLUMNS)).missing:
+        tables[COLUMNS] = table
+    elif COLUMNS in names and not table.columns:
+        del names[COLUMNS]
+    lines = glossary.read_lines(tables.get(COLUMNS), columns or {}, reader)
+    book.glossary, is_misnamed = Glossary({line.header: line.means for line in lines}), bool(reader.problems)
+    for sheet, name in names.items():
+        if sheet not in tables and name in book.names and book.grid(name).rows:
+            reader.problems += (faults := advice.faults(table := book.table(name, sheet)))
+            tables |= {} if faults else {sheet: table}
+    found, searched = (None, []) if is_misnamed and lines else find_companies(book, list(names.values()), reader)
 
     places: Places = {}
-    settings = read_settings(usable[SETTINGS.name], reader, places) if SETTINGS.name in usable else {}
-    states = read_states(usable[STATES.name], reader, places) if STATES.name in usable else {}
-    sectors = read_sectors(usable[SECTORS.name], reader, places) if SECTORS.name in usable else {}
-    find_strays(source, tables, reader)
-    inputs = Inputs((), Settings(**settings), states, sectors, portfolio_currency(places))
-    reading = Reading(inputs, reader.problems, reader.notices, list(tables.values()), places)
-    if COMPANIES.name not in usable:
+    settings = read_settings(tables[SETTINGS], reader, places, overrides) if SETTINGS in tables else {}
+    states = read_states(tables[STATES], reader, places) if STATES in tables else {}
+    sectors = read_sectors(tables[SECTORS], reader, places) if SECTORS in tables else {}
+    find_strays(book, [*searched, *tables.values()], found.regions if found else [], reader)
+    inputs = Inputs((), Settings(**{**settings, **overrides}), states, sectors, portfolio_currency(places))
+    regions = [*(found.regions if found else ()), *(tables[sheet].region() for sheet in names if sheet in tables)]
+    reading = Reading(inputs, reader.problems, reader.notices, regions, places, overrides=overrides)
+    if found is None:
         return reading
-    table, scenarios = usable[COMPANIES.name], usable.get(SCENARIOS.name)
-    rows = CompanyRows(table, reader, repeats_allowed=scenarios is not None and scenarios.grid is table.grid)
-    if pairs:
-        rows.take_wide(pairs)
-    elif scenarios:
-        rows.take_long(scenarios)
-    drafts = rows.companies()
-    builder = CompanyReader(table, drafts, reader)
-    companies = tuple(builder.companies(states, sectors))
-    if not drafts and not reader.problems:
-        reader.refuse(
-            table.corner._replace(row=table.row + 1),
-            "there are no companies; type one here",
-        )
-    if not (pairs or scenarios):
-        return reading  # that every company then lacks scenarios is no news
-    return replace(
-        reading, inputs=replace(reading.inputs, companies=companies), drafts=drafts, set_aside=builder.set_aside
+    reader.notices += glossary.unused(lines, book.glossary)
+    reading.records = companies_among(found, reader)
+    checker = Checker(found, reading.records, _usable_default(inputs.settings), reader)
+    companies = tuple(checker.companies(states, sectors))
+    if not companies and not reader.problems:
+        grid, area, *_ = found.regions[0]
+        reader.refuse(Place(grid, area.top + 1, area.left), "there are no companies; type one here")
+    reading.inputs = replace(inputs, companies=companies, unpriced=frozenset(checker.unpriced))
+    reading.set_aside = checker.set_aside
+    return reading
+
+
+def _usable_default(settings: Settings) -> Sequence[float] | None:
+    """Empty if it is faulty, which is then the one problem."""
+    return (
+        () if check_setting("default_probabilities", settings.default_probabilities) else settings.default_probabilities
     )
 
 
-def _sheet_named(source: Source, sheet: Sheet, reader: Cells) -> str | None:
-    exact = [name for name in source.names if key_of(name) == key_of(sheet.name)]
-    if len(exact) > 1:
-        reader.problems.append(
-            Problem(f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one", exact[1])
-        )
-    if exact:
-        return exact[0]
-    # A near name counts only with the right header: the user's own "Sector" notes are not ours to judge.
-    for name in source.names:
-        if (
-            nearest(name, [sheet.name, *sheet.also], 0.8)
-            and not find_table(source.grid(name, head_only=True), sheet).missing
-        ):
-            if key_of(name) in map(key_of, sheet.also):
-                return name
-            reader.problems.append(
-                Problem(f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it", name)
-            )
-    return None
-
-
-def _settle_layout(source: Source, tables: dict[str, Table], reader: Cells) -> list[str]:
-    """Find the companies and their scenarios. Returns the scenarios' names if the layout is wide."""
-    long = tables.get(SCENARIOS.name)
-    # A sheet of that name with hardly a known column is the user's own notes.
-    has_long = long is not None and len(long.columns) > 1 and (bool(long.missing) or any(long.body()))
-    if COMPANIES.name not in tables and not has_long:
-        wide = [
-            name for name in source.names if _stands_alone(find_table(source.grid(name, head_only=True), COMPANIES))
-        ]
-        if len(wide) > 1:
-            message = (
-                f"{listed([quoted(name) for name in wide])} each hold a table of companies; "
-                "name the one to use Companies"
-            )
-            reader.problems.append(Problem(message))
-            return []
-        if wide:
-            tables[COMPANIES.name] = find_table(source.grid(wide[0]), COMPANIES)
-    companies = tables.get(COMPANIES.name)
-    if companies is not None and not has_long:
-        flat = find_table(companies.grid, SCENARIOS)
-        if not flat.faults() and flat.row == companies.row:
-            tables[SCENARIOS.name] = flat
-            return []
-        if (pairs := add_pairs(companies)) or companies.problems:
-            tables.pop(SCENARIOS.name, None)
-            return pairs
-    elif companies is not None and not companies.missing and add_pairs(find_table(companies.grid, COMPANIES)):
-        reader.warn(
-            "column_ignored",
-            companies.corner,
-            "the scenario columns here were ignored, since the Scenarios sheet has rows.",
-        )
-    sheets = listed([quoted(name) for name in source.names], 8)
-    if companies is None:
-        alike = [name for name in source.names if not find_table(source.grid(name, head_only=True), COMPANIES).missing]
-        remedy = (
-            f"if {quoted(alike[0])} is it, rename it"
-            if alike
-            else "add one, with the columns Company and Market cap or Price"
-        )
-        message = f"there is no sheet Companies with data among {sheets}; {remedy}"
-        reader.problems.append(Problem(message))
-    if SCENARIOS.name not in tables and not (companies and companies.missing and len(source.names) == 1):
-        message = (
-            "there are no scenarios; add a sheet Scenarios with the columns Company, Scenario, Intrinsic value and "
-            'Probability, or put pairs of columns such as "Bear" and "Bear probability" beside the prices'
-        )
-        reader.problems.append(Problem(message))
-    return []
-
-
-def _stands_alone(table: Table) -> bool:
-    """Whether this one table gives both companies and scenarios, or plainly tries to."""
-    if table.missing:
-        return False
-    return not find_table(table.grid, SCENARIOS).missing or bool(add_pairs(table) or table.problems)
-
-
-def _typed_numbers(tables: Mapping[str, Table]) -> Iterator[str]:
+def _typed_numbers(tables: Mapping[Sheet, Table], found: Found | None) -> Iterator[str]:
     for table in tables.values():
         texts = {column.name for column in table.sheet.columns if column.kind == "text"}
         for _, cells in table.body():
             yield from (cell for name, cell in cells.items() if name not in texts and isinstance(cell, str))
+    for record in found.records if found else ():
+        yield from (entry.cell for entry in record.number_cells() if isinstance(entry.cell, str))

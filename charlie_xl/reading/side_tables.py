@@ -1,22 +1,23 @@
 """Settings, states and sectors: the two-column tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
-from ..errors import Subject
-from ..model.settings import SETTINGS, Setting
+from ..errors import Problem, Subject
+from ..model.settings import SETTINGS, Setting, check_setting
 from ..words import listed, nearest, quoted
-from .cells import Cells, Place, as_text, is_blank, out_of_one
-from .grid import Cell
-from .layouts.long import Entry, entry
+from .cells import Cells, Entry, Place, as_text, is_blank, out_of_one
+from .grid import DATE, Cell, Grid
+from .headers import key_of, read_header
 from .numbers import parse_number
-from .rows import is_prose, is_total
-from .table import Table, key_of, read_header
+from .parts import probability_list
+from .probabilities import PROBABILITY
+from .summaries import is_prose, is_summary
+from .table import Table
 from .units import tidy
 
 Places = dict[Subject, Place]
-PROBABILITY = "a number from 0 to 100%"
 _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
@@ -43,6 +44,8 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
             return None
     elif is_no_limit(cell) and not setting.default:
         return setting.default
+    if setting.kind == "probabilities":
+        return _read_probabilities(setting, cell, place, reader)
     if setting.kind == "fraction":
         most = 0.999 if setting.name in _SMALL else 1.0
         return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
@@ -50,13 +53,34 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
     return int(value) if setting.kind == "count" and value.is_integer() else value
 
 
+def _read_probabilities(setting: Setting, cell: Cell, place: Place, reader: Cells) -> tuple[float, ...]:
+    if parts := probability_list(cell):
+        return tuple(
+            out_of_one([reader.number(part, place, setting.label, PROBABILITY, percent=True) for part in parts])
+        )
+    if cell == DATE:
+        reader.refuse(
+            place, f"Excel turned {setting.label} into a date; type them with percent signs, as in 10%/20%/70%"
+        )
+    else:
+        reader.refuse_cell(cell, place, setting.label, setting.span.expected)
+    return ()
+
+
+def typed_setting(name: str, text: str) -> tuple[Any, list[Problem]]:
+    """A setting given as text in a call, read as its cell would be."""
+    reader = Cells()
+    value = read_setting(SETTINGS[name], text.strip() or None, Place(Grid("", {}), 1, 1), reader)
+    return value, [Problem(problem.message) for problem in reader.problems or check_setting(name, value)]
+
+
 def _named_rows(table: Table, reader: Cells) -> Iterator[tuple[str, Place, Entry]]:
     """Each row's name and value; totals and notes are passed over."""
     (first,), (second,) = table.sheet.required
     seen: dict[str, Place] = {}
     for row, cells in table.body():
-        label, value = entry(table, row, cells, first), entry(table, row, cells, second)
-        if is_total(label.cell) or (value.cell is None and is_prose(label.cell)):
+        label, value = table.entry(row, cells, first), table.entry(row, cells, second)
+        if is_summary(label.cell) or (value.cell is None and is_prose(label.cell)):
             continue
         if label.cell is None:
             if not (first == "state" and value.cell in (1, 100, "100%")):
@@ -68,7 +92,8 @@ def _named_rows(table: Table, reader: Cells) -> Iterator[tuple[str, Place, Entry
                 reader.refuse(label.place, f"{first} {quoted(name)} is also in row {earlier.row}; keep one of them")
 
 
-def read_settings(table: Table, reader: Cells, places: Places) -> dict[str, Any]:
+def read_settings(table: Table, reader: Cells, places: Places, overridden: Container[str]) -> dict[str, Any]:
+    """A cell that the call overrides need not be readable."""
     values: dict[str, Any] = {}
     for name, place, (cell, where) in _named_rows(table, reader):
         header = read_header(0, name)
@@ -85,7 +110,7 @@ def read_settings(table: Table, reader: Cells, places: Places) -> dict[str, Any]
                 reader.refuse(place, f"there is no setting {quoted(name)}; {hint}")
         elif setting.name in values:
             reader.refuse(place, f"{setting.label} is set twice; keep one of them")
-        else:
+        elif setting.name not in overridden:
             where = where._replace(unit=header.unit if any(header.unit) else where.unit)
             values[setting.name] = read_setting(setting, cell, where, reader)
             places[Subject("settings", setting.name)] = where

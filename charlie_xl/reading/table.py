@@ -1,65 +1,18 @@
 """Finding a table on a sheet: its header row, and which column is which."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import islice
-from typing import NamedTuple
 
-from ..errors import Notice, Problem
-from ..words import listed, nearest, quoted
-from .cells import Place, is_blank
-from .columns import COMPANIES, Sheet
-from .grid import HEAD_ROWS, Cell, Grid
-from .units import Unit, read_unit, tidy
+from .cells import Entry, Place, is_blank
+from .columns import Sheet
+from .grid import HEAD_ROWS, Area, Cell, Grid
+from .headers import Fit, Glossary, Header, match
+from .records import Meaning, Region
+from .units import read_unit, tidy
 
-_BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
-_NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
 _ONE_ONLY = ("price", "market_cap", "value")  # Price beside Current price may be the cost: no label outranks another
-# Headers too vague to act on, and the column that each may stand for.
-_HINTS = {
-    **dict.fromkeys(("max", "maximum", "limit", "cap"), "Max weight"),
-    **dict.fromkeys(("min", "minimum"), "Min weight"),
-    **dict.fromkeys(("weight", "allocation", "position", "holding"), "Current weight"),
-    **dict.fromkeys(("exclude", "excluded", "active"), "Include"),
-    "shares": "Shares held",
-}
-_UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
-
-
-def key_of(text: str) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", text.casefold())
-
-
-class Header(NamedTuple):
-    column: int
-    text: str
-    name: str  # without its unit
-    unit: Unit
-
-
-def read_header(column: int, cell: str) -> Header:
-    header = _split_unit(column, tidy(cell)[:200])
-    return _per_share(header) if _PER_SHARE.search(header.text) else header
-
-
-def _per_share(header: Header) -> Header:
-    return header._replace(unit=header.unit._replace(per_share=True))
-
-
-def _split_unit(column: int, text: str) -> Header:
-    for match in _BRACKETED.finditer(text):
-        if (unit := read_unit(match[1])) is not None and any(unit):
-            return Header(column, text, tidy(text.replace(match[0], " ")), unit)
-    for start in re.finditer(r"[ ,_]|(?=[%$€£])", text):
-        tail = text[start.start() :].replace("_", " ")
-        is_marked = _UNIT_MARK.search(tail) or tail.strip() in ("m", "bn", "pct")
-        if start.start() and is_marked and (unit := read_unit(tail)) is not None and any(unit):
-            return Header(column, text, text[: start.start()], unit)
-    return Header(column, text, text, Unit())
+_SPARE_ROWS = 200  # rows under a table in which a new one may be typed
 
 
 @dataclass
@@ -67,64 +20,71 @@ class Table:
     grid: Grid
     sheet: Sheet
     row: int  # of the header
-    columns: dict[str, Header] = field(default_factory=dict)
+    columns: dict[str, Header] = field(default_factory=dict)  # by our name, or by the meaning that a layout gave it
+    fits: dict[str, Fit] = field(default_factory=dict)
     others: list[Header] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    ignored: list[Header] = field(default_factory=list)  # because the user said so
+    twins: dict[str, Header] = field(default_factory=dict)  # a second header that is as good for a column
+    skipped: set[int] = field(default_factory=set)  # rows that a layout has used for something else
 
     @property
     def missing(self) -> list[tuple[str, ...]]:
         return [group for group in self.sheet.required if not any(name in self.columns for name in group)]
 
-    def problem(self, row: int, column: int, message: str) -> Problem:
-        return Place(self.grid, row, column).problem(message)
+    @property
+    def has_names(self) -> bool:
+        return self.sheet.required[0] not in self.missing
+
+    @property
+    def headers(self) -> list[Header]:
+        return sorted(
+            {header.column: header for header in (*self.others, *self.ignored, *self.columns.values())}.values()
+        )
 
     @property
     def corner(self) -> Place:
         """The header of its first known column."""
-        return Place(self.grid, self.row, min(self.columns.values()).column)
+        return self.place(min(self.columns.values() or self.others or [], default=None))
 
-    def faults(self) -> list[Problem]:
-        """What stops this table from being read."""
-        headers = sorted([*self.columns.values(), *self.others])
-        found = listed([quoted(header.text) for header in headers], 8)
-        problems = list(self.problems)
-        for group in self.missing:
-            wanted = " or ".join(self.sheet.column(name).label for name in group)
-            message = f"there is no column {wanted}" + (f" among {found}" if found else "") + "; add that header"
-            problems.append(self.problem(self.row, headers[0].column if headers else 1, message))
-        return problems
+    def place(self, header: Header | None, row: int | None = None) -> Place:
+        """The cell of `header`'s column in `row`, or the header itself."""
+        if header is None:
+            return Place(self.grid, self.row, 1)
+        return Place(self.grid, row or self.row, header.column, header.unit)
 
-    def doubts(self) -> Iterator[Notice]:
-        """Headers passed over or read loosely. A misspelt one would leave its limit silently off."""
-        absent = [column.label for column in self.sheet.columns if column.name not in self.columns]
-        for header in self.others:
-            label = nearest(header.name, absent, 0.8) or _HINTS.get(key_of(header.name))
-            if label in absent:
-                message = f"column {quoted(header.text)} was ignored; if it means {label}, call it that."
-                yield Notice("column_ignored", str(self.problem(self.row, header.column, message)))
-        first = min(self.columns.values())
-        for row, cells in self.grid.rows.items() if self.sheet is COMPANIES else ():
-            if row > self.row and cells.get(first.column) == first.text:
-                message = "the header comes again here, and the companies under it were included too."
-                yield Notice("column_assumed", str(self.problem(row, first.column, message)))
-        for header in self.columns.values():
-            if (match := _match(header, self.sheet)) and match[1] >= 2:
-                message = f"column {quoted(header.text)} was read as {self.sheet.column(match[0]).label}."
-                yield Notice("column_assumed", str(self.problem(self.row, header.column, message)))
+    def label(self, name: str) -> str:
+        return next((column.label for column in self.sheet.columns if column.name == name), name)
+
+    def take(self, name: str, header: Header) -> None:
+        """Give a column that was passed over a meaning. One that had it is passed over instead."""
+        self.drop(name)
+        self.others = [other for other in self.others if other.column != header.column]
+        self.columns[name] = header
+
+    def drop(self, name: str) -> None:
+        self.fits.pop(name, None)
+        self.twins.pop(name, None)
+        if name in self.columns:
+            self.others.append(self.columns.pop(name))
+
+    def entry(self, row: int, cells: dict[str, Cell], name: str) -> Entry:
+        return Entry(cells.get(name), self.place(self.columns[name], row))
+
+    def sample(self, header: Header, most: int = 200) -> list[Entry]:
+        """The filled cells of a column, from its first rows."""
+        rows = islice((row for row in self.grid.rows if row > self.row and row not in self.skipped), most)
+        found = (Entry(_tidied(self.grid.cell(row, header.column)), self.place(header, row)) for row in rows)
+        return [entry for entry in found if not is_blank(entry.cell) and entry.cell != header.text]
 
     def body(self) -> Iterator[tuple[int, dict[str, Cell]]]:
         """Each row under the header that has something in a known column, by column name."""
-        merged = {name: self.grid.merged_down(header.column, self.row + 1) for name, header in self.columns.items()}
-        places = [(name, header.column, merged[name]) for name, header in self.columns.items()]
-        rows = self.grid.rows
-        for row, cells in rows.items():
-            if row <= self.row:
+        places = [(name, h.column, self.grid.merged_down(h.column, self.row + 1)) for name, h in self.columns.items()]
+        for row, cells in self.grid.rows.items():
+            if row <= self.row or row in self.skipped:
                 continue
             values: dict[str, Cell] = {}
             for name, column, tops in places:
-                cell = rows.get(tops[row], {}).get(column) if row in tops else cells.get(column)
-                if isinstance(cell, str):
-                    cell = tidy(cell) or None
+                cell = _tidied(self.grid.cell(tops[row], column) if row in tops else cells.get(column))
                 if cell is not None:
                     values[name] = cell
             if values and not self._repeats_header(values):
@@ -133,51 +93,84 @@ class Table:
     def _repeats_header(self, values: dict[str, Cell]) -> bool:
         return len(values) > 1 and all(cell == self.columns[name].text for name, cell in values.items())
 
-
-@cache
-def _names(sheet: Sheet) -> dict[str, tuple[str, int]]:
-    """Each known header's column, and its rank: a column's own label outranks its other names."""
-    known = {key_of(other): (column.name, 1) for column in sheet.columns for other in column.also.split(",") if other}
-    return known | {key_of(column.label): (column.name, 0) for column in sheet.columns}
-
-
-def _match(header: Header, sheet: Sheet) -> tuple[str, int] | None:
-    names = _names(sheet)
-    if exact := names.get(key_of(header.name)):
-        return exact
-    remarked = names.get(key_of(_BRACKETED.sub("", header.name)))  # Price (at close)
-    is_other = any(_NOT_TODAYS.search(remark) for remark in _BRACKETED.findall(header.name))
-    return (remarked[0], remarked[1] + 2) if remarked and not is_other else None
-
-
-def _table_at(grid: Grid, sheet: Sheet, row: int) -> Table:
-    table, ranks, previous = Table(grid, sheet, row), dict[str, int](), 0
-    twins: dict[str, Header] = {}
-    for column, cell in grid.rows.get(row, {}).items():
-        if not isinstance(cell, str) or not (header := read_header(column, cell)).text:
-            continue
-        name, rank = _match(header, sheet) or ("", 0)
-        if name in sheet.required[0] and ranks.get(name) == rank and column > previous + 1 and not table.missing:
-            break  # a second table, or a spilled formula, beside the first
-        previous = column
-        if name and rank < ranks.get(name, 9):
-            twins.pop(name, None)
-            if name in ranks:
-                table.others.append(table.columns[name])
-                twins |= {name: table.columns[name]} if name in _ONE_ONLY and ranks[name] < 2 else {}
-            table.columns[name], ranks[name] = _per_share(header) if name == "price" else header, rank
-        else:
-            table.others.append(header)
-            if name and (rank == ranks[name] or (name in _ONE_ONLY and rank < 2)):
-                twins[name] = header
-    for name, header in twins.items():
-        first = table.columns[name]
-        message = (
-            f"{quoted(header.text)} and {quoted(first.text)} in {grid.address(row, first.column)} could each be "
-            f"the {sheet.column(name).label}; rename the one that is not"
+    def region(self, *sharing: "Table") -> Region:
+        """`sharing` are other readings of the same header, as when one table gives companies and scenarios."""
+        grid, meanings = self.grid, dict[int, list[str]]()
+        for table in (self, *sharing):
+            for name, header in table.columns.items():
+                meanings.setdefault(header.column, []).append(table.label(name))
+        headers = self.headers
+        last = max(row for row, cells in grid.rows.items() if row <= self.row or not meanings.keys().isdisjoint(cells))
+        spare = min(max(grid.rows) + _SPARE_ROWS, 1_048_576)
+        return Region(
+            grid.upright,
+            grid.on_sheet(Area(self.row, headers[0].column, max(last, self.row), headers[-1].column)),
+            [
+                Meaning(self.place(h).address, h.text, " and ".join(dict.fromkeys(meanings.get(h.column, ()))))
+                for h in headers
+            ],
+            [grid.on_sheet(Area(self.row, column, spare, column)) for column in meanings],
         )
-        table.problems.append(table.problem(row, header.column, message))
+
+
+def _tidied(cell: Cell) -> Cell:
+    """A rule drawn with dashes is as good as blank."""
+    if not isinstance(cell, str):
+        return cell
+    text = tidy(cell)
+    if len(text) > 4 and text[:2] == "**" == text[-2:]:
+        return text[2:-2]
+    return text if text and (len(text) < 3 or text.strip("-=:")) else None
+
+
+def table_at(grid: Grid, sheet: Sheet, row: int, glossary: Glossary) -> Table:
+    cells = grid.rows.get(row, {})
+    headers = [glossary.header(column, cell) for column, cell in cells.items() if isinstance(cell, str)]
+    return table_of(grid, sheet, row, [header for header in headers if header.text])
+
+
+def table_of(grid: Grid, sheet: Sheet, row: int, headers: list[Header]) -> Table:
+    table, previous = Table(grid, sheet, row), 0
+    for header in headers:
+        name, fit = match(header, sheet) or ("", Fit.LOOSE)
+        best = table.fits.get(name)
+        if name in sheet.required[0] and best == fit and header.column > previous + 1 and not table.missing:
+            break  # a second table, or a spilled formula, beside the first
+        previous = header.column
+        (table.ignored if header.is_ignored else table.others).append(header)
+        if not name:
+            continue
+        rival = table.columns.get(name)
+        if best is None or fit < best:
+            table.take(name, header.per_share() if name == "price" else header)
+            table.fits[name] = fit
+        else:
+            rival = header
+        if (
+            rival
+            and best is not None
+            and (best == fit or (name in _ONE_ONLY and {best, fit} == {Fit.LABEL, Fit.SYNONYM}))
+        ):
+            table.twins[name] = rival
+    _drop_needless(table)
     return table
+
+
+def _drop_needless(table: Table) -> None:
+    """A loose name gives way to any other in its group, and a Return to a value."""
+    for group in table.sheet.required[1:]:
+        present = sorted(
+            (name for name in group if name in table.fits), key=lambda name: table.fits[name] != Fit.RENAMED
+        )
+        for name in present:
+            is_outranked = table.fits[name] >= Fit.LOOSE and any(
+                table.fits.get(n, Fit.LOOSE) < Fit.LOOSE for n in present
+            )
+            if (name != present[0]) if "return" in group else is_outranked:
+                table.drop(name)
+    needed = {name for group in table.sheet.required for name in group}
+    for name in [name for name in table.twins if table.fits[name] >= Fit.LOOSE and name not in needed]:
+        table.drop(name)
 
 
 def _join_units_row(table: Table) -> None:
@@ -199,14 +192,24 @@ def _join_units_row(table: Table) -> None:
     table.row += 1
 
 
-def find_table(grid: Grid, sheet: Sheet) -> Table:
+def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:
     """At the first row that has every column needed, or else at the row that comes closest."""
-    best = Table(grid, sheet, 1)
+
+    def closeness(table: Table) -> tuple[bool, int, int]:
+        is_wide = len(table.headers) > 2  # "Company | Acme Capital" is a title
+        return is_wide and table.has_names, len(table.columns), len(table.others)
+
+    best, loosely = Table(grid, sheet, 1), None
     for row in islice(grid.rows, HEAD_ROWS):
-        table = _table_at(grid, sheet, row)
+        table = table_at(grid, sheet, row, glossary)
         if not table.missing:
-            _join_units_row(table)
-            return table
-        if (len(table.columns), len(table.others)) > (len(best.columns), len(best.others)):
+            if all(any(table.fits.get(name, Fit.LOOSE) < Fit.LOOSE for name in group) for group in sheet.required):
+                best, loosely = table, None
+                break
+            loosely = loosely or table
+        if closeness(table) > closeness(best):
             best = table
+    best = loosely or best
+    if best.has_names:
+        _join_units_row(best)
     return best

@@ -10,14 +10,18 @@ _SCALES = {
     word: scale
     for scale, words in (
         (1e3, "k thousand thousands 000 000s tsd"),
+        (1e4, "万 萬"),
+        (1e5, "lakh lakhs"),
         (1e6, "m mm mn mln mil mio million millions"),
+        (1e7, "cr crore crores"),
+        (1e8, "億 亿"),
         (1e9, "b bn bln bil mrd billion billions"),
         (1e12, "t tn trn trillion trillions"),
     )
     for word in words.split()
 }
-_FILLER = frozenset({"in", "of", "s", "per", "share"})
-_TOKEN = re.compile(r"[A-Za-z]{0,2}\$|[^\W\d_]+|000s?|[^\s.,'\u2019/]")
+_FILLER = frozenset({"in", "of", "s", "per", "share", "sh", "shr"})
+_TOKEN = re.compile(r"[A-Za-z]{0,2}\$|[万萬億亿円元]|[^\W\d_]+|000s?|[^\s.,'\u2019/]")
 
 
 def tidy(text: str) -> str:
@@ -32,10 +36,13 @@ class Unit(NamedTuple):
     currency: str | None = None
     percent: bool = False
     per_share: bool = False  # only a header says this
+    times: bool = False
 
 
 def read_unit(text: str) -> Unit | None:
     """What "$m", "USD billions" or "%" says; None if any of it is not a unit."""
+    if text.strip() in ("x", "X", "\u00d7"):
+        return Unit(times=True)
     scale, currency, percent = None, None, False
     for token in _TOKEN.findall(text):
         for word in _unglued(token):

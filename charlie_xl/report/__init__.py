@@ -6,7 +6,7 @@ from datetime import datetime
 from ..analysis.study import Study
 from ..errors import Notice
 from ..reading.grid import Source
-from ..reading.table import Table
+from ..reading.records import Region
 from ..words import quoted
 from .allocation import allocation_page
 from .common import Report
@@ -25,7 +25,7 @@ _PAGES: dict[str, Callable[[Report], Page]] = {
 
 
 def report_pages(
-    study: Study, tables: Sequence[Table], when: datetime, book: Source, taken: Sequence[str] = ()
+    study: Study, regions: Sequence[Region], when: datetime, book: Source, taken: Sequence[str] = ()
 ) -> list[Page]:
     """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
     wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.trades)}
@@ -39,7 +39,7 @@ def report_pages(
                 study.remarks.append(
                     Notice("sheet_name_taken", f"Your own sheet {role} was left alone; ours is {quoted(name)}.")
                 )
-    report = Report(study, tables, when, names)
+    report = Report(study, regions, when, names)
     pages = [_PAGES[role](report) for role in names]
     for page in pages:
         record_filled(page)

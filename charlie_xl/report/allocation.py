@@ -6,17 +6,20 @@ formulas that point here keep their meaning.
 
 from ..analysis.entry import Entry
 from ..analysis.study import Study
+from ..reading.grid import Area
 from ..solver.solve import chooses_holdings
-from .common import FIGURES, LAST_COLUMN, WEIGHTS_CHART, Report, condensed, settings_line, start_page
-from .page import ALARM, GREY, NOTE, PALE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+from .common import FIGURES, WEIGHTS_CHART, Report, condensed, settings_line, start_page
+from .page import ALARM, GREY, NOTE, PALE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
 
 _LARGEST = 10
+_WIDTHS = (13, 12, 11, 11, 13, 12, 16, 13, 10, 10, 10)  # from column C
 _WARNING = Style(color="7A2E0E", fill="FFF4E5")
 
 
 def allocation_page(report: Report) -> Page:
     study = report.study
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
+    page.widths[2:] = _WIDTHS
     _headline(page, study)
     page.paragraph(settings_line(study) if study.solved else "", NOTE)
     page.heights[page.row - 1] += 10
@@ -32,7 +35,7 @@ def allocation_page(report: Report) -> Page:
 def _headline(page: Page, study: Study) -> None:
     today = study.current
     labels = ["Per round of your scenarios", "Optimal" if study.solved else "Today", *["Today"] * bool(today)]
-    page.header(*labels, *[""] * (LAST_COLUMN - 1 - len(labels)))
+    page.header(*labels, *[""] * (len(page.widths) - 1 - len(labels)))
     for figure in FIGURES:
         value, lead = figure.of(study.portfolio), figure.name in ("ExpectedGain", "WorstCase")
         style = Style(bold=lead, size=13 if lead else 11, fill=PALE if lead else None)
@@ -40,7 +43,7 @@ def _headline(page: Page, study: Study) -> None:
         cells = [Styled(figure.label, style), percent_cell(value, colored)]
         cells += [percent_cell(figure.of(today), style._replace(color=GREY, bold=False))] if today else []
         cells.append(words_cell(figure.meaning(study.portfolio), NOTE._replace(fill=style.fill)))
-        row = page.line(*cells, *[Styled(None, style)] * (lead * (LAST_COLUMN - 1 - len(cells))))
+        row = page.line(*cells, *[Styled(None, style)] * (lead * (len(page.widths) - 1 - len(cells))))
         page.heights[row] = 21 if lead else 16
         page.names[f"Charlie_{figure.name}"] = Area(row, 3, row, 3)
 
@@ -56,28 +59,38 @@ def _largest(page: Page, study: Study) -> None:
     if rest:  # not charted: their total would dwarf the rest
         page.line(f"{len(rest):,} others, listed below", percent_cell(sum(weight for _, weight in rest)))
     page.row = top + _LARGEST + 3
-    page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, LAST_COLUMN)))
+    page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, len(page.widths))))
 
 
 def _every_company(page: Page, study: Study) -> None:
-    note = "In the order you typed them."
+    note = "In the order you typed them. On the right is what was read: check it against what you meant."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
         if chooses_holdings(study.case.inputs.settings):
             note += " With Max holdings or Min position, that price is only a guide."
     page.heading("Every company", note)
-    labels = ["Why", ""] * bool(study.solved) + ["", "Entry price", "From today", ""] * bool(study.entries)
-    top = page.header("Company", "Weight", *labels, texts=(0, 2))
+    labels = ["Why" * bool(study.solved), "", "", *(["Entry price", "From today"] if study.entries else ["", ""]), ""]
+    top = page.header("Company", "Weight", *labels, "Price", "Expected", "Worst", "Best", texts=(0, 2))
+    unpriced = study.case.inputs.unpriced
     for name, weight in study.portfolio.weights.items():
-        why = [words_cell(study.reasons[name]), None, None] if study.solved else []
-        page.line(name, percent_cell(weight), *why, *_entry(study.entries.get(name)))
+        why = [words_cell(study.reasons[name]) if study.solved else None, None, None]
+        entry = _entry(study.entries.get(name), name not in unpriced)
+        typed = study.typed.get(name)
+        as_read = (
+            [amount_cell(None if name in unpriced else typed.price), *map(_return_cell, typed[1:])] if typed else []
+        )
+        page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *as_read)
     page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
 
 
-def _entry(entry: Entry | None) -> list[Styled]:
+def _return_cell(gain: float) -> Styled:
+    return Styled(gain, Style("+0.0%;-0.0%;0%", color=GREY, align="right"))
+
+
+def _entry(entry: Entry | None, is_priced: bool) -> list[Styled]:
     if entry is None:
         return []
     if entry.price is None:
         return [Styled("at no price", Style(color=GREY, align="right"))]
-    cells = [amount_cell(entry.price), percent_cell(entry.price / entry.today - 1, signed=True)]
+    cells = [amount_cell(entry.price if is_priced else None), percent_cell(entry.price / entry.today - 1, signed=True)]
     return cells if entry.has_downside else [*cells, words_cell("no downside left", NOTE)]

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..errors import Notice
 from ..model.settings import SETTINGS, shown
-from ..reading.table import Table
-from ..words import odds, percent
-from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width, sheet_prefix
+from ..reading.grid import RESULT_MARK, sheet_prefix
+from ..reading.records import Region
+from ..words import listed, odds, percent, quoted
+from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width
 from .staleness import CHANGED, checks
 
-MARK = "Written by Charlie XL"  # in B2: how a later run knows that it may replace the sheet
 LAST_COLUMN = 9
 CHECK_COLUMN = 26
 NUMBER_WIDTH = 15
@@ -27,7 +27,7 @@ CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
 
 class Report(NamedTuple):
     study: Study
-    tables: Sequence[Table]
+    regions: Sequence[Region]
     when: datetime
     names: Mapping[str, str]  # each role's sheet
 
@@ -76,11 +76,12 @@ def start_page(report: Report, role: str, title: str, first_width: float = 30) -
     page = Page(report.names[role], [2, name_width(names, first_width), *[NUMBER_WIDTH] * (LAST_COLUMN - 2)])
     page.title(title)
     stamp = (
-        f"{MARK} on {report.when:%Y-%m-%d at %H:%M}. Each run replaces this sheet, so keep your own work on another."
+        f"{RESULT_MARK} on {report.when:%Y-%m-%d at %H:%M}. Each run replaces this sheet, "
+        "so keep your own work on another."
     )
     page.line(Styled(stamp, NOTE))
     if role == "Allocation":
-        for row, check in enumerate(checks(report.tables), 2):
+        for row, check in enumerate(checks(report.regions), 2):
             page.cells[row, CHECK_COLUMN] = Styled(check)
     home = sheet_prefix(report.names["Allocation"]) * (role != "Allocation")
     changed = Formula(f'IF(SUM({home}$Z:$Z)>0,"{CHANGED}","")', "")
@@ -103,6 +104,22 @@ def settings_line(study: Study) -> str:
         ),
     }
     return f"Settings: {'; '.join(parts + [f'{what}: {count:,}' for what, count in counts.items() if count])}."
+
+
+def account_lines(read_as: Sequence[Mapping[str, Any]]) -> list[str]:
+    """How each table was read, for a terminal or a message box."""
+    lines = []
+    for table in read_as:
+        columns = [
+            column["header"]
+            if column["header"] == column["meaning"]
+            else f"{quoted(column['header'])} as {column['meaning']}"
+            for column in table["columns"]
+        ]
+        lines.append(f"Read {table['sheet']}!{table['range']}: {'; '.join(columns)}.")
+        if table["passed_over"]:
+            lines[-1] += f" Passed over: {listed([quoted(column['header']) for column in table['passed_over']], 20)}."
+    return lines
 
 
 def condensed(notices: Sequence[Notice], most: int = 3) -> list[str]:

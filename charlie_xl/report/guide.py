@@ -12,6 +12,7 @@ _SECTIONS = {
         ("Scenarios", "For each company, a few ways things may go: what it is then worth, and how likely that is."),
         ("Settings", "Your limits. Each has a line of explanation, and all may stay blank."),
         ("States, Sectors", "Optional: states of the world that companies share, and a cap on each sector."),
+        ("Columns", "Optional: if you paste in a table of your own, say here what its headers mean."),
     ),
     "What to press": (
         ("With the add-in", "Optimize, on the Charlie XL tab. On Windows, =KELLY_ALLOC() also works in any cell."),

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 from ..model import settings as model
 from ..model.inputs import Company, Inputs, Scenario
-from ..reading.columns import COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
-from ..reading.grid import column_letter
+from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
+from ..reading.grid import Area, column_letter
 from .page import (
     GREY,
     HEADER,
     NOTE,
-    Area,
     Formula,
     ListTable,
     Page,
@@ -54,7 +53,7 @@ _FORMULAS = {
 
 def input_pages(inputs: Inputs) -> list[Page]:
     pairs = [(company, scenario) for company in inputs.companies for scenario in company.scenarios]
-    helped = len(pairs) <= _HELPED_UP_TO
+    helped = len(pairs) <= _HELPED_UP_TO and not inputs.unpriced
 
     def returns(company: Company, scenario: Scenario) -> tuple[float, float]:
         gain = scenario.value / company.price - 1 if company.price else math.nan
@@ -69,15 +68,27 @@ def input_pages(inputs: Inputs) -> list[Page]:
         COMPANIES.columns,
         "One row for each company. Give a Market cap or a Price; the rest is optional. "
         "Type under the last row to add one.",
-        [[*_company_row(company), *totals(company)] for company in inputs.companies],
+        [[*_company_row(company, company.name in inputs.unpriced), *totals(company)] for company in inputs.companies],
         ("Expected return", "Probability total") * helped,
         spare=10,
     )
     scenarios = _table_page(
         SCENARIOS,
-        SCENARIOS.columns[:5],
-        "Values are in the same units as the company's Market cap or Price. Each company needs one below it.",
-        [[company.name, s.name, s.value, s.probability, s.state, *returns(company, s)] for company, s in pairs],
+        [*SCENARIOS.columns[:2], SCENARIOS.column("return" if inputs.unpriced else "value"), *SCENARIOS.columns[3:5]],
+        "Returns are over the whole horizon. Each company needs one below zero."
+        if inputs.unpriced
+        else "Values are in the same units as the company's Market cap or Price. Each company needs one below it.",
+        [
+            [
+                company.name,
+                s.name,
+                returns(company, s)[0] if inputs.unpriced else s.value,
+                s.probability,
+                s.state,
+                *returns(company, s),
+            ]
+            for company, s in pairs
+        ],
         ("Return", "Overall chance") * helped,
         spare=30,
     )
@@ -99,14 +110,20 @@ def input_pages(inputs: Inputs) -> list[Page]:
         "Optional. The most to put in each sector. List every sector that Companies uses.",
         [[*item] for item in inputs.sectors.items()],
     )
-    return [companies, scenarios, _settings_page(inputs.settings), states, sectors]
+    columns = _table_page(
+        COLUMNS,
+        COLUMNS.columns,
+        "Optional. What your own headers mean, such as Kurs and Price. Ignore skips a column.",
+        [],
+    )
+    return [companies, scenarios, _settings_page(inputs.settings), states, sectors, columns]
 
 
-def _company_row(company: Company) -> list[Value]:
+def _company_row(company: Company, is_unpriced: bool) -> list[Value]:
     per_share = company.share_price == company.price
     given: dict[str, Value] = {
         "company": company.name,
-        "market_cap": None if per_share else company.price,
+        "market_cap": None if per_share or is_unpriced else company.price,
         "price": company.share_price,
         "include": "yes" if company.include else "no",
     }
@@ -128,6 +145,8 @@ def _input(value: Value, kind: str) -> Styled:
     )
     if kind == "fraction" and isinstance(value, float) and round(value, 3) != value:
         number_format = "0.0#######%"
+    if kind == "probabilities":
+        number_format = "@"  # or Excel would turn 10/20/70 into a date
     if kind == "amount":
         number_format = amount_format(1e4)
     return Styled(_known(value), _INPUT._replace(number_format=number_format, align="right"))
@@ -157,7 +176,7 @@ def _table_page(
     widths: list[float] = []
     for index, column in enumerate(columns):
         least = 21 if column.kind == "money" and column.name != "price" else max(len(column.label) + 4, 12)
-        wide = index == 0 or column.name in ("scenario", "state", "sector")
+        wide = index == 0 or column.name in ("scenario", "state", "sector", "means")
         widths.append(
             name_width([str(row[index] or "") for row in rows], 20 if wide else least)
             if column.kind == "text"
@@ -209,13 +228,15 @@ def _settings_page(settings: model.Settings) -> Page:
             value = "none" if value is None else value
         elif value == setting.default:
             value = None
+        elif setting.kind == "probabilities":
+            value = model.shown(value, setting.kind)
         typed = _input(value, "count" if setting.kind == "switch" else setting.kind)
         label = Styled(setting.label, Style(align="left", indent=True, boxed=True))
         row = page.line(label, typed, Styled(setting.blank, remark), Styled(setting.help, remark), left=1)
         area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
         if setting.kind == "switch":
             page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
-        elif name != "max_leverage":
+        elif name != "max_leverage" and setting.kind != "probabilities":
             limits = [f"{bound:.12G}" for bound in (round(setting.span.low, 9), min(setting.span.high, 1e30))]
             page.validations.append(Validation(area, "", "decimal", limits, error))
     page.table = ListTable("Settings", Area(HEADER_ROW, 1, page.row - 1, 4))

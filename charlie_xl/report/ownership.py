@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from functools import reduce
 from itertools import groupby
+from operator import or_
 
 from ..errors import InputError, Problem
 from ..reading.cells import Place
-from ..reading.grid import Grid, Source
-from .common import CHECK_COLUMN, LAST_COLUMN, MARK
+from ..reading.grid import HEAD_ROWS, RESULT_MARK, Grid, Source
+from .common import CHECK_COLUMN
 from .page import Page, Styled
 
 MOVE_IT = "each run replaces this sheet, so move that to another sheet, or rename this one to keep it as it is"
-_OUR_COLUMNS = 2 ** (LAST_COLUMN + 1) - 4
+_UNRECORDED = 2**16 - 4  # columns B to O, for a sheet whose record is gone
 
 
 def home(role: str, book: Source, taken: Sequence[str]) -> tuple[str, bool]:
@@ -23,7 +25,7 @@ def home(role: str, book: Source, taken: Sequence[str]) -> tuple[str, bool]:
     ]
     for option in options:
         name = present.get(option.casefold())
-        if name is not None and _is_ours(book.grid(name, head_only=True)):
+        if name is not None and _is_ours(book.grid(name, HEAD_ROWS)):
             _refuse_additions(book.grid(name))
             return name, True
     used = {*present, *map(str.casefold, taken)}
@@ -35,7 +37,7 @@ def _is_ours(grid: Grid) -> bool:
         (row, column)
         for row, cells in grid.rows.items()
         for column, cell in cells.items()
-        if str(cell).startswith(MARK)
+        if str(cell).startswith(RESULT_MARK)
     ]
     if marks and marks[0] != (2, 2):
         message = (
@@ -50,18 +52,18 @@ def record_filled(page: Page) -> None:
     """Note in a hidden cell which cells we filled: for each run of rows, its length and a bit for each column."""
     masks = [0] * max(row for row, _ in page.cells)
     for (row, column), cell in page.cells.items():
-        if cell.value is not None and column <= LAST_COLUMN:
+        if cell.value is not None and column < CHECK_COLUMN:
             masks[row - 1] |= 1 << column
     record = " ".join(f"{len(list(run))}x{mask}" for mask, run in groupby(masks))
     page.hidden_column = CHECK_COLUMN
-    page.cells[1, CHECK_COLUMN] = Styled(record if len(record) <= 8000 else f"{len(masks)}x{_OUR_COLUMNS}")
+    page.cells[1, CHECK_COLUMN] = Styled(record if len(record) <= 8000 else f"{len(masks)}x{reduce(or_, masks)}")
 
 
 def _refuse_additions(grid: Grid) -> None:
     runs = re.findall(r"(\d{1,5})x(\d{1,5})", str(grid.rows.get(1, {}).get(CHECK_COLUMN))[:8000])
     masks = [int(mask) for length, mask in runs for _ in range(int(length))]
     for row, cells in grid.rows.items():
-        mask = _OUR_COLUMNS if not runs else masks[row - 1] if row <= len(masks) else 0
+        mask = _UNRECORDED if not runs else masks[row - 1] if row <= len(masks) else 0
         for column in cells:
             if column != CHECK_COLUMN and not mask >> column & 1:
                 message = f"this cell holds something that we did not put there; {MOVE_IT}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ..reading.grid import column_letter
+from ..reading.grid import Area
 from ..words import amount_decimals, decimals
 
 ACCENT, PALE, INK, GREY, ALARM, WHITE = "1F4E79", "E8EFF7", "222222", "6B7280", "B42318", "FFFFFF"
@@ -44,25 +44,6 @@ Value = str | float | Formula | None
 class Styled(NamedTuple):
     value: Value
     style: Style = PLAIN
-
-
-class Area(NamedTuple):
-    top: int
-    left: int
-    bottom: int
-    right: int
-
-    def address(self, fixed: str = "") -> str:
-        first = f"{fixed}{column_letter(self.left)}{fixed}{self.top}"
-        last = f"{fixed}{column_letter(self.right)}{fixed}{self.bottom}"
-        return first if first == last else f"{first}:{last}"
-
-    def on(self, sheet: str) -> str:
-        return f"{sheet_prefix(sheet)}{self.address('$')}"
-
-
-def sheet_prefix(sheet: str) -> str:
-    return "'" + sheet.replace("'", "''") + "'!"
 
 
 class Chart(NamedTuple):

@@ -8,9 +8,10 @@ import numpy as np
 from ..analysis.portfolio import BREAK_EVEN, Portfolio
 from ..analysis.study import Study
 from ..analysis.worst import Outcome
+from ..reading.grid import Area
 from ..words import odds, percent, typed_percent
 from .common import KELLY_CHART, LAST_COLUMN, RETURNS_CHART, Report, start_page
-from .page import ACCENT, ALARM, NOTE, Area, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+from .page import ACCENT, ALARM, NOTE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
 
 LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 PERCENTILES = {1: "1st", 5: "5th", 25: "25th", 50: "50th (median)", 75: "75th", 95: "95th", 99: "99th"}

@@ -7,27 +7,27 @@ inside a long text, so the line only ever says that something changed, never tha
 import math
 from collections.abc import Iterator, Sequence
 
-from ..reading.grid import Cell, Unusable
-from ..reading.table import Table
-from .page import Area, Formula
+from ..reading.grid import Area, Cell, Unusable
+from ..reading.records import Region
+from .page import Formula
 
 CHANGED = "Your inputs have changed since this was computed. Run Optimize again."
-_SPARE_ROWS = 200  # new rows typed under a table count too
 _ALPHABET = "0123456789.,%-ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _LETTERS = 10
 _SPELT_UP_TO = 1000  # rows; past this only the lengths of texts are compared, to keep Excel quick
 
 
-def checks(tables: Sequence[Table]) -> Iterator[Formula]:
-    """One formula for each column: 0 while it is as it was read, else 1."""
-    for table in tables:
-        last = min(max(table.grid.rows) + _SPARE_ROWS, 1_048_576)
-        for header in table.columns.values():
-            column = header.column
-            cells = {row: line[column] for row, line in table.grid.rows.items() if row >= table.row and column in line}
-            if all(map(_is_summable, cells.values())):
-                tests = _tests(Area(table.row, column, last, column).on(table.grid.name), cells, last - table.row)
-                yield Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0)
+def checks(regions: Sequence[Region]) -> Iterator[Formula]:
+    """One formula for each column of cells that was read: 0 while it is as it was, else 1."""
+    for grid, _, _, watched in regions:
+        for top, left, bottom, right in watched:
+            for column in range(left, right + 1):
+                cells = {
+                    row: line[column] for row, line in grid.rows.items() if top <= row <= bottom and column in line
+                }
+                if all(map(_is_summable, cells.values())):
+                    tests = _tests(Area(top, column, bottom, column).on(grid.name), cells, bottom - top)
+                    yield Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0)
 
 
 def _is_summable(cell: Cell) -> bool:

@@ -116,9 +116,9 @@ def test_a_headless_run_keeps_the_macros_the_ribbon_and_the_spilling_formulas(xl
     before = parts_of(xlsm)
     optimize_file(xlsm)
     after = parts_of(xlsm)
-    for part in ("xl/vbaProject.bin", RIBBON, "_rels/.rels", "xl/metadata.xml", "xl/worksheets/sheet11.xml"):
+    for part in ("xl/vbaProject.bin", RIBBON, "_rels/.rels", "xl/metadata.xml", "xl/worksheets/sheet12.xml"):
         assert after[part] == before[part]
-    assert re.search(rb'cm="1" t="str"><f t="array" ref="B4:C10">KELLY_ALLOC\(', after["xl/worksheets/sheet11.xml"])
+    assert re.search(rb'cm="1" t="str"><f t="array" ref="B4:C10">KELLY_ALLOC\(', after["xl/worksheets/sheet12.xml"])
     names = [re.findall(rb'codeName="(\w+)"', parts["xl/worksheets/sheet7.xml"]) for parts in (before, after)]
     assert names[0] == names[1] != []
     assert validator_errors(xlsm) == []

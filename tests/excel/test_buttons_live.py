@@ -9,6 +9,7 @@ import xlwings as xw
 from charlie_xl import optimize_file
 from charlie_xl.excel import buttons, live_read
 from charlie_xl.excel.live_read import LiveBook
+from charlie_xl.reading.formats import Percent
 from charlie_xl.reading.grid import DATE, error_cell
 
 from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, paper_sheets, write_book
@@ -32,7 +33,7 @@ def test_optimize_writes_what_the_command_writes_and_they_take_turns(office, liv
     assert named(by_button, "Charlie_WorstCase").value == pytest.approx(-0.9047802, abs=1e-7)
     for path in (by_button, by_command):
         book = openpyxl.load_workbook(path)
-        assert book.sheetnames[6:10] == list(OUTPUT_SHEETS)
+        assert book.sheetnames[7:11] == list(OUTPUT_SHEETS)
         assert [len(book[sheet]._charts) for sheet in OUTPUT_SHEETS] == [1, 2, 0, 0]
     assert live.app.writes == 2 * len(OUTPUT_SHEETS)  # the values, and the hidden record of them
 
@@ -124,4 +125,4 @@ def test_live_cells_are_read_exactly(office, windows, tmp_path, monkeypatch, mac
             300000: {2: "far below"},
         }
         assert grid.merged_down(5, 2) == {5: 4}
-        assert (grid.shows_percent(5, 2), grid.shows_percent(2, 2)) == (True, False)
+        assert (grid.shown_as(5, 2), grid.shown_as(2, 2)) == (Percent, float)

@@ -71,7 +71,7 @@ def test_the_formulas_compute_only_what_they_show(windows):
     tables = [tuple(map(tuple, rows)) for rows in paper_sheets().values()]
     windows.functions._remembered.cache_clear()
     windows.call("KELLY_ALLOC", *tables)
-    study = windows.functions.read(windows.functions._source([*tables, None, None], None)).study(
+    study = windows.functions.read(windows.functions._source([*tables, None, None, None], None)).study(
         compute=windows.functions._shared_study
     )
     assert "distribution" not in vars(study.portfolio)

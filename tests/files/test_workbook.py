@@ -86,7 +86,7 @@ def test_the_template_saved_by_libreoffice(office, template, tmp_path):
     with office.opened(template) as document:
         office.save_as(document, path := tmp_path / "saved.xlsx")
     assert_runs(path)
-    assert len(openpyxl.load_workbook(path).sheetnames) == 10
+    assert len(openpyxl.load_workbook(path).sheetnames) == 11
 
 
 def test_merged_cells_cover_their_rows(tmp_path):

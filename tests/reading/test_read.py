@@ -8,27 +8,14 @@ import random
 import pytest
 
 from charlie_xl import InputError, Result
-from charlie_xl.reading.grid import DATE, UNCALCULATED, Percent, error_cell
+from charlie_xl.reading.formats import Percent
+from charlie_xl.reading.grid import DATE, UNCALCULATED, error_cell
 
-from ..support.books import paper_sheets, reading_of
+from ..support.books import paper_sheets, problems_of, reading_of, warnings_of, weights_of
 from ..support.examples import PAPER_OPTIMUM
 
 WIDE = ["Company", "Price", "Bear", "Bear probability", "Bull", "Bull probability"]
 COIN = ["X", 10, 5, 0.5, 20, 0.5]
-
-
-def weights(sheets):
-    return reading_of(sheets).study().portfolio.weights
-
-
-def problems(sheets):
-    with pytest.raises(InputError) as caught:
-        reading_of(sheets).study()
-    return [str(problem) for problem in caught.value.problems]
-
-
-def warnings(sheets):
-    return [notice.code for notice in reading_of(sheets).remarks()]
 
 
 def edited(**cells):
@@ -116,7 +103,7 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("sheets", LAYOUTS.values(), ids=LAYOUTS)
 def test_layouts_give_the_clean_answer(sheets):
-    assert weights(sheets) == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
+    assert weights_of(sheets) == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
 
 
 FAULTS = {
@@ -130,7 +117,7 @@ FAULTS = {
     'Scenarios!A16: company "AA" is not on Companies (did you mean "A"?)': edited(
         Scenarios_A16="AA", Scenarios_C16=1, Scenarios_D16=1
     ),
-    "Scenarios!A1: there is no column Probability": edited(Scenarios_D1="Odds"),
+    "Scenarios!A1: there is no column Probability": edited(Scenarios_D1="Wahrsch."),
     'Scenarios!E1: "Probability" and "Probability" in D1 could each be': edited(Scenarios_E1="Probability"),
     'Companies!C1: "Current price" and "Price" in B1 could each be': edited(
         Companies_B1="Price", Companies_C1="Current price"
@@ -188,13 +175,13 @@ FAULTS = {
 
 @pytest.mark.parametrize("start", FAULTS)
 def test_one_fault_is_one_message_at_its_cell(start):
-    (found,) = problems(FAULTS[start])
+    (found,) = problems_of(FAULTS[start])
     assert found.startswith(start)
 
 
 def test_all_problems_come_in_one_go_in_sheet_order():
     sheets = edited(Settings_B2="lots", Scenarios_D7="6o%", Scenarios_D3=0.1, Companies_B6=0)
-    assert [line.partition(":")[0] for line in problems(sheets)] == [
+    assert [line.partition(":")[0] for line in problems_of(sheets)] == [
         "Companies!B6",
         "Scenarios!D2",
         "Scenarios!D7",
@@ -213,7 +200,7 @@ def test_include_leaves_a_company_out_faults_and_all(no):
         Scenarios_D3=None,
     )
     without = {name: [row for row in rows if row[0] != "A"] for name, rows in paper_sheets().items()}
-    assert weights(sheets) == pytest.approx({"A": 0} | weights(without))
+    assert weights_of(sheets) == pytest.approx({"A": 0} | weights_of(without))
 
 
 def test_tickers_match_and_a_numeric_one_matches_its_text():
@@ -226,7 +213,7 @@ def test_tickers_match_and_a_numeric_one_matches_its_text():
             ["7203", "a", 5, 1],
         ],
     }
-    assert weights(sheets) == pytest.approx({"Tencent": 0.5, "Toyota": 0})
+    assert weights_of(sheets) == pytest.approx({"Tencent": 0.5, "Toyota": 0})
 
 
 def test_a_company_may_be_called_total():
@@ -234,10 +221,10 @@ def test_a_company_may_be_called_total():
         name: [["Total" if row[0] == "E" else row[0], *row[1:]] for row in rows]
         for name, rows in paper_sheets().items()
     }
-    assert weights(sheets)["Total"] == 0.3
-    assert weights({"Companies": [WIDE, ["Total", *COIN[1:]]]}) == pytest.approx({"Total": 0.5})
+    assert weights_of(sheets)["Total"] == 0.3
+    assert weights_of({"Companies": [WIDE, ["Total", *COIN[1:]]]}) == pytest.approx({"Total": 0.5})
     assert list(
-        weights({"Companies": [WIDE, COIN, ["Y", *COIN[1:]], ["Total", 20, 10, 1, 40, 1], ["Average", *COIN[1:]]]})
+        weights_of({"Companies": [WIDE, COIN, ["Y", *COIN[1:]], ["Total", 20, 10, 1, 40, 1], ["Average", *COIN[1:]]]})
     ) == ["X", "Y"]
 
 
@@ -257,32 +244,32 @@ def test_a_company_may_be_called_total():
     ],
 )
 def test_the_wide_layout(header):
-    assert weights({"Scenarios": [["My macro notes"]], "Watch list": [["Title"], header, COIN]}) == pytest.approx(
+    assert weights_of({"Scenarios": [["My macro notes"]], "Watch list": [["Title"], header, COIN]}) == pytest.approx(
         {"X": 0.5}
     )
 
 
 def test_wide_pairs_may_be_unused_but_probabilities_are_never_invented():
-    assert weights(
+    assert weights_of(
         {"Companies": [[*WIDE, "Base", "Base probability", "P/E"], [*COIN, None, None, 12]]}
     ) == pytest.approx({"X": 0.5})
-    assert problems({"Companies": [[*WIDE, "Base", "Base probability"], [*COIN, 12]]})[0].startswith(
+    assert problems_of({"Companies": [[*WIDE, "Base", "Base probability"], [*COIN, 12]]})[0].startswith(
         "Companies!H2: probability is blank"
     )
     assert all(
         "none is ever assumed" in line
-        for line in problems({"Ideas": [["Company", "Price", "Bear", "Bull"], ["X", 10, 5, 20]]})
+        for line in problems_of({"Ideas": [["Company", "Price", "Bear", "Bull"], ["X", 10, 5, 20]]})
     )
-    assert "each hold a table" in problems({"One": [WIDE, COIN], "Two": [WIDE, COIN]})[0]
+    assert "each hold a table" in problems_of({"One": [WIDE, COIN], "Two": [WIDE, COIN]})[0]
 
 
 def test_one_table_may_have_a_row_for_each_scenario():
     header = ["Company", "Price", "Scenario", "Value", "Probability"]
     for second in ([None, None], ["X", 10]):
-        assert weights({"Data": [header, ["X", 10, "Down", 5, 0.5], [*second, "Up", 20, 0.5]]}) == pytest.approx(
+        assert weights_of({"Data": [header, ["X", 10, "Down", 5, 0.5], [*second, "Up", 20, 0.5]]}) == pytest.approx(
             {"X": 0.5}
         )
-    assert problems({"Data": [header, ["X", 10, "Down", 5, 0.5], ["X", 11, "Up", 20, 0.5]]})[0].startswith(
+    assert problems_of({"Data": [header, ["X", 10, "Down", 5, 0.5], ["X", 11, "Up", 20, 0.5]]})[0].startswith(
         "Data!B3: this differs"
     )
 
@@ -300,7 +287,7 @@ def test_one_table_may_have_a_row_for_each_scenario():
 def test_units_in_headers(price_header, price, unit, low, codes):
     header = ["Company", price_header, f"Bear{unit}", "Bear probability", f"Bull{unit}", "Bull probability"]
     sheets = {"Companies": [header, ["X", price, low, 0.5, 4 * low, 0.5]]}
-    assert (weights(sheets), warnings(sheets)) == (pytest.approx({"X": 0.5}), codes)
+    assert (weights_of(sheets), warnings_of(sheets)) == (pytest.approx({"X": 0.5}), codes)
 
 
 def test_with_both_a_price_and_a_market_cap_the_values_size_decides():
@@ -308,18 +295,18 @@ def test_with_both_a_price_and_a_market_cap_the_values_size_decides():
         return {"Companies": [[*WIDE, "Market cap"], ["X", 10, 5 * scale, 0.5, 20 * scale, 0.5, cap]]}
 
     for scale in (1, 1e8):
-        assert (weights(sheets(1e9, scale)), warnings(sheets(1e9, scale))) == (
+        assert (weights_of(sheets(1e9, scale)), warnings_of(sheets(1e9, scale))) == (
             pytest.approx({"X": 0.5}),
             ["price_basis"],
         )
-    assert "not clear which" in problems(sheets(12, 1))[0]
+    assert "not clear which" in problems_of(sheets(12, 1))[0]
 
 
 @pytest.mark.parametrize(("evidence", "price"), [("0.5", 1.234), ("0,5", 1234), ("50%", None)])
 def test_a_lone_separator_is_settled_by_the_rest_of_the_file_or_refused(evidence, price):
     sheets = {"Companies": [WIDE, ["X", "1.234", 0, evidence, 2, evidence]]}
     if price is None:
-        assert problems(sheets)[0].startswith('Companies!B2: Price is "1.234", which may mean 1.234 or 1234')
+        assert problems_of(sheets)[0].startswith('Companies!B2: Price is "1.234", which may mean 1.234 or 1234')
     else:
         assert reading_of(sheets).inputs.companies[0].price == price
 
@@ -367,7 +354,7 @@ def test_what_is_passed_over_is_not_passed_over_in_silence(sheets, code):
     ],
 )
 def test_wide_headers_of_two_rows_and_other_habits(rows):
-    assert weights({"Companies": rows}) == pytest.approx({"X": 0.5})
+    assert weights_of({"Companies": rows}) == pytest.approx({"X": 0.5})
 
 
 @pytest.mark.parametrize(
@@ -384,7 +371,7 @@ def test_wide_headers_of_two_rows_and_other_habits(rows):
     ],
 )
 def test_wide_headers_that_leave_doubt(rows, words):
-    assert words in problems({"Companies": rows})[0]
+    assert words in problems_of({"Companies": rows})[0]
 
 
 def test_a_price_must_be_converted_into_the_portfolios_stated_currency():
@@ -392,7 +379,7 @@ def test_a_price_must_be_converted_into_the_portfolios_stated_currency():
         "Companies": [[*WIDE, "Currency", "Shares held", "FX rate"], [*COIN, "JPY", 0, None]],
         "Settings": [["Setting", "Value"], ["Portfolio value", "USD 1001"]],
     }
-    assert problems(sheets)[0].startswith('Companies!I2: "X" has no FX rate, and Portfolio value is in USD')
+    assert problems_of(sheets)[0].startswith('Companies!I2: "X" has no FX rate, and Portfolio value is in USD')
     sheets["Companies"][1][-1] = 0.01
     assert reading_of(sheets).study().trades[0].shares == 5005
 
@@ -409,11 +396,11 @@ def test_states_and_sectors():
         "States": [["State", "Probability"], ["Boom", 50], ["Bust", 50], ["Total", 100]],
         "Sectors": [["Sector", "Max weight"], ["Oil", "60%"]],
     }
-    assert weights(sheets) == pytest.approx({"X": 0.5})
+    assert weights_of(sheets) == pytest.approx({"X": 0.5})
     sheets["Sectors"][1][1] = 0.2
-    assert weights(sheets) == pytest.approx({"X": 0.2})
+    assert weights_of(sheets) == pytest.approx({"X": 0.2})
     sheets["Scenarios"][3][1], sheets["Companies"][1][2] = "Bloom", "Oils"
-    assert [line.partition(":")[0] for line in problems(sheets)] == ["Companies!C2", "Scenarios!B4", "Sectors!A2"]
+    assert [line.partition(":")[0] for line in problems_of(sheets)] == ["Companies!C2", "Scenarios!B4", "Sectors!A2"]
 
 
 ODD_CELLS = [

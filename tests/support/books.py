@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
+from charlie_xl import InputError
 from charlie_xl.reading.grid import Grid, Grids, rows_from
 from charlie_xl.reading.read import read
 
@@ -27,8 +28,8 @@ def paper_sheets():
     }
 
 
-def reading_of(sheets):
-    return read(Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()}))
+def reading_of(sheets, columns=None, **settings):
+    return read(Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()}), settings, columns)
 
 
 def write_book(path, sheets, more=None):
@@ -92,3 +93,17 @@ def named(path, name):
     book = openpyxl.load_workbook(path, data_only=True)
     ((sheet, address),) = book.defined_names[name].destinations
     return book[sheet][address]
+
+
+def weights_of(sheets, **settings):
+    return reading_of(sheets, **settings).study().portfolio.weights
+
+
+def problems_of(sheets, **settings):
+    with pytest.raises(InputError) as caught:
+        reading_of(sheets, **settings).study()
+    return [str(problem) for problem in caught.value.problems]
+
+
+def warnings_of(sheets, **settings):
+    return [notice.code for notice in reading_of(sheets, **settings).remarks()]

@@ -68,8 +68,11 @@ _XLPY = """
 Public Function CallUDF(moduleName, functionName, arguments, book, caller)
     Dim sent(), answer, table(), i As Long, j As Long
     ReDim sent(UBound(arguments))
-    For i = 0 To UBound(arguments) - 1
-        If IsError(arguments(i)) Then
+    For i = 0 To UBound(arguments)
+        If i = UBound(arguments) - 1 Then
+            ' LibreOffice does not tell a function which cell calls it.
+            sent(i) = Array("range", "Live", "A1")
+        ElseIf IsError(arguments(i)) Then
             sent(i) = Array("omitted")
         ElseIf IsObject(arguments(i)) Then
             sent(i) = Array("range", arguments(i).Worksheet.Name, arguments(i).Address)
@@ -77,8 +80,6 @@ Public Function CallUDF(moduleName, functionName, arguments, book, caller)
             sent(i) = Array("value", arguments(i))
         End If
     Next i
-    ' LibreOffice does not tell a function which cell calls it.
-    sent(UBound(arguments)) = Array("range", "Live", "A1")
     answer = CallPython(Array("udf", moduleName, functionName, sent))
     If Not IsArray(answer) Then
         CallUDF = answer
@@ -140,7 +141,7 @@ def runnable_copy(built, path, mac=False):
         file.vba_project().add_module("XLPy", _XLPY.replace("\n", "\r\n"))
         file.save(path)
     # LibreOffice takes half a minute to hand a whole column to VBA.
-    return substitute(path, "xl/worksheets/sheet11.xml", rb"\$A:\$([A-Z])", rb"$A$1:$\1$60")
+    return substitute(path, "xl/worksheets/sheet12.xml", rb"\$A:\$([A-Z])", rb"$A$1:$\1$60")
 
 
 @contextmanager
@@ -165,8 +166,9 @@ def as_on_windows():
             functions = importlib.import_module("charlie_xl.excel.functions")
 
             def call(name, *arguments, caller=None):
-                arity = len(getattr(functions, name).__xlfunc__["args"]) - 1
-                sent = (*arguments, *[OMITTED] * (arity - len(arguments)), -2146826265 if caller is None else caller)
+                names = [argument["name"] for argument in getattr(functions, name).__xlfunc__["args"]]
+                sent = [*arguments, *[OMITTED] * (len(names) - 1 - len(arguments))]
+                sent.insert(names.index("cell"), -2146826265 if caller is None else caller)
                 return server.XLPython().CallUDF(functions.__name__, name, sent, None, caller)
 
             yield SimpleNamespace(engine=ours, udfs=udfs, functions=functions, call=call)
@@ -194,8 +196,8 @@ def connected(office, windows, path, mac=False):
             return exec(details[0], {})
         module, name, described = details
         assert module == windows.functions.__name__
-        *arguments, caller = (argument(*one) for one in described)
-        answer = windows.call(name, *arguments, caller=caller)
+        *arguments, caller, columns = (argument(*one) for one in described)
+        answer = windows.call(name, *arguments, columns, caller=caller)
         return tuple(map(tuple, answer)) if isinstance(answer, list) else answer
 
     def argument(kind, *details):

@@ -248,6 +248,9 @@ class Range(base.Range):
 
     @property
     def number_format(self):
+        """None where the cells differ, as in Excel."""
+        if self.uno.getPropertyState("NumberFormat").value == "AMBIGUOUS_VALUE":
+            return None
         return self.sheet.book.uno.NumberFormats.getByKey(self.uno.NumberFormat).FormatString
 
     @number_format.setter

@@ -13,7 +13,8 @@ from openpyxl.chart.title import Title
 from openpyxl.drawing.line import LineProperties
 from openpyxl.drawing.text import CharacterProperties, Paragraph, ParagraphProperties, RegularTextRun
 
-from ...report.page import GREY, INK, Area, Chart, Page
+from ...reading.grid import Area
+from ...report.page import GREY, INK, Chart, Page
 from ...words import printable
 from .package import DECLARATION, RELATED
 

@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from ...reading.grid import column_letter
-from ...report.page import ACCENT, LINE_HEIGHT, Area, Formula, ListTable, Page, Styled, Validation
+from ...reading.grid import Area, column_letter
+from ...report.page import ACCENT, LINE_HEIGHT, Formula, ListTable, Page, Styled, Validation
 from .package import DECLARATION, MAIN, RELATED
 from .styles import Styles
 

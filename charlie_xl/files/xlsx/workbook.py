@@ -14,14 +14,14 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from ...errors import InputError
-from ...reading.grid import DATE, HEAD_ROWS, UNCALCULATED, Cell, Grid, Percent, Rows, check_grid_size, error_cell
+from ...reading.formats import shown_by
+from ...reading.grid import DATE, UNCALCULATED, Cell, Grid, Rows, check_grid_size, error_cell
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
 _ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
     f"{{{MAIN}}}{n}" for n in ("row", "mergeCell", "v", "f", "is", "t", "si")
 )
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_NOT_PLAIN_PERCENT = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
 PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that stores 0 for every formula
 
 
@@ -55,8 +55,8 @@ class Workbook:
         return "an OpenDocument file (.ods)" if "content.xml" in self.package else "some other kind of file"
 
     @cached_property
-    def _formats(self) -> dict[str | None, str]:
-        """For each style that shows a date or a percentage, which of the two."""
+    def _formats(self) -> dict[str | None, type[float] | None]:
+        """For each style, the kind of number that it shows; None for a date."""
         part = self.package.linked(self.part, "styles")
         try:
             styles = self.package.xml(part) if part else etree.Element("none")
@@ -64,12 +64,9 @@ class Workbook:
             return {}
         codes = {str(key): code for key, code in BUILTIN_FORMATS.items()}
         codes |= {e.get("numFmtId", ""): e.get("formatCode", "") for e in styles.iterfind(f"{{{MAIN}}}numFmts/*")}
-        kinds = {
-            key: "date" if is_date_format(code) else "percent" if "%" in _NOT_PLAIN_PERCENT.sub("", code) else ""
-            for key, code in codes.items()
-        }
-        shown = (kinds.get(xf.get("numFmtId", "0")) for xf in styles.iterfind(f"{{{MAIN}}}cellXfs/*"))
-        return {str(index): kind for index, kind in enumerate(shown) if kind}
+        kinds = {key: None if is_date_format(code) else shown_by(code) for key, code in codes.items()}
+        in_use = styles.iterfind(f"{{{MAIN}}}cellXfs/*")
+        return {str(index): kinds.get(xf.get("numFmtId", "0"), float) for index, xf in enumerate(in_use)}
 
     @cached_property
     def zeros_are_placeholders(self) -> bool:
@@ -80,7 +77,7 @@ class Workbook:
             and calc.get("fullCalcOnLoad") in ("1", "true")
         )
 
-    def grid(self, name: str, head_only: bool = False) -> Grid:
+    def grid(self, name: str, first: int | None = None) -> Grid:
         rows: Rows = {}
         merges, count = [], 0
         shared: list[tuple[dict[int, Cell], int, int]] = []
@@ -96,7 +93,7 @@ class Workbook:
                     rows[number] = cells
                     count += len(cells)
                 check_grid_size(name, len(rows), count)
-                if head_only and len(rows) >= HEAD_ROWS:
+                if first and len(rows) >= first:
                     break
             strings = self._strings({index for *_, index in shared})
             for cells, column, index in shared:
@@ -140,11 +137,11 @@ class Workbook:
             return text.strip().lower() in ("1", "true")
         if kind == "e":
             return error_cell(text)
-        shown = self._formats.get(style)
-        if kind == "d" or shown == "date":
+        shown = self._formats.get(style, float)
+        if kind == "d" or shown is None:
             return DATE
         try:
-            return Percent(text) if shown else float(text)
+            return shown(text)
         except ValueError:
             return text
 

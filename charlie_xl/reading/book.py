@@ -1,0 +1,57 @@
+"""A source as the layouts see it: each sheet read once, under the user's own names for things."""
+
+from ..errors import Problem
+from ..words import nearest, quoted
+from .cells import Cells
+from .columns import Sheet
+from .grid import HEAD_ROWS, RESULT_MARK, Grid, Source
+from .headers import Glossary, key_of
+from .table import Table, find_table
+
+
+class Book:
+    def __init__(self, source: Source, looks_around: bool) -> None:
+        """`looks_around` allows reading sheets that the answer does not need, in order to warn of them."""
+        self.looks_around = looks_around
+        self._source, self.glossary = source, Glossary()
+        self._grids: dict[tuple[str, int | None], Grid] = {}
+
+    @property
+    def names(self) -> list[str]:
+        return [name for name in self._source.names if not self.glossary.ignores(name)]
+
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        if (name, None) in self._grids:
+            return self._grids[name, None]
+        if (name, first) not in self._grids:
+            self._grids[name, first] = self._source.grid(name, first)
+        return self._grids[name, first]
+
+    def table(self, name: str, sheet: Sheet, first: int | None = None) -> Table:
+        return find_table(self.grid(name, first), sheet, self.glossary)
+
+    def without_results(self, names: list[str]) -> list[str]:
+        return [name for name in names if not self._is_result(name)]
+
+    def _is_result(self, name: str) -> bool:
+        head = self.grid(name, HEAD_ROWS).rows
+        return any(str(cell).startswith(RESULT_MARK) for row in list(head)[:10] for cell in head[row].values())
+
+    def named(self, sheet: Sheet, reader: Cells) -> str | None:
+        """The user's sheet that goes by the name of ours."""
+        names = self.names
+        exact = [name for name in names if key_of(name) == key_of(sheet.name)]
+        if len(exact) > 1:
+            reader.problems.append(
+                Problem(f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one", exact[1])
+            )
+        if exact:
+            return exact[0]
+        # A near name counts only with the right header: the user's own "Sector" notes are not ours to judge.
+        for name in names:
+            if nearest(name, [sheet.name, *sheet.also], 0.8) and not self.table(name, sheet, HEAD_ROWS).missing:
+                if key_of(name) in map(key_of, sheet.also):
+                    return name
+                message = f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it"
+                reader.problems.append(Problem(message, name))
+        return None

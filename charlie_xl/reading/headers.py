@@ -1,0 +1,138 @@
+"""One header: its name, its unit, and which of our columns it is."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from .columns import Sheet
+from .units import Unit, read_unit, tidy
+
+BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
+IGNORE = "Ignore"
+YEARLY = re.compile(
+    r"(?<![a-z])(x?irr|cagr|annual(i[sz]ed|ly)?|ann\.|yearly|p\.a\b|per (year|annum)|a year|/ ?(yr|year))(?![a-z])",
+    re.I,
+)
+_PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
+_NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
+_UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
+_SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pound"})
+
+
+def key_of(text: str) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def spelt_out(text: str) -> str:
+    """With words for its signs, which tell "Bear" from "Bear %", and nothing that a shell would act on."""
+    plain = (c if c.isalnum() or unicodedata.category(c)[0] == "M" else " " for c in text.translate(_SIGNS))
+    return tidy("".join(plain))
+
+
+class Header(NamedTuple):
+    column: int
+    text: str  # as typed
+    name: str  # without its unit; ours, if the user said what it means
+    unit: Unit
+    renamed: bool = False
+
+    @property
+    def is_ignored(self) -> bool:
+        return self.renamed and self.name == IGNORE
+
+    def per_share(self) -> "Header":
+        return self._replace(unit=self.unit._replace(per_share=True))
+
+
+@lru_cache(maxsize=4096)
+def read_header(column: int, cell: str) -> Header:
+    text = tidy(cell)[:200]
+    header = Header(column, text, *_split_unit(unicodedata.normalize("NFKC", text).strip("*: ")))
+    return header.per_share() if _PER_SHARE.search(text) else header
+
+
+def _split_unit(text: str) -> tuple[str, Unit]:
+    for match in BRACKETED.finditer(text):
+        if (unit := read_unit(match[1])) is not None and any(unit):
+            return tidy(text.replace(match[0], " ")), unit
+    for start in re.finditer(r"[ ,_]|(?<!\d)(?=[%$€£])", text):
+        tail = text[start.start() :].replace("_", " ")
+        is_marked = _UNIT_MARK.search(tail) or tail.strip() in ("m", "bn", "pct")
+        if start.start() and is_marked and (unit := read_unit(tail)) is not None and any(unit):
+            return text[: start.start()], unit
+    return text, Unit()
+
+
+class Glossary:
+    """What the user says their own headers mean, from the Columns sheet or `--column`."""
+
+    def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
+        self._meanings = {self.key(header): means for header, means in (meanings or {}).items()}
+        self._used: set[str] = set()
+
+    @staticmethod
+    def key(header: str) -> str:
+        return key_of(spelt_out(unicodedata.normalize("NFKC", header))) or header.strip()
+
+    def was_used(self, header: str) -> bool:
+        return self.key(header) in self._used
+
+    def header(self, column: int, cell: str) -> Header:
+        theirs = read_header(column, cell)
+        if not self._meanings:
+            return theirs
+        spellings = [theirs.text] if theirs.unit.percent else [theirs.text, theirs.name]
+        key = next((key for key in map(self.key, spellings) if key in self._meanings), None)
+        if key is None:
+            return theirs
+        self._used.add(key)
+        ours = read_header(column, self._meanings[key])
+        # Their header still gives the currency and the scale, unless the meaning states its own.
+        unit = Unit(*(mine or other for mine, other in zip(ours.unit, theirs.unit, strict=True)))  # type: ignore[arg-type]
+        return Header(column, theirs.text, IGNORE if key_of(ours.name) == "ignore" else ours.name, unit, True)
+
+    def ignores(self, text: str) -> bool:
+        return self.header(0, text).is_ignored
+
+
+class Fit(IntEnum):
+    """How well a header names a column. The lowest wins."""
+
+    RENAMED = 0
+    LABEL = 1
+    SYNONYM = 2
+    LABEL_WITH_REMARK = 3  # Price (at close)
+    SYNONYM_WITH_REMARK = 4
+    LOOSE = 5  # counts only where nothing else does
+    GUESSED = 6  # a loose name with a remark, or known only by its cells
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self > Fit.SYNONYM and self != Fit.LOOSE
+
+
+@cache
+def _names(sheet: Sheet) -> dict[str, tuple[str, Fit]]:
+    known: dict[str, tuple[str, Fit]] = {}
+    for column in sheet.columns:
+        known |= {key_of(other): (column.name, Fit.LOOSE) for other in column.loosely.split(",") if other}
+    for column in sheet.columns:
+        known |= {key_of(other): (column.name, Fit.SYNONYM) for other in column.also.split(",") if other}
+    return known | {key_of(column.label): (column.name, Fit.LABEL) for column in sheet.columns}
+
+
+def match(header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
+    """The name of the column of `sheet` that this is, if any."""
+    names = _names(sheet)
+    if exact := names.get(key_of(header.name)):
+        return (exact[0], Fit.RENAMED) if header.renamed and exact[1] < Fit.LOOSE else exact
+    plain = names.get(key_of(BRACKETED.sub("", header.name)))
+    if plain is None or any(map(_NOT_TODAYS.search, BRACKETED.findall(header.name))):
+        return None
+    if plain[0] in ("return", "multiple") and YEARLY.search(header.name):
+        return None
+    return plain[0], Fit(min(plain[1] + 2, Fit.GUESSED))

@@ -1,0 +1,134 @@
+"""Which of a layout's records are companies, and which are totals, headings, notes or repeats."""
+
+import re
+from collections.abc import Hashable
+
+from ..model.rules import check_size
+from ..words import quoted
+from .cells import Cells, Entry, as_text
+from .headers import key_of
+from .records import CompanyRecord, Found
+from .summaries import Tally, is_prose, is_summary, may_be_summary
+
+_OR_INCLUDE = "If it is a company, set its Include to yes."
+_OR_DROP = "Set its Include to yes if that is right, and to no if not."
+
+
+def companies_among(found: Found, reader: Cells) -> list[CompanyRecord]:
+    kept, seen = list[CompanyRecord](), dict[str, CompanyRecord]()
+    everything, group = Tally(), Tally()
+    for record, following in zip(found.records, [*found.records[1:], None], strict=False):
+        group = Tally() if record.follows_gap and not may_be_summary(record.name) and record.name else group
+        numbers = _numbers(record)
+        tally = next((tally for tally in (everything, group) if _sums_up(record, numbers, tally)), None)
+        is_last = following is None or following.follows_gap or may_be_summary(following.name)
+        if _is_filler(record, tally, reader) or _is_summary(record, numbers, tally, is_last, found.listed, reader):
+            group = Tally()
+            continue
+        everything.add(numbers)
+        group.add(numbers)
+        if _is_named_once(record, seen.setdefault(record.name.casefold(), record), reader):
+            kept.append(record)
+    check_size(len(kept), sum(len(record.scenarios) for record in kept))
+    return kept
+
+
+def _numbers(record: CompanyRecord) -> dict[Hashable, float]:
+    entries: dict[str, Entry] = {name: record.fields[name] for name in ("market_cap", "price") if name in record.fields}
+    entries |= {f"outcome {s.name.casefold()}": s.outcome for s in record.scenarios}
+    if not record.scenarios and "current_weight" in record.fields:
+        entries["current_weight"] = record.fields["current_weight"]
+    return {key: number for key, entry in entries.items() if (number := entry.roughly) is not None}
+
+
+def _sums_up(record: CompanyRecord, numbers: dict[Hashable, float], tally: Tally) -> bool:
+    if not record.scenarios:
+        return any(tally.summed_up_by({key: number}) for key, number in numbers.items())
+    return tally.summed_up_by(numbers)
+
+
+def _is_filler(record: CompanyRecord, tally: Tally | None, reader: Cells) -> bool:
+    """A note, a heading, the cash line, or a total with no label."""
+    label, is_alone = record.label.cell, len(record.filled) == 1
+    if label is None:
+        return bool(tally and tally.count > 1) or (not record.scenarios and record.filled <= {"include"})
+    if record.scenarios:
+        return False
+    if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
+        return True
+    if is_alone and not is_prose(label) and record.follows_gap and isinstance(label, str) and not may_be_summary(label):
+        reader.warn(
+            "row_skipped", record.label.place, f"{quoted(label)} was taken for a heading or a note, not for a company."
+        )
+        return True
+    return is_alone and is_prose(label)
+
+
+def _is_summary(
+    record: CompanyRecord,
+    numbers: dict[Hashable, float],
+    tally: Tally | None,
+    is_last: bool,
+    listed: bool,
+    reader: Cells,
+) -> bool:
+    """By its name and its numbers. Where they leave doubt, a warning says which way it was taken."""
+    name, place = record.name, record.label.place
+    is_named = may_be_summary(name)
+    if tally and is_named and (is_summary(name) or not record.scenarios or tally.count > 1):
+        return True
+    if record.scenarios and record.given("include"):  # the user has said which it is
+        return False
+    if is_named:
+        if record.scenarios and _is_whole(record) and (listed or _could_be_company(name)):
+            reader.warn("summary_row", place, f"{quoted(name)} was taken for a company, not for a total. {_OR_DROP}")
+            return False
+        if not record.scenarios and record.is_priced and not is_summary(name) and not name.casefold().endswith("total"):
+            return False  # Total System Services, with its scenarios still to come
+        if record.is_priced or record.scenarios:
+            reader.warn("row_skipped", place, f"{quoted(name)} was taken for a total, not for a company. {_OR_INCLUDE}")
+        return True
+    if not (
+        tally and tally.count > 1 and (len(numbers) > 1 and len(tally.varied) > 1 if record.scenarios else is_last)
+    ):
+        return False
+    what = f"the numbers of {quoted(name)} are the sums or the means of those above"
+    # Round returns may meet by chance; a price too, or three columns over three rows, hardly.
+    is_chance = not (tally.varied & {"price", "market_cap"} or min(tally.count, len(tally.varied)) > 2)
+    if not record.scenarios or (is_last and not (_is_whole(record) and (is_chance or tally.is_in_proportion(numbers)))):
+        reader.warn("row_skipped", place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
+        return True
+    reader.warn("summary_row", place, f"{what}, yet it was taken for a company. {_OR_DROP}")
+    return False
+
+
+def _is_whole(record: CompanyRecord) -> bool:
+    """Whether it has what a company needs: two outcomes, and probabilities that are not a column's totals."""
+    chances = [(scenario.probability and scenario.probability.roughly) or 0.0 for scenario in record.scenarios]
+    has_states = any(scenario.state and scenario.state.cell for scenario in record.scenarios)
+    is_valid = has_states or any(abs(sum(chances) - whole) <= 0.02 * whole for whole in (0, 1, 100))
+    return is_valid and (record.is_priced or not {"price", "market_cap"} & record.fields.keys())
+
+
+def _could_be_company(name: str) -> bool:
+    """Total, Total Energies, or a ticker such as MAX."""
+    is_ticker = name.isascii() and name.isupper() and len(name) <= 4 and name not in ("AVG", "MEAN", "TOT")
+    return is_ticker or bool(re.fullmatch(r"total(?! (of|for)\b)( .+)?|media", name, re.I))
+
+
+def _is_named_once(record: CompanyRecord, first: CompanyRecord, reader: Cells) -> bool:
+    label, name = record.label, quoted(record.name)
+    if record.name and first is not record:
+        reader.refuse(
+            label.place,
+            f"company {name} is also in {first.label.place.seen_from(label.place)}; remove one, or give each its own "
+            "name. Of several purchases or dated estimates, keep one row, with the total held and the latest values",
+        )
+    elif len(record.filled) == 1 and not record.scenarios and isinstance(label.cell, str):
+        message = "has no price and no scenarios; fill them in or, if it is a heading, put a blank row above it"
+        reader.refuse(label.place, f"{name} {message}")
+    elif label.cell is None:
+        reader.refuse(label.place, "this row has no company name; type one, or clear the row")
+    else:
+        return bool(reader.text(*label, "company") and as_text(label.cell))
+    return False

@@ -1,0 +1,174 @@
+"""A scenario's outcome, whether it is typed as a value, a return or a multiple."""
+
+import math
+from collections.abc import Sequence
+
+from ..words import quoted, typed_percent
+from .advice import how_to_say
+from .cases import FALLS, stem
+from .cells import UNREAD, Cells, Entry, Place, as_text
+from .money import Money
+from .parts import outcome_and_probability
+from .records import CompanyRecord, Measure, ScenarioRecord
+
+_VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these are multiples of earnings
+
+
+def amount(entry: Entry, what: str, expected: str, currency: str | None, reader: Cells) -> Money:
+    """A price or a value. A cell shown as % or x is never one."""
+    shown = entry.shown
+    if shown.percent or shown.times:
+        form, column = ("a percentage", "Return") if shown.percent else ("a multiple", "Multiple")
+        remedy = f"if it is one, head its column {column} (or Bear {column.lower()}), and if not, " * (
+            what == "intrinsic value"
+        )
+        reader.refuse(
+            entry.place, f"{what} is shown as {form}, so it is not an amount; {remedy}give it as a plain number"
+        )
+        return Money(UNREAD, entry.place, currency)
+    return Money(reader.number(*entry, what, expected), entry.place, currency)
+
+
+def split_cells(record: CompanyRecord) -> None:
+    """ "$20 (30%)" gives a probability too, unless one is given elsewhere or a sign shows that these are returns."""
+    pairs = [outcome_and_probability(scenario.outcome.cell) for scenario in record.scenarios]
+    if not any(pairs):
+        return
+    is_given = any(s.probability and s.probability.cell is not None for s in record.scenarios)
+    is_signed = any(
+        not pair and "%)" in as_text(s.outcome.cell) for pair, s in zip(pairs, record.scenarios, strict=True)
+    )
+    for pair, scenario in zip(pairs, record.scenarios, strict=True):
+        if pair:
+            scenario.outcome = scenario.outcome._replace(cell=pair[0])
+            if not (is_given or is_signed):
+                scenario.probability = scenario.outcome._replace(cell=pair[1])
+
+
+class Outcomes:
+    """Whatever one cell cannot settle is settled by all of the file's together."""
+
+    def __init__(self, records: Sequence[CompanyRecord], reader: Cells) -> None:
+        self.reader = reader
+        scenarios = [scenario for record in records for scenario in record.scenarios]
+        self._settle_unsaid([scenario for scenario in scenarios if scenario.measure == Measure.UNSAID])
+        returns = [scenario.outcome for scenario in scenarios if scenario.measure == Measure.RETURN]
+        self._has_minus = any((entry.roughly or 0) < 0 for entry in returns)
+        self._bare = [number for entry in returns if not entry.shown.percent and (number := entry.roughly)]
+        self._said: set[object] = set()
+
+    def _settle_unsaid(self, scenarios: list[ScenarioRecord]) -> None:
+        kinds: dict[Measure, list[ScenarioRecord]] = {}
+        for scenario in scenarios:
+            shown, has_number = scenario.outcome.shown, scenario.outcome.roughly is not None
+            if has_number:
+                measure = Measure.RETURN if shown.percent else Measure.MULTIPLE if shown.times else Measure.VALUE
+                kinds.setdefault(measure, []).append(scenario)
+        # A minority of amounts among returns is refused as such; so is the reverse.
+        usual = max(kinds, key=lambda measure: (len(kinds[measure]), -measure), default=Measure.VALUE)
+        for scenario in scenarios:
+            scenario.measure = usual
+        if usual != Measure.VALUE:
+            what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
+            first = kinds[usual][0]
+            self.reader.warn(
+                "returns_assumed",
+                first.heading or first.place,
+                f"by how they are shown, the scenarios were read as {what}.",
+            )
+            for scenario in (s for measure, others in kinds.items() if measure != usual for s in others):
+                sign = "the percent sign" if usual == Measure.RETURN else "an x"
+                self.reader.refuse(
+                    scenario.outcome.place,
+                    f"this is not shown as the other scenarios are, which are {what}; type it with {sign}",
+                )
+
+    def value(self, scenario: ScenarioRecord) -> Money:
+        money = amount(scenario.outcome, "intrinsic value", "a number, zero or more", scenario.currency, self.reader)
+        if money.amount < 0:
+            self.reader.refuse(
+                money.place,
+                f"the value of {quoted(scenario.name)} is {money.amount:,g}, "
+                "but a share cannot be worth less than nothing; "
+                "type 0 for a total loss or, if it is a return, give it a percent sign",
+            )
+        return money
+
+    def multiples(self, scenarios: Sequence[ScenarioRecord]) -> list[float]:
+        """Each as a multiple of today's price."""
+        found = [self._multiple(s) if s.measure == Measure.MULTIPLE else 1 + self._return(s) for s in scenarios]
+        if found and all(s.measure == Measure.MULTIPLE for s in scenarios) and min(found) > _VALUATION_MULTIPLE:
+            self.reader.refuse(
+                scenarios[found.index(min(found))].outcome.place,
+                f"the lowest multiple is {min(found):g}x, which looks like one of earnings, not of today's price; "
+                "give each scenario's value instead",
+            )
+            return [math.nan] * len(found)
+        return found
+
+    def _multiple(self, scenario: ScenarioRecord) -> float:
+        entry, expected = scenario.outcome, "a multiple of today's price, such as 1.5x"
+        multiple = self.reader.number(*entry, "multiple", expected, times=True).value
+        if multiple < 0 or (entry.shown.percent and not math.isnan(multiple)):
+            shown = typed_percent(multiple) if entry.shown.percent else f"{multiple:g}"
+            self.reader.refuse(entry.place, f"multiple is {shown}; expected {expected}, or head the column Return")
+        return multiple
+
+    def _return(self, scenario: ScenarioRecord) -> float:
+        entry, reader = scenario.outcome, self.reader
+        gain = reader.number(*entry, "return", "a percentage, such as -40%", percent=True).value
+        if entry.shown.times and not math.isnan(gain):
+            reader.refuse(
+                entry.place, f"return is shown as {gain:g}x; type it as a percentage, or head the column Multiple"
+            )
+        elif gain and not entry.shown.percent and not math.isnan(gain):
+            gain /= self._scale(entry)
+        heading = scenario.heading
+        if (
+            heading
+            and gain > 0
+            and not self._has_minus
+            and stem(scenario.name) in FALLS
+            and "+" not in as_text(entry.cell)
+        ):
+            self._warn_once(heading, f"{quoted(scenario.name)} has no minus signs, and was read as a fall.")
+            gain = -gain
+        if gain < -1:
+            reader.refuse(
+                entry.place, f"return is {typed_percent(gain)}, but no more than all can be lost; type -100% for that"
+            )
+        return gain
+
+    def _scale(self, entry: Entry) -> float:
+        """100 where returns with no percent sign are out of 100, as in -50, 15, 60; 1 for -0.5, 0.15, 0.6."""
+        lowest, largest = min(self._bare), max(map(abs, self._bare))
+        if entry.place.unit.percent and largest > 3:
+            return 100
+        if lowest < -1 and largest > 5:
+            self._warn_once(None, "the returns have no percent sign, and were read as out of 100.", entry)
+            return 100
+        if not entry.place.unit.percent and lowest >= -1 and (largest <= 5 or any(-1 < n < 0 for n in self._bare)):
+            return 1
+        number = entry.roughly or 0
+        self.reader.refuse(
+            entry.place,
+            f"return is {number:g}; did you mean {number:g}% or {100 * number:g}%? Type it with the percent sign",
+        )
+        return math.nan
+
+    def _warn_once(self, heading: Place | None, message: str, entry: Entry | None = None) -> None:
+        place = heading or (entry and entry.place)
+        if place and message not in self._said:
+            self._said.add(message)
+            self.reader.warn("returns_assumed", place, message)
+
+    def doubt_moves(self, record: CompanyRecord, price: float, values: Sequence[float]) -> None:
+        """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share."""
+        for scenario, value in zip(record.scenarios, values, strict=True):
+            if scenario.heading and scenario.name.casefold() == "upside" and max(values) < price and value > 0:
+                way_out = how_to_say((scenario.name, "Upside return"))
+                self._warn_once(
+                    scenario.heading,
+                    f"this column was read as prices, yet is below today's. If it holds returns, {way_out}, "
+                    "and likewise for the others.",
+                )

@@ -1,0 +1,93 @@
+"""A company's probabilities: its own, the rest of one that is given, or the user's default. None is ever assumed."""
+
+import math
+from collections.abc import Sequence
+
+from ..errors import Problem
+from ..words import listed, quoted, typed_percent
+from .cells import UNREAD, Cells, Number, is_blank, out_of_one
+from .records import ScenarioRecord
+
+PROBABILITY = "a number from 0 to 100%"
+
+
+class Probabilities:
+    def __init__(self, default: Sequence[float] | None, if_none: Problem | None, reader: Cells) -> None:
+        """`if_none` is what to say where a layout has no place for them."""
+        self.default, self.if_none, self.reader = default, if_none, reader
+        self.defaulted: list[str] = []
+        self._completed: list[tuple[str, ScenarioRecord]] = []
+
+    def of(self, company: str, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
+        """For one company in one state."""
+        given = [s.probability for s in scenarios if s.probability and not is_blank(s.probability.cell)]
+        if not given and (self.default or len(scenarios) > 1 or not scenarios[0].probability):
+            return self._by_default(company, scenarios, values)
+        if len(scenarios) == 2 and len(given) == 1:
+            return self._with_rest(company, scenarios)
+        return out_of_one([self._number(scenario) for scenario in scenarios])
+
+    def _number(self, scenario: ScenarioRecord) -> Number:
+        if scenario.probability:
+            return self.reader.number(*scenario.probability, "probability", PROBABILITY, percent=True)
+        where = quoted(f"{scenario.name} probability") if scenario.heading else "one"
+        message = (
+            f"{quoted(scenario.name)} has no probability, and none is ever assumed; "
+            f"add {'a column ' * bool(scenario.heading)}{where}"
+        )
+        self.reader.refuse(scenario.heading or scenario.place, message)
+        return UNREAD
+
+    def _with_rest(self, company: str, scenarios: Sequence[ScenarioRecord]) -> list[float]:
+        known = int(not scenarios[0].probability or is_blank(scenarios[0].probability.cell))
+        entry = scenarios[known].probability
+        assert entry is not None
+        chance, unit = self._number(scenarios[known])
+        if not unit.percent and not entry.shown.percent and (chance >= 1 or entry.place.unit.percent):
+            if chance <= 1:
+                self.reader.refuse(
+                    entry.place,
+                    f"probability is {chance:g}; did you mean {chance:g}% or {100 * chance:g}%? Type it with the "
+                    "percent sign",
+                )
+            chance /= 100
+        self._completed.append((f"{quoted(company)} ({typed_percent(round(1 - chance, 10))})", scenarios[1 - known]))
+        rest = 1 - chance if 0 <= chance <= 1 else 0.0
+        return [rest, chance] if known else [chance, rest]
+
+    def _by_default(self, company: str, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
+        first, count = scenarios[0], len(scenarios)
+        place = first.probability.place if first.probability else first.outcome.place
+        if self.default is not None and len(self.default) == count:
+            self.defaulted.append(quoted(company))
+            ranked = sorted(range(count), key=lambda index: values[index])
+            return [self.default[ranked.index(index)] for index in range(count)]
+        if self.default:
+            names = listed([quoted(scenario.name) for scenario in scenarios])
+            message = (
+                f"Default probabilities has {len(self.default)} numbers, but {quoted(company)} has {count} "
+                f"scenario{'s' * (count > 1)} ({names}); make them agree, or give it its own"
+            )
+            self.reader.refuse(place, message)
+        elif self.default is None and self.if_none and not any(scenario.probability for scenario in scenarios):
+            self.reader.problems.append(self.if_none)
+        elif self.default is None:
+            self.reader.refuse(
+                place,
+                f"{quoted(company)} has no probabilities, and none is ever assumed; type them, "
+                "or set Default probabilities, such as 25/50/25",
+            )
+        return [math.nan] * count
+
+    def warn(self) -> None:
+        if self._completed:
+            scenario = self._completed[0][1]
+            message = (
+                "one of two probabilities is blank, and was taken to be the rest for "
+                f"{listed([name for name, _ in self._completed])}."
+            )
+            self.reader.warn(
+                "probability_completed",
+                scenario.probability.place if scenario.probability else scenario.heading or scenario.place,
+                message,
+            )

@@ -1,0 +1,253 @@
+"""Layouts and spellings one by one, and the doubts that must stop a run or bring a warning."""
+
+import pytest
+
+from charlie_xl.reading.formats import Percent, Points, Times, shown_by
+from charlie_xl.reading.grid import DATE
+
+from ..support.books import problems_of, reading_of, warnings_of, weights_of
+
+# A coin that halves or doubles is worth half of one's capital.
+WIDE = ["Company", "Price", "Bear", "Bear probability", "Bull", "Bull probability"]
+LONG = ["Company", "Price", "Scenario", "Value", "Probability"]
+EVEN = {"default_probabilities": (0.5, 0.5)}
+CASES = [["Scenario", "Probability", "Value"], ["Bear", 0.5, 5], ["Bull", 0.5, 20]]
+
+
+def table(*lines):
+    return {"Ideas": [[cell or None for cell in line.split("|")] for line in lines]}
+
+
+def own_sheet(price=10):
+    return [["Current price", price], [], *CASES]
+
+
+SAME_COIN = {
+    "probabilities in headers": table("Company|Price|50% Bear|Bull - 50%", "X|10|5|20"),
+    "any names with probabilities in headers": table("Company|Price|Trial fails (50%)|Works (50%)", "X|10|5|20"),
+    "a discount rate in a header": table("Company|Price|Bear (50%)|Bull (50%)|DCF (10%)", "X|10|5|20|12"),
+    "a row with its total": table("Company|Price|Fails|Works|Expected", "Weight||50%|50%|100%", "X|10|5|20|12.5"),
+    "an unlabelled row": table("||50%|50%", "Company|Price|Bear|Bull", "X|10|5|20"),
+    "a list in another order": table("Company|Price|Bear|Base|Bull|Prob (bull/bear/base)", "X|10|5|11|20|50/50/0"),
+    "values in one cell": table("Company|Price|Bear / Bull|Probabilities", "X|10|$5 / $20|50-50"),
+    "probability first in a cell": table("Company|Price|Bear|Bull", "X|10|50% @ $5|$20 @ 50%"),
+    "returns in brackets": table("|".join(WIDE), "X|10|$5 (-50%)|50%|$20 (100%)|50%"),
+    "groups over cases": table("||Target||Probability", "Company|Price|Bear|Bull|Bear|Bull", "X|10|5|20|50%|50%"),
+    "groups in the header": table("Company|Price|Target||Probability|", "||Bear|Bull|Bear|Bull", "X|10|5|20|50%|50%"),
+    "a year in the header": table("Company|Price|Bear 2028|Bull 2028|P(bear)|P(bull)", "X|10|5|20|50%|50%"),
+    "values beat returns": table(
+        "Company|Price|Bear|Bear return|Bear prob|Bull|Bull IRR|Bull prob", "X|10|5|-9%|.5|20|9%|.5"
+    ),
+    "the chance of success": table("Company|Price|Upside|Downside|Probability of success", "X|10|20|5|50"),
+    "a fall with no sign": table("Company|Upside|Downside|P(upside)", "X|100%|50%|50%"),
+    "returns out of 100": table("Company|Scenario|Return (%)|Probability", "X|a|-50|50", "X|b|100|50"),
+    "returns out of 1": table("Company|Scenario|Return|Probability", "X|a|-0.5|50", "X|b|1|50"),
+    "multiples": table("Company|Bear (50%)|Bull (50%)", "X|0.5x|2\u00d7"),
+    "probabilities in names": table("Company|Price|Scenario|Value", "X|10|Bear (50%)|5", "X|10|Bull (50%)|20"),
+    "an unknown header over cases": table("Company|Price|Szenario|Value|Prob", "X|10|Bear|5|50%", "X|10|Bull|20|50%"),
+    "a target headed Price": table("Company|Current price|Case|Price|Prob", "X|10|a|5|50%", "X|10|b|20|50%"),
+    "markdown": table("Company|Price|Bear (50%)|Bull (50%)", "---|---|---|---", "**X**|10|**$5**|$20"),
+    "a sheet of its own": {"X": own_sheet(), "Notes": [["Nothing to see"]]},
+    "labels and values in one cell": {"Sheet1": [["Ticker: X"], ["Share price: $10"], [], *CASES]},
+    "a list of labelled cells": {"S": [list(pair) for pair in zip(WIDE, ["X", 10, 5, 0.5, 20, 0.5], strict=True)]},
+    "prices in a table, cases on sheets": {"Companies": [["Company", "Price"], ["X", 10]], "X": CASES},
+    "a summary of the sheets": {"X": own_sheet(), "All": [["Company", "Price", "Bear", "Bull"], ["X", 10, 5, 20]]},
+    "a Current column among the cases": {
+        "X": [["Price", 10], [], [None, "Bear", "Bull", "Current"], ["Probability", 0.5, 0.5], ["Value", 5, 20, 10]]
+    },
+    "comparables on the sheet": {"X": [*own_sheet(), [], ["Company", "Price", "P/E"], ["Y", 30, 9], ["Z", 70, 12]]},
+}
+
+
+@pytest.mark.parametrize("sheets", SAME_COIN.values(), ids=SAME_COIN)
+def test_each_spelling_is_the_same_coin(sheets):
+    assert weights_of(sheets) == pytest.approx({"X": 0.5})
+
+
+REFUSALS = {
+    'Ideas!C1: "Bear IRR" is a yearly rate': table(
+        "Company|Price|Bear IRR|P(bear)|Bull IRR|P(bull)", "X|10|-9%|.5|9%|.5"
+    ),
+    'Ideas!D1: "CAGR" is a yearly rate': table("Company|Price|Scenario|CAGR|Prob", "X|10|a|-9%|.5", "X|10|b|20%|.5"),
+    'Ideas!C1: "Return (annualised)" is a yearly': table(
+        "Company|Case|Return (annualised)|P", "X|a|-9%|.5", "X|b|20%|.5"
+    ),
+    'Ideas!B2: "Bear (50%)" is under "5-year IRRs of my ideas"': table(
+        "5-year IRRs of my ideas", "Company|Bear (50%)|Bull (50%)", "X|-9%|20%"
+    ),
+    "Ideas!D2: intrinsic value is shown as a percentage": table("|".join(LONG), "X|10|a|-50%|.5", "X|10|b|20|.5"),
+    "Ideas!B2: Price is shown as a multiple": {"Ideas": [WIDE, ["X", Times(10), 5, 0.5, 20, 0.5]]},
+    "Ideas!E2: intrinsic value is shown as a percentage": {"Ideas": [WIDE, ["X", 10, 5, 0.5, Percent(20), 0.5]]},
+    "Ideas!C2: this is not shown as the other scenarios are": table(
+        "Company|Bear (30%)|Base (40%)|Bull (30%)", "X|-30%|0|50%"
+    ),
+    "Ideas!C2: the lowest multiple is 9x": table("Company|Scenario|Multiple|P", "X|a|9x|.5", "X|b|15x|.5"),
+    "Ideas!C2: return is -120%": table("Company|Scenario|Return|P", "X|a|-120%|.5", "X|b|15%|.5"),
+    'Ideas!C2: the value of "Bear" is -5': table("|".join(WIDE), "X|10|-5|.5|20|.5"),
+    'Ideas!E2: intrinsic value is "18 to 22", a range': table("|".join(WIDE), "X|10|5|.5|18 to 22|.5"),
+    'Ideas!A3: company "X" is also in row 2': table("|".join(WIDE), "X|10|5|.5|20|.5", "X|11|5|.5|20|.5"),
+    'Ideas!E1: "Probability" does not say which scenario': table(
+        "Company|Price|Upside|Downside|Probability", "X|10|20|5|60%"
+    ),
+    'Ideas!E2: probability is "30/40/30"; expected 2 of them': table(
+        "Company|Price|Bear|Bull|Probabilities", "X|10|5|20|30/40/30"
+    ),
+    "Ideas!C1: the scenarios have no probabilities": table(
+        "Company|Price|Bear|Bull", "X|10|$5 (-50%)|$20 (100%)", "Y|9|5|20"
+    ),
+    'Ideas!C1: the probabilities of "X" add up to 80%': table(
+        "Company|Price|Bear (30%)|Bull (50%)", "X|10|5|20", "Y|9|5|20"
+    ),
+    "Ideas!A1: there is no column Price": table("Company|Kurs|Bear (50%)|Bull (50%)", "X|10|5|20", "Y|9|5|20"),
+    'Ideas!B2: Price is "tbd"; expected a number above zero. Likewise for B3, B4 and B5': table(
+        "|".join(WIDE), *(f"{name}|tbd|5|.5|{20 + at * at}|.5" for at, name in enumerate("WXYZ"))
+    ),
+    "Y!B1: this looks like a company's sheet, but has no scenarios": {"X": own_sheet(), "Y": [["Current price", 7]]},
+    "Y!A2: these scenarios have no price": {"X": own_sheet(), "Y": CASES},
+    "Y!B1: Price is blank": {"X": own_sheet(), "Y": own_sheet(None)},
+    "Y!A4: these scenarios have nothing labelled Intrinsic value": {
+        "X": own_sheet(),
+        "Y": [["Price", 7], [], ["Scenario", "Probability", "Wert"], *CASES[1:]],
+    },
+    "Copy!A4: these figures are also those of": {"X": own_sheet(), "Copy": own_sheet()},
+    'X!B1: this cell, labelled "Current price", and B7': {"X": [*own_sheet(), [], ["Price", 12]]},
+    "X!B1: this differs from Companies!B2": {"Companies": [["Company", "Price"], ["X", 9]], "X": own_sheet()},
+    'Columns!B2: "Prise" is not one of our headers (did you mean "Price"?)': (
+        table("Company|Kurs|Bear (50%)|Bull (50%)", "X|10|5|20")
+        | {"Columns": [["Your header", "Means"], ["Kurs", "Prise"]]}
+    ),
+    "Settings!B2: Excel turned Default probabilities into a date": (
+        table("Company|Price|Bear|Bull", "X|10|5|20")
+        | {"Settings": [["Setting", "Value"], ["Default probabilities", DATE]]}
+    ),
+    "Settings!B2: Default probabilities is 25/50": (
+        table("Company|Price|Bear|Bull", "X|10|5|20")
+        | {"Settings": [["Setting", "Value"], ["Default probabilities", "25/50"]]}
+    ),
+}
+
+
+@pytest.mark.parametrize("start", REFUSALS)
+def test_a_doubt_is_one_message_that_names_its_cause(start):
+    (found,) = problems_of(REFUSALS[start])
+    assert found.startswith(start)
+
+
+def test_default_probabilities_go_from_the_lowest_value_and_never_replace_a_companys_own():
+    sheets = table("Company|Price|Bull|Bull prob|Bear|Bear prob", "X|10|20||5|", "Y|10|20|50%|5|50%")
+    companies = reading_of(sheets, default_probabilities=(0.3, 0.7)).inputs.companies
+    assert [[s.probability for s in company.scenarios] for company in companies] == [[0.7, 0.3], [0.5, 0.5]]
+    assert "has 3 numbers, but" in problems_of(sheets, default_probabilities=(0.2, 0.5, 0.3))[0]
+    assert "none is ever assumed" in problems_of(sheets)[0]
+
+
+def test_the_mean_between_a_low_and_a_high_target_is_a_scenario():
+    wide = table("Ticker|Price|Low target|Mean target|High target|Upside", "X|10|5|12|20|20%")
+    long = table("Ticker|Price|Case|Target", "X|10|Low|5", "X|10|Mean|12", "X|10|High|20")
+    for sheets in (wide, long):
+        (company,) = reading_of(sheets, default_probabilities=(0.25, 0.5, 0.25)).inputs.companies
+        assert [scenario.value for scenario in company.scenarios] == [5, 12, 20]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "code"),
+    [
+        (table("Company|Price|Bear|Bull|Bull prob", "X|10|5|20|50%"), "probability_completed"),
+        (table("|".join(LONG), "X|10|a|5|", "X|10|b|20|50%"), "probability_completed"),
+        (table("Company|Bear (50%)|Bull (50%)", "X|-50%|100%"), "returns_assumed"),
+        (table("Company|Price|Upside|P(upside)|Downside|P(downside)", "X|10|0.4|.5|0.25|.5"), "returns_assumed"),
+        (table("Company|Price|Bear (50%)|Bull (50%)|Time horizon", "X|10|5|20|3y"), "column_ignored"),
+        (table("Company|Price|Bear (50%)|Bull (50%)|Div. yield", "X|10|5|20|3%"), "column_ignored"),
+        (table("Company|Price|Bear (50%)|Bull (50%)|Fair value", "X|10|5|20|14"), "column_ignored"),
+        (table("|".join([*LONG, "DCF value"]), "X|10|a|5|.5|6", "X|10|b|20|.5|17"), "column_ignored"),
+        ({"X": [["Price", 10], [], [*CASES[0], "Horizon"], *([*row, 3] for row in CASES[1:])]}, "column_ignored"),
+        (table("|".join(WIDE), "X|10|5|.5|20|.5") | {"Y": own_sheet(8)}, "sheet_skipped"),
+        (
+            table("|".join(WIDE), "X|10|5|.5|20|.5") | {"Columns": [["Your header", "Means"], ["Kurs", "Price"]]},
+            "column_ignored",
+        ),
+    ],
+)
+def test_what_was_assumed_or_passed_over_is_said(sheets, code):
+    assert warnings_of(sheets) == [code]
+
+
+def test_an_unknown_column_of_probabilities_is_not_overruled_by_the_default_in_silence():
+    sheets = table("Company|Price|Scenario|Value|Wahrsch.", "X|10|a|5|80%", "X|10|b|20|20%")
+    assert warnings_of(sheets, **EVEN) == ["column_ignored", "settings_overridden"]
+
+
+def test_the_columns_sheet_settles_twins_and_silences_a_column_or_a_sheet():
+    sheets = table("Company|Price|Current price|Low|Low %|High|High %|Horizon", "X|7|10|5|50%|20|50%|3") | {
+        "Y": own_sheet()
+    }
+    lines = {
+        "Current price": "Price",
+        "Horizon": "ignore",
+        "Y": "Ignore",
+        "Low pct": "Low probability",
+        "High %": "P(High)",
+    }
+    assert (weights_of(sheets, columns=lines), warnings_of(sheets, columns=lines)) == (pytest.approx({"X": 0.5}), [])
+
+
+def test_a_suggested_flag_is_safe_to_paste_and_works():
+    sheets = table("Company|Kurs $(touch x)`id`|Bear (50%)|Bull (50%)", "X|10|5|20")
+    flag = problems_of(sheets)[0].partition('--column "')[2].partition('"')[0]
+    assert flag == "Kurs dollar touch x id=Price"
+    assert weights_of(sheets, columns=dict([flag.split("=")])) == pytest.approx({"X": 0.5})
+
+
+ROWS = ["A|40|20|.5|70|.5", "B|12|9|.5|19|.5", "C|8|3|.5|16|.5"]
+
+
+@pytest.mark.parametrize(
+    ("last", "is_company", "codes"),
+    [
+        ("Avg|20|10.67|.5|35|.5", False, []),
+        ("Sector average|21|11|.5|33|.5", False, ["row_skipped"]),
+        ("Keskiarvo|20|10.7|.5|35|.5", False, ["row_skipped"]),
+        ("|20|10.7|.5|35|.5", False, []),
+        ("Total|60|32|.5|105|.5", False, []),
+        ("Total|55|30|.5|99|.5", True, ["summary_row"]),
+        ("Total Energies|55|30|.5|99|.5", True, ["summary_row"]),
+        ("MAX|11|6|.5|21|.5", True, ["summary_row"]),
+        ("Max|40|20|.5|70|.5", False, ["row_skipped"]),
+        ("Keskiarvo|20|10.7|.5|35|.5|yes", True, []),
+    ],
+)
+def test_a_summary_row_never_gets_money_without_a_word(last, is_company, codes):
+    sheets = table("|".join([*WIDE, "Include"]), *ROWS, last)
+    assert (len(weights_of(sheets)), warnings_of(sheets)) == (3 + is_company, codes)
+
+
+def test_an_average_with_scenario_rows_or_a_sheet_of_its_own_is_no_company():
+    numbers = {"A": (40, 20, 70), "B": (12, 8, 18), "Average": (26, 14, 44)}
+    rows = [
+        [name, price, case, value, 0.5]
+        for name, (price, *ends) in numbers.items()
+        for case, value in zip("ab", ends, strict=True)
+    ]
+    own = {
+        name: [["Price", price], [], CASES[0], ["Bear", 0.5, low], ["Bull", 0.5, high]]
+        for name, (price, low, high) in numbers.items()
+    }
+    assert list(weights_of({"Data": [LONG, *rows]})) == list(weights_of(own)) == ["A", "B"]
+
+
+@pytest.mark.parametrize(
+    ("code", "kind"),
+    [
+        ("0.0%", Percent),
+        ("[Red]-0%;0%", Percent),
+        (r"0\%", Points),
+        ('0.0" %"', Points),
+        ('0.0"x"', Times),
+        (r"0.0\x_)", Times),
+        ("#,##0.00_%_);(#,##0.00)_%", float),
+        ('0.0" ex-div"', float),
+        ("[$MXN] 0", float),
+    ],
+)
+def test_what_a_number_format_shows(code, kind):
+    assert shown_by(code) is kind
