@@ -21,6 +21,7 @@ PACKAGE = ROOT / "charlie_xl"
 LAYERS = [
     "words",
     "errors",
+    "arrays",
     "model",
     "solver",
     "analysis",
@@ -35,7 +36,7 @@ LAYERS = [
     "excel",
     "cli",
 ]
-LIBRARIES = {"model": set(), "solver": {"numpy"}, "analysis": {"numpy"}, "reading": set(), "report": {"numpy"}}
+LIBRARIES = {"model": {"numpy"}, "solver": {"numpy"}, "analysis": {"numpy"}, "reading": set(), "report": {"numpy"}}
 
 
 def imports_of(path):

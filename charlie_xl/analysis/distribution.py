@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..arrays import Floats
 from ..solver.basket import Basket
 from .sums import CERTAIN, Sum, add_up, halves, merged
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
-from ..solver.arrays import Floats, Mask
 from ..solver.limits import Limits, limits_of
 from ..solver.market import Market, market_of
 from ..solver.quadratic import Programme, maximise

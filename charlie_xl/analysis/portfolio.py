@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Floats
 from ..model.inputs import Company
 from ..model.settings import Settings
-from ..solver.arrays import Floats
 from ..solver.basket import Basket
 from ..solver.growth import Term, expand
 from ..solver.market import market_of

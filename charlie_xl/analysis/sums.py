@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..solver.arrays import Floats
+from ..arrays import Floats
 
 _MERGE = 2e-14
 _ESCAPE = 1e-13  # the chance that the rounding errors leave their bracket on one side

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Mask
 from ..model.inputs import Company, Scenario
 from ..model.outlook import by_state, unconditional
-from ..solver.arrays import Floats, Mask
 from ..solver.basket import Basket
 
 _TIED = 1e-12

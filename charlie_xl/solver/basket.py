@@ -6,8 +6,8 @@ is never listed. Co-movement adds, for each state, a short explicit list of outc
 
 import numpy as np
 
+from ..arrays import Floats, Indices
 from ..errors import InputError
-from .arrays import Floats, Indices
 from .market import Market
 
 _MAX_IN_STEP = 30_000_000

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 from .basket import Basket
 from .feasible import conflict_from
 from .growth import Term, expand

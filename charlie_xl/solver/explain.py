@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError, Problem, Subject
 from ..model.settings import SETTINGS, Settings, shown
 from ..words import listed, quoted, typed_percent
-from .arrays import Floats
 from .feasible import Conflict
 from .limits import Bounds, Label
 

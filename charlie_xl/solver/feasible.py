@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from ..arrays import Floats, Indices
 from .limits import SLACK, Label, Limits
 from .market import Market
 from .quadratic import Programme, maximise

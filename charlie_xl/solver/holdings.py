@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Indices, Mask
 from ..errors import SolverError
-from .arrays import Floats, Indices, Mask
 from .feasible import Conflict
 from .limits import SLACK, Label, Limits
 from .market import Market

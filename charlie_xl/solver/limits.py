@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats, Indices
 from ..model.inputs import Company
 from ..model.settings import Settings
-from .arrays import Floats, Indices
 from .basket import Basket
 from .market import Market
 

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..arrays import Floats, Indices
 from ..errors import InputError
 from ..model.inputs import Company
 from ..model.outlook import by_state, unconditional
 from ..model.settings import Settings
-from .arrays import Floats, Indices
 
 _MAX_ROWS = 5_000_000
 

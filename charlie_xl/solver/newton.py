@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 from .basket import Basket
 from .growth import Expansion, Term, expand
 from .quadratic import Answer, Programme, maximise

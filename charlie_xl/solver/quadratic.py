@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from ..arrays import Floats, Indices
 
 _RIDGE = 2e-15  # keeps a singular Hessian solvable
 _GIVE = 1e-15  # a row yields this much for each unit that its multiplier moves, so parallel rows are solvable

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 
 _WIDEST = 1e45  # richest over poorest outcome; beyond anything that checked input can give
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from ..arrays import Floats, Indices
 from .limits import Limits
 from .market import Market
 

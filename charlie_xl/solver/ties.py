@@ -7,7 +7,7 @@ equally, and nothing is bought that only imitates cash.
 
 import numpy as np
 
-from .arrays import Floats
+from ..arrays import Floats
 from .basket import Basket
 from .limits import SLACK, Limits
 from .market import Market

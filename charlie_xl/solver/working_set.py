@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import SolverError
-from .arrays import Floats
 from .basket import Basket
 from .growth import Term
 from .limits import MARGIN, SLACK, Limits
