@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..errors import Notice, Problem
 from ..words import listed, nearest, quoted
-from .cases import case_of, is_derived, measure_of
+from .cases import case_of, is_derived, is_metric, may_be_value, measure_of
 from .cells import Entry, has_number
 from .columns import COMPANIES, SCENARIOS
 from .headers import IGNORE, YEARLY, Fit, Header, key_of, match, spelt_out
@@ -49,7 +49,7 @@ def missing_columns(table: Table, wanted: Sequence[str], remedy: str = "") -> Pr
     """One message for all of the columns `wanted`, with a guess at which headers they are."""
     spare, guesses = sorted(table.others), []
     yearly = [header for header in spare if YEARLY.search(header.name)]
-    if yearly and "Intrinsic value" in wanted and len(wanted) < 3:
+    if yearly and "Intrinsic value" in wanted and "Company" not in wanted:
         return table.place(yearly[0]).problem(f"{quoted(yearly[0].text)} {NOT_YEARLY}")
     for label in wanted:
         if guess := likeliest(table, spare, label):
@@ -72,7 +72,11 @@ def likeliest(table: Table, spare: Sequence[Header], label: str) -> Header | Non
     kind = next(
         (c.kind for sheet in (table.sheet, COMPANIES, SCENARIOS) for c in sheet.columns if c.label == label), ""
     )
-    fitting = [header for header in spare if _kind_of(table.sample(header, 30)) == kind and not case_of(header.name)]
+    fitting = [
+        header
+        for header in spare
+        if _kind_of(table.sample(header, 30)) == kind and not (case_of(header.name) or is_derived(header.name))
+    ]
     if label == "Intrinsic value":  # of the amounts, it is the one that changes from row to row
         fitting.sort(key=lambda header: -len({entry.cell for entry in table.sample(header, 30)}))
     return next(iter(fitting), None)
@@ -87,6 +91,29 @@ def _kind_of(sample: Sequence[Entry]) -> str:
     return "number" if any(entry.shown.percent or entry.shown.times for entry, _ in numbers) else "money"
 
 
+def or_choose(first: Header, twin: Header, label: str) -> str:
+    """The other way out of two headers for one thing, unless they are spelt alike."""
+    return "" if key_of(twin.text) == key_of(first.text) else f", or for the second, {how_to_say((first.text, label))}"
+
+
+def of_what(multiple: Header, base: Header, label: str) -> str:
+    return (
+        f"{quoted(multiple.text)} may be of {quoted(base.text)} rather than of today's price; give each scenario's "
+        f"Intrinsic value or, if it is of the price, {how_to_say((multiple.text, label))}"
+    )
+
+
+def doubted_multiple(table: Table, multiple: Header, label: str) -> list[Problem]:
+    """A multiple beside a book value or sales a share is of that."""
+    bases = [
+        h
+        for h in table.others
+        if (is_metric(h.name) or h.unit.per_share or "book" in h.name.casefold()) and not match(h, COMPANIES)
+    ]
+    bases = [header for header in bases if _kind_of(table.sample(header, 30)) == "money"]
+    return [table.place(multiple).problem(of_what(multiple, base, label)) for base in bases[:1]]
+
+
 def faults(table: Table, optional: Sequence[str] = ()) -> list[Problem]:
     """What stops this table from being read. A group of columns with one of `optional` may be absent."""
     problems = []
@@ -96,9 +123,9 @@ def faults(table: Table, optional: Sequence[str] = ()) -> list[Problem]:
             f"{quoted(twin.text)} and {quoted(first.text)} in {table.place(first).address} could each be the {label}; "
         )
         message += "rename the one that is not"
-        if key_of(twin.text) != key_of(first.text):
-            message += f", or choose: for the second, {how_to_say((first.text, label))}"
-        problems.append(table.place(twin).problem(message))
+        problems.append(table.place(twin).problem(message + or_choose(first, twin, label)))
+    if "multiple" in table.columns and not table.columns["multiple"].renamed:
+        problems += doubted_multiple(table, table.columns["multiple"], "Multiple")
     if wanted := [table.label(group[0]) for group in table.missing if not set(group) & set(optional)]:
         problems.append(missing_columns(table, wanted))
     return problems
@@ -150,5 +177,17 @@ def _why_it_matters(table: Table, header: Header, absent: Sequence[str]) -> str 
 
 def _could_be_value(table: Table, header: Header) -> bool:
     holds_scenarios = any(name.endswith(("value", "return", "multiple")) for name in table.columns)
-    is_named_so = case_of(header.name) or re.search(r"\b(case|scenario)\b", header.name, re.I)
+    # Where probabilities are given for all, nothing but its place tells that a column is one more scenario.
+    outcomes = [
+        h.column
+        for name, h in table.columns.items()
+        if name.endswith(" value") and f"{name[:-6]} probability" not in table.columns
+    ]
+    is_among = bool(outcomes) and min(outcomes) - 1 <= header.column <= max(outcomes) + 1 and not is_metric(header.name)
+    is_named_so = (
+        is_among
+        or ("value" in table.columns and may_be_value(header.name) and not match(header, COMPANIES))
+        or case_of(header.name)
+        or re.search(r"\b(case|scenario)\b", header.name, re.I)
+    )
     return holds_scenarios and bool(is_named_so or (match(header, SCENARIOS) or [""])[0] == "value")

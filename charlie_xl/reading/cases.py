@@ -41,6 +41,10 @@ _STATED = re.compile(
 _PRODUCT = re.compile(
     r"weighted|\bwtd\b|contribution|(value|price|prob\w*|\bp) ?[x\u00d7*] ?(value|price|prob|p\b|target|return)", re.I
 )
+_VALUE_LIKE = re.compile(r"\b(value|valuation|price|target|nav|sotp|worth)\b", re.I)
+_OTHER_VALUES = re.compile(
+    r"enterprise|terminal|book|entry|stop|buy|cost|present|\bpv\b|oil|selling|unit|return|upside|%", re.I
+)
 _EXPECTED = re.compile(r"\bpw|expected|\bexp\b|\bev\b|blended", re.I)
 
 
@@ -90,6 +94,11 @@ def is_derived(name: str) -> bool:
     return bool(_PRODUCT.search(name) or _EXPECTED.search(name))
 
 
+def may_be_value(name: str) -> bool:
+    """Whether a label that we do not know, such as "NAV per share" or "Value in 12 months", may be the outcome."""
+    return bool(_VALUE_LIKE.search(name)) and not (_OTHER_VALUES.search(name) or is_metric(name) or is_derived(name))
+
+
 def is_metric(name: str) -> bool:
     """Whether a header is of an assumption or a ratio, such as "Bear EPS" or "Price / base"."""
     return bool(_METRICS.search(name.replace("_", " ")))
@@ -115,4 +124,5 @@ def stated_probability(text: str) -> tuple[str, str | None]:
     if len(found) != 1:
         return text, None
     rest = " ".join(plain.replace(found[0][0], " ").split()).strip("-\u2013:,= ")
-    return (rest, found[0][1] or found[0][2]) if rest else (text, None)
+    is_part_of_remark = rest.count("(") != rest.count(")")  # Bear (10% margin)
+    return (rest, found[0][1] or found[0][2]) if rest and not is_part_of_remark else (text, None)

@@ -17,11 +17,14 @@ _OR_DROP = "Set its Include to yes if that is right, and to no if not."
 def companies_among(found: Found, reader: Cells) -> list[CompanyRecord]:
     kept, seen = list[CompanyRecord](), dict[str, CompanyRecord]()
     everything, group = Tally(), Tally()
-    for record, following in zip(found.records, [*found.records[1:], None], strict=False):
+    rows = list(map(_numbers, found.records))
+    for index, (record, following) in enumerate(zip(found.records, [*found.records[1:], None], strict=False)):
         group = Tally() if record.follows_gap and not may_be_summary(record.name) and record.name else group
-        numbers = _numbers(record)
+        numbers = rows[index]
         tally = next((tally for tally in (everything, group) if _sums_up(record, numbers, tally)), None)
         is_last = following is None or following.follows_gap or may_be_summary(following.name)
+        if tally is None and record.scenarios and (below := _summed_below(numbers, rows[index + 1 : index + 50])):
+            tally, is_last = below, True
         if _is_filler(record, tally, reader) or _is_summary(record, numbers, tally, is_last, found.listed, reader):
             group = Tally()
             continue
@@ -41,10 +44,24 @@ def _numbers(record: CompanyRecord) -> dict[Hashable, float]:
     return {key: number for key, entry in entries.items() if (number := entry.roughly) is not None}
 
 
+def _summed_below(numbers: dict[Hashable, float], rows: list[dict[Hashable, float]]) -> Tally | None:
+    """The rows of which this is the total, as a group's heading may be."""
+    key = next((key for key in ("market_cap", "price") if key in numbers), None)
+    total = 0.0
+    for count, row in enumerate(rows if key else (), 1):
+        total += row.get(key, 0.0)
+        if total > 0.999 * numbers[key]:
+            tally = Tally()
+            for one in rows[:count] if count > 1 and total < 1.001 * numbers[key] else ():
+                tally.add(one)
+            return tally if tally.summed_up_by(numbers) else None
+    return None
+
+
 def _sums_up(record: CompanyRecord, numbers: dict[Hashable, float], tally: Tally) -> bool:
     if not record.scenarios:
         return any(tally.summed_up_by({key: number}) for key, number in numbers.items())
-    return tally.summed_up_by(numbers)
+    return tally.summed_up_by(numbers) or (may_be_summary(record.name) and tally.bounded_by(numbers))
 
 
 def _is_filler(record: CompanyRecord, tally: Tally | None, reader: Cells) -> bool:
@@ -92,7 +109,7 @@ def _is_summary(
         tally and tally.count > 1 and (len(numbers) > 1 and len(tally.varied) > 1 if record.scenarios else is_last)
     ):
         return False
-    what = f"the numbers of {quoted(name)} are the sums or the means of those above"
+    what = f"the numbers of {quoted(name)} are the sums or the means of the rows beside it"
     # Round returns may meet by chance; a price too, or three columns over three rows, hardly.
     is_chance = not (tally.varied & {"price", "market_cap"} or min(tally.count, len(tally.varied)) > 2)
     if not record.scenarios or (is_last and not (_is_whole(record) and (is_chance or tally.is_in_proportion(numbers)))):
@@ -111,9 +128,12 @@ def _is_whole(record: CompanyRecord) -> bool:
 
 
 def _could_be_company(name: str) -> bool:
-    """Total, Total Energies, or a ticker such as MAX."""
-    is_ticker = name.isascii() and name.isupper() and len(name) <= 4 and name not in ("AVG", "MEAN", "TOT")
-    return is_ticker or bool(re.fullmatch(r"total(?! (of|for)\b)( .+)?|media", name, re.I))
+    """Total, Total Energies, Max or the ticker AVG; not Sum, Sector average or Energy total."""
+    is_ticker = name.isascii() and name.isupper() and len(name) <= 3
+    is_plainly_one = is_summary(name) or re.search(
+        r"\b(average|avg|mean|median|portfolio|book|total (of|for))\b|.total\)?$", name, re.I
+    )
+    return is_ticker or name.casefold() == "total" or not is_plainly_one
 
 
 def _is_named_once(record: CompanyRecord, first: CompanyRecord, reader: Cells) -> bool:

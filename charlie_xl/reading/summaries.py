@@ -18,8 +18,9 @@ _MAYBE = re.compile(
     r"|(summe|gesamt|durchschnitt|mittelwert|moyenne|somme|promedio|media|m\u00e9dia|suma|totale|totaal|gemiddelde?)"
     r"|合计|合計|总计|總計|平均|합계|평균|итого|среднее"
     r"|(sub[- ]?)?totals?( for| of)?[ :].+|.+ \(?(sub[- ]?)?total\)?"
-    r"|(.+ )?\(?(average|avg\.?|mean|median)\)?( of .+| \(.+\))?|(expected|weighted|wtd\.?"
-    r"|prob\S*[- ]weighted|blended)\b.*",
+    r"|(.+ )?\(?(average|avg\.?|mean|median)\)?( of .+| \(.+\))?|(my |total )?(book|fund|portfolio)"
+    r"|(expected|weighted|wtd\.?|prob\S*[- ]weighted|blended)"
+    r"( (value|price|target|return|fair|fv|iv|pt|ev|outcome|per|share))*( \(.*\))?",
     re.I,
 )
 _NOTE = re.compile(r"[*#(†]|(notes?|sources?|nb|n\.b\.|as (of|at)|(last )?updated|generated|exported|prepared)\b", re.I)
@@ -56,12 +57,16 @@ class Tally:
         self._sums: dict[Hashable, float] = {}
         self._counts: dict[Hashable, int] = {}
         self._first: Mapping[Hashable, float] = {}
+        self._lowest: dict[Hashable, float] = {}
+        self._highest: dict[Hashable, float] = {}
         self.varied: set[Hashable] = set()  # columns in which the rows differ
 
     def add(self, numbers: Mapping[Hashable, float]) -> None:
         self.count, self._first = self.count + 1, self._first or numbers
         for key, number in numbers.items():
             self._sums[key], self._counts[key] = self._sums.get(key, 0.0) + number, self._counts.get(key, 0) + 1
+            self._lowest[key] = min(number, self._lowest.get(key, number))
+            self._highest[key] = max(number, self._highest.get(key, number))
             if number != self._first.get(key):
                 self.varied.add(key)
 
@@ -72,6 +77,10 @@ class Tally:
         return all(rounds_to(self._sums[key], number) for key, number in numbers.items()) or all(
             rounds_to(self._sums[key] / self._counts[key], number) for key, number in numbers.items()
         )
+
+    def bounded_by(self, numbers: Mapping[Hashable, float]) -> bool:
+        """Whether these are all the lowest, or all the highest."""
+        return bool(numbers) and any(numbers.items() <= ends.items() for ends in (self._lowest, self._highest))
 
     def is_in_proportion(self, numbers: Mapping[Hashable, float]) -> bool:
         """Whether these are the first row over again at another size, as in a made-up table."""

@@ -23,6 +23,26 @@ def own_sheet(price=10):
 
 
 SAME_COIN = {
+    "its own list beats the header's": table("Company|Price|Bear (20%)|Bull (80%)|Probabilities", "X|10|5|20|50/50"),
+    "a percentage in a name": table(
+        "Company|Price|Bear (9% margin)|Bear (9% margin) prob|Bull|Bull prob", "X|10|5|.5|20|.5"
+    ),
+    "our words in a name": table(
+        "Company|Price|Multiple falls|P(multiple falls)|Return to mean|Return to mean prob", "X|10|5|.5|20|.5"
+    ),
+    "a name in two cases": table("|".join(LONG), "X|10|a|5|.5", "x|10|b|20|.5"),
+    "a total's heading": table("Company|Price|Bear (50%)|Bull (50%)", "X|10|5|20", "Total|10|5|20"),
+    "a value by another name, beside a multiple": {
+        "X": [
+            ["Price", 10],
+            [None, "Bear", "Bull", "Source"],
+            ["Probability", 0.5, 0.5, "Ours"],
+            ["Multiple", 0.8, 2.5],
+            ["NAV per share", 5, 20],
+        ]
+    },
+    "a cost of capital on another sheet": {"X": own_sheet(), "WACC": [["Market cap", 4e9]]},
+    "the same cases on a second sheet": {"X": own_sheet(), "Scenarios": CASES},
     "probabilities in headers": table("Company|Price|50% Bear|Bull - 50%", "X|10|5|20"),
     "any names with probabilities in headers": table("Company|Price|Trial fails (50%)|Works (50%)", "X|10|5|20"),
     "a discount rate in a header": table("Company|Price|Bear (50%)|Bull (50%)|DCF (10%)", "X|10|5|20|12"),
@@ -65,6 +85,20 @@ def test_each_spelling_is_the_same_coin(sheets):
 
 
 REFUSALS = {
+    'Ideas!E1: "Multiple" may be of "Book value per share"': table(
+        "Company|Price|Book value per share|Case|Multiple|P", "X|10|20|a|0.3x|.5", "X|10|20|b|1.1x|.5"
+    ),
+    'X!A5: "Change" may be of "Revenue"': {
+        "X": [
+            ["Price", 10],
+            [None, "Bear", "Bull"],
+            ["Probability", 0.5, 0.5],
+            ["Revenue", 90, 115],
+            ["Change", "-10%", "15%"],
+        ]
+    },
+    'X!B2: this cell, labelled "Price (live)"': {"X": [["Price", 7], ["Price (live)", 10], *CASES]},
+    "Z!A1: this looks like a company's sheet": {"X": own_sheet(), "Y": own_sheet(8), "Z": [["Share price: $8"]]},
     'Ideas!C1: "Bear IRR" is a yearly rate': table(
         "Company|Price|Bear IRR|P(bear)|Bull IRR|P(bull)", "X|10|-9%|.5|9%|.5"
     ),
@@ -103,7 +137,7 @@ REFUSALS = {
         "|".join(WIDE), *(f"{name}|tbd|5|.5|{20 + at * at}|.5" for at, name in enumerate("WXYZ"))
     ),
     "Y!B1: this looks like a company's sheet, but has no scenarios": {"X": own_sheet(), "Y": [["Current price", 7]]},
-    "Y!A2: these scenarios have no price": {"X": own_sheet(), "Y": CASES},
+    "Y!A2: these scenarios have no price": {"X": own_sheet(), "Y": [*CASES[:2], ["Bull", 0.5, 30]]},
     "Y!B1: Price is blank": {"X": own_sheet(), "Y": own_sheet(None)},
     "Y!A4: these scenarios have nothing labelled Intrinsic value": {
         "X": own_sheet(),
@@ -161,6 +195,13 @@ def test_the_mean_between_a_low_and_a_high_target_is_a_scenario():
         (table("Company|Price|Bear (50%)|Bull (50%)|Fair value", "X|10|5|20|14"), "column_ignored"),
         (table("|".join([*LONG, "DCF value"]), "X|10|a|5|.5|6", "X|10|b|20|.5|17"), "column_ignored"),
         ({"X": [["Price", 10], [], [*CASES[0], "Horizon"], *([*row, 3] for row in CASES[1:])]}, "column_ignored"),
+        (table("Company|Price|Fraud|Bear (50%)|Bull (50%)", "X|10|0|5|20"), "column_ignored"),
+        (table("Company|Price|Bear (50%)|Bull (50%)", "Tech|18|8|35", "X|10|5|20", "Y|8|3|15"), "row_skipped"),
+        ({"X": CASES, "Inputs": [["Share price", 10]]}, "column_assumed"),
+        (
+            {"X": [*own_sheet(), [], ["Scenario", "Probability", "Wert"], ["Bear", 0.5, 3], ["Bull", 0.5, 9]]},
+            "row_skipped",
+        ),
         (table("|".join(WIDE), "X|10|5|.5|20|.5") | {"Y": own_sheet(8)}, "sheet_skipped"),
         (
             table("|".join(WIDE), "X|10|5|.5|20|.5") | {"Columns": [["Your header", "Means"], ["Kurs", "Price"]]},
@@ -212,7 +253,9 @@ ROWS = ["A|40|20|.5|70|.5", "B|12|9|.5|19|.5", "C|8|3|.5|16|.5"]
         ("Total|55|30|.5|99|.5", True, ["summary_row"]),
         ("Total Energies|55|30|.5|99|.5", True, ["summary_row"]),
         ("MAX|11|6|.5|21|.5", True, ["summary_row"]),
-        ("Max|40|20|.5|70|.5", False, ["row_skipped"]),
+        ("Max|40|20|.5|70|.5", False, []),
+        ("Blended Foods|11|6|.5|21|.5", True, []),
+        ("AVG|11|6|.5|21|.5", True, ["summary_row"]),
         ("Keskiarvo|20|10.7|.5|35|.5|yes", True, []),
     ],
 )

@@ -1,5 +1,6 @@
 """A headless LibreOffice, reached through a named pipe."""
 
+import builtins
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from .tools import missing, program
 
 def import_uno():
     sys.path.append("/usr/lib/python3/dist-packages")  # where Debian's python3-uno puts it
+    plain_import = builtins.__import__
     try:
         import uno
         import unohelper
@@ -18,6 +20,7 @@ def import_uno():
         missing("LibreOffice's Python bridge (python3-uno)")
     finally:
         sys.path.pop()
+        builtins.__import__ = plain_import  # uno's own turns ModuleNotFoundError into an error that tqdm misses
     return uno, unohelper
 
 

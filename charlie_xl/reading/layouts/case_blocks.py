@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...errors import Notice, Problem
 from ...words import quoted
 from .. import advice
-from ..cases import case_of, is_derived, is_metric, names_case, stated_probability
+from ..cases import case_of, is_derived, is_metric, may_be_value, names_case, stated_probability
 from ..cells import Entry, Place, has_number, is_blank
 from ..columns import COMPANIES, SCENARIOS
 from ..grid import Area, Cell, Grid, Transposed
@@ -73,8 +73,11 @@ def find_cases(grid: Grid, glossary: Glossary) -> Cases | None:
         return None
     first = next(iter(blocks[0].names.values())).place
     cases = Cases(first, [str(entry.cell) for entry in blocks[0].names.values()], bool(options))
+    fits = {kind: min(option[0] for option in options[kind]) for kind in MEASURES if kind in options}
+    # A value comes first, unless the user named another, or it is only a guess and the return is not.
     kinds = sorted(
-        (kind for kind in MEASURES if kind in options), key=lambda kind: min(o[0] for o in options[kind]) != Fit.RENAMED
+        fits,
+        key=lambda kind: (fits[kind] != Fit.RENAMED, fits[kind] == Fit.GUESSED and fits.get("return") == Fit.LABEL),
     )
     chance = _choose("probability", options, None, cases)
     if not kinds:
@@ -82,12 +85,21 @@ def find_cases(grid: Grid, glossary: Glossary) -> Cases | None:
         return cases
     outcome = _choose(kinds[0], options, chance and chance[0], cases)
     assert outcome is not None
+    if (
+        kinds[0] != "value"
+        and fits[kinds[0]] != Fit.RENAMED
+        and (kinds[0] == "multiple" or fits[kinds[0]] >= Fit.LOOSE)
+    ):
+        cases.problems += _doubted(*outcome, kinds[0])
     _take_scenarios(cases, *outcome, MEASURES[kinds[0]], chance and chance[0])
     used = {id(outcome[0]): SCENARIOS.column(kinds[0]).label} | ({id(chance[0]): "Probability"} if chance else {})
     for block in blocks:
         if any(id(line) in used for line in block.lines):
             cases.regions.append(_region(block, used))
             cases.notices += _passed_over(block, used)
+        elif any((_meaning(line) or [""])[0] == "probability" for line in block.lines):
+            message = "this table of scenarios was passed over; if it is another company's, give it a sheet of its own."
+            cases.notices.append(Notice("row_skipped", str(next(iter(block.names.values())).place.problem(message))))
     return cases
 
 
@@ -198,8 +210,9 @@ def _meaning(line: Line) -> tuple[str, Fit] | None:
         return found
     # A price that changes from case to case is a target, not today's.
     as_price = match(line.label, COMPANIES)
-    if as_price and as_price[0] == "price" and len(numbers) > 1:
-        return "value", Fit.GUESSED
+    is_amount = not any(entry.shown.percent or entry.shown.times for entry in line.entries.values())
+    if len(numbers) > 1 and is_amount and (as_price[0] == "price" if as_price else may_be_value(line.label.name)):
+        return "value", Fit.SYNONYM_WITH_REMARK if as_price else Fit.GUESSED
     return None
 
 
@@ -220,8 +233,8 @@ def _choose(
         if other_fit <= reach and (not keys or line.numbers(keys) != other.numbers(keys)):
             message = (
                 f"{quoted(other.label.text)} and {quoted(line.label.text)} in {line.place.address} could each be the "
-                f"{label}; keep one company on each sheet, and rename the one that is not, or for the second, "
-                f"{advice.how_to_say((line.label.text, label))}"
+                f"{label}; keep one company on each sheet, and rename the one that is not"
+                f"{advice.or_choose(line.label, other.label, label)}"
             )
             cases.problems.append(other.place.problem(message))
     if fit.is_doubtful or len(plain) < len(lines):
@@ -229,6 +242,15 @@ def _choose(
             Notice("column_assumed", str(line.place.problem(f"{quoted(line.label.text)} was read as {label}.")))
         )
     return line, block
+
+
+def _doubted(line: Line, block: Block, kind: str) -> list[Problem]:
+    """Among a model's other rows, a Multiple or a Change may be of its earnings or its sales."""
+    for other in block.lines:
+        entries = [entry for entry in other.entries.values() if entry.roughly is not None]
+        if not _meaning(other) and len(entries) > 1 and not any(e.shown.percent or e.shown.times for e in entries):
+            return [line.place.problem(advice.of_what(line.label, other.label, SCENARIOS.column(kind).label))]
+    return []
 
 
 def _is_weighted(weighted: Line, plain: Line, chance: Line | None) -> bool:
@@ -250,7 +272,11 @@ def _take_scenarios(cases: Cases, outcome: Line, block: Block, measure: Measure,
         is_known = names_case(str(name))
         if not is_known and (subtotals.is_total(name, value, number) or (not number and may_be_summary(name))):
             continue
-        has_chance = bool(probability and not is_blank(probability.cell)) or outcome_and_probability(entry.cell)
+        has_chance = (
+            number is not None
+            or (value is not None and probability and not is_blank(probability.cell))
+            or outcome_and_probability(entry.cell)
+        )
         if is_known or has_chance or value is not None:
             cases.scenarios.append(record)
             doubtful += [] if is_known or has_chance else [record]

@@ -218,7 +218,7 @@ def _warn_of_left_out(book: Book, names: list[str], found: Found | None, reader:
     for sheet in (
         survey(book, book.without_results(names), HEAD_ROWS) if found and found.records and book.looks_around else ()
     ):
-        if sheet.cases and sheet.has_scenarios and sheet.price and not sheet.names & known:
+        if sheet.cases and sheet.has_scenarios and sheet.price and sheet.price.entry.cell and not sheet.names & known:
             home = found.regions[0].grid.name if found else ""
             message = (
                 "this looks like a company's sheet, but it was left out; for it to count, "

@@ -42,6 +42,10 @@ class CompanySheet:
         return {match_key(name.strip()) for name in (*labelled, self.grid.name, _title(self.grid))} - {""}
 
     @property
+    def outcomes(self) -> list[float]:
+        return sorted(scenario.outcome.roughly or 0 for scenario in (self.cases.scenarios if self.cases else ()))
+
+    @property
     def is_whole(self) -> bool:
         """Whether its scenarios were found, each with an outcome."""
         return bool(self.cases and self.cases.scenarios)
@@ -70,10 +74,32 @@ def read_company_sheets(sheets: list[CompanySheet], rows: list[CompanyRecord], r
     owners = {match_key(as_text(e.cell)): row for row in rows for e in (row.given("ticker"), row.label) if e}
     whole = [sheet for sheet in sheets if sheet.has_scenarios]
     rest = [sheet for sheet in sheets if not sheet.has_scenarios]
-    if len(whole) == 1 and not whole[0].price and (priced := [sheet for sheet in rest if sheet.price]):
+    for sheet in [sheet for sheet in whole if not sheet.price and sheet.cases and not sheet.names & owners.keys()]:
+        if twin := next((other for other in whole if other.price and other.outcomes == sheet.outcomes), None):
+            assert sheet.cases is not None
+            whole.remove(sheet)
+            reader.warn(
+                "sheet_skipped",
+                sheet.cases.corner,
+                "this sheet was passed over, since it has no price and repeats the values of "
+                f"{quoted(twin.grid.name)}.",
+            )
+    if (
+        len(whole) == 1
+        and not whole[0].price
+        and not whole[0].names & owners.keys()
+        and (priced := [sheet for sheet in rest if sheet.price])
+    ):
         # One company's model, spread over several sheets.
-        whole[0].labels = priced[0].labels | whole[0].labels
-        whole[0].problems += priced[0].problems
+        donor = next((sheet for sheet in priced if "price" in sheet.labels), priced[0])
+        assert donor.price is not None
+        whole[0].labels = donor.labels | whole[0].labels
+        whole[0].problems += donor.problems
+        reader.warn(
+            "column_assumed",
+            donor.price.entry.place,
+            f"this was taken for the price that goes with the scenarios on {quoted(whole[0].grid.name)}.",
+        )
     for sheet in whole:
         owner = next((owners[name] for name in sorted(sheet.names) if name in owners), None)
         record = _record(sheet, owner, len(whole) == 1, reader)
@@ -82,7 +108,8 @@ def read_company_sheets(sheets: list[CompanySheet], rows: list[CompanyRecord], r
             found.records.append(record)
         found.regions += _regions(sheet)
     for sheet in rest:
-        if not any(_is_same_company(sheet, other) for other in whole) and not sheet.names & owners.keys():
+        is_known = sheet.names & {*owners, *(name for other in whole for name in other.names)}
+        if not is_known and not (len(whole) == 1 and _is_same_company(sheet, whole[0])):
             _report_incomplete(sheet, len(whole) > 1, reader)
     bare = next(
         (record for record in found.records if record.scenarios and not any(s.probability for s in record.scenarios)),
@@ -162,9 +189,13 @@ def _refuse_copy(record: CompanyRecord, is_named: bool, earlier: list[CompanyRec
         reader.refuse(place, f"{message}. {_or_ignore(place.grid)}")
 
 
-def _is_same_company(sheet: CompanySheet, other: CompanySheet) -> bool:
-    prices = [one.price and one.price.entry.roughly for one in (sheet, other)]
-    return bool(sheet.names & other.names) or (prices[0] is not None and prices[0] == prices[1])
+def _is_same_company(sheet: CompanySheet, only: CompanySheet) -> bool:
+    """In a model of one company, other sheets repeat its price, or use its market cap for a cost of capital."""
+    if sheet.labels.keys() & {"company", "ticker"} and only.labels.keys() & {"company", "ticker"}:
+        return False
+    if "price" not in sheet.labels:
+        return "market_cap" in sheet.labels and "price" in only.labels
+    return only.price is not None and sheet.labels["price"].entry.roughly == only.price.entry.roughly
 
 
 def _report_incomplete(sheet: CompanySheet, is_among_many: bool, reader: Cells) -> None:

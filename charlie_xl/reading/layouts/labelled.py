@@ -24,6 +24,8 @@ _VAGUE = frozenset(
         "currentshares",
         "fx",
         "exchangerate",
+        "spot",
+        "spotprice",
         "now",
         "today",
     }
@@ -52,7 +54,7 @@ def labelled_cells(
     for name, options in found.items():
         options = [option for option in options if _suits(name, option.entry.cell)] or options
         first = best[name] = min(options, key=lambda option: option.fit)
-        reach = first.fit if first.fit == Fit.RENAMED else max(first.fit, Fit.SYNONYM)
+        reach = first.fit if first.fit == Fit.RENAMED else max(first.fit, Fit.SYNONYM_WITH_REMARK)
         rivals = [o for o in options if o.fit <= reach and o.entry.roughly != first.entry.roughly]
         if rivals:
             label = Labelled.meaning(name)
@@ -60,7 +62,7 @@ def labelled_cells(
                 f"this cell, labelled {quoted(rivals[0].label.text)}, and {first.entry.place.address}, labelled "
                 f"{quoted(first.label.text)}, could each be the {label}; keep one company on each sheet, "
                 "and relabel the "
-                f"one that is not, or for the second, {advice.how_to_say((first.label.text, label))}"
+                f"one that is not{advice.or_choose(first.label, rivals[0].label, label)}"
             )
             problems.append(rivals[0].entry.place.problem(message))
     is_priced = any(_suits(name, best[name].entry.cell) for name in ("price", "market_cap") if name in best)
@@ -78,6 +80,8 @@ def _suits(name: str, cell: Cell) -> bool:
     kind = COMPANIES.column(name).kind
     if isinstance(cell, Unusable) or cell is None:
         return cell is not None
+    if name == "company":
+        return not has_number(cell)
     if kind == "switch":
         return is_switch(str(cell).removesuffix(".0"))
     return kind == "text" or has_number(cell)

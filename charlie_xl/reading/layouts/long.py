@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...model.rules import check_size
 from ...words import quoted, suggestion
 from .. import advice
-from ..cases import names_case, stated_probability
+from ..cases import may_be_value, names_case, stated_probability
 from ..cells import Cells, Entry, Place, as_text, is_blank
 from ..columns import COMPANIES
 from ..grid import Cell
@@ -35,6 +35,12 @@ def settle_columns(table: Table, companies: Table | None = None) -> None:
                 break
     # A price that changes from scenario to scenario is a target, not today's.
     prices = [header for header in table.others if match(header, COMPANIES) in _PRICES and _varies(table, header)]
+    if "value" not in table.columns and min(table.fits.get(name, Fit.LOOSE) for name in MEASURES) >= Fit.LOOSE:
+        guesses = [h for h in table.others if may_be_value(h.name) and not match(h, COMPANIES) and _varies(table, h)]
+        if len(guesses) == 1 and not prices:
+            for name in MEASURES:
+                table.drop(name)
+            _assume(table, "value", guesses[0])
     if prices and "value" not in table.columns and table.fits.get("return") != Fit.RENAMED:
         for name in MEASURES:
             table.drop(name)
@@ -85,7 +91,6 @@ def _varies(table: Table, header: Header) -> bool:
             numbers.setdefault(owner, set()).add(number)
         if len(numbers) > 50:
             break
-    # One company with two prices is as likely a slip, unless a value column is wanting.
     several = sum(len(found) > 1 for found in numbers.values())
     return 2 * several > len(numbers)
 
@@ -122,7 +127,7 @@ def read_long(companies: Table, table: Table, reader: Cells) -> Found:
         rows.add(scenario.outcome.place.row)
         check_size(0, len(rows))
         name = as_text(owner.cell)
-        found = [exact[name]] if name in exact else owners.get(match_key(name), [])
+        found = [exact[name]] if name in exact and not is_shared else owners.get(match_key(name), [])
         if len(found) == 1:
             found[0].scenarios.append(scenario)
         elif owner.place not in strays:
@@ -182,6 +187,8 @@ class Subtotals:
 
     def is_total(self, name: Cell, outcome: float | None, chance: float | None) -> bool:
         is_complete = any(abs(self._chances - whole) < 0.0101 * whole for whole in (1, 100))
+        if is_complete and is_summary(name):
+            return True
         if is_complete and (not chance or self.adds_up(chance)):
             return may_be_summary(name) or (outcome is not None and rounds_to(self._weighted / self._chances, outcome))
         return is_summary(name) and (not chance or self.adds_up(chance))

@@ -73,13 +73,7 @@ class WideHeader:
         self._join_rows()
         self._shared = self._probability_row()
         headers = sorted(table.others)
-        self._chances = [
-            h
-            for h in headers
-            if is_probability(h.name)
-            and not self._is_inline(h)
-            and not stated_probability(h.name if h.renamed else h.text)[1]
-        ]
+        self._chances = [h for h in headers if is_probability(stated_probability(h.name)[0]) and not self._is_inline(h)]
         self._spare = [case for header in headers if header not in self._chances for case in self._candidates(header)]
         self._pair_by_name()
         self._take_self_sufficient()
@@ -250,12 +244,14 @@ class WideHeader:
                 return
             mates = [case for case in self._spare if case.outcome.column != chance.column]
             if key:
-                exact = [case for case in mates if stem(case.name) == stem(chance.name)]
+                exact = [case for case in mates if stem(case.name) == stem(stated_probability(chance.name)[0])]
                 mates = self._best(exact or [case for case in mates if _key(case.name) == key])
             else:
                 mates = self._best([case for case in mates if case.outcome.column == chance.column - 1])
             if len(mates) == 1:
                 mates[0].probability = chance
+                if set(words(mates[0].name)) <= set(words(chance.name)) and not any(mates[0].outcome.unit):
+                    mates[0].measure = Measure.UNSAID  # in "Return to mean probability", Return is part of a name
                 self._spare = [case for case in self._spare if case.outcome.column != chance.column]
                 self._adopt(mates[0])
             elif mates or key in USUAL:
@@ -297,7 +293,7 @@ class WideHeader:
         def is_case(case: Case) -> bool:
             key = case_of(case.name)
             if key in USUAL or case.outcome.renamed or case.outcome_part:
-                return not self._holds_words(case.outcome) or is_settled
+                return is_settled or case.outcome.renamed or not self._holds_words(case.outcome)
             is_called_one = bool(re.search(r"\b(case|scenario)\b", case.name, re.I) and stem(case.name))
             is_known = bool(key) and (not has_usual or bool(USUAL.intersection(key.split())))
             return not is_settled and (is_known or is_called_one) and not self._holds_words(case.outcome)
@@ -309,11 +305,10 @@ class WideHeader:
         for key in dict.fromkeys(_key(case.name) for case in named):
             first, *rivals = self._best([case for case in named if _key(case.name) == key])
             if rivals:
-                choice = advice.how_to_say((first.outcome.text, f"{key.capitalize()} value"))
+                choice = advice.or_choose(first.outcome, rivals[0].outcome, f"{key.capitalize()} value")
                 self._refuse(
                     rivals[0].outcome,
-                    f"and {quoted(first.outcome.text)} could each be that scenario; rename the one that is not, "
-                    f"or for the second, {choice}",
+                    f"and {quoted(first.outcome.text)} could each be that scenario; rename the one that is not{choice}",
                 )
             self._adopt(first)
         if len(self.cases) == 2 and not self.has_probabilities:
@@ -330,7 +325,7 @@ class WideHeader:
 
     def _share_out_leftovers(self) -> None:
         """Probability columns that named no scenario: a list for all, or the chance of success."""
-        if self.has_probabilities or not self.cases:
+        if not self.cases or any(case.probability for case in self.cases):
             return None
         for chance in self._chances:
             if self._lists_probabilities(chance):
@@ -340,6 +335,8 @@ class WideHeader:
                 for case in self.cases:
                     case.probability, case.probability_part = chance, (order.index(_key(case.name)), len(order))
                 return None
+            if self.has_probabilities:
+                continue
             side = next(
                 (side for side in (RISES | {"bull", "best"}, FALLS | {"bear", "worst"}) if stem(chance.name) in side),
                 (),
@@ -385,6 +382,8 @@ class WideHeader:
                     "multiple" if any(e.shown.times for e in self.table.sample(case.outcome, 30)) else "return"
                 )
         for case in self.cases:
+            if case.measure == Measure.MULTIPLE and not case.outcome.renamed and not self.problems:
+                self.problems += advice.doubted_multiple(self.table, case.outcome, case.outcome_key)
             is_unsaid = case.measure <= Measure.RETURN and not case.outcome.renamed and not self._is_amount(case)
             if case.measure == Measure.YEARLY:
                 return self._refuse(case.outcome, advice.NOT_YEARLY)
