@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .analysis.study import study_holdings, study_optimum
+from .analysis.study import Study, study_holdings, study_optimum
 from .errors import InputError
 from .model.inputs import Company, Inputs
+from .model.rules import unused_fields
 from .model.settings import SETTINGS, Settings
 from .result import Result
 from .words import quoted, suggestion
@@ -27,7 +28,7 @@ def optimize(
 
     `states` gives each state of the world its probability, and `sectors` each sector its Max weight.
     """
-    return Result(
+    return _result(
         study_optimum(Inputs(tuple(companies), settings or _DEFAULTS, dict(states or {}), dict(sectors or {})))
     )
 
@@ -45,7 +46,12 @@ def analyze(
     for name in weights:
         if name not in names:
             raise InputError(f"there is a weight for {quoted(name)}, but no such company{suggestion(str(name), names)}")
-    return Result(study_holdings(Inputs(held, settings or _DEFAULTS, dict(states or {}))))
+    return _result(study_holdings(Inputs(held, settings or _DEFAULTS, dict(states or {}))))
+
+
+def _result(study: Study) -> Result:
+    study.remarks += unused_fields(study.case.inputs)
+    return Result(study)
 
 
 def optimize_file(

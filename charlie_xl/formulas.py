@@ -1,12 +1,12 @@
 """What the formulas return, and the sheet that shows them off."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from .analysis.study import Study
 from .errors import Notice
 from .reading.columns import SHEETS
-from .report.common import FIGURES, condensed
+from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import HEADER, NOTE, Formula, Page, Style, Styled
 
 Spill = list[list[str | float]]
@@ -23,6 +23,7 @@ _ABOUT_THE_WEIGHTS = (
     "sheet_skipped",
     "returns_assumed",
     "probability_completed",
+    "no_horizon",
 )
 _FORMATTED_ROWS = 300
 
@@ -44,7 +45,13 @@ def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
 
 def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     rows: Spill = [[figure.label, figure.of(study.portfolio)] for figure in FIGURES]
-    return [["Figure", "Value"], *rows, ["Optimality gap", study.gap or 0.0], *_warnings([*study.notices, *remarks])]
+    return [
+        ["Figure", "Value"],
+        *rows,
+        ["Optimality gap", study.gap or 0.0],
+        *_warnings([*study.notices, *remarks]),
+        [NOT_A_FLOOR, ""],
+    ]
 
 
 def failure_spill(messages: Sequence[str]) -> Spill:
@@ -53,9 +60,12 @@ def failure_spill(messages: Sequence[str]) -> Spill:
     return _lines([*messages[:10], *more, "No answer until that is mended."], ERROR)
 
 
-def live_page(allocation: Spill, figures: Spill) -> Page:
+def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Page:
     """The formulas take whole columns, so they follow every edit and every new row."""
-    ranges = ",".join(f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" for sheet in SHEETS)
+    columns = [
+        f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" * (sheet.name in present) for sheet in SHEETS
+    ]
+    ranges = ",".join(columns).rstrip(",")
     page = Page("Live", [2, 44, 15, 4, 44, 15])
     page.title("Live allocation")
     page.paragraph(

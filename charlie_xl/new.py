@@ -1,6 +1,7 @@
 """The files that `charlie-xl new` makes."""
 
 import io
+from datetime import datetime
 from pathlib import Path
 
 from .errors import InputError
@@ -8,29 +9,39 @@ from .files import disk
 from .files.xlsx.package import Package
 from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
-from .run import new_workbook
+from .reading.read import read
+from .report.starter import starter_pages
+from .run import add_report, new_workbook, workbook_of
 
 
-def new_file(path: Path, blank: bool = False) -> None:
+def new_file(path: Path, blank: bool = False, starter: bool = False) -> None:
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".xlsm", ".xlam"):
         raise InputError(
             f"{path.name} must end in .xlsx (the template), .xlsm (with formulas and ribbon) or .xlam (the add-in)"
         )
     if suffix == ".xlsx":
-        content = _template(blank).package.to_bytes()
+        content = _template(blank, starter).package.to_bytes()
     else:
         from .excel.setup import assemble
         from .excel.setup.machine import this_machine
 
         interpreter = this_machine().interpreter_setting()
         content = (
-            assemble.add_in(interpreter) if suffix == ".xlam" else assemble.with_macros(_template(blank), interpreter)
+            assemble.add_in(interpreter)
+            if suffix == ".xlam"
+            else assemble.with_macros(_template(blank, starter), interpreter)
         )
     disk.create(path, content)
 
 
-def _template(blank: bool) -> Workbook:
+def _template(blank: bool, starter: bool) -> Workbook:
+    if starter:
+        book = workbook_of(starter_pages(blank))
+        if not blank:
+            reading = read(book)
+            add_report(book, reading.study(), reading.regions, datetime.now())
+        return book
     if blank:
         return new_workbook(Inputs(()))[0]
     return Workbook(Package(io.BytesIO((disk.TEMPLATES / "portfolio.xlsx").read_bytes())))

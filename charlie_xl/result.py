@@ -52,7 +52,7 @@ class _Figures:
 
     @property
     def worst_case(self) -> dict[str, float]:
-        """The lowest `return` of any outcome, and its `probability`."""
+        """The lowest `return` of any outcome of the scenarios, and its `probability`. It is not a floor."""
         worst = self._portfolio.worst_case
         return {"return": worst.gain, "probability": worst.probability}
 
@@ -104,6 +104,14 @@ class Result(_Figures):
         return {trade.name: {"value": trade.value, "shares": trade.shares} for trade in self._study.trades}
 
     @property
+    def if_wrong(self) -> dict[str, dict[str, dict[str, float]] | None]:
+        """For four portfolios, `compound_gain` and `probability_of_loss`, both `as_typed` and `under_caution`."""
+        return {
+            name: None if views is None else {view: fate._asdict() for view, fate in views.items()}
+            for name, views in self._study.if_wrong.table.items()
+        }
+
+    @property
     def read_as(self) -> list[dict[str, Any]] | None:
         """For each table of a file: its `sheet`, `range`, `columns` and those `passed_over`. None without a file."""
         return self._study.read_as
@@ -121,6 +129,7 @@ class Result(_Figures):
             "entry_prices": self.entry_prices,
             "sensitivity": self.sensitivity,
             "trades": self.trades,
+            "if_wrong": self.if_wrong,
             "read_as": self.read_as,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }

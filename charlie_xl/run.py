@@ -18,6 +18,7 @@ from .model.inputs import Inputs
 from .reading.read import Reading, read
 from .reading.records import Region
 from .report import report_pages
+from .report.page import Page
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _TABLES = (".csv", ".tsv", ".txt")
@@ -123,14 +124,18 @@ def _read_text(job: Job) -> Reading:
 
 def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Region]]:
     """A guide and input sheets, and the tables on them as a later run would read them."""
-    from .files.xlsx.skeleton import empty_workbook
     from .report.guide import guide_page
     from .report.input_pages import input_pages
 
-    book = Workbook(empty_workbook())
-    graft(book, [guide_page(is_example), *input_pages(inputs)])
-    book = Workbook(book.package)
+    book = workbook_of([guide_page("paper" if is_example else ""), *input_pages(inputs)])
     return book, read(book).regions
+
+
+def workbook_of(pages: Sequence[Page]) -> Workbook:
+    from .files.xlsx.skeleton import empty_workbook
+
+    graft(book := Workbook(empty_workbook()), pages)
+    return Workbook(book.package)
 
 
 def add_report(book: Workbook, study: Study, regions: Sequence[Region], when: datetime) -> str:

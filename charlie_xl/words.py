@@ -4,9 +4,16 @@ import difflib
 import math
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 
 # Control characters and direction overrides could rewrite a terminal or disguise a name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September", "October",
+    "November", "December",
+)  # fmt: skip
 
 
 def printable(text: str) -> str:
@@ -36,6 +43,23 @@ def percent(fraction: float, least: int = 2) -> str:
 def typed_percent(fraction: float) -> str:
     """A percentage as someone would have typed it: 30%, 2.5%."""
     return f"{100 * fraction:.10g}%"
+
+
+def spelt(day: date) -> str:
+    """In a form that no reader takes the other way round."""
+    return f"{day.day} {MONTHS[day.month - 1][:3]} {day.year}"
+
+
+def duration(years: float) -> str:
+    months = 12 * years
+    if years < 2 and years != 1 and abs(months - round(months)) < 1e-9:
+        return f"{months:.0f} month{'s' * (round(months) != 1)}"
+    return f"{years:.10g} year{'s' * (years != 1)}"
+
+
+def a_round(length: float | None) -> str:
+    """What a gain is for, given Round length."""
+    return "a year" if length == 1 else "per round"
 
 
 def odds(probability: float) -> str:

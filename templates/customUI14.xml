@@ -17,7 +17,7 @@
                   supertip="List every problem in your inputs, and go to the first."/>
           <button id="CharlieNewButton" label="New portfolio" size="large" imageMso="FileNew" onAction="CharlieNew"
                   screentip="New portfolio"
-                  supertip="Open a new workbook with a guide and a worked example."/>
+                  supertip="Open a new workbook with a guide and made-up companies to type over."/>
         </group>
       </tab>
     </tabs>

@@ -1,19 +1,23 @@
 """Checked input, made ready for the solver."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import InputError, Notice
+from ..model.caution import in_force
 from ..model.inputs import Company, Inputs
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
-from ..model.rules import check
+from ..model.rules import check, lack_downside
+from ..model.settings import Settings
 from ..solver.limits import bounds_of
 from ..solver.market import market_of
 from ..solver.solve import Task
 
 
 class Case(NamedTuple):
-    inputs: Inputs
+    inputs: Inputs  # as given
+    settings: Settings  # in force, with what Caution fills
     states: dict[str | None, float]
     companies: Sequence[Company]  # those included, with any unknown downside added
     notices: list[Notice]
@@ -22,14 +26,18 @@ class Case(NamedTuple):
         """The company under the downside rule; None if it has no downside and none may be added."""
         if has_downside(company, self.states):
             return company
-        chance = self.inputs.settings.unknown_downside_probability
-        return None if chance is None else with_unknown_downside(company, chance, self.states)
+        if (chance := self.settings.unknown_downside_probability) is not None:
+            return with_unknown_downside(company, chance, self.states)
+        return None if lack_downside([company], self.states, self.settings)[0] else company
+
+    def under(self, settings: Settings) -> "Case":
+        """The same companies under other beliefs."""
+        return self._replace(inputs=replace(self.inputs, settings=settings), settings=in_force(settings))
 
     def task(self) -> Task:
-        settings = self.inputs.settings
-        market = market_of(self.companies, self.states, settings)
+        market = market_of(self.companies, self.states, self.settings)
         names = [company.name for company in self.companies]
-        return Task(names, market, bounds_of(self.companies, self.inputs.sectors), settings)
+        return Task(names, market, bounds_of(self.companies, self.inputs.sectors), self.settings)
 
 
 def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
@@ -40,4 +48,5 @@ def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
     if (chance := inputs.settings.unknown_downside_probability) is not None:
         for index in found.without_downside:
             companies[index] = with_unknown_downside(companies[index], chance, states)
-    return Case(inputs, states, [company for company in companies if company.include], found.notices)
+    included = [company for company in companies if company.include]
+    return Case(inputs, in_force(inputs.settings), states, included, found.notices)

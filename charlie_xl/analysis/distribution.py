@@ -17,12 +17,14 @@ _EFFORTS = [
     (2**14, 2**21, 2**21),
     (2**18, 2**22, 2**23),
 ]
+_CHEAP = [(2**9, 2**12, 2**13)]
 _EXACT = (2**18, 2**18, 2**17)
 _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
 
 
 class Distribution:
-    def __init__(self, basket: Basket, weights: Floats) -> None:
+    def __init__(self, basket: Basket, weights: Floats, exact: bool = True) -> None:
+        """Without `exact`, a bracket does where listing the outcomes would be slow."""
         self._cash = basket.market.cash - 1
         gains = basket.returns * weights[:, None]
         self._range = basket.worst(weights) + self._cash, self._cash - basket.worst(-weights)
@@ -34,10 +36,10 @@ class Distribution:
         self._in_step = []
         if basket.edges:
             self._in_step.append((1.0, halves(CERTAIN, merged(weights @ basket.steps, basket.step_probabilities))))
-        self._quick = self._blocks(_EFFORTS[0])
-        self._thorough, self._efforts = self._quick, iter(_EFFORTS[1:])
+        self._efforts = iter(_EFFORTS if exact else [*_CHEAP, *_EFFORTS])
+        self._thorough = self._quick = self._blocks(next(self._efforts))
         digits = [sum(np.log2(len(part.values)) for part in parts) for _, parts in self._independent]
-        self._could_be_exact = max(digits, default=0) <= _EXACT_UP_TO and len(digits) <= 10
+        self._could_be_exact = exact and max(digits, default=0) <= _EXACT_UP_TO and len(digits) <= 10
 
     def _blocks(self, effort: tuple[int, int, int]) -> list[tuple[float, Sum]]:
         return [(chance, add_up(parts, *effort)) for chance, parts in self._independent] + self._in_step

@@ -4,20 +4,24 @@ A company at zero weight leaves everything else as it is, so the optimum's multi
 price: it enters where its marginal growth first exceeds what it is charged for the limits it would use.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..model.estimates import estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
+from ..model.rules import lack_downside
 from ..solver.limits import Limits, limits_of
-from ..solver.market import Market, market_of
+from ..solver.market import believed_market
 from ..solver.quadratic import Programme, maximise
 from ..solver.solve import Solution, Task, chooses_holdings
 from .case import Case
 
+_NOISE = 1e-13  # at a Confidence of 0% the gain can be nil at any price, but for rounding
 _TIGHT = 1e-11
 _PROHIBITIVE = 1e6
 
@@ -32,53 +36,77 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, Entry]
     idle = np.flatnonzero(solution.optimum.weights == 0).tolist()
     if not idle:
         return {}
-    charges = _Charges(task, solution)
-    companies = list(case.companies)
-    factors = _break_even(task, solution, charges, task.market)
-    chance = task.settings.unknown_downside_probability
+    charges, companies = _Charges(task, solution), list(case.companies)
+    factors = _break_even(case, task, solution, charges, companies)
     # A price under every scenario brings the unknown downside with it, which lowers the entry price.
-    if chance and (
-        bare := [index for index in idle if not _entry(companies[index], factors[index], case).has_downside]
-    ):
+    if chance := task.settings.unknown_downside_probability:
+        bare = [j for j in idle if not has_downside(_just_below(companies[j], factors[j]), case.states)]
         for index in bare:
             companies[index] = with_unknown_downside(companies[index], chance, case.states)
-        factors = _break_even(task, solution, charges, market_of(companies, case.states, task.settings))
-    return {companies[index].name: _entry(companies[index], factors[index], case) for index in idle}
+        factors = _break_even(case, task, solution, charges, companies) if bare else factors
+    lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
+    return {
+        companies[j].name: Entry(companies[j].price / float(factors[j]) or None, companies[j].price, not lacks)
+        for j, lacks in zip(idle, lacking, strict=True)
+    }
 
 
-def _entry(company: Company, factor: float, case: Case) -> Entry:
-    if not 0 < factor < np.inf:
-        return Entry(None, company.price, True)
-    price = company.price / float(factor)
-    # Where a limit allows no loss at all, the search stops a hair above the lowest value.
-    return Entry(price, company.price, has_downside(replace(company, price=price * 0.9999), case.states))
+def _just_below(company: Company, factor: float) -> Company:
+    """Where a limit allows no loss at all, the search stops a hair above the lowest value."""
+    return replace(company, price=0.9999 * company.price / factor) if factor < np.inf else company
 
 
-def _break_even(task: Task, solution: Solution, charges: "_Charges", market: Market) -> Floats:
-    """(N,) today's price over the entry price. Net gain is concave and piecewise linear in it: secants land."""
-    optimum = solution.optimum
-    limits = limits_of(market, task.bounds, task.settings)
-    wanted = (optimum.weights == 0) & (limits.upper >= max(task.settings.min_position or 0, _TIGHT))
+def _break_even(
+    case: Case, task: Task, solution: Solution, charges: "_Charges", companies: Sequence[Company]
+) -> Floats:
+    """(N,) today's price over the entry price; infinite where no price would do."""
+    optimum, settings = solution.optimum, task.settings
+    estimates = estimates_of(companies, case.states, settings)
+    upper = limits_of(task.market, task.bounds, settings).upper
+    wanted = (optimum.weights == 0) & (upper >= max(settings.min_position or 0, _TIGHT))
 
     def net_gain(factors: Floats) -> Floats:
-        cheaper = market.cheaper(factors)
-        columns = limits_of(cheaper, task.bounds, task.settings).long
-        return optimum.basket.slopes(optimum.masses, cheaper) - charges.of(columns, wanted)
+        cheaper = believed_market(estimates.cheaper(factors), settings, task.market.cuts)[0]
+        columns = limits_of(cheaper, task.bounds, settings, task.market).long
+        return optimum.basket.slopes(optimum.masses, cheaper) - charges.of(columns, wanted) - _NOISE
 
-    before, now = np.full(len(wanted), 0.5), np.ones(len(wanted))
-    gain_before = net_gain(before)
-    for _ in range(30):
-        gain = net_gain(now)
-        moving = wanted & (np.abs(now - before) > 1e-11 * np.abs(now))
-        wanted &= ~moving | ((gain - gain_before) * (now - before) > 0) | (np.abs(gain) < 1e-12)
-        moving &= wanted & (gain != gain_before)
+    # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
+    best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
+    return _roots(net_gain, wanted & (best > 0), _PROHIBITIVE / 10 / np.maximum(best, 1e-6))
+
+
+def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Floats:
+    """Where each element of `rising` turns positive, near 1 and under `most`: regula falsi, in its Illinois form."""
+    low, high = np.ones(len(wanted)), np.ones(len(wanted))
+    below = above = rising(low)
+    for stride in (2.0, 4.0, 32.0, 1e3, 1e6):
+        up, down = wanted & (above <= 0) & (high < most), wanted & (below > 0)
+        if not (up | down).any():
+            break
+        trial = np.where(up, np.minimum(high * stride, most), np.where(down, low / stride, high))
+        gain = rising(trial)
+        low, below, high, above = np.where(
+            up, (high, above, trial, gain), np.where(down, (trial, gain, low, below), (low, below, high, above))
+        )
+    wanted = wanted & (below <= 0) & (above > 0)
+    roots, last_moved = high, np.zeros(len(wanted))
+    for step in range(120):
+        share = np.divide(below, below - above, out=np.zeros(len(wanted)), where=wanted)
+        # A kink can hold one end still, so every fourth step halves the bracket.
+        trial = low + (high - low) * (0.5 if step % 4 == 3 else np.clip(share, 1e-12, 1 - 1e-12))
+        moving = wanted & (high - low > 1e-10 * high)
         if not moving.any():
             break
-        step = np.divide(gain * (now - before), gain_before - gain, out=np.zeros(len(now)), where=moving)
-        before, gain_before, now = now, gain, np.maximum(now + step, now / 10)
-    # A prohibitive charge, such as a sector capped at zero, shows as a price next to nothing.
-    best = market.each(np.maximum, market.multiples).max(axis=1)
-    return np.where(wanted & (now * best < _PROHIBITIVE / 10), now, np.inf)
+        gain = rising(trial)
+        moved = np.where(gain > 0, 1.0, -1.0) * moving
+        halved = np.where(moved == last_moved, 0.5, 1.0)
+        low, below = np.where(moved < 0, (trial, gain), (low, below * halved))
+        high, above = np.where(moved > 0, (trial, gain), (high, above * halved))
+        # On a straight stretch the first step lands.
+        landed = moving & (gain != 0) & (np.abs(gain) < 1e-13 * (above - below))
+        low, high = np.where(landed, trial, (low, high))
+        roots, last_moved = high, moved
+    return np.where(wanted, roots, np.inf)
 
 
 class _Charges:

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Floats
+from ..model.beliefs import Beliefs
+from ..model.estimates import estimates_of
 from ..model.inputs import Company
 from ..model.settings import Settings
 from ..solver.basket import Basket
 from ..solver.growth import Term, expand
-from ..solver.market import market_of
+from ..solver.market import Market, believed_market, market_of
 from .distribution import Distribution
 from .worst import Outcome, weighted_worst_case, worst_case
 
@@ -20,7 +23,7 @@ _WIPED_OUT = 1e-13  # wealth that is zero but for rounding
 
 
 class Portfolio:
-    """`weights` may name more than `companies` do; what has no scenarios counts as cash in the figures."""
+    """`weights` may name more than `companies` do, and the rest count as cash. `settings` are those in force."""
 
     def __init__(
         self,
@@ -40,8 +43,12 @@ class Portfolio:
         return np.array([self.weights[company.name] for company in self.held], dtype=float)
 
     @cached_property
+    def _believed(self) -> tuple[Market, Beliefs]:
+        return believed_market(estimates_of(self.held, self.states, self.settings), self.settings)
+
+    @cached_property
     def basket(self) -> Basket:
-        return Basket(market_of(self.held, self.states, self.settings), np.arange(len(self.held)))
+        return Basket(self._believed[0], np.arange(len(self.held)))
 
     @property
     def cash(self) -> float:
@@ -62,7 +69,7 @@ class Portfolio:
         cash = self.basket.market.cash
         if not self.held:
             return math.log(cash)
-        if 1 + self.worst_case.gain < _WIPED_OUT:
+        if 1 + self.lowest_gain < _WIPED_OUT:
             return None
         local = expand(self.basket, self.sizes, [Term(cash)])
         return None if local is None else local.value
@@ -73,12 +80,21 @@ class Portfolio:
         return -1.0 if self.growth is None else math.expm1(self.growth)
 
     @cached_property
+    def lowest_gain(self) -> float:
+        return self.basket.worst(self.sizes) + (self.basket.market.cash - 1)
+
+    @cached_property
     def worst_case(self) -> Outcome:
-        return worst_case(self.basket, self.sizes, self.held, self.states)
+        return worst_case(self.basket, self._believed[1], self.sizes, self.held, self.states)
 
     @cached_property
     def weighted_worst_case(self) -> Outcome:
-        return weighted_worst_case(self.basket, self.sizes, self.held, self.states)
+        """The paper's, and so on the scenarios as typed."""
+        typed = replace(self.settings, round_length=None, add_dividends=False, confidence=None, margin_of_error=None)
+        basket = self.basket
+        if typed != self.settings:
+            basket = Basket(market_of(self.held, self.states, typed), np.arange(len(self.held)))
+        return weighted_worst_case(basket, self.sizes, self.held, self.states)
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -87,8 +103,15 @@ class Portfolio:
     def loss_bounds(self, loss: float) -> tuple[float, float]:
         """The chance of losing more than `loss`."""
         threshold = -loss - BREAK_EVEN
-        return self.distribution.below(threshold) if self.worst_case.gain < threshold else (0.0, 0.0)
+        return self.distribution.below(threshold) if self.lowest_gain < threshold else (0.0, 0.0)
 
     @property
     def probability_of_loss(self) -> float:
         return sum(self.loss_bounds(0.0)) / 2
+
+    @property
+    def rough_probability_of_loss(self) -> float:
+        """For a table of alternatives: within 0.05 points, which is far quicker than exact for a dozen holdings."""
+        if "distribution" in vars(self) or self.lowest_gain >= -BREAK_EVEN:
+            return self.probability_of_loss
+        return sum(Distribution(self.basket, self.sizes, exact=False).below(-BREAK_EVEN)) / 2

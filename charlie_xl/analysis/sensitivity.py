@@ -31,15 +31,14 @@ class Sensitivity(NamedTuple):
 
 def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivity]:
     weights = solution.optimum.weights
-    typed = {company.name: company for company in case.inputs.companies}
     largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
     rows = []
     for index in largest.tolist():
-        company = typed[task.names[index]]
+        company = case.companies[index]  # with any unknown downside, which a higher price does not take away
         changes = {
             "price_down": replace(company, price=company.price * 0.9),
             "price_up": replace(company, price=company.price * 1.1),
-            "more_pessimistic": more_pessimistic(case.companies[index], 0.05, case.states),
+            "more_pessimistic": more_pessimistic(company, 0.05, case.states),
         }
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
         for key, changed in changes.items():
@@ -47,7 +46,7 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
             if valid is None:
                 row.failures[key] = "no downside left"
                 continue
-            market = task.market.replacing(index, market_of([valid], case.states, task.settings))
+            market = task.market.replacing(index, market_of([valid], case.states, task.settings, task.market.cuts))
             try:
                 found = solve(task._replace(market=market), solution.optimum, WHAT_IF_BUDGET).optimum
             except CharlieError as error:

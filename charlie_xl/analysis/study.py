@@ -6,16 +6,19 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..errors import CharlieError, InputError, Notice
+from ..model.caution import doubts_estimates
 from ..model.holdings import current_weights
 from ..model.inputs import Inputs
 from ..model.outlook import Prospect, prospect
-from ..model.rules import Findings, check_scenarios
+from ..model.rules import Findings, check_scenarios, usable
+from ..solver.market import market_of
 from ..solver.solve import PROVEN, Solution, Task, chooses_holdings, solve
-from ..words import listed, odds, percent, quoted
+from ..words import a_round, listed, odds, percent, quoted
 from .binding import Binding, binding_limits
 from .case import Case, prepare
 from .distribution import WIDEST_BRACKET
 from .entry import Entry, entry_prices
+from .if_wrong import IfWrong
 from .portfolio import Portfolio
 from .reasons import reasons
 from .sensitivity import WHAT_IF_BUDGET, Sensitivity, sensitivities
@@ -46,7 +49,7 @@ class Study:
         weights.update(
             zip([company.name for company in case.companies], solution.optimum.weights.tolist(), strict=True)
         )
-        return Portfolio(weights, case.companies, case.states, case.inputs.settings)
+        return Portfolio(weights, case.companies, case.states, case.settings)
 
     @cached_property
     def _today(self) -> tuple[Portfolio, list[Notice]]:
@@ -60,14 +63,14 @@ class Study:
                 if found.problems:
                     as_cash.append(quoted(company.name))
                 else:
-                    companies.append(self.case.with_downside(company) or company)
+                    companies.append(self.case.with_downside(usable(company)) or usable(company))
         if left_out and self.solved:
             message = f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%."
             notices.append(Notice("holding_not_included", message))
         if as_cash:
             message = f"Today's gain and risk treat {listed(as_cash)} like cash, for want of valid scenarios."
             notices.append(Notice("holding_without_scenarios", message))
-        return Portfolio(weights, companies, states, inputs.settings), notices
+        return Portfolio(weights, companies, states, self.case.settings), notices
 
     @property
     def current(self) -> Portfolio | None:
@@ -77,6 +80,27 @@ class Study:
     def typed(self) -> dict[str, Prospect]:
         """Each included company as it was given, before any unknown downside."""
         return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
+
+    @cached_property
+    def believed(self) -> dict[str, tuple[float, float]]:
+        """Each included company's expected and worst return over one round; empty if that is as typed."""
+        case = self.case
+        if not (doubts_estimates(case.settings) or case.settings.round_length):
+            return {}
+        market = self.solved.task.market if self.solved else market_of(case.companies, case.states, case.settings)
+        expected, worst = (
+            (market.means @ market.states + market.cash - 1).tolist(),
+            (market.lowest.min(axis=1) + market.cash - 1).tolist(),
+        )
+        return {
+            company.name: pair for company, pair in zip(case.companies, zip(expected, worst, strict=True), strict=True)
+        }
+
+    @cached_property
+    def if_wrong(self) -> IfWrong:
+        return IfWrong(
+            self.case, self.portfolio, self.current if self.solved else self.portfolio, self.solved is not None
+        )
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -138,7 +162,10 @@ class Study:
         cause = (
             "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
         )
-        message = f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} a round at most."
+        message = (
+            f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} "
+            f"{a_round(self.case.settings.round_length)} at most."
+        )
         return [Notice("not_proven", message), *self.case.notices]
 
     def _unlimited(self) -> list[Notice]:
@@ -171,14 +198,15 @@ class Study:
                 " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""
             )
             message = (
-                f"The worst case loses {percent(-worst.gain)} of your capital. Its chance is {odds(worst.probability)}."
+                f"The worst of the scenarios loses {percent(-worst.gain)} of your capital. "
+                f"Its chance is {odds(worst.probability)}."
             )
             notices.append(Notice("severe_worst_case", message + tame))
         if self.solved and not self.portfolio.held:
             notices.append(
                 Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash.")
             )
-        notices += self._unlimited() if self.solved else []
+        notices += self._unlimited() + self.if_wrong.warnings() if self.solved else []
         low, high = self.portfolio.loss_bounds(0.0)
         if high - low > WIDEST_BRACKET:
             message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."

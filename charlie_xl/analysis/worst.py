@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..model.beliefs import WAITING, Beliefs
 from ..model.inputs import Company, Scenario
 from ..model.outlook import by_state, unconditional
 from ..solver.basket import Basket
+from ..words import percent
 
 _TIED = 1e-12
 
@@ -35,7 +37,9 @@ class Outcome(NamedTuple):
         return math.fsum(blow.probability * blow.weight * blow.gain for blow in self.blows)
 
 
-def worst_case(basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]) -> Outcome:
+def worst_case(
+    basket: Basket, beliefs: Beliefs, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]
+) -> Outcome:
     market = basket.market
     lowest = basket.worst(weights)
     gains = basket.returns * weights[:, None]
@@ -54,13 +58,28 @@ def worst_case(basket: Basket, weights: Floats, held: Sequence[Company], states:
     else:
         state = int(reaching.argmax())
         returns = basket.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
-    blows = []
-    for company, weight, excess in zip(held, weights.tolist(), returns.tolist(), strict=True):
-        value = (excess + market.cash) * company.price
-        scenario = min(by_state(company, states)[state], key=lambda scenario: abs(scenario.value - value))
-        chance = unconditional(company, states)[scenario.name, scenario.value]
-        blows.append(Blow(company.name, scenario.name, weight, scenario.value / company.price - 1, chance))
-    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), blows, list(states)[state])
+    parts, blows = len(market.cuts) + 1, []
+    overall = market.probabilities * np.tile(market.states, len(held)).repeat(market.counts)
+    state_of = np.tile(np.arange(len(market.states)) // parts, len(held)).repeat(market.counts)
+    for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
+        runs, rows = by_state(company, states), market.rows_of(index)
+        run = basket.rows[state, index]
+        row = run[np.abs(market.returns[run] - returns[index]).argmin()]
+        # Rows of the same name and value count as one.
+        alike = rows.start + np.flatnonzero(market.multiples[rows] == market.multiples[row])
+        names = {at: _name(runs[state_of[at]], beliefs, at) for at in alike.tolist()}
+        chance = math.fsum(overall[at] for at, name in names.items() if name == names[row])
+        blows.append(Blow(company.name, names[row], weight, float(market.multiples[row]) - 1, chance))
+    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), blows, list(states)[state // parts])
+
+
+def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
+    """A believed outcome, in the words of the scenario that it comes from."""
+    origin, miss = int(beliefs.origins[row]), float(beliefs.misses[row])
+    name = "No news yet" if origin == WAITING else str(typed[origin].name)
+    if miss == 1 or not beliefs.multiples[row]:
+        return name
+    return f"{name}, then {percent(abs(miss - 1), 0)} {'lower' if miss < 1 else 'higher'}"
 
 
 def weighted_worst_case(

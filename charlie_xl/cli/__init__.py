@@ -40,7 +40,7 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if command == "new":
         from ..new import new_file
 
-        new_file(Path(arguments.file), arguments.blank)
+        new_file(Path(arguments.file), arguments.blank, arguments.starter)
         lines = [f"Made {arguments.file}."]
     elif command == "refresh":
         from ..excel.setup.assemble import refresh

@@ -11,7 +11,15 @@ from ..model.settings import SETTINGS
 from ..reading.side_tables import typed_setting
 from ..words import quoted
 
-_METAVARS = {"switch": "yes|no", "fraction": "PERCENT", "count": "N", "amount": "AMOUNT", "probabilities": "P/P/P"}
+_METAVARS = {
+    "switch": "yes|no",
+    "fraction": "PERCENT",
+    "count": "N",
+    "amount": "AMOUNT",
+    "probabilities": "P/P/P",
+    "years": "YEARS",
+    "date": "DATE",
+}
 
 
 def flag_of(name: str) -> str:
@@ -22,7 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="charlie-xl",
         description="How much to put in each company, from your own scenarios.",
-        epilog="To begin: charlie-xl new portfolio.xlsx, then charlie-xl optimize portfolio.xlsx",
+        epilog="To begin: charlie-xl new portfolio.xlsx --starter, then charlie-xl optimize portfolio.xlsx",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"charlie-xl {__version__}")
@@ -36,6 +44,9 @@ def _parser() -> argparse.ArgumentParser:
     new = command("new", "make a workbook (.xlsx), one with formulas and ribbon inside (.xlsm), or the add-in (.xlam)")
     new.add_argument("file", metavar="FILE")
     new.add_argument("--blank", action="store_true", help="without the example")
+    new.add_argument(
+        "--starter", action="store_true", help="the workbook for real use: one row for each company, and Caution on"
+    )
     for name, summary in (
         ("optimize", "find the growth-optimal weights, and write them into the workbook"),
         ("analyze", "show the same figures for what you hold today; writes only with -o"),

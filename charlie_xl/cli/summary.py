@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from ..analysis.study import Study
-from ..report.common import account_lines, condensed, figure_rows, settings_line
+from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, settings_line
 from ..run import WORKBOOKS, Done, Job
 from ..words import amount, percent, printable
 
@@ -14,7 +14,7 @@ _ALL_UP_TO = 30  # with more companies, only those held or wanted are listed
 def summary(job: Job, done: Done) -> str:
     study = done.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
-    lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,))]
+    lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,)), NOT_A_FLOOR]
     lines += ["", settings_line(study)] * bool(study.solved)
     if study.notices:
         lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]

@@ -14,7 +14,7 @@ from ..new import new_file
 from ..reading.read import read
 from ..reading.records import Region
 from ..report import report_pages
-from ..report.common import account_lines, condensed, figure_rows, settings_line
+from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
 from .live_read import LiveBook
 from .live_write import write_pages
 
@@ -94,7 +94,7 @@ def _optimize(app: xw.App) -> list[str]:
 def _analyze(app: xw.App) -> list[str]:
     study, _ = _study(app, optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
-    return ["Your portfolio today, per round of your scenarios:", figures, *condensed(study.notices)]
+    return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *condensed(study.notices)]
 
 
 def _check(app: xw.App) -> list[str]:
@@ -113,6 +113,6 @@ def _new_portfolio(app: xw.App) -> list[str]:
     # Excel cannot open two workbooks of one name, wherever they are.
     open_now = {book.name.casefold() for book in app.books}
     path = next(folder / name for name in names if not (folder / name).exists() and name.casefold() not in open_now)
-    new_file(path)
+    new_file(path, starter=True)
     app.books.open(str(path))
-    return [f"Your new portfolio is saved as {path}. Type over the example."]
+    return [f"Your new portfolio is saved as {path}. Type over the made-up companies."]

@@ -15,7 +15,7 @@ from ..analysis.study import Study, study_optimum
 from ..errors import CharlieError, InputError, Notice, explained
 from ..formulas import ERROR, Spill, allocation_spill, failure_spill, figures_spill
 from ..model.inputs import Company, Inputs
-from ..model.settings import Settings
+from ..model.settings import Blank, Settings
 from ..reading.cells import as_text
 from ..reading.columns import COMPANIES, SHEETS
 from ..reading.grid import Grid, Grids, Source, rows_from
@@ -150,7 +150,11 @@ def _source(ranges: Sequence[Any], cell: Any) -> Source:
 
 def _shared_study(inputs: Inputs) -> Study:
     found = _remembered(
-        tuple(inputs.companies), inputs.settings, tuple(inputs.states.items()), tuple(inputs.sectors.items())
+        tuple(inputs.companies),
+        inputs.settings,
+        isinstance(inputs.settings.co_movement, Blank),
+        tuple(inputs.states.items()),
+        tuple(inputs.sectors.items()),
     )
     if isinstance(found, CharlieError):
         raise found.with_traceback(None)
@@ -161,6 +165,7 @@ def _shared_study(inputs: Inputs) -> Study:
 def _remembered(
     companies: tuple[Company, ...],
     settings: Settings,
+    _is_co_movement_blank: bool,  # a blank equals 0%, but not under Caution
     states: tuple[tuple[str, float], ...],
     sectors: tuple[tuple[str, float | None], ...],
 ) -> Study | CharlieError:

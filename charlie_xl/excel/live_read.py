@@ -13,7 +13,7 @@ from typing import Any
 import xlwings as xw
 
 from ..reading.formats import shown_by
-from ..reading.grid import DATE, Area, Cell, Grid, Rows, check_grid_size, error_cell, rows_from
+from ..reading.grid import DATE, Area, Cell, Date, Grid, Rows, check_grid_size, error_cell, rows_from
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
 _ERROR_BASE = -2146828288
@@ -32,7 +32,9 @@ def cell_from(value: Any) -> Cell:
         return error_cell(_ERRORS.get(value - _ERROR_BASE, "value"))
     if isinstance(value, int | Decimal):
         return float(value)
-    return DATE if isinstance(value, datetime.date | datetime.time) else error_cell("value")
+    if isinstance(value, datetime.date):
+        return Date(day=datetime.date(value.year, value.month, value.day))
+    return DATE if isinstance(value, datetime.time) else error_cell("value")
 
 
 def as_rows(values: Any, columns: int = 0) -> list[list[Any]]:

@@ -2,14 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
 
-from .settings import Settings
+from .settings import UNIT, YEARS, Kind, Settings, Span
 
 MAX_COMPANIES = 20_000
 MAX_SCENARIO_ROWS = 200_000
 MAX_SCENARIOS_EACH = 1_000
 MAX_STATES = 100
 MAX_SECTORS = 500
+
+
+class Gated(NamedTuple):
+    """A field of a company that counts only under a setting, since users' sheets already have such columns."""
+
+    label: str
+    setting: str
+    span: Span
+    kind: Kind
+
+
+GATED = {
+    "horizon": Gated("Horizon", "round_length", YEARS, "years"),
+    "dividend_yield": Gated("Dividend yield", "add_dividends", UNIT, "fraction"),
+    "confidence": Gated("Confidence", "confidence", UNIT, "fraction"),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +44,7 @@ class Company:
     """A candidate. `price` is a market cap or a share price, on the same basis as its scenarios' values.
 
     Trades are counted in shares of `share_price`. Giving `shares_held` alone says that `price` is per share.
+    `horizon` is in years. It and the fields after it count only when their setting is on.
     """
 
     name: str
@@ -43,6 +61,9 @@ class Company:
     shares_held: float | None = None
     share_price: float | None = None
     fx_rate: float | None = None
+    horizon: float | None = None
+    dividend_yield: float | None = None
+    confidence: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenarios", tuple(self.scenarios))

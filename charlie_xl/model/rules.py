@@ -1,15 +1,33 @@
 """The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ..errors import InputError, Notice, Problem, Subject
 from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
+from .beliefs import believe
+from .caution import doubts_estimates, in_force, is_on
+from .estimates import estimates_of
 from .holdings import check_holdings
-from .inputs import Company, Inputs, Scenario
-from .settings import NOT_NEGATIVE, POSITIVE, UNIT, Kind, Span, check_settings, is_number, shown, slipped_percent
+from .inputs import GATED, Company, Inputs, Scenario
+from .outlook import possible_states
+from .settings import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    SETTINGS,
+    UNIT,
+    Kind,
+    Settings,
+    Span,
+    check_settings,
+    is_number,
+    shown,
+    slipped_percent,
+)
 
 RESCALE_WITHIN = 0.01 + 1e-12
 _ROUNDING = 1e-9
@@ -64,6 +82,7 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
     if not any(company.include for company in inputs.companies):
         found.refuse("there are no companies to allocate to; add one, or set Include to yes")
     found.problems += check_holdings(inputs)
+    _check_gated(inputs, found)
     if found.without_downside:
         _check_downsides(inputs, found, optimizing)
     return found
@@ -242,6 +261,74 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
         )
 
 
+def _check_gated(inputs: Inputs, found: Findings) -> None:
+    settings = inputs.settings
+    for name, (label, setting, span, kind) in GATED.items():
+        for index, company in enumerate(inputs.companies) if is_on(settings, setting) else ():
+            value = getattr(company, name)
+            if (
+                value is not None
+                and company.include
+                and not (type(value) is float and span.low <= value <= span.high)
+                and not span.holds(value)
+            ):
+                message = f"{label} of {quoted(company.name)} is {shown(value, kind)}; expected {span.expected}"
+                found.refuse(message, Subject("companies", index, name))
+    if settings.market_return is not None and not is_on(settings, "confidence"):
+        found.notices.append(Notice("setting_ignored", "Market return changes nothing unless Confidence is set."))
+    if found.problems or not (length := in_force(settings).round_length):
+        return
+    included = [company for company in inputs.companies if company.include]
+    if short := [c.name for c in included if c.horizon is not None and c.horizon < 0.99 * length]:
+        message = (
+            f"The horizon of {listed(list(map(quoted, short)))} is under one round, "
+            "so that money waits in cash for the rest; "
+            "a shorter Round length would credit its speed."
+        )
+        found.notices.append(Notice("short_horizon", message))
+    if blank := [company.name for company in included if company.horizon is None]:
+        who = (
+            "No company has a Horizon"
+            if len(blank) == len(included)
+            else f"There is no Horizon for {listed(list(map(quoted, blank)))}"
+        )
+        if len(blank) < len(included) or settings.round_length is None:
+            found.notices.append(
+                Notice("no_horizon", f"{who}, so those values count as due in {shown(length, 'years')}.")
+            )
+
+
+def unused_fields(inputs: Inputs) -> list[Notice]:
+    """For companies made in Python, whose fields no reader has spoken for."""
+    return [
+        Notice("column_ignored", f"{label} was ignored, since the setting {SETTINGS[setting].label} is off.")
+        for name, (label, setting, *_) in GATED.items()
+        if not is_on(inputs.settings, setting)
+        and any(getattr(company, name) is not None for company in inputs.companies)
+    ]
+
+
+def usable(company: Company) -> Company:
+    """Without any faulty field that went unchecked, because its setting is off or the company is not included."""
+    faulty = [
+        name
+        for name, gated in GATED.items()
+        if (value := getattr(company, name)) is not None and not gated.span.holds(value)
+    ]
+    return replace(company, **dict.fromkeys(faulty)) if faulty else company  # type: ignore[arg-type]
+
+
+def lack_downside(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> list[bool]:
+    """For each, whether neither its typed nor its believed scenarios have one. `settings` are those in force."""
+    estimates = estimates_of(companies, states, settings)
+    lowest = []
+    for rows in (estimates, believe(estimates, settings)):
+        starts = np.add.accumulate(rows.counts) - rows.counts
+        lowest.append(np.minimum.reduceat(rows.multiples, starts[:: len(rows.states)]))
+    lacking: list[bool] = (np.minimum(*lowest) >= 1).tolist()
+    return lacking
+
+
 def _check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
     indices = sorted(found.without_downside)
     names = [quoted(inputs.companies[index].name) for index in indices]
@@ -252,13 +339,31 @@ def _check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
     elif not optimizing:
         found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
     elif chance is None:
-        for index, name in zip(indices, names, strict=True):
+        for index in _refused_for_no_downside(inputs, indices, found):
+            name = quoted(inputs.companies[index].name)
             company = inputs.companies[index]
             found.refuse(
                 f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
                 "add one, leave the company out (Include: no), or set Unknown downside probability",
                 Subject("companies", index, "price"),
             )
+
+
+def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Findings) -> list[int]:
+    """Of those with no typed downside. The rest have a believed one, and a warning says so."""
+    settings, companies = inputs.settings, [inputs.companies[index] for index in indices]
+    if not (doubts_estimates(settings) or settings.round_length):
+        return indices
+    if found.problems:
+        return []  # what is believed cannot be known until they are mended
+    lacking = lack_downside(companies, possible_states(inputs.states), in_force(settings))
+    if spared := [quoted(company.name) for company, lacks in zip(companies, lacking, strict=True) if not lacks]:
+        message = (
+            f"No scenario of {listed(spared)} is below the price; the only downside is what your settings allow for "
+            "being wrong."
+        )
+        found.notices.append(Notice("no_downside", message))
+    return [index for index, lacks in zip(indices, lacking, strict=True) if lacks]
 
 
 def _units_hint(price: float, scenarios: Sequence[Scenario]) -> str:

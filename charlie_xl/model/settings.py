@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, fields
+from datetime import date
 from numbers import Real
 from typing import Any, Literal, TypeGuard
 
 from ..errors import Problem, Subject
-from ..words import quoted, typed_percent
+from ..words import duration, quoted, spelt, typed_percent
 
-Kind = Literal["switch", "fraction", "count", "amount", "probabilities"]
+Kind = Literal["switch", "fraction", "count", "amount", "probabilities", "years", "date"]
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -33,10 +34,16 @@ class Span:
         return is_number(value) and self.low <= float(value) <= self.high
 
 
+class Blank(float):
+    """A default that Caution may replace, unlike the same number given outright."""
+
+
+NO_CO_MOVEMENT = Blank(0.0)
 TINY = 1e-300
 UNIT = Span(0, 1, "a percentage from 0% to 100%")
 INSIDE = Span(TINY, 1 - 1e-12, "a percentage above 0% and below 100%")
 NOT_NEGATIVE = Span(0, 1e6, "a percentage of 0% or more")
+YEARS = Span(1e-3, 100, "a length of time from a day to 100 years")
 POSITIVE = Span(TINY, 1e300, "a number above zero")
 
 
@@ -84,9 +91,9 @@ class Settings:
         "Bet this share of full Kelly. Half gives up some growth for a far milder worst case.")
     cash_return: float = _setting(
         0.0, "Cash return", "fraction", Span(-0.99, 100, "a percentage of -99% or more"), "0%",
-        "What cash earns, and borrowing costs, over the whole horizon of your scenarios.")
+        "What cash earns, and borrowing costs, over one round: Round length, or else your whole horizon.")
     co_movement: float = _setting(
-        0.0, "Co-movement", "fraction", UNIT, "0%",
+        NO_CO_MOVEMENT, "Co-movement", "fraction", UNIT, "0%; with Caution, 30%",
         "The chance that all companies move in step, so that their bad cases come together.")
     max_worst_case_loss: float | None = _setting(
         None, "Max worst-case loss", "fraction", UNIT, "off",
@@ -110,6 +117,28 @@ class Settings:
         None, "Default probabilities", "probabilities",
         Span(0, 1, "probabilities that add up to 100%, such as 25/50/25"), "none",
         "For companies that have none, from the lowest value to the highest, such as 25/50/25.")
+    caution: bool = _setting(
+        False, "Caution", "switch", Span(0, 1, "yes or no"), "no",
+        "Allows for being wrong: fills Round length, Confidence, Market return, Margin of error and Co-movement.")
+    round_length: float | None = _setting(
+        None, "Round length", "years", YEARS, "off; with Caution, 1 year",
+        "How long until you next rebalance. With it, each company's Horizon or Target date counts.")
+    as_of: date | None = _setting(  # noqa: RUF009
+        None, "As of", "date", Span(0, 0, "a date"), "today",
+        "The day from which each Target date is counted.")
+    add_dividends: bool = _setting(
+        False, "Add dividends", "switch", Span(0, 1, "yes or no"), "no",
+        "Adds each company's Dividend yield over its horizon. Say no if your values include dividends.")
+    confidence: float | None = _setting(
+        None, "Confidence", "fraction", UNIT, "100%; with Caution, 25%",
+        "The share of your edge over the market that you trust. With it, a company's own Confidence counts.")
+    market_return: float | None = _setting(
+        None, "Market return", "fraction", Span(-0.99, 1e4, "a percentage of -99% or more"),
+        "Cash return; with Caution, 8% a year",
+        "What an ordinary stock earns over one round. Confidence shrinks your estimates towards it.")
+    margin_of_error: float | None = _setting(
+        None, "Margin of error", "fraction", Span(0, 5, "a percentage from 0% to 500%"), "off; with Caution, 40%",
+        "How far prices typically land from your values, over one round.")
 # fmt: on
 
 
@@ -124,6 +153,10 @@ def shown(value: object, kind: Kind = "amount") -> str:
         return "yes" if value else "no"
     if kind == "probabilities" and isinstance(value, tuple | list):
         return "/".join(shown(part, "fraction").removesuffix("%") for part in value)
+    if isinstance(value, date):
+        return spelt(value)
+    if kind == "years" and is_number(value):
+        return duration(float(value))
     if is_number(value):
         return typed_percent(float(value)) if kind == "fraction" else f"{float(value):,.15g}"
     return "blank" if value is None else quoted(value)
@@ -134,6 +167,8 @@ def _accepts(setting: Setting, value: Any) -> bool:
         return setting.name == "max_leverage"
     if setting.kind == "switch":
         return value in (True, False)
+    if setting.kind == "date":
+        return isinstance(value, date)
     if setting.kind == "probabilities":
         return isinstance(value, tuple | list) and all(map(UNIT.holds, value)) and abs(sum(value) - 1) < 0.0101
     return setting.span.holds(value) and (setting.kind != "count" or value == int(value))
@@ -170,6 +205,14 @@ def check_settings(settings: Settings) -> list[Problem]:
         for name in _NEED_LONG_ONLY:
             if values[name] is not None:
                 refuse(name, "needs Long only; set Long only to yes, or clear this setting")
+    if settings.add_dividends and settings.round_length is None and not settings.caution:
+        refuse("add_dividends", "needs Round length, to know how long they are paid; set that to 1 year, or this to no")
+    market, cash = settings.market_return, settings.cash_return
+    if is_number(market) and is_number(cash) and market < cash:
+        refuse(
+            "market_return",
+            f"is {typed_percent(market)}, below the Cash return of {typed_percent(cash)}; raise it, or clear it",
+        )
     if slip := slipped_percent(settings.max_weight, settings):
         refuse("max_weight", slip)
     return problems

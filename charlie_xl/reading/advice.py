@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..errors import Notice, Problem
+from ..model.settings import SETTINGS
 from ..words import listed, nearest, quoted
 from .cases import case_of, is_derived, is_metric, may_be_value, measure_of
 from .cells import Entry, has_number
@@ -29,9 +30,12 @@ _HINTS = {
 _MATTERS = (
     (
         re.compile(r"horizon|time ?frame|holding period|target (date|year)|^(years|months|yrs)\b", re.I),
-        "every company's values count as being for the same date",
+        "if it says when the values are due, call it Horizon or Target date, and set Round length",
     ),
-    (re.compile(r"dividend|\bdiv\b|\bdps\b|^yield", re.I), "dividends count only if your values include them"),
+    (
+        re.compile(r"dividend|\bdiv\b|\bdps\b|^yield", re.I),
+        "to count dividends, give each company a Dividend yield and set Add dividends",
+    ),
 )
 
 
@@ -155,16 +159,36 @@ def doubts(table: Table, *sharing: Table) -> Iterator[Notice]:
 
 
 def consequence_of_ignoring(header: Header) -> str | None:
+    """For a header that was passed over, if it looks as if it matters."""
+    found = match(header, COMPANIES)
+    if found and (setting := COMPANIES.column(found[0]).setting):
+        return (
+            f"it counts only when {SETTINGS[setting].label} is "
+            f"{'yes' if SETTINGS[setting].kind == 'switch' else 'set, or Caution is yes'}"
+        )
     return next((consequence for pattern, consequence in _MATTERS if pattern.search(header.name)), None)
 
 
 def _why_it_matters(table: Table, header: Header, absent: Sequence[str]) -> str | None:
+    own, elsewhere = match(header, table.sheet), match(header, COMPANIES)
+    if own and own[0] in table.columns and table.sheet.column(own[0]).setting:
+        return f"{quoted(table.columns[own[0]].text)} was read as {table.label(own[0])}"
+    if (
+        elsewhere
+        and not own
+        and COMPANIES.column(elsewhere[0]).setting
+        and "scenario" in table.columns
+        and not any(a == "Include" for a in absent)
+    ):
+        return (
+            f"it counts only beside the price, and when {SETTINGS[COMPANIES.column(elsewhere[0]).setting].label} is on"
+        )
+    sample = table.sample(header, 30)
+    if consequence := consequence_of_ignoring(header):
+        return consequence if any(entry.roughly != 0 for entry in sample) else None
     label = nearest(header.name, absent, 0.8) or _HINTS.get(key_of(header.name))
     if label in absent:
         return f"if it means {label}, call it that"
-    sample = table.sample(header, 30)
-    if sample and (consequence := consequence_of_ignoring(header)):
-        return consequence
     if is_derived(header.name) or not any(has_number(entry.cell) for entry in sample):
         return None
     if _kind_of(sample) == "fraction" and "Probability" in absent and "scenario" in table.columns:

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 class Column(NamedTuple):
     name: str
     label: str
-    kind: Literal["text", "money", "fraction", "number", "switch", "any"]
+    kind: Literal["text", "money", "fraction", "number", "switch", "time", "any"]
     help: str
     also: str = ""  # other names for the header, separated by commas
     loosely: str = ""  # names that count only where nothing else gives this
+    setting: str = ""  # it is read only when this is on
 
 
 class Sheet(NamedTuple):
@@ -28,6 +29,15 @@ _CURRENCIES = "Ccy, Curr, Crncy"
 PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off
+_TIMES = (
+    Column("horizon", "Horizon", "time", ("Optional. When it should reach your values, such as 3 years. "
+    "Needs Round length."),
+           "Time horizon, Investment horizon, Holding period, Time "
+           "frame", "Years, Yrs, Months, Years to target", "round_length"),
+    Column("target_date", "Target date", "time", ("Optional. In place of "
+    "Horizon."), "Horizon date, Exit date", "Target year, Exit year", "round_length"),
+)
+
 COMPANIES = Sheet("Companies", ("Company",), (
     Column("company", "Company", "text", "Its name. Each company has one row.", _NAMES),
     Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
@@ -52,6 +62,13 @@ COMPANIES = Sheet("Companies", ("Company",), (
            "Shares owned, Quantity, Qty", "Units held, Units owned, Current shares, My shares"),
     Column("fx_rate", "FX rate", "number", "Optional. What 1 of its currency is worth in your portfolio's.",
            "FX, Exchange rate"),
+    *_TIMES,
+    Column("dividend_yield", "Dividend yield", "fraction", ("Optional. A year's dividends over its price. Needs Add "
+    "dividends."),
+           "Div yield, Dividend yld, Div yld", "Yield", "add_dividends"),
+    Column("confidence", "Confidence", "fraction", ("Optional. Its own, in place of the one in Settings. Needs "
+    "Confidence."),
+           setting="confidence"),
 ), (("company", "ticker"), ("market_cap", "price")))
 
 SCENARIOS = Sheet("Scenarios", ("Scenario",), (
@@ -76,6 +93,7 @@ SCENARIOS = Sheet("Scenarios", ("Scenario",), (
            "Change, Price change, Vs current, Vs price, Return vs current, Upside vs current, TSR, ROI"),
     Column("multiple", "Multiple", "number", "In place of a value: as a multiple of today's price, such as 1.5x.", "",
            "MOIC, Money multiple, Return multiple"),
+    *_TIMES,
 ), (("company", "ticker"), ("scenario",), ("value", "return", "multiple"), ("probability",)))
 
 SETTINGS = Sheet("Settings", ("Setting",), (

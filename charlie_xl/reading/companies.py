@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 
 from ..errors import Problem
 from ..model.inputs import Company, Scenario
+from ..model.settings import Settings, check_setting
 from ..words import quoted
 from .cells import Cells, Entry, as_text, is_blank
 from .columns import COMPANIES
+from .grid import Cell
 from .headers import key_of
 from .money import Money, basis_of, check_values, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
-from .records import CompanyRecord, Found, Measure
+from .records import CompanyRecord, Found, Measure, When
 from .side_tables import is_no_limit
+from .times import Times
+
+# The largest number with no percent sign that is taken to be out of 1. A Confidence of 1 may be a rank.
+_MOST_BARE = {"min_weight": 0.999, "confidence": 0.999, "dividend_yield": 0.2}
 
 
 class Checker:
-    def __init__(
-        self, found: Found, records: list[CompanyRecord], default: Sequence[float] | None, reader: Cells
-    ) -> None:
-        """`default` is the setting Default probabilities."""
+    def __init__(self, found: Found, records: list[CompanyRecord], settings: Settings, reader: Cells) -> None:
         self.found, self.records, self.reader = found, records, reader
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
@@ -28,6 +32,15 @@ class Checker:
         for record in records:
             split_cells(record)
         self._outcomes = Outcomes(records, reader)
+        self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
+        self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
+        self._times = Times(reader, self._dates)
+        # A faulty default is itself the one problem.
+        default = (
+            ()
+            if check_setting("default_probabilities", settings.default_probabilities)
+            else settings.default_probabilities
+        )
         self._probabilities = Probabilities(default, found.no_probability, reader)
 
     def _each(self) -> Iterator[tuple[CompanyRecord, bool]]:
@@ -39,7 +52,7 @@ class Checker:
                 self.set_aside += self.reader.problems[before:]
                 del self.reader.problems[before:]
 
-    def companies(self, states: Iterable[str], sectors: Iterable[str]) -> list[Company]:
+    def companies(self, states: Mapping[str, float], sectors: Iterable[str]) -> list[Company]:
         reader = self.reader
         money = [self._money(record) for record, _ in self._each()]
         both = [
@@ -59,12 +72,13 @@ class Checker:
                 check_values(record.name, basis, amounts, reader)
             else:
                 self.unpriced.add(record.name)
+            scenarios = self._scenarios(record, price, values, state_names)
             is_faulty = share_price is basis and not price > 0  # and reported as its price
             companies.append(
                 Company(
                     record.name,
                     price,
-                    self._scenarios(record, price, values, state_names),
+                    scenarios,
                     ticker=as_text(record.fields["ticker"].cell) or None if "ticker" in record.fields else None,
                     currency=(share_price or basis).currency if basis else None,
                     include=included,
@@ -75,6 +89,9 @@ class Checker:
                     shares_held=self._shares(record, share_price),
                     share_price=share_price.amount if share_price and not is_faulty else None,
                     fx_rate=self._plain(record, "fx_rate"),
+                    horizon=self._horizon(record, scenarios, states),
+                    dividend_yield=self._limit(record, "dividend_yield"),
+                    confidence=self._limit(record, "confidence"),
                 )
             )
         if borrowed:
@@ -122,6 +139,28 @@ class Checker:
             chances.update(zip(rows, found, strict=True))
         return [Scenario(s.name, values[row], chances[row], named[row]) for row, s in enumerate(record.scenarios)]
 
+    def _dates(self) -> Iterator[Cell]:
+        for record in self.records:
+            times = (When.among(record.fields), *(scenario.time for scenario in record.scenarios))
+            yield from (time.entry.cell for time in times if time)
+
+    def _horizon(
+        self, record: CompanyRecord, scenarios: Sequence[Scenario], states: Mapping[str, float]
+    ) -> float | None:
+        """Where horizons stand beside scenarios, their mean by probability. A blank one is the company's."""
+        own = When.among(record.fields)
+        times = [found.time or own for found in record.scenarios] or [own]
+        years = {time: self._times.horizon(*time, self._as_of) for time in dict.fromkeys(times) if time}
+        if len(set(years.values())) < 2 or any(map(math.isnan, years.values())):
+            return max(years.values(), key=math.isnan, default=None)
+        pairs = [
+            (years[time], s.probability * states.get(s.state or "", 1))
+            for time, s in zip(times, scenarios, strict=True)
+            if time
+        ]
+        total = sum(chance for _, chance in pairs)
+        return sum(length * chance for length, chance in pairs) / total if total > 0 else None
+
     def _listed(self, found: Entry | None, what: str, known: Mapping[str, str]) -> str | None:
         """A state or a sector, spelt as its own sheet spells it."""
         name = None if found is None or is_blank(found.cell) else self.reader.text(*found, what)
@@ -130,7 +169,7 @@ class Checker:
     def _limit(self, record: CompanyRecord, name: str) -> float | None:
         if not (entry := record.given(name)) or is_no_limit(entry.cell):
             return None
-        most = 0.999 if name == "min_weight" else 1
+        most = _MOST_BARE.get(name, 1)
         return self.reader.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
 
     def _plain(self, record: CompanyRecord, name: str) -> float | None:

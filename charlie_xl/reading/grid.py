@@ -1,7 +1,8 @@
 """Cell values as every door hands them to the reader."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import NamedTuple, Protocol
 
 from ..errors import InputError, Problem
@@ -25,7 +26,19 @@ def error_cell(code: str) -> Unusable:
 
 
 UNCALCULATED = Unusable("a formula with no saved result", "open the workbook in Excel, let it calculate, and save it")
-DATE = Unusable("a date or time", "format the cell as General and type it again")
+
+
+@dataclass(frozen=True)
+class Date(Unusable):
+    """Usable only where a date is expected. Elsewhere Excel has made it of something like 1-2."""
+
+    found: str = "a date or time"
+    remedy: str = "format the cell as General and type it again"
+    day: date | None = field(default=None, compare=False)
+    serial: float | None = field(default=None, compare=False)  # the number that Excel holds
+
+
+DATE = Date()
 
 Cell = str | float | bool | Unusable | None
 Rows = dict[int, dict[int, Cell]]

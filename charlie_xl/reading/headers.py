@@ -19,6 +19,9 @@ YEARLY = re.compile(
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
 _NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
 _UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
+_TIME_UNIT = re.compile(
+    r"(?:^|(?<=horizon|.length|.period|..frame)[ ,_(\[]+(?:in )?)(years?|yrs?|y|months?|mo|mths?)[)\]]?$", re.I
+)
 _SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pound"})
 
 
@@ -56,6 +59,8 @@ def read_header(column: int, cell: str) -> Header:
 
 
 def _split_unit(text: str) -> tuple[str, Unit]:
+    if time := _TIME_UNIT.search(text):
+        return text[: time.start()] or text, Unit(years=1.0 if time[1][0] in "yY" else 1 / 12)
     for match in BRACKETED.finditer(text):
         if (unit := read_unit(match[1])) is not None and any(unit):
             return tidy(text.replace(match[0], " ")), unit
@@ -71,6 +76,8 @@ class Glossary:
     """What the user says their own headers mean, from the Columns sheet or `--column`."""
 
     def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
+        self.off: set[str] = set()  # settings that are off, whose columns may hold anything and are not read
+        self.met: set[str] = set()  # those of them whose columns the file has
         self._meanings = {self.key(header): means for header, means in (meanings or {}).items()}
         self._used: set[str] = set()
 
@@ -94,6 +101,14 @@ class Glossary:
         # Their header still gives the currency and the scale, unless the meaning states its own.
         unit = Unit(*(mine or other for mine, other in zip(ours.unit, theirs.unit, strict=True)))  # type: ignore[arg-type]
         return Header(column, theirs.text, IGNORE if key_of(ours.name) == "ignore" else ours.name, unit, True)
+
+    def match(self, header: Header, sheet: Sheet) -> tuple[str, "Fit"] | None:
+        """As `match`, but a column whose setting is off is not ours."""
+        found = match(header, sheet)
+        if found and (setting := sheet.column(found[0]).setting) in self.off:
+            self.met.add(setting)
+            return None
+        return found
 
     def ignores(self, text: str) -> bool:
         return self.header(0, text).is_ignored

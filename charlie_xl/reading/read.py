@@ -7,10 +7,11 @@ from typing import Any
 
 from ..analysis.study import Study, study_holdings, study_optimum
 from ..errors import InputError, Notice, Problem, Subject
-from ..model.inputs import Inputs
+from ..model.caution import is_on
+from ..model.inputs import GATED, Inputs
 from ..model.rules import check
 from ..model.settings import SETTINGS as KNOWN_SETTINGS
-from ..model.settings import Settings, check_setting, check_settings, shown
+from ..model.settings import Settings, check_settings, shown
 from ..words import listed
 from . import advice, glossary
 from .book import Book
@@ -141,7 +142,22 @@ def read(
     looks_around: bool = True,
 ) -> Reading:
     """`overrides` are settings given in the call, and `columns` what it says that headers mean."""
-    book, overrides, tables = Book(source, looks_around), overrides or {}, dict[Sheet, Table]()
+    book, overrides = Book(source, looks_around), overrides or {}
+    reading = _read(book, overrides, columns or {})
+    if book.glossary.met & {"round_length", "confidence"} and not reading.problems:
+        # "If you are wrong" shows what Caution would give, and Caution turns these columns on.
+        cautious = _read(book, {**overrides, "caution": True}, columns or {})
+        found = {} if cautious.problems else {company.name: company for company in cautious.inputs.companies}
+        companies = [
+            replace(c, horizon=found.get(c.name, c).horizon, confidence=found.get(c.name, c).confidence)
+            for c in reading.inputs.companies
+        ]
+        reading.inputs = replace(reading.inputs, companies=tuple(companies))
+    return reading
+
+
+def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Reading:
+    tables, book.glossary = dict[Sheet, Table](), Glossary()
     found: Found | None = None
     reader = Cells(lambda: _typed_numbers(tables, found))
     names = {sheet: name for sheet in (SETTINGS, STATES, SECTORS, COLUMNS) if (name := book.named(sheet, reader))}
@@ -150,12 +166,17 @@ def read(
         tables[COLUMNS] = table
     elif COLUMNS in names and not table.columns:
         del names[COLUMNS]
-    lines = glossary.read_lines(tables.get(COLUMNS), columns or {}, reader)
+    lines = glossary.read_lines(tables.get(COLUMNS), columns, reader)
     book.glossary, is_misnamed = Glossary({line.header: line.means for line in lines}), bool(reader.problems)
     for sheet, name in names.items():
         if sheet not in tables and name in book.names and book.grid(name).rows:
             reader.problems += (faults := advice.faults(table := book.table(name, sheet)))
             tables |= {} if faults else {sheet: table}
+    # A first look at the settings tells which columns count. Their numbers wait for the file's decimal mark.
+    first_look = Settings(
+        **{**(read_settings(tables[SETTINGS], Cells(), {}, overrides) if SETTINGS in tables else {}), **overrides}
+    )
+    book.glossary.off = {gated.setting for gated in GATED.values() if not is_on(first_look, gated.setting)}
     found, searched = (None, []) if is_misnamed and lines else find_companies(book, list(names.values()), reader)
 
     places: Places = {}
@@ -170,7 +191,7 @@ def read(
         return reading
     reader.notices += glossary.unused(lines, book.glossary)
     reading.records = companies_among(found, reader)
-    checker = Checker(found, reading.records, _usable_default(inputs.settings), reader)
+    checker = Checker(found, reading.records, inputs.settings, reader)
     companies = tuple(checker.companies(states, sectors))
     if not companies and not reader.problems:
         grid, area, *_ = found.regions[0]
@@ -178,13 +199,6 @@ def read(
     reading.inputs = replace(inputs, companies=companies, unpriced=frozenset(checker.unpriced))
     reading.set_aside = checker.set_aside
     return reading
-
-
-def _usable_default(settings: Settings) -> Sequence[float] | None:
-    """Empty if it is faulty, which is then the one problem."""
-    return (
-        () if check_setting("default_probabilities", settings.default_probabilities) else settings.default_probabilities
-    )
 
 
 def _typed_numbers(tables: Mapping[Sheet, Table], found: Found | None) -> Iterator[str]:

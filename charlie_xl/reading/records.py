@@ -1,6 +1,6 @@
 """What a layout yields: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -20,6 +20,19 @@ class Measure(IntEnum):
     YEARLY = 4  # an IRR or a CAGR, which is refused
 
 
+class When(NamedTuple):
+    """A Horizon or a Target date."""
+
+    entry: Entry
+    is_date: bool
+
+    @staticmethod
+    def among(fields: Mapping[str, Entry]) -> "When | None":
+        """A date is the more exact, so it comes first."""
+        given = [name for name in ("target_date", "horizon") if name in fields and not is_blank(fields[name].cell)]
+        return When(fields[given[0]], given[0] == "target_date") if given else None
+
+
 @dataclass(slots=True)
 class ScenarioRecord:
     name: str
@@ -29,6 +42,7 @@ class ScenarioRecord:
     probability: Entry | None  # None where the layout has no place for one
     state: Entry | None = None
     currency: str | None = None
+    time: When | None = None
     heading: Place | None = None  # the header over `outcome`, where that names the scenario
 
 
@@ -66,10 +80,16 @@ class CompanyRecord:
             return entry.place if entry else found.place
         if name == "price" and self.price_place:
             return self.price_place
+        if name == "horizon" and (
+            time := When.among(self.fields) or next((s.time for s in self.scenarios if s.time), None)
+        ):
+            return time.entry.place
         return self.fields.get("price" if name == "share_price" else name, self.label).place
 
     def number_cells(self) -> Iterator[Entry]:
-        yield from (entry for name, entry in self.fields.items() if name not in ("company", "ticker", "sector"))
+        yield from (
+            entry for name, entry in self.fields.items() if name not in ("company", "ticker", "sector", "target_date")
+        )
         for scenario in self.scenarios:
             yield from filter(None, (scenario.outcome, scenario.probability))
 

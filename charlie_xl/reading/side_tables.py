@@ -15,6 +15,7 @@ from .parts import probability_list
 from .probabilities import PROBABILITY
 from .summaries import is_prose, is_summary
 from .table import Table
+from .times import Times
 from .units import tidy
 
 Places = dict[Subject, Place]
@@ -22,7 +23,8 @@ _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
 _BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
-_SMALL = ("cash_return", "min_position")  # where a bare 1 is far likelier 1% than 100%
+_OFF = {"co_movement": 0.0, "margin_of_error": 0.0, "confidence": 1.0}  # given outright, which beats Caution
+_SMALL = ("cash_return", "min_position", "market_return")  # where a bare 1 is far likelier 1% than 100%
 
 
 def setting_named(label: str) -> Setting | None:
@@ -43,7 +45,11 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
         if key_of(as_text(cell)) in _NO_LIMIT:
             return None
     elif is_no_limit(cell) and not setting.default:
-        return setting.default
+        return _OFF.get(setting.name, setting.default)
+    if setting.kind == "years":
+        return Times(reader).years(Entry(cell, place), setting.label)
+    if setting.kind == "date":
+        return None if key_of(as_text(cell)) == "today" else Times(reader).day(Entry(cell, place), setting.label)
     if setting.kind == "probabilities":
         return _read_probabilities(setting, cell, place, reader)
     if setting.kind == "fraction":

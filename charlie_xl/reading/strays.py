@@ -16,6 +16,8 @@ from .table import Table
 
 _LIKELY_SHEET = re.compile("setting|limit|param|constraint|assumption|input|config|sector|state", re.I)
 _RUN_ON = re.compile(r"([^=:]+)[=:]\s*\d")
+# Sheets have always had cells with these labels, meant for no one but their author.
+_ALSO_NOTES = ("as_of", "market_return", "confidence", "caution", "tax_rate", "trading_cost")
 _EDGE = 200  # rows searched at each end of a sheet
 
 
@@ -57,12 +59,19 @@ def _search(grid: Grid, table: Table | None, read: set[str], reader: Cells) -> N
         for column, cell in cells.items():
             if not isinstance(cell, str) or len(cell) > 100:
                 continue
-            if table and (run_on := _RUN_ON.match(cell)) and setting_named(run_on[1]) and is_prose(cell):
+            if (
+                table
+                and (run_on := _RUN_ON.match(cell))
+                and (named := setting_named(run_on[1]))
+                and named.name not in _ALSO_NOTES
+                and is_prose(cell)
+            ):
                 reader.refuse(
                     Place(grid, row, column),
                     f"{quoted(cell)} is a setting and its value in one cell; give each its own",
                 )
-            if not setting_named(cell) or cell.strip() in read:
+            setting = setting_named(cell)
+            if not setting or (setting.name in _ALSO_NOTES and not table) or cell.strip() in read:
                 continue
             beside = [column + 1, column + 2]
             if table and row > table.row and column == table.columns["setting"].column:
@@ -71,7 +80,7 @@ def _search(grid: Grid, table: Table | None, read: set[str], reader: Cells) -> N
             if not any(_is_value(cells.get(other)) for other in beside):
                 continue
             what, place = quoted(as_text(cell)), Place(grid, row, column)
-            if table:
+            if table and setting.name not in _ALSO_NOTES:
                 reader.refuse(
                     place, f"{what} and its value are not under the headers Setting and Value; move them there"
                 )
@@ -79,5 +88,5 @@ def _search(grid: Grid, table: Table | None, read: set[str], reader: Cells) -> N
                 reader.warn(
                     "setting_ignored",
                     place,
-                    f"{what} was not used; settings count only on a sheet called Settings, or as flags.",
+                    f"{what} was not used; settings count only in the table on a sheet called Settings, or as flags.",
                 )

@@ -7,7 +7,7 @@ from itertools import islice
 from .cells import Entry, Place, is_blank
 from .columns import Sheet
 from .grid import HEAD_ROWS, Area, Cell, Grid
-from .headers import Fit, Glossary, Header, match
+from .headers import Fit, Glossary, Header
 from .records import Meaning, Region
 from .units import read_unit, tidy
 
@@ -126,13 +126,13 @@ def _tidied(cell: Cell) -> Cell:
 def table_at(grid: Grid, sheet: Sheet, row: int, glossary: Glossary) -> Table:
     cells = grid.rows.get(row, {})
     headers = [glossary.header(column, cell) for column, cell in cells.items() if isinstance(cell, str)]
-    return table_of(grid, sheet, row, [header for header in headers if header.text])
+    return _table_of(grid, sheet, row, [header for header in headers if header.text], glossary)
 
 
-def table_of(grid: Grid, sheet: Sheet, row: int, headers: list[Header]) -> Table:
+def _table_of(grid: Grid, sheet: Sheet, row: int, headers: list[Header], glossary: Glossary) -> Table:
     table, previous = Table(grid, sheet, row), 0
     for header in headers:
-        name, fit = match(header, sheet) or ("", Fit.LOOSE)
+        name, fit = glossary.match(header, sheet) or ("", Fit.LOOSE)
         best = table.fits.get(name)
         if name in sheet.required[0] and best == fit and header.column > previous + 1 and not table.missing:
             break  # a second table, or a spilled formula, beside the first

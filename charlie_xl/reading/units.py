@@ -37,6 +37,7 @@ class Unit(NamedTuple):
     percent: bool = False
     per_share: bool = False  # only a header says this
     times: bool = False
+    years: float | None = None  # in a header's unit of time
 
 
 def read_unit(text: str) -> Unit | None:

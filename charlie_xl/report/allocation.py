@@ -8,18 +8,35 @@ from ..analysis.entry import Entry
 from ..analysis.study import Study
 from ..reading.grid import Area
 from ..solver.solve import chooses_holdings
-from .common import FIGURES, WEIGHTS_CHART, Report, condensed, settings_line, start_page
-from .page import ALARM, GREY, NOTE, PALE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+from ..words import a_round
+from .common import FIGURES, WEIGHTS_CHART, Report, condensed, round_heading, settings_line, start_page
+from .page import (
+    ACCENT,
+    ALARM,
+    GREY,
+    INK,
+    NOTE,
+    PALE,
+    Chart,
+    Page,
+    Style,
+    Styled,
+    amount_cell,
+    percent_cell,
+    words_cell,
+)
 
 _LARGEST = 10
-_WIDTHS = (13, 12, 11, 11, 13, 12, 16, 13, 10, 10, 10)  # from column C
+_AS_READ = 10  # the column of the price
+_BELIEVED_WIDTHS = (9, 11, 10)
+_WIDTHS = (12, 11, 10, 10, 12, 11, 15, 12, 10, 9, 9)  # from column C
 _WARNING = Style(color="7A2E0E", fill="FFF4E5")
 
 
 def allocation_page(report: Report) -> Page:
     study = report.study
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
-    page.widths[2:] = _WIDTHS
+    page.widths[2:] = _WIDTHS + _BELIEVED_WIDTHS * bool(study.believed)
     _headline(page, study)
     page.paragraph(settings_line(study) if study.solved else "", NOTE)
     page.heights[page.row - 1] += 10
@@ -34,13 +51,13 @@ def allocation_page(report: Report) -> Page:
 
 def _headline(page: Page, study: Study) -> None:
     today = study.current
-    labels = ["Per round of your scenarios", "Optimal" if study.solved else "Today", *["Today"] * bool(today)]
+    labels = [round_heading(study), "Optimal" if study.solved else "Today", *["Today"] * bool(today)]
     page.header(*labels, *[""] * (len(page.widths) - 1 - len(labels)))
     for figure in FIGURES:
         value, lead = figure.of(study.portfolio), figure.name in ("ExpectedGain", "WorstCase")
         style = Style(bold=lead, size=13 if lead else 11, fill=PALE if lead else None)
         colored = style._replace(color=ALARM) if figure.name == "WorstCase" and value < 0 else style
-        cells = [Styled(figure.label, style), percent_cell(value, colored)]
+        cells = [Styled(figure.label_in(study), style), percent_cell(value, colored)]
         cells += [percent_cell(figure.of(today), style._replace(color=GREY, bold=False))] if today else []
         cells.append(words_cell(figure.meaning(study.portfolio), NOTE._replace(fill=style.fill)))
         row = page.line(*cells, *[Styled(None, style)] * (lead * (len(page.widths) - 1 - len(cells))))
@@ -63,14 +80,27 @@ def _largest(page: Page, study: Study) -> None:
 
 
 def _every_company(page: Page, study: Study) -> None:
-    note = "In the order you typed them. On the right is what was read: check it against what you meant."
+    note = "In the order you typed them."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
         if chooses_holdings(study.case.inputs.settings):
             note += " With Max holdings or Min position, that price is only a guide."
-    page.heading("Every company", note)
+    page.heading("Every company")
+    _note_and_groups(page, study, note)
     labels = ["Why" * bool(study.solved), "", "", *(["Entry price", "From today"] if study.entries else ["", ""]), ""]
-    top = page.header("Company", "Weight", *labels, "Price", "Expected", "Worst", "Best", texts=(0, 2))
+    top = page.header(
+        "Company",
+        "Weight",
+        *labels,
+        "Price",
+        "Expected",
+        "Worst",
+        "Best",
+        *["Horizon", "Expected", "Worst"] * bool(study.believed),
+        texts=(0, 2),
+    )
+    length = study.case.settings.round_length
+    horizons = {company.name: length and float(company.horizon or length) for company in study.case.companies}
     unpriced = study.case.inputs.unpriced
     for name, weight in study.portfolio.weights.items():
         why = [words_cell(study.reasons[name]) if study.solved else None, None, None]
@@ -79,12 +109,30 @@ def _every_company(page: Page, study: Study) -> None:
         as_read = (
             [amount_cell(None if name in unpriced else typed.price), *map(_return_cell, typed[1:])] if typed else []
         )
+        if name in study.believed:
+            as_read += [
+                Styled(horizons[name], Style('0.0#" y"', color=GREY, align="right")),
+                *(_return_cell(gain, INK) for gain in study.believed[name]),
+            ]
         page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *as_read)
     page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
 
 
-def _return_cell(gain: float) -> Styled:
-    return Styled(gain, Style("+0.0%;-0.0%;0%", color=GREY, align="right"))
+def _note_and_groups(page: Page, study: Study, note: str) -> None:
+    """One row, so that the table under it keeps its place: the note, then a title over each group of columns."""
+    row = page.row
+    page.paragraph(note, NOTE, right=_AS_READ - 1)
+    length = study.case.settings.round_length
+    groups = {(_AS_READ, _AS_READ + 3 + bool(study.believed)): "As you typed it: check this"}
+    if study.believed:
+        groups[_AS_READ + 5, _AS_READ + 6] = f"Believed, {a_round(length)}"
+    for (left, right), title in groups.items():
+        page.cells[row, left] = Styled(title, Style(bold=True, size=10, color=ACCENT, align="right"))
+        page.merges.append(Area(row, left, row, right))
+
+
+def _return_cell(gain: float, color: str = GREY) -> Styled:
+    return Styled(gain, Style("+0.0%;-0.0%;0%", color=color, align="right"))
 
 
 def _entry(entry: Entry | None, is_priced: bool) -> list[Styled]:

@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..errors import Notice
+from ..model.caution import filled_by_caution
 from ..model.settings import SETTINGS, shown
 from ..reading.grid import RESULT_MARK, sheet_prefix
 from ..reading.records import Region
-from ..words import listed, odds, percent, quoted
+from ..words import a_round, duration, listed, odds, percent, quoted
 from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width
 from .staleness import CHANGED, checks
 
 LAST_COLUMN = 9
 CHECK_COLUMN = 26
+NOT_A_FLOOR = "The worst case is the worst of the scenarios, not a floor: prices can fall further."
 NUMBER_WIDTH = 15
 # A chart with any other title is the user's.
 CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
@@ -37,6 +39,9 @@ class Figure(NamedTuple):
     label: str
     of: Callable[[Portfolio], float]
     meaning: Callable[[Portfolio], str]
+
+    def label_in(self, study: Study) -> str:
+        return self.label.replace("per round", a_round(study.case.settings.round_length))
 
 
 def _loss_meaning(portfolio: Portfolio) -> str:
@@ -62,7 +67,7 @@ FIGURES = (
            lambda p: "It can be wiped out, so it cannot compound" if p.growth is None
            else "Your growth rate if you repeat bets like these"),
     Figure("ProbabilityOfLoss", "Probability of loss", lambda p: p.probability_of_loss, _loss_meaning),
-    Figure("WorstCase", "Worst case", lambda p: p.worst_case.gain, lambda _: "The lowest return of any outcome"),
+    Figure("WorstCase", "Worst case", lambda p: p.worst_case.gain, lambda _: "The worst of the scenarios, not a floor"),
     Figure("WorstCaseProbability", "Chance of the worst case", lambda p: p.worst_case.probability, _chance_meaning),
     Figure("Cash", "Cash", lambda p: p.cash, lambda p: "Below zero: borrowed" if p.cash < 0 else "Left uninvested"),
     Figure("GrossExposure", "Gross exposure", lambda p: p.gross_exposure,
@@ -89,13 +94,29 @@ def start_page(report: Report, role: str, title: str, first_width: float = 30) -
     return page
 
 
+def round_heading(study: Study) -> str:
+    length = study.case.settings.round_length
+    if length is None:
+        return "Per round of your scenarios"
+    return "Over a year" if length == 1 else f"Per round of {duration(length)}"
+
+
 def settings_line(study: Study) -> str:
     """What the answer was computed under, so that a limit which was not read is seen to be missing."""
     inputs, parts = study.case.inputs, []
+    filled = filled_by_caution(inputs.settings)
     for name, setting in SETTINGS.items():
         value = getattr(inputs.settings, name)
-        if value != setting.default or name in ("long_only", "max_leverage"):
+        is_given = value != setting.default or (
+            name == "co_movement" and inputs.settings.caution and name not in filled
+        )
+        if is_given or name in ("long_only", "max_leverage"):
             parts.append(f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}")
+        if name == "caution" and filled:
+            sober = [
+                f"{SETTINGS[key].label} {shown(round(number, 4), SETTINGS[key].kind)}" for key, number in filled.items()
+            ]
+            parts[-1] += f", which filled {listed(sober)}"
     counts = {
         "states": len(inputs.states),
         "sector caps": sum(cap is not None for cap in inputs.sectors.values()),
@@ -138,10 +159,11 @@ def condensed(notices: Sequence[Notice], most: int = 3) -> list[str]:
 def figure_rows(study: Study) -> list[list[str]]:
     """The headline figures as text, under a header, for a terminal or a message box."""
     portfolios = [study.portfolio, *([study.current] if study.current else [])]
-    rows = [["Per round", *["Optimal", "Today"][not study.solved :][: len(portfolios)]]]
+    names = ["Optimal", "Today"] if study.solved else ["Today"]
+    rows = [[round_heading(study).removesuffix(" of your scenarios"), *names[: len(portfolios)]]]
     for figure in FIGURES:
         say = odds if figure.name == "WorstCaseProbability" else percent
-        rows.append([figure.label, *(say(figure.of(portfolio)) for portfolio in portfolios)])
+        rows.append([figure.label_in(study), *(say(figure.of(portfolio)) for portfolio in portfolios)])
     weighted = [portfolio.weighted_worst_case for portfolio in portfolios]
     rows.append(["Weighted worst case", *(percent(outcome.gain) for outcome in weighted)])
     rows.append(["Chance of the weighted worst case", *(odds(outcome.probability) for outcome in weighted)])

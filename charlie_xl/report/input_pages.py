@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from ..model import settings as model
 from ..model.inputs import Company, Inputs, Scenario
 from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
 from ..reading.grid import Area, column_letter
 from .page import (
+    ACCENT,
     GREY,
     HEADER,
     NOTE,
+    PALE,
     Formula,
     ListTable,
     Page,
@@ -29,25 +32,42 @@ _INPUT = Style(color="0000FF", fill="FFFBEB", boxed=True)
 _HELPER = Style("0.0%", color=GREY, align="right", boxed=True)
 
 
-def _own(table: str, label: str) -> str:
+class Helper(NamedTuple):
+    """A column of formulas that helps while typing."""
+
+    label: str
+    formula: str
+    is_total: bool = False  # red unless it is 100%
+
+
+def own_cell(table: str, label: str) -> str:
     return f"{table}[[#This Row],[{label}]]"
 
 
-_NAME, _VALUE, _STATE = (_own("Scenarios", label) for label in ("Company", "Intrinsic value", "State"))
-_COMPANY = _own("Companies", "Company")
+_NAME, _VALUE, _STATE = (own_cell("Scenarios", label) for label in ("Company", "Intrinsic value", "State"))
+_COMPANY = own_cell("Companies", "Company")
 _ROW = f"IFERROR(MATCH({_NAME},Companies[Company],0),MATCH({_NAME},Companies[Ticker],0))"
 _CAP, _PRICE = (f"N(INDEX(Companies[{label}],{_ROW}))" for label in ("Market cap", "Price"))
-_ITS_ROWS = (
-    f'(Scenarios[Company]<>"")*((Scenarios[Company]={_COMPANY})+(Scenarios[Company]={_own("Companies", "Ticker")})>0)'
-)
+_TICKER = own_cell("Companies", "Ticker")
+_ITS_ROWS = f'(Scenarios[Company]<>"")*((Scenarios[Company]={_COMPANY})+(Scenarios[Company]={_TICKER})>0)'
 _FORMULAS = {
     "Return": f'IF({_VALUE}="","",IFERROR({_VALUE}/IF(OR({_CAP}=0,{_VALUE}^2<{_CAP}*{_PRICE}),{_PRICE},{_CAP})-1,""))',
     "Overall chance": (
-        f'IF({_own("Scenarios", "Probability")}="","",IFERROR({_own("Scenarios", "Probability")}'
+        f'IF({own_cell("Scenarios", "Probability")}="","",IFERROR({own_cell("Scenarios", "Probability")}'
         f'*IF({_STATE}="",1,INDEX(States[Probability],MATCH({_STATE},States[State],0))),""))'
     ),
     "Expected return": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance],Scenarios[Return]))',
     "Probability total": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance]))',
+}
+
+_HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
+_GROUPS = {
+    "Everyday": "portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings",
+    ("How far to trust your estimates"): "confidence market_return margin_of_error co_movement",
+    "Time and dividends": "round_length as_of add_dividends",
+    "More limits on risk": "max_worst_case_loss kelly_fraction drawdown drawdown_probability",
+    "Borrowing and shorts": "long_only max_leverage",
+    "From the paper": "permanent_loss permanent_loss_probability unknown_downside_probability",
 }
 
 
@@ -63,16 +83,24 @@ def input_pages(inputs: Inputs) -> list[Page]:
         rows = [returns(company, scenario) for scenario in company.scenarios]
         return sum(gain * chance for gain, chance in rows), sum(chance for _, chance in rows)
 
-    companies = _table_page(
+    columns = [
+        c
+        for c in COMPANIES.columns
+        if not c.setting or any(getattr(one, c.name, None) is not None for one in inputs.companies)
+    ]
+    companies = table_page(
         COMPANIES,
-        COMPANIES.columns,
+        columns,
         "One row for each company. Give a Market cap or a Price; the rest is optional. "
         "Type under the last row to add one.",
-        [[*_company_row(company, company.name in inputs.unpriced), *totals(company)] for company in inputs.companies],
-        ("Expected return", "Probability total") * helped,
+        [
+            [*_company_row(company, columns, company.name in inputs.unpriced), *totals(company)]
+            for company in inputs.companies
+        ],
+        _HELPERS[2:] * helped,
         spare=10,
     )
-    scenarios = _table_page(
+    scenarios = table_page(
         SCENARIOS,
         [*SCENARIOS.columns[:2], SCENARIOS.column("return" if inputs.unpriced else "value"), *SCENARIOS.columns[3:5]],
         "Returns are over the whole horizon. Each company needs one below zero."
@@ -89,47 +117,41 @@ def input_pages(inputs: Inputs) -> list[Page]:
             ]
             for company, s in pairs
         ],
-        ("Return", "Overall chance") * helped,
+        _HELPERS[:2] * helped,
         spare=30,
     )
-    if helped:
-        column = len(companies.widths)
-        first = f"{column_letter(column)}{HEADER_ROW + 1}"
-        companies.alarms.append(
-            (Area(HEADER_ROW + 1, column, _LAST_VALIDATED, column), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)")
-        )
-    states = _table_page(
+    states = table_page(
         STATES,
         STATES.columns,
         "Optional. States of the world that all companies share, such as Recession and Normal.",
         [[*item] for item in inputs.states.items()],
     )
-    sectors = _table_page(
+    sectors = table_page(
         SECTORS,
         SECTORS.columns,
         "Optional. The most to put in each sector. List every sector that Companies uses.",
         [[*item] for item in inputs.sectors.items()],
     )
-    columns = _table_page(
+    glossary = table_page(
         COLUMNS,
         COLUMNS.columns,
         "Optional. What your own headers mean, such as Kurs and Price. Ignore skips a column.",
         [],
     )
-    return [companies, scenarios, _settings_page(inputs.settings), states, sectors, columns]
+    return [companies, scenarios, settings_page(inputs.settings), states, sectors, glossary]
 
 
-def _company_row(company: Company, is_unpriced: bool) -> list[Value]:
+def _company_row(company: Company, columns: Sequence[Column], is_unpriced: bool) -> list[Value]:
     per_share = company.share_price == company.price
     given: dict[str, Value] = {
         "company": company.name,
         "market_cap": None if per_share or is_unpriced else company.price,
         "price": company.share_price,
+        # A number over 11 with no unit may be months.
+        "horizon": f"{company.horizon!r} years" if company.horizon and company.horizon > 11 else company.horizon,
         "include": "yes" if company.include else "no",
     }
-    return [
-        given[column.name] if column.name in given else getattr(company, column.name) for column in COMPANIES.columns
-    ]
+    return [given[column.name] if column.name in given else getattr(company, column.name) for column in columns]
 
 
 def _known(value: Value) -> Value:
@@ -141,10 +163,16 @@ def _input(value: Value, kind: str) -> Styled:
         return Styled(value, _INPUT._replace(align="left", indent=True))
     # New rows inherit a column's format, so it must suit both a market cap and a share price.
     number_format = (
-        "0.0%" if kind == "fraction" else "General" if kind == "count" else "[>=10000]#,##0;[=0]0;#,##0.00##"
+        "0.0%"
+        if kind == "fraction"
+        else "General"
+        if kind in ("count", "time", "years", "number")
+        else "[>=10000]#,##0;[=0]0;#,##0.00##"
     )
     if kind == "fraction" and isinstance(value, float) and round(value, 3) != value:
         number_format = "0.0#######%"
+    if kind == "date":
+        number_format = "d mmm yyyy"
     if kind == "probabilities":
         number_format = "@"  # or Excel would turn 10/20/70 into a date
     if kind == "amount":
@@ -165,17 +193,17 @@ def _start(name: str, hint: str, widths: list[float], headers: Sequence[tuple[st
     return page
 
 
-def _table_page(
+def table_page(
     sheet: Sheet,
     columns: Sequence[Column],
     hint: str,
     rows: list[list[Value]],
-    helpers: Sequence[str] = (),
+    helpers: Sequence[Helper] = (),
     spare: int = 5,
 ) -> Page:
     widths: list[float] = []
     for index, column in enumerate(columns):
-        least = 21 if column.kind == "money" and column.name != "price" else max(len(column.label) + 4, 12)
+        least = 21 if column.name in ("market_cap", "value") else max(len(column.label) + 4, 12)
         wide = index == 0 or column.name in ("scenario", "state", "sector", "means")
         widths.append(
             name_width([str(row[index] or "") for row in rows], 20 if wide else least)
@@ -183,18 +211,29 @@ def _table_page(
             else least
         )
     headers = [(column.label, column.kind in ("text", "switch")) for column in columns] + [
-        (label, False) for label in helpers
+        (helper.label, False) for helper in helpers
     ]
-    page = _start(sheet.name, hint, widths + [17] * len(helpers), headers)
+    page = _start(
+        sheet.name,
+        hint,
+        widths + [len(helper.label) + 3 if helper.is_total else max(len(helper.label) + 3, 12) for helper in helpers],
+        headers,
+    )
     for row in rows or [[None] * len(headers)] * spare:
         cells = [_input(value, column.kind) for value, column in zip(row, columns, strict=False)]
-        for label, cached in zip(helpers, row[len(columns) :], strict=False):
+        for helper, cached in zip(helpers, row[len(columns) :], strict=False):
             shown = cached if isinstance(cached, float | int) and math.isfinite(cached) else ""
-            cells.append(Styled(Formula(_FORMULAS[label], shown), _HELPER))
+            cells.append(Styled(Formula(helper.formula, shown), _HELPER))
         page.line(*cells, left=1)
     page.table = ListTable(sheet.name, Area(HEADER_ROW, 1, page.row - 1, len(headers)))
     for index, column in enumerate(columns, 1):
         page.validations.append(_validation(sheet, column, Area(HEADER_ROW + 1, index, _LAST_VALIDATED, index)))
+    for index, helper in enumerate(helpers, len(columns) + 1):
+        first = f"{column_letter(index)}{HEADER_ROW + 1}"
+        if helper.is_total:
+            page.alarms.append(
+                (Area(HEADER_ROW + 1, index, _LAST_VALIDATED, index), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)")
+            )
     if len(columns) == 2:
         page.widths.append(50)  # so that the hint prints whole
     return page
@@ -214,30 +253,38 @@ def _validation(sheet: Sheet, column: Column, area: Area) -> Validation:
     return Validation(area, column.help)
 
 
-def _settings_page(settings: model.Settings) -> Page:
+def settings_page(settings: model.Settings, in_groups: bool = False) -> Page:
+    """Without groups each setting keeps the row that it has always had."""
     headers = [("Setting", True), ("Value", False), ("If blank", True), ("What it does", True)]
     page = _start(
-        "Settings", "Your limits and assumptions. Type percentages with the % sign.", [32, 15, 14, 92], headers
+        "Settings", "Your limits and assumptions. Type percentages with the % sign.", [32, 15, 30, 92], headers
     )
-    remark = Style(color=GREY, size=10, align="left", indent=True, boxed=True)
-    for name, setting in model.SETTINGS.items():
-        value = getattr(settings, name)
-        if setting.kind == "switch":
-            value = "yes" if value else "no"
-        elif name == "max_leverage":
-            value = "none" if value is None else value
-        elif value == setting.default:
-            value = None
-        elif setting.kind == "probabilities":
-            value = model.shown(value, setting.kind)
-        typed = _input(value, "count" if setting.kind == "switch" else setting.kind)
-        label = Styled(setting.label, Style(align="left", indent=True, boxed=True))
-        row = page.line(label, typed, Styled(setting.blank, remark), Styled(setting.help, remark), left=1)
-        area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
-        if setting.kind == "switch":
-            page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
-        elif name != "max_leverage" and setting.kind != "probabilities":
-            limits = [f"{bound:.12G}" for bound in (round(setting.span.low, 9), min(setting.span.high, 1e30))]
-            page.validations.append(Validation(area, "", "decimal", limits, error))
+    for title, names in _GROUPS.items() if in_groups else [("", " ".join(model.SETTINGS))]:
+        if title:
+            band = Style(bold=True, color=ACCENT, fill=PALE, align="left")
+            page.heights[page.line(Styled(title, band), *[Styled(None, band)] * 3, left=1)] = 19
+        for name in names.split():
+            _setting_line(page, model.SETTINGS[name], getattr(settings, name))
     page.table = ListTable("Settings", Area(HEADER_ROW, 1, page.row - 1, 4))
     return page
+
+
+def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
+    if setting.name == "max_leverage":
+        value = "none" if value is None else value
+    elif setting.kind == "switch" and (value or setting.default):
+        value = model.shown(bool(value))
+    elif value == setting.default and (isinstance(value, model.Blank) or not isinstance(setting.default, model.Blank)):
+        value = None
+    elif setting.kind in ("probabilities", "years", "date"):
+        value = model.shown(value, setting.kind)
+    remark = Style(color=GREY, size=10, align="left", indent=True, boxed=True)
+    typed = _input(value, "count" if setting.kind == "switch" else setting.kind)
+    label = Styled(setting.label, Style(align="left", indent=True, boxed=True))
+    row = page.line(label, typed, Styled(setting.blank, remark), Styled(setting.help, remark), left=1)
+    area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
+    if setting.kind == "switch":
+        page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
+    elif setting.kind in ("fraction", "count", "amount") and setting.name != "max_leverage":
+        limits = [f"{bound:.12G}" for bound in (round(setting.span.low, 9), min(setting.span.high, 1e30))]
+        page.validations.append(Validation(area, "", "decimal", limits, error))

@@ -60,7 +60,7 @@ def record_filled(page: Page) -> None:
 
 
 def _refuse_additions(grid: Grid) -> None:
-    runs = re.findall(r"(\d{1,5})x(\d{1,5})", str(grid.rows.get(1, {}).get(CHECK_COLUMN))[:8000])
+    runs = re.findall(r"(\d{1,5})x(\d{1,8})", str(grid.rows.get(1, {}).get(CHECK_COLUMN))[:8000])
     masks = [int(mask) for length, mask in runs for _ in range(int(length))]
     for row, cells in grid.rows.items():
         mask = _UNRECORDED if not runs else masks[row - 1] if row <= len(masks) else 0

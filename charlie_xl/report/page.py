@@ -121,12 +121,12 @@ class Page:
         values = [cell.value for cell in cells if cell and isinstance(cell.value, float)] or [0.0]
         return 0.0 if min(values) >= 0 else None, "0%" if max(map(abs, values)) > 0.08 else "0.0%"
 
-    def paragraph(self, text: str, style: Style = PLAIN) -> None:
-        """Wrapped across the page. Excel does not fit a merged row's height, so it is counted here."""
-        room = int(sum(self.widths[1:]) * 11.5 / style.size)
+    def paragraph(self, text: str, style: Style = PLAIN, right: int | None = None) -> None:
+        """Wrapped across the page, or up to the column `right`. Excel does not fit a merged row's height, so we do."""
+        room = int(sum(self.widths[1:right]) * 11.5 / style.size)
         lines = sum(len(textwrap.wrap(part, room)) or 1 for part in text.split("\n"))
         row = self.line(Styled(text, style._replace(wrap=True, align="left")))
-        self.merges.append(Area(row, 2, row, len(self.widths)))
+        self.merges.append(Area(row, 2, row, right or len(self.widths)))
         self.heights[row] = min(LINE_HEIGHT * lines + 2, 409)
 
 

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..analysis.if_wrong import MOST_EQUAL
 from ..analysis.portfolio import BREAK_EVEN, Portfolio
 from ..analysis.study import Study
 from ..analysis.worst import Outcome
 from ..reading.grid import Area
-from ..words import odds, percent, typed_percent
-from .common import KELLY_CHART, LAST_COLUMN, RETURNS_CHART, Report, start_page
+from ..words import a_round, odds, percent, typed_percent
+from .common import KELLY_CHART, LAST_COLUMN, NOT_A_FLOOR, RETURNS_CHART, Report, start_page
 from .page import ACCENT, ALARM, NOTE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
 
 LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
@@ -25,6 +26,7 @@ def risk_page(report: Report) -> Page:
     top = page.row + 1
     _losses(page, portfolio)
     frame = Area(top, 5, page.row - 1, LAST_COLUMN)
+    _if_wrong(page, study)
     if study.solved and portfolio.held:
         _ladder(page, study)
     if study.solved:
@@ -62,10 +64,35 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
         page.line(label, percent_cell(gain))
 
 
+def _if_wrong(page: Page, study: Study) -> None:
+    length = study.case.settings.round_length
+    periods = (
+        f"Gains are {a_round(length)}." if length else "Gains as typed are per round, and those under Caution a year."
+    )
+    page.heading(
+        "If you are wrong",
+        f"As typed, your estimates are true. Under Caution, they deserve only the trust that it gives them. {periods} "
+        "Equal weights ignore your limits.",
+    )
+    page.header("", "As typed", "As typed", "Under Caution", "Under Caution")
+    page.header("Portfolio", *["Compound gain", "Chance of loss"] * 2)
+    labels = {
+        "optimum": "This portfolio",
+        "current": "Today's portfolio",
+        "equal_weights": f"Equal weights in the {len(study.if_wrong.equal_weights):,} best, all worth buying",
+        "cautious_optimum": "The optimum under Caution",
+    }
+    if len(study.if_wrong.equal_weights) < MOST_EQUAL:
+        labels["equal_weights"] = f"Equal weights in the {len(study.if_wrong.equal_weights)} worth buying"
+    for name, views in study.if_wrong.table.items():
+        if views:
+            page.line(labels[name], *(percent_cell(figure) for fate in views.values() for figure in fate))
+
+
 def _ladder(page: Page, study: Study) -> None:
     page.heading(
         "Betting less than full Kelly",
-        "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings.",
+        "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings. " + NOT_A_FLOOR,
     )
     top = page.header("Kelly fraction", "Compound gain", "Worst case", "Chance of loss")
     for fraction, portfolio in study.kelly_ladder.items():
@@ -75,7 +102,9 @@ def _ladder(page: Page, study: Study) -> None:
         else:
             page.line(
                 label,
-                *map(percent_cell, (portfolio.compound_gain, portfolio.worst_case.gain, portfolio.probability_of_loss)),
+                *map(
+                    percent_cell, (portfolio.compound_gain, portfolio.lowest_gain, portfolio.rough_probability_of_loss)
+                ),
             )
     data, frame = Area(top, 2, page.row - 1, 5), Area(page.row + 1, 2, page.row + 12, 5)
     page.charts.append(Chart(KELLY_CHART, data, frame, (ACCENT, ALARM, "9CA3AF")))
@@ -83,7 +112,8 @@ def _ladder(page: Page, study: Study) -> None:
 
 
 def _binding(page: Page, study: Study) -> None:
-    note = "The compound gain per round that one more point of room would add (for Max holdings, one more company)."
+    gain_is = f"The compound gain {a_round(study.case.settings.round_length)}"
+    note = f"{gain_is} that one more point of room would add (for Max holdings, one more company)."
     page.heading("Limits that bind", note if study.binding else "None: no limit holds this portfolio back.")
     if study.binding:
         page.header("Limit", "Set at", "Extra gain")
@@ -96,8 +126,11 @@ def _binding(page: Page, study: Study) -> None:
 def _worst_cases(page: Page, portfolio: Portfolio) -> None:
     worst, weighted = portfolio.worst_case, portfolio.weighted_worst_case
     state = f" It comes in the state {worst.state}." if worst.state else ""
-    _outcome(page, "The worst case, company by company", f"The lowest return of any outcome.{state}", worst, portfolio)
-    note = "As the paper defines it: each holding in the scenario where probability times loss is greatest."
+    _outcome(page, "The worst case, company by company", NOT_A_FLOOR + state, worst, portfolio)
+    note = (
+        "As the paper defines it, on the scenarios as typed: each holding in the one where probability times loss is "
+        "greatest."
+    )
     _outcome(page, "The weighted worst case", note, weighted, portfolio)
     page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
 

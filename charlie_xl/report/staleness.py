@@ -7,7 +7,7 @@ inside a long text, so the line only ever says that something changed, never tha
 import math
 from collections.abc import Iterator, Sequence
 
-from ..reading.grid import Area, Cell, Unusable
+from ..reading.grid import Area, Cell, Date, Unusable
 from ..reading.records import Region
 from .page import Formula
 
@@ -25,6 +25,7 @@ def checks(regions: Sequence[Region]) -> Iterator[Formula]:
                 cells = {
                     row: line[column] for row, line in grid.rows.items() if top <= row <= bottom and column in line
                 }
+                cells = {row: cell.serial or cell if isinstance(cell, Date) else cell for row, cell in cells.items()}
                 if all(map(_is_summable, cells.values())):
                     tests = _tests(Area(top, column, bottom, column).on(grid.name), cells, bottom - top)
                     yield Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0)

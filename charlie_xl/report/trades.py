@@ -1,7 +1,7 @@
 """From today's portfolio to the optimal one."""
 
 from ..analysis.trades import Trade
-from .common import FIGURES, Report, start_page
+from .common import FIGURES, Report, round_heading, start_page
 from .page import NOTE, Page, Style, Styled, amount_cell, amount_format, percent_cell, words_cell
 
 
@@ -16,10 +16,11 @@ def trades_page(report: Report) -> Page:
             else "Only Optimize fills this sheet."
         )
         return page
-    page.header("Per round of your scenarios", "Today", "Optimal", "Difference")
+    page.header(round_heading(study), "Today", "Optimal", "Difference")
     for figure in FIGURES[:4]:
         before, after = figure.of(today), figure.of(optimal)
-        page.line(figure.label, percent_cell(before), percent_cell(after), _difference(before, after))
+        remark = words_cell(figure.meaning(optimal), NOTE) if figure.name == "WorstCase" else None
+        page.line(figure.label_in(study), percent_cell(before), percent_cell(after), _difference(before, after), remark)
 
     capital = study.case.inputs.settings.portfolio_value
     note = "Set Portfolio value in Settings to see amounts, and give a Price per share to see shares."

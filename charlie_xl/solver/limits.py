@@ -66,7 +66,8 @@ def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) ->
     return Bounds(own[0], own[1], sectors)
 
 
-def limits_of(market: Market, bounds: Bounds, settings: Settings) -> Limits:
+def limits_of(market: Market, bounds: Bounds, settings: Settings, like: Market | None = None) -> Limits:
+    """`like` is a market whose rows these must match, as when only prices differ."""
     size, fraction = len(bounds.own_lower), float(settings.kelly_fraction)
     cap = np.inf if settings.max_weight is None else float(settings.max_weight)
     lower = np.where(np.isnan(bounds.own_lower), 0.0 if settings.long_only else -np.inf, bounds.own_lower)
@@ -75,7 +76,7 @@ def limits_of(market: Market, bounds: Bounds, settings: Settings) -> Limits:
     if settings.long_only:
         worst_long = worst_short = market.lowest.T
     elif market.co_movement == 1:
-        worst_long = worst_short = Basket(market, np.arange(size)).steps.T
+        worst_long = worst_short = _in_step(market, like or market)
     else:
         worst_long, worst_short = market.lowest.T, market.highest.T
     ruin = len(worst_long)
@@ -97,10 +98,9 @@ def limits_of(market: Market, bounds: Bounds, settings: Settings) -> Limits:
 
     if settings.max_leverage is not None:
         add(Label("max_leverage"), 1 + settings.max_leverage)[:] = 1.0
-    if market.overall is not None:
-        weighted = market.each(np.minimum, market.overall * (market.multiples - 1)).min(axis=1)
+    if market.weighted_losses is not None:
         cap = (settings.permanent_loss or 0.0) * (settings.permanent_loss_probability or 0.0)
-        add(Label("permanent_loss"), cap)[:] = -weighted
+        add(Label("permanent_loss"), cap)[:] = -market.weighted_losses
     for name, (cap, members) in bounds.sectors.items():
         add(Label("sector", name), cap)[members] = 1.0
     short = long = long[: len(room)]
@@ -108,6 +108,19 @@ def limits_of(market: Market, bounds: Bounds, settings: Settings) -> Limits:
         short = long.copy()
         short[:ruin] = worst_short / -fraction
     return Limits(lower, upper, long, short, np.array(room, dtype=float), labels, ruin)
+
+
+def _in_step(market: Market, like: Market) -> Floats:
+    """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
+    everyone = np.arange(len(market.means))
+    basket = Basket(market, everyone)
+    if like is market:
+        return basket.steps.T
+    offsets = np.cumsum([0, *(len(edges) - 1 for edges in basket.edges)])
+    middles = [(edges[:-1] + edges[1:]) / 2 for edges in Basket(like, everyone).edges]
+    places = [np.searchsorted(basket.edges[state], draws) - 1 + offsets[state] for state, draws in enumerate(middles)]
+    steps: Floats = basket.steps.T[np.concatenate(places)]
+    return steps
 
 
 def snapped(weights: Floats, limits: Limits) -> Floats:

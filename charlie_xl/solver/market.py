@@ -1,4 +1,4 @@
-"""Every company's scenarios in flat arrays, so that memory follows the input however ragged it is."""
+"""What is believed of every company, in the flat arrays that the solver works on."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,12 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..errors import InputError
+from ..model.beliefs import Beliefs, believe
+from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
-from ..model.outlook import by_state, unconditional
 from ..model.settings import Settings
-
-_MAX_ROWS = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -22,10 +20,11 @@ class Market:
     multiples: Floats  # (E,) value / price
     probabilities: Floats  # (E,) within the run
     counts: Indices  # (N * R,) rows in each run
-    overall: Floats | None  # (E,) unconditional probabilities; only Permanent loss needs them
+    weighted_losses: Floats | None  # (N,) the lowest typed probability times return; only Permanent loss needs it
     states: Floats  # (R,)
     cash: float  # what 1 in cash becomes
     co_movement: float
+    cuts: Floats  # how horizons split the states; see `Beliefs`
 
     @cached_property
     def starts(self) -> Indices:
@@ -70,11 +69,6 @@ class Market:
         first, last = company * len(self.states), (company + 1) * len(self.states) - 1
         return slice(self.starts[first], self.starts[last] + self.counts[last])
 
-    def cheaper(self, factors: Floats) -> "Market":
-        """The same market with each price divided by its factor."""
-        per_row = np.repeat(np.repeat(factors, len(self.states)), self.counts)
-        return replace(self, multiples=self.multiples * per_row)
-
     def replacing(self, company: int, other: "Market") -> "Market":
         """The same market with one company swapped for the one in `other`."""
 
@@ -83,37 +77,49 @@ class Market:
 
         rows, counts = self.rows_of(company), self.counts.copy()
         counts.reshape(-1, len(self.states))[company] = other.counts
+        losses = None
+        if self.weighted_losses is not None and other.weighted_losses is not None:
+            losses = self.weighted_losses.copy()
+            losses[company] = other.weighted_losses[0]
         return replace(
             self,
             multiples=splice(self.multiples, other.multiples),
             probabilities=splice(self.probabilities, other.probabilities),
             counts=counts,
-            overall=None if self.overall is None or other.overall is None else splice(self.overall, other.overall),
+            weighted_losses=losses,
         )
 
 
-def market_of(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> Market:
-    """Checked companies as arrays, with each run's probabilities rescaled to exactly 100%."""
-    runs = [run for company in companies for run in by_state(company, states)]
-    counts = np.array([len(run) for run in runs], dtype=np.intp)
-    if len(states) > 1 and counts.sum() > _MAX_ROWS:
-        raise InputError(f"scenarios times states come to over {_MAX_ROWS:,}; use fewer states or companies")
+def market_of(
+    companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings, cuts: Floats | None = None
+) -> Market:
+    """Checked companies under the settings in force. `cuts` are those of a market that this must fit into."""
+    return believed_market(estimates_of(companies, states, settings), settings, cuts)[0]
+
+
+def believed_market(estimates: Estimates, settings: Settings, cuts: Floats | None = None) -> tuple[Market, Beliefs]:
+    """The market, and the beliefs in its order of rows, which tell where each came from."""
+    beliefs = believe(estimates, settings, cuts)
     if settings.co_movement:
-        runs = [sorted(run, key=lambda scenario: scenario.value) for run in runs]
-    values = np.array([scenario.value for run in runs for scenario in run], dtype=float)
-    chances = np.array([scenario.probability for run in runs for scenario in run], dtype=float)
-    prices = np.array([company.price for company in companies], dtype=float)
-    chances /= np.add.reduceat(chances, np.add.accumulate(counts) - counts).repeat(counts)
-    overall = None
-    if settings.permanent_loss is not None:
-        merged = [unconditional(company, states) for company in companies]
-        overall = np.array([merged[i // len(states)][s.name, s.value] for i, run in enumerate(runs) for s in run])
-    return Market(
-        values / prices.repeat(len(states)).repeat(counts),
-        chances,
-        counts,
-        overall,
-        np.array(list(states.values()), dtype=float),
-        1 + float(settings.cash_return),
-        float(settings.co_movement),
+        order = _by_value(beliefs.multiples, beliefs.counts)
+        rows = ("multiples", "probabilities", "origins", "misses")
+        beliefs = beliefs._replace(**{name: getattr(beliefs, name)[order] for name in rows})
+    losses = None
+    if estimates.overall is not None:
+        firsts = estimates.starts[:: len(estimates.states)]
+        losses = np.minimum.reduceat(estimates.overall * (estimates.multiples - 1), firsts)
+    cash, together = 1 + float(settings.cash_return), float(settings.co_movement)
+    market = Market(
+        beliefs.multiples, beliefs.probabilities, beliefs.counts, losses, beliefs.states, cash, together, beliefs.cuts
     )
+    return market, beliefs
+
+
+def _by_value(multiples: Floats, counts: Indices) -> Indices:
+    """(E,) the order that sorts each run. Runs of one length are sorted together, as the rows of a matrix."""
+    starts, order = np.add.accumulate(counts) - counts, np.empty(len(multiples), dtype=np.intp)
+    for length in np.flatnonzero(np.bincount(counts)).tolist():
+        firsts = starts[counts == length][:, None]
+        rows = firsts + np.arange(length)
+        order[rows] = firsts + multiples[rows].argsort(axis=1, kind="stable")
+    return order

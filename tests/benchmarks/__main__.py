@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -110,6 +111,21 @@ def scaling():
         row(f"{count:,}, {cap:.1%}", f"{1000 * median(times[count, cap]):,.2f}", ratio, str(held), f"{peak:,.1f}")
 
 
+def against_plain():
+    """1,000 candidates under more settings, beside the plain solve of the same ones."""
+    variants = {"Caution and horizons": (lambda j: {"horizon": 1.0 + j % 5}, Settings(max_weight=0.3, caution=True))}
+    header("1,000 candidates with", "ms", "Times the plain solve", "Held")
+    for label, (own, settings) in variants.items():
+        pairs = []
+        for seed in range(PROBLEMS):
+            plain = family(1000, seed)
+            companies = [replace(one, **own(index)) for index, one in enumerate(plain)]
+            took, result = seconds(partial(optimize, companies, settings), 9)
+            pairs.append((took, took / seconds(partial(ours, plain, 0.3), 9)[0]))
+        took, ratio = map(median, zip(*pairs, strict=True))
+        row(label, f"{1000 * took:.2f}", f"{ratio:.1f} (target 3)", str(sum(map(bool, result.weights.values()))))
+
+
 def full_report(companies, settings):
     inputs = Inputs(companies, settings)
     book, tables = new_workbook(inputs)
@@ -149,17 +165,20 @@ def harder():
 def whole_command(folder):
     compileall.compile_dir(Path(charlie_xl.__file__).parent, quiet=1)  # as pip does on installing
     new_file(book := folder / "portfolio.xlsx")
+    new_file(starter := folder / "starter.xlsx", starter=True)
     commands = [
         [sys.executable, "-c", "import numpy, openpyxl"],
         [sys.executable, "-m", "charlie_xl", "optimize", book],
+        [sys.executable, "-m", "charlie_xl", "optimize", starter],
     ]
     pairs = [
         [seconds(partial(subprocess.run, c, check=True, capture_output=True))[0] for c in commands] for _ in range(15)
     ]
-    floor, whole = map(median, zip(*pairs, strict=True))
+    floor, *wholes = map(median, zip(*pairs, strict=True))
     header("Process", "ms", "Ratio")
     row('`python -c "import numpy, openpyxl"`', f"{1000 * floor:.0f}", "")
-    row("`charlie-xl optimize` on the template", f"{1000 * whole:.0f}", f"{whole / floor:.2f} (target 2)")
+    for name, whole in zip(("template", "starter"), wholes, strict=True):
+        row(f"`charlie-xl optimize` on the {name}", f"{1000 * whole:.0f}", f"{whole / floor:.2f} (target 2)")
 
 
 def main():
@@ -169,6 +188,7 @@ def main():
     against(peers.slsqp, 10, 1, 400)
     against(peers.clarabel, 7, 1, 250)
     scaling()
+    against_plain()
     harder()
     with tempfile.TemporaryDirectory() as folder:
         whole_command(Path(folder))

@@ -9,6 +9,7 @@ import xlwings as xw
 from charlie_xl import optimize_file
 from charlie_xl.excel import buttons, live_read
 from charlie_xl.excel.live_read import LiveBook
+from charlie_xl.new import new_file
 from charlie_xl.reading.formats import Percent
 from charlie_xl.reading.grid import DATE, error_cell
 
@@ -96,7 +97,7 @@ def test_new_portfolio_never_overwrites(live, tmp_path, monkeypatch):
     assert (tmp_path / "Portfolio.xlsx").read_text() == "years of work"
     assert live.app.alerts[0].startswith("Your new portfolio is saved as")
     assert live.app.books[-1].name == str(tmp_path / "Portfolio 2.xlsx")
-    assert optimize_file(tmp_path / "Portfolio 2.xlsx", dry_run=True).weights["A"] == 0.3
+    assert optimize_file(tmp_path / "Portfolio 2.xlsx", dry_run=True).weights["Alder Foods"] <= 0.15
 
 
 @pytest.mark.parametrize("mac", [False, True])
@@ -126,3 +127,15 @@ def test_live_cells_are_read_exactly(office, windows, tmp_path, monkeypatch, mac
         }
         assert grid.merged_down(5, 2) == {5: 4}
         assert (grid.shown_as(5, 2), grid.shown_as(2, 2)) == (Percent, float)
+
+
+def test_the_button_gives_what_the_command_gives_on_the_starter(office, windows, tmp_path):
+    new_file(path := tmp_path / "starter.xlsx", starter=True)
+    with connected(office, windows, path) as book:
+        buttons.optimize()
+        assert book.app.alerts == []
+        by_button = saved(office, book, tmp_path / "button.xlsx")
+        buttons.check()
+        assert 'Read Companies!A4:M16: Company; Price; "Bear" as Bear value' in book.app.alerts[0]
+    for sheet in OUTPUT_SHEETS:
+        assert_same_cells(by_button, path, sheet)

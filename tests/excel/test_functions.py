@@ -8,13 +8,14 @@ from types import SimpleNamespace
 
 import pytest
 
+from charlie_xl import Settings, optimize
 from charlie_xl.excel.setup import vba
 from charlie_xl.formulas import ERROR
 
 from ..support.books import paper_sheets
 from ..support.bridge import OMITTED, connected
 from ..support.engine import COM_ERRORS
-from ..support.examples import PAPER_OPTIMUM
+from ..support.examples import PAPER_OPTIMUM, company
 
 HEADER = ("Ticker", "Price", "Bear", "Bear probability", "Bull", "Bull probability", "Max weight")
 COIN = (HEADER, (700.0, Decimal("10.0000"), 5.0, 0.5, 20.0, 0.5, None))
@@ -104,3 +105,28 @@ def test_our_vba_makes_the_call_that_xlwings_would_generate(windows):
         assert f'{name}.VB_Description = "{getattr(module, name).__doc__}"' in ours
     assert f'ERROR_MARK As String = "{ERROR}"' in ours
     assert module.RANGES["companies"] in ours
+
+
+def test_caution_through_the_formulas_tells_a_blank_from_an_outright_zero(windows):
+    header = (*HEADER[:-1], "Horizon")
+    table = (
+        header,
+        ("A", 10.0, 5.0, 0.5, 20.0, 0.5, "2 yr"),
+        ("B", 10.0, 6.0, 0.5, 17.0, 0.5, datetime.datetime(2031, 1, 1)),
+    )
+    companies = [company("A", 10, (5, 0.5), (20, 0.5), horizon=2), company("B", 10, (6, 0.5), (17, 0.5), horizon=4)]
+    for cell, more in ((None, {}), (0.0, {"co_movement": 0.0})):
+        settings = (
+            ("Setting", "Value"),
+            ("Caution", "yes"),
+            ("As of", datetime.datetime(2027, 1, 1)),
+            ("Co-movement", cell),
+        )
+        expected = optimize(companies, Settings(caution=True, **more)).weights["A"]
+        assert windows.call("KELLY_WEIGHT", "A", table, OMITTED, settings) == pytest.approx(expected)
+
+
+def test_the_columns_table_as_a_range(windows):
+    table = (("Aktie", "Kurs", *HEADER[2:]), COIN[1])
+    meanings = (("Your header", "Means"), ("Aktie", "Ticker"), ("Kurs", "Price"))
+    assert windows.call("KELLY_WEIGHT", "0700", table, *[OMITTED] * 4, meanings) == pytest.approx(0.5)

@@ -6,9 +6,14 @@ import pytest
 
 from charlie_xl import Settings, optimize
 
-from ..support.examples import coin, coins, company, horses, paper, six
+from ..support.examples import coin, coins, company, horses, paper, six, trio
 
 PAIR = [coin("A"), company("B", 1, (0.7, 0.3), (1.5, 0.7))]
+CYCLICAL = [
+    company("Miner", 100, (0, 0.4, "Slump"), (80, 0.6, "Slump"), (100, 0.3, "Normal"), (260, 0.7, "Normal"), horizon=4),
+    company("Bank", 50, (20, 1, "Slump"), (55, 0.5, "Normal"), (90, 0.5, "Normal"), horizon=2),
+    trio(horizon=(3, 3, 3))[0],
+]
 RACE = {"1 wins": 0.75, "2 wins": 0.2, "3 wins": 0.04, "4 wins": 0.01}
 
 
@@ -123,6 +128,56 @@ CASES = {
         paper(), {"max_weight": 0.3, "max_worst_case_loss": 0.6},
         [0.0, 0.0, 0.3, 0.0, 0.3],
         (0.44547525, 0.64289377, 0.075, -0.6),
+    ),
+    "trio, as typed": Case(
+        "brute force",
+        trio(), {},
+        [0.29298483, 0.66642586, 0.04058931],
+        (0.26485439, 0.41027813, 0.1625, -0.82813927),
+    ),
+    "confidence": Case(
+        "brute force",
+        trio(confidence=(0.5, 0.25, 0.8)), {"confidence": 0.5, "market_return": 0.08},
+        [0.32010606, 0.30716755, 0.37272639],
+        (0.12087941, 0.16374158, 0.23125, -0.62118303),
+    ),
+    "margin of error": Case(
+        "brute force",
+        trio(), {"margin_of_error": 0.4},
+        [0.27759797, 0.58645001, 0.13595202],
+        (0.22136193, 0.38227316, 0.26407755, -0.84960968),
+    ),
+    "horizons": Case(
+        "brute force",
+        trio(horizon=(3, 5, 1)), {"round_length": 1},
+        [0.11530757, 0.26818151, 0.61651092],
+        (0.09628977, 0.13157878, 0.30625, -0.56499615),
+    ),
+    "a short horizon, interest and dividends": Case(
+        "brute force",
+        trio(horizon=(0.5, 3, 2), dividend_yield=(0, 0.02, 0.06)),
+        {"round_length": 1, "cash_return": 0.04, "add_dividends": True},
+        [0.56896186, 0.32401397, 0.10702417],
+        (0.16168281, 0.22169706, 0.25416667, -0.63947927),
+    ),
+    "horizons with states": Case(
+        "brute force",
+        CYCLICAL, {"round_length": 1},
+        [0.63332471, 0.0, 0.36667529],
+        (0.08642927, 0.11921723, 0.1765625, -0.84200441),
+        states={"Slump": 0.25, "Normal": 0.75},
+    ),
+    "caution": Case(
+        "brute force",
+        trio(horizon=(3, 2, 1)), {"caution": True},
+        [0.17806165, 0.27550664, 0.20312709],
+        (0.03214231, 0.06655523, 0.47688854, -0.5243486),
+    ),
+    "paper example, caution": Case(
+        "brute force",
+        paper(), {"max_weight": 0.3, "caution": True, "round_length": 3},
+        [0.17827912, 0.08206032, 0.19408975, 0.0, 0.3],
+        (0.14160907, 0.30165795, 0.48144638, -0.75442919),
     ),
 }
 # fmt: on

@@ -5,9 +5,12 @@ import math
 import warnings
 from bisect import bisect
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 from scipy.optimize import linprog, minimize
+
+from .believed import believed, with_caution, worlds
 
 
 def runs(company, state, settings, states):
@@ -24,15 +27,15 @@ def runs(company, state, settings, states):
 
 class Listed:
     def __init__(self, companies, settings, states=None, sectors=None):
+        settings = with_caution(settings)
         self.companies, self.settings, self.sectors = companies, settings, sectors or {}
         outcomes, together = [], settings.co_movement
         self.overall = [defaultdict(float) for _ in companies]
-        for state, of_state in (states or {None: 1.0}).items():
-            if not of_state:
-                continue
-            each = [runs(company, state, settings, states) for company in companies]
-            for overall, run in zip(self.overall, each, strict=True):
-                for name, gain, chance in run:
+        for state, draw, of_state in worlds(companies, settings, states):
+            typed = [partial(runs, company, settings=settings, states=states) for company in companies]
+            each = [believed(*pair, state, draw, settings, states) for pair in zip(companies, typed, strict=True)]
+            for overall, run in zip(self.overall, typed, strict=True):
+                for name, gain, chance in run(state):
                     overall[name, gain] += of_state * chance
             if together < 1:
                 outcomes += [
@@ -78,7 +81,10 @@ class Listed:
         if s.max_worst_case_loss is not None:
             room = min(room, s.max_worst_case_loss + s.cash_return)
         if s.long_only:
-            worst = worst[[not ((worst >= row).all(axis=1) & (worst > row).any(axis=1)).any() for row in worst]]
+            worst = _undominated(worst)
+        else:  # a row matters only if it is the worst for some choice of longs and shorts
+            sides = np.array(list(itertools.product([1, -1], repeat=size))) if len(worst) > 2**size else []
+            worst = np.unique(np.vstack([_undominated(worst * side) * side for side in sides] or [worst]), axis=0)
         pairs = [(row, room) for row in worst]
         if s.max_leverage is not None:
             pairs.append((np.ones(size), 1 + s.max_leverage))
@@ -167,6 +173,14 @@ class Listed:
         box = [(max(low, -1e4), min(high, 1e4)) for low, high in self.bounds()]
         directions = np.vstack([np.eye(len(box)), -np.eye(len(box))])
         return any(linprog(direction, rows, room, bounds=box).fun < -1e3 for direction in directions)
+
+
+def _undominated(rows):
+    kept = []
+    while len(rows):
+        kept.append(rows[np.lexsort(rows.T)[-1]])
+        rows = rows[(rows > kept[-1]).any(axis=1)]
+    return np.array(kept)
 
 
 def _in_step(each):

@@ -1,5 +1,7 @@
 """Inputs with published or closed-form answers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from charlie_xl import Company, Scenario
@@ -42,6 +44,16 @@ def six():
         company("E", 441e9, (0, 0.05), (320e9, 0.5), (800e9, 0.45)),
         company("F", 17.6e6, (0, 0.05), (10e6, 0.25), (25e6, 0.7)),
     ]
+
+
+def trio(**own):
+    """Three made-up companies. Each keyword is a field, with its value for each of them."""
+    companies = [
+        company("Alder", 40, (20, 0.25), (50, 0.5), (80, 0.25)),
+        company("Birch", 120, (0, 0.05), (110, 0.45), (260, 0.5)),
+        company("Cedar", 8, (5, 0.3), (10, 0.5), (14, 0.2)),
+    ]
+    return [replace(one, **{name: values[at] for name, values in own.items()}) for at, one in enumerate(companies)]
 
 
 def family(count, seed, states=(), **more):

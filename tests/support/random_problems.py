@@ -1,5 +1,7 @@
 """Seeded random problems, and the check that an answer to one is right."""
 
+import random
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +101,27 @@ def draw(seed, *, beyond=True, awkward=False, most=5):
         companies.append(Company(f"C{index}", price, scenarios, **more))
     sectors = {name: pick(0.1, 0.25, 0.3, 0.5) for name in ("Oil", "Tech") if any(c.sector == name for c in companies)}
     return Drawn(companies, Settings(**settings), states, sectors)
+
+
+def with_beliefs(problem, seed):
+    """The same problem under some of the settings that turn typed scenarios into believed ones."""
+    rng = random.Random(seed)
+    options = {
+        "caution": [True],
+        "round_length": [0.5, 1, 1, 3],
+        "confidence": [0.0, 0.25, 0.6, 1.0],
+        "market_return": [problem.settings.cash_return + premium for premium in (0, 0.05, 0.3)],
+        "margin_of_error": [0.0, 0.1, 0.4, 1.0],
+    }
+    settings = {name: rng.choice(values) for name, values in options.items() if rng.random() < 0.45}
+    settings["add_dividends"] = bool(settings.keys() & {"caution", "round_length"}) and rng.random() < 0.4
+    own = {
+        "horizon": [None, 0.25, 1, 2, 3.5, 10],
+        "confidence": [None, None, 0.1, 0.9],
+        "dividend_yield": [None, 0.02, 0.08],
+    }
+    companies = [replace(c, **{name: rng.choice(values) for name, values in own.items()}) for c in problem.companies]
+    return problem._replace(companies=companies, settings=replace(problem.settings, **settings))
 
 
 def verify(problem):

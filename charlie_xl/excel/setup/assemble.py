@@ -33,10 +33,10 @@ def with_macros(book: Workbook, interpreter: str) -> bytes:
     """The template as an .xlsm, with a sheet of live formulas."""
     try:
         study = read(book).study()
-        page = live_page(allocation_spill(study, ()), figures_spill(study, ()))
+        page = live_page(allocation_spill(study, ()), figures_spill(study, ()), book.names)
     except InputError as error:
         waiting = explained(error)[0]
-        page = live_page([["Company", "Weight"], [waiting, ""]], [["Figure", "Value"], [waiting, ""]])
+        page = live_page([["Company", "Weight"], [waiting, ""]], [["Figure", "Value"], [waiting, ""]], book.names)
     graft(book, [page])
     return _add_project(book, interpreter).package.to_bytes()
 

@@ -55,7 +55,8 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str,
     parts.append(_list("dataValidations", [_validation(validation) for validation in page.validations]))
     parts.append(
         '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.5" header="0.3" footer="0.3"/>'
-        f'<pageSetup orientation="{"landscape" if page.table else "portrait"}" fitToHeight="0"/>'
+        f'<pageSetup orientation="{"landscape" if page.table or sum(page.widths) > 155 else "portrait"}" '
+        'fitToHeight="0"/>'
     )
     if "drawing" in links:
         parts.append(f'<drawing r:id="{links["drawing"]}"/>')

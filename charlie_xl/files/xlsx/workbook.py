@@ -7,6 +7,8 @@ never touches an unrelated sheet, or the strings that only such a sheet uses.
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
 from functools import cached_property
 
 from lxml import etree
@@ -15,7 +17,7 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from ...errors import InputError
 from ...reading.formats import shown_by
-from ...reading.grid import DATE, UNCALCULATED, Cell, Grid, Rows, check_grid_size, error_cell
+from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
 _ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
@@ -139,11 +141,21 @@ class Workbook:
             return error_cell(text)
         shown = self._formats.get(style, float)
         if kind == "d" or shown is None:
-            return DATE
+            return self._date(text)
         try:
             return shown(text)
         except ValueError:
             return text
+
+    def _date(self, text: str) -> Date:
+        settings = self.root.find(f"{{{MAIN}}}workbookPr")
+        is_1904 = settings is not None and settings.get("date1904") in ("1", "true")
+        with suppress(ValueError, OverflowError):
+            if "-" in text[4:5]:
+                return Date(day=date.fromisoformat(text[:10]))
+            first = date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
+            return Date(day=first + timedelta(int(float(text))), serial=float(text))
+        return DATE
 
     def _strings(self, wanted: set[int]) -> dict[int, str]:
         found: dict[int, str] = {}

@@ -18,10 +18,10 @@ from ..columns import COMPANIES, SCENARIOS
 from ..grid import Area, Cell, Grid, Transposed
 from ..headers import YEARLY, Fit, Glossary, Header, key_of, match
 from ..parts import outcome_and_probability
-from ..records import Meaning, Measure, Region, ScenarioRecord
+from ..records import Meaning, Measure, Region, ScenarioRecord, When
 from ..summaries import may_be_summary, rounds_to
 from ..units import tidy
-from .long import MEASURES, Subtotals
+from .long import MEASURES, TIMES, Subtotals
 
 
 class Line(NamedTuple):
@@ -93,6 +93,15 @@ def find_cases(grid: Grid, glossary: Glossary) -> Cases | None:
         cases.problems += _doubted(*outcome, kinds[0])
     _take_scenarios(cases, *outcome, MEASURES[kinds[0]], chance and chance[0])
     used = {id(outcome[0]): SCENARIOS.column(kinds[0]).label} | ({id(chance[0]): "Probability"} if chance else {})
+    times = {}
+    for line in (line for block in blocks for line in block.lines):
+        if (found := match(line.label, SCENARIOS)) and found[0] in TIMES:
+            cases.cells |= {_on_sheet(entry.place) for entry in line.entries.values()}
+            if glossary.match(line.label, SCENARIOS) and found[0] not in times:
+                times[found[0]], used[id(line)] = line, SCENARIOS.column(found[0]).label
+    for scenario in cases.scenarios:
+        key = _key(scenario.name)
+        scenario.time = When.among({name: line.entries[key] for name, line in times.items() if key in line.entries})
     for block in blocks:
         if any(id(line) in used for line in block.lines):
             cases.regions.append(_region(block, used))
@@ -101,6 +110,10 @@ def find_cases(grid: Grid, glossary: Glossary) -> Cases | None:
             message = "this table of scenarios was passed over; if it is another company's, give it a sheet of its own."
             cases.notices.append(Notice("row_skipped", str(next(iter(block.names.values())).place.problem(message))))
     return cases
+
+
+def _on_sheet(place: Place) -> tuple[int, int]:
+    return place.grid.on_sheet(Area(place.row, place.column, place.row, place.column))[:2]
 
 
 def _blocks(view: Grid, glossary: Glossary) -> Iterator[Block]:
@@ -267,8 +280,7 @@ def _take_scenarios(cases: Cases, outcome: Line, block: Block, measure: Measure,
         probability = chance.entries.get(key) if chance else Entry(stated, place) if stated else None
         value, number = entry.roughly, probability and probability.roughly
         record = ScenarioRecord(str(name), place, entry, measure, probability)
-        area = place.grid.on_sheet(Area(place.row, entry.place.column, place.row, entry.place.column))
-        cases.cells.add((area.top, area.left))
+        cases.cells.add(_on_sheet(entry.place))
         is_known = names_case(str(name))
         if not is_known and (subtotals.is_total(name, value, number) or (not number and may_be_summary(name))):
             continue

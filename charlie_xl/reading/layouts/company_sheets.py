@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ...errors import Problem
+from ...errors import Notice, Problem
 from ...words import listed, quoted
 from .. import advice
 from ..book import Book
 from ..cells import Cells, Entry, Place, as_text
+from ..columns import COMPANIES
 from ..grid import Area, Grid
 from ..headers import IGNORE
 from ..records import CompanyRecord, Found, Meaning, Region
@@ -30,6 +31,7 @@ class CompanySheet:
     cases: Cases | None
     labels: dict[str, Labelled] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     @property
     def price(self) -> Labelled | None:
@@ -63,6 +65,12 @@ def survey(book: Book, names: Sequence[str], first: int = SEARCHED_ROWS) -> list
         cases = find_cases(grid, book.glossary)
         sheet = CompanySheet(grid, cases)
         sheet.labels, sheet.problems = labelled_cells(grid, book.glossary, cases.cells if cases else set())
+        for name in [name for name, one in sheet.labels.items() if not book.glossary.match(one.label, COMPANIES)]:
+            label, entry, _ = sheet.labels.pop(name)
+            why = advice.consequence_of_ignoring(label)
+            sheet.notices.append(
+                Notice("column_ignored", str(entry.place.problem(f"{quoted(label.text)} was ignored; {why}.")))
+            )
         if cases or sheet.labels.keys() & {"price", "market_cap", "ticker"}:
             sheets.append(sheet)
     return sheets
@@ -142,7 +150,7 @@ def _record(sheet: CompanySheet, owner: CompanyRecord | None, is_alone: bool, re
     if problems:
         reader.problems += [Problem(f"{p.message}. {_or_ignore(sheet.grid)}", p.sheet, p.cell) for p in problems[:1]]
         return None
-    reader.notices += cases.notices
+    reader.notices += sheet.notices + cases.notices
     for name, (header, entry, fit) in sheet.labels.items():
         if fit.is_doubtful:
             reader.warn(

@@ -84,7 +84,7 @@ def _suits(name: str, cell: Cell) -> bool:
         return not has_number(cell)
     if kind == "switch":
         return is_switch(str(cell).removesuffix(".0"))
-    return kind == "text" or has_number(cell)
+    return kind in ("text", "time") or has_number(cell)
 
 
 def _candidates(grid: Grid, glossary: Glossary) -> Iterator[tuple[str, Labelled]]:
@@ -99,7 +99,11 @@ def _candidates(grid: Grid, glossary: Glossary) -> Iterator[tuple[str, Labelled]
             text, _, inline = cell.partition(":")
             label = glossary.header(column, text)
             name, fit = match(label, COMPANIES) or ("", Fit.LOOSE)
-            if not name or (key_of(label.name) in _VAGUE and not label.renamed):
+            if (
+                not name
+                or (fit >= Fit.LOOSE and COMPANIES.column(name).setting)
+                or (key_of(label.name) in _VAGUE and not label.renamed)
+            ):
                 continue
             unit = (label.per_share() if name == "price" else label).unit
             if inline.strip():

@@ -11,12 +11,13 @@ from ..cells import Cells, Entry, Place, as_text, is_blank
 from ..columns import COMPANIES
 from ..grid import Cell
 from ..headers import Fit, Header, match
-from ..records import CompanyRecord, Found, Measure, ScenarioRecord
+from ..records import CompanyRecord, Found, Measure, ScenarioRecord, When
 from ..summaries import is_prose, is_summary, may_be_summary, rounds_to
 from ..table import Table
 from .company_rows import company_rows
 
 MEASURES = {"value": Measure.VALUE, "return": Measure.RETURN, "multiple": Measure.MULTIPLE}
+TIMES = ("horizon", "target_date")
 _SUGGESTIONS = 20  # each compares a name with every company's
 
 
@@ -52,6 +53,9 @@ def settle_columns(table: Table, companies: Table | None = None) -> None:
             _assume(table, "value", plain)
         elif "value" in table.twins and _is_weighted(table, table.twins["value"], table.columns["value"]):
             del table.twins["value"]
+    if companies:
+        for name in TIMES:  # in one table they may differ from scenario to scenario
+            companies.drop(name)
     if companies and "price" in companies.columns and "value" in table.columns:
         _leave_todays_price(companies, table.columns["value"])
 
@@ -260,5 +264,11 @@ def scenario_rows(
             name = reader.text(*called, "scenario") or f"Row {row}"
             if probability is None and (stated := stated_probability(name)[1]):
                 probability = Entry(stated, called.place)
+            times = {time: table.entry(row, cells, time) for time in TIMES if time in cells}
             currency = as_text(cells.get("currency")) or None
-            yield owner, ScenarioRecord(name, owner.place, outcome, MEASURES[kind], probability, state, currency)
+            yield (
+                owner,
+                ScenarioRecord(
+                    name, owner.place, outcome, MEASURES[kind], probability, state, currency, When.among(times)
+                ),
+            )

@@ -7,7 +7,7 @@ from .. import advice
 from ..cells import Cells, Entry, as_text, is_blank
 from ..grid import Area, Cell, Unusable
 from ..parts import number_list, probability_list
-from ..records import Found, Meaning, ScenarioRecord
+from ..records import Found, Meaning, ScenarioRecord, When
 from ..table import Table
 from .company_rows import company_rows
 from .wide_header import Case, WideHeader
@@ -19,6 +19,7 @@ def read_wide(header: WideHeader, reader: Cells) -> Found:
         table.columns[case.outcome_key] = case.outcome
         if case.probability:
             table.columns[case.probability_key] = case.probability
+        table.columns |= {f"{case.title} {name}": header for name, header in case.times.items()}
     taken = {column.column for column in table.columns.values()}
     table.others = [other for other in table.others if other.column not in taken]
     reader.notices += header.notices
@@ -56,7 +57,13 @@ def _scenarios(table: Table, cases: list[Case], label: Entry, cells: dict[str, C
             has_own and probability and not is_blank(probability.cell) and probability.roughly != 0
         ):
             yield ScenarioRecord(
-                case.name, label.place, outcome, case.measure, probability, heading=table.place(case.outcome)
+                case.name,
+                label.place,
+                outcome,
+                case.measure,
+                probability,
+                time=When.among({name: table.entry(row, cells, f"{case.title} {name}") for name in case.times}),
+                heading=table.place(case.outcome),
             )
 
 

@@ -1,7 +1,7 @@
 """Which columns of a wide table are scenarios, and where each has its probability."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, pairwise
 
@@ -27,6 +27,7 @@ from ..headers import BRACKETED, YEARLY, Glossary, Header, key_of, match, read_h
 from ..parts import is_range, number_list, outcome_and_probability, probability_list
 from ..records import Measure
 from ..table import Table
+from .long import TIMES
 
 _WEIGHTS = frozenset({"weight", "weights", "weighting", "probabilityweight", "probabilityweights"})
 _MIDDLES = frozenset({"", "mean", "median", "average", "avg", "consensus", "expected"})
@@ -44,6 +45,7 @@ class Case:
     # Its position and the count, where one cell lists several.
     outcome_part: tuple[int, int] | None = None
     probability_part: tuple[int, int] | None = None
+    times: dict[str, Header] = field(default_factory=dict)
     looks_like: str = "value"  # where its header does not say
     is_inline: bool = False  # its cells read "$20 (30%)"
 
@@ -82,6 +84,7 @@ class WideHeader:
         self._share_out_leftovers()
         self._take_labelled_probabilities()
         self._settle_measures()
+        self._take_times()
 
     @property
     def has_probabilities(self) -> bool:
@@ -363,6 +366,15 @@ class WideHeader:
                 if is_probability(header.name) and _key(header.name) in by_key and has_number(beside.cell):
                     by_key[_key(header.name)].shared = beside
                     self.table.skipped.update([row] if header.column in names else [])
+
+    def _take_times(self) -> None:
+        """ "Bear horizon", or "Bull target date"."""
+        for header in self.table.others:
+            for case in self.cases:
+                rest = re.sub(rf"^{re.escape(_key(case.name))}( case)?\W*", "", header.name, flags=re.I)
+                plain = read_header(header.column, rest)._replace(text=header.text)
+                if rest != header.name and (found := self.glossary.match(plain, SCENARIOS)) and found[0] in TIMES:
+                    case.times[found[0]] = plain
 
     def _settle_measures(self) -> None:
         """Percentages under a title that speaks of an IRR are yearly rates."""

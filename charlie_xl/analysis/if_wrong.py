@@ -1,0 +1,109 @@
+"""How a portfolio fares if the estimates are true, and if they deserve only Caution's trust."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import CharlieError, Notice
+from ..model.caution import doubts_estimates, taken_as_true
+from ..model.inputs import Company
+from ..model.rules import usable
+from ..solver.market import market_of
+from ..solver.solve import solve
+from ..words import a_round, percent
+from .case import Case
+from .portfolio import Portfolio
+from .sensitivity import WHAT_IF_BUDGET
+
+MOST_EQUAL = 100  # companies in the equal-weighted portfolio; more would change its figures little, and slowly
+
+
+class Fate(NamedTuple):
+    compound_gain: float
+    probability_of_loss: float
+
+
+class IfWrong:
+    """`own` is the portfolio that was asked for, and `is_optimum` whether it is the optimum or today's."""
+
+    def __init__(self, case: Case, own: Portfolio, today: Portfolio | None, is_optimum: bool) -> None:
+        self._case, self._own, self._today, self._is_optimum = case, own, today, is_optimum
+        given = case.inputs.settings
+        self._views = {"as_typed": taken_as_true(given), "under_caution": replace(given, caution=True)}
+
+    def _seen(self, view: str, weights: Mapping[str, float], companies: Sequence[Company]) -> Portfolio:
+        settings = self._case.under(self._views[view]).settings
+        if weights is self._own.weights and settings == self._own.settings:
+            return self._own
+        # A horizon that was never checked, since its setting is off, counts only if it is sound.
+        held = [usable(company) for company in companies if weights.get(company.name)]
+        return Portfolio(weights, held, self._case.states, settings)
+
+    @cached_property
+    def equal_weights(self) -> dict[str, float]:
+        """Over the companies that the investor expects to beat cash, and may hold."""
+        case = self._case.under(self._views["as_typed"])
+        market = market_of(case.companies, case.states, case.settings)
+        means = market.means @ market.states
+        best = [
+            j for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0 and case.companies[j].max_weight != 0
+        ]
+        return {case.companies[j].name: 1 / len(best[:MOST_EQUAL]) for j in best[:MOST_EQUAL]}
+
+    def _cautious_weights(self) -> Mapping[str, float] | None:
+        if self._is_optimum and self._case.settings.caution:
+            return self._own.weights
+        case = self._case.under(self._views["under_caution"])
+        task = case._replace(companies=list(map(usable, case.companies))).task()
+        return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET).optimum.weights.tolist(), strict=True))
+
+    @cached_property
+    def table(self) -> dict[str, dict[str, Fate] | None]:
+        """By portfolio and then by view. None where there is no such portfolio, or no answer for it."""
+        companies, today, cautious = self._case.companies, self._today, None
+        with suppress(CharlieError):
+            cautious = self._cautious_weights()
+        rows = {
+            "optimum": (self._own.weights if self._is_optimum else None, companies),
+            "current": (today.weights, today.held) if today else (None, ()),
+            "equal_weights": (self.equal_weights or None, companies),
+            "cautious_optimum": (cautious, companies),
+        }
+        known: dict[int, dict[str, Fate] | None] = {}
+        for weights, held in rows.values():
+            if weights is not None and id(weights) not in known:
+                known[id(weights)] = None
+                with suppress(CharlieError):  # Co-movement cannot weigh thousands of holdings
+                    seen = {view: self._seen(view, weights, held) for view in self._views}
+                    known[id(weights)] = {
+                        view: Fate(p.compound_gain, p.rough_probability_of_loss) for view, p in seen.items()
+                    }
+        return {name: known.get(id(weights)) for name, (weights, _) in rows.items()}
+
+    def warnings(self) -> list[Notice]:
+        if (
+            not self._is_optimum
+            or doubts_estimates(self._case.settings)
+            or not self._own.held
+            or not self.equal_weights
+        ):
+            return []
+        try:
+            ours, equal = (
+                self._seen("under_caution", weights, self._case.companies)
+                for weights in (self._own.weights, self.equal_weights)
+            )
+            if ours.compound_gain >= equal.compound_gain - 5e-5:
+                return []
+        except CharlieError:
+            return []
+        message = (
+            f"This takes your estimates as true. Under Caution it compounds at {percent(ours.compound_gain)} "
+            f"{a_round(ours.settings.round_length)}, and equal weights at {percent(equal.compound_gain)}. "
+            "To allow for being wrong, set Caution to yes in Settings."
+        )
+        return [Notice("fragile_if_wrong", message)]

@@ -1,0 +1,85 @@
+"""The typed scenarios of many companies in flat arrays, so that memory follows the input however ragged it is."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..errors import InputError
+from .inputs import Company
+from .outlook import by_state, unconditional
+from .settings import Settings
+
+MAX_ROWS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """A run of rows for each company in each state, company by company, in the order of `by_state`."""
+
+    multiples: Floats  # (E,) value / price
+    probabilities: Floats  # (E,) within the run, adding up to exactly 1
+    counts: Indices  # (N * R,) rows in each run
+    overall: Floats | None  # (E,) unconditional probabilities; only Permanent loss needs them
+    states: Floats  # (R,)
+    has_states: Mask  # (N,) whether its scenarios depend on the state
+    rounds: Floats  # (N,) its horizon, in rounds
+    confidences: Floats  # (N,)
+    dividends: Floats  # (N,) over its horizon, as a share of its price
+
+    @property
+    def starts(self) -> Indices:
+        return np.add.accumulate(self.counts) - self.counts
+
+    def per_row(self, each: Floats) -> Floats:
+        """(E,) from (N,)."""
+        return each.repeat(len(self.states)).repeat(self.counts)
+
+    def cheaper(self, factors: Floats) -> "Estimates":
+        """With each price divided by its factor, (N,). A dividend yield stays as it was typed."""
+        return replace(self, multiples=self.multiples * self.per_row(factors))
+
+
+def check_rows(rows: int, what: str, remedy: str) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"{what} come to over {MAX_ROWS:,}; {remedy}")
+
+
+def estimates_of(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> Estimates:
+    """From checked companies and the settings in force. A company's own horizon and the like need their setting."""
+    runs = [run for company in companies for run in by_state(company, states)]
+    counts = np.array([len(run) for run in runs], dtype=np.intp)
+    check_rows(int(counts.sum()), "scenarios times states", "use fewer states or companies")
+    values = np.array([scenario.value for run in runs for scenario in run], dtype=float)
+    chances = np.array([scenario.probability for run in runs for scenario in run], dtype=float)
+    prices = np.array([company.price for company in companies], dtype=float)
+    chances /= np.add.reduceat(chances, np.add.accumulate(counts) - counts).repeat(counts)
+    overall = None
+    if settings.permanent_loss is not None:
+        merged = [unconditional(company, states) for company in companies]
+        overall = np.array([merged[i // len(states)][s.name, s.value] for i, run in enumerate(runs) for s in run])
+
+    def own(name: str, is_on: object, otherwise: float) -> Floats:
+        if not is_on:
+            return np.full(len(companies), otherwise)
+        given: Floats = np.array([getattr(company, name) for company in companies], dtype=float)  # None becomes NaN
+        return np.where(np.isnan(given), otherwise, given)
+
+    length = float(settings.round_length or 1)
+    years = own("horizon", settings.round_length, length)
+    confidence = 1.0 if settings.confidence is None else float(settings.confidence)
+    has_states = (
+        [run[0].state is not None for run in runs[:: len(states)]] if None not in states else [False] * len(companies)
+    )
+    return Estimates(
+        values / prices.repeat(len(states)).repeat(counts),
+        chances,
+        counts,
+        overall,
+        np.array(list(states.values()), dtype=float),
+        np.array(has_states, dtype=bool),
+        np.where(np.abs(years / length - 1) < 1e-12, 1.0, years / length),
+        own("confidence", settings.confidence is not None, confidence),
+        own("dividend_yield", settings.add_dividends, 0.0) * years,
+    )
