@@ -68,7 +68,10 @@ def test_imports_go_one_way(layer):
 
 
 def test_importing_the_package_loads_neither_openpyxl_nor_xlwings():
-    script = "import sys, charlie_xl; print({'openpyxl', 'xlwings', 'lxml', 'yaml', 'scipy'} & set(sys.modules))"
+    script = (
+        "import sys; from charlie_xl import *; print({'openpyxl', 'xlwings', 'lxml', 'yaml', "
+        "'scipy'} & set(sys.modules))"
+    )
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "set()\n"
     )

@@ -1,5 +1,6 @@
 """The distribution of a portfolio's return: a mixture over states and co-movement. Nothing is sampled."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,8 +18,8 @@ _EFFORTS = [
     (2**14, 2**21, 2**21),
     (2**18, 2**22, 2**23),
 ]
-_CHEAP = [(2**9, 2**12, 2**13)]
-_EXACT = (2**18, 2**18, 2**17)
+_CHEAP = [(2**10, 2**10, 2**13)]
+_QUICKLY_EXACT = 18
 _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
 
 
@@ -36,18 +37,22 @@ class Distribution:
         self._in_step = []
         if basket.edges:
             self._in_step.append((1.0, halves(CERTAIN, merged(weights @ basket.steps, basket.step_probabilities))))
+        digits = max((sum(math.log2(len(part.values)) for part in parts) for _, parts in self._independent), default=0)
+        # Two halves of the same size meet soonest. Whole companies do not split evenly, so each has some room.
+        half = 2 ** math.ceil(digits / 2 + 1) if digits <= _EXACT_UP_TO else 0
+        self._exact = (min(half, 2**18), min(8 * half, 2**19), 2**17) if half and len(self._independent) <= 10 else None
         self._efforts = iter(_EFFORTS if exact else [*_CHEAP, *_EFFORTS])
-        self._thorough = self._quick = self._blocks(next(self._efforts))
-        digits = [sum(np.log2(len(part.values)) for part in parts) for _, parts in self._independent]
-        self._could_be_exact = exact and max(digits, default=0) <= _EXACT_UP_TO and len(digits) <= 10
+        is_small = self._exact and digits <= _QUICKLY_EXACT
+        self._thorough = self._quick = self._blocks(self._exact if self._exact and is_small else next(self._efforts))
+        self._exact = self._exact if exact and not is_small else None
 
     def _blocks(self, effort: tuple[int, int, int]) -> list[tuple[float, Sum]]:
         return [(chance, add_up(parts, *effort)) for chance, parts in self._independent] + self._in_step
 
     def below(self, gain: float) -> tuple[float, float]:
         """A true bracket on the chance of a return below `gain`."""
-        if self._could_be_exact and any(block.escape for _, block in self._quick):
-            self._thorough, self._could_be_exact = self._blocks(_EXACT), False
+        if self._exact and any(block.escape for _, block in self._quick):
+            self._thorough, self._exact = self._blocks(self._exact), None
         while True:
             low = high = 0.0
             for chance, block in self._thorough:

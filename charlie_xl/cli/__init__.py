@@ -1,66 +1,25 @@
 """The `charlie-xl` command. Exit status: 0 done, 2 the input or the call is at fault, 1 anything else."""
 
-import argparse
-import io
+import gc
 import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
-
-from ..errors import CharlieError, InputError, explained
-from ..words import printable
-from .arguments import columns_from, overrides_from, parse
-from .batch import run_files
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a Windows pipe is seldom UTF-8
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    """Nothing slow is imported before this, so that Ctrl-C during start-up is no traceback."""
+    is_process = argv is None
     try:
-        status = _dispatch(arguments)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        if is_process:
+            gc.set_threshold(50_000, 20, 100)  # collections during the imports would take a tenth of a run
+            # Our matrices are small and files run in parallel, so numpy's threads would only take time to start.
+            os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        from .commands import run_command
+
+        return run_command(sys.argv[1:] if argv is None else argv)
     except KeyboardInterrupt:
         print("Stopped. Each file is either as it was or fully written.", file=sys.stderr)
         return 1
-    except Exception as error:
-        print(*explained(error), sep="\n", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-
-
-def _dispatch(arguments: argparse.Namespace) -> int:
-    command = arguments.command
-    if command in ("optimize", "analyze", "check"):
-        return run_files(arguments, overrides_from(arguments), columns_from(arguments))
-    if command == "new":
-        from ..new import new_file
-
-        new_file(Path(arguments.file), arguments.blank, arguments.starter)
-        lines = [f"Made {arguments.file}."]
-    elif command == "refresh":
-        from ..excel.setup.assemble import refresh
-        from ..excel.setup.machine import this_machine
-
-        refresh(Path(arguments.file), this_machine().interpreter_setting())
-        lines = [f"Refreshed the macros in {arguments.file}. Your data and your own modules are as they were."]
-    else:
-        from ..excel.setup import doctor, install
-        from ..excel.setup.machine import this_machine
-
-        if command == "doctor":
-            findings = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
-            print(*(printable(line) for finding in findings for line in finding.lines()), sep="\n")
-            return int(any(finding.fix for finding in findings))
-        try:
-            lines = (install.install if command == "install" else install.uninstall)(this_machine())
-        except OSError as error:
-            raise CharlieError(
-                f"{error.filename} could not be changed ({error.strerror}); close Excel and try again"
-            ) from None
-    print(*map(printable, lines), sep="\n")
-    return 0
+    finally:
+        if is_process:
+            gc.freeze()  # and so would the one at exit

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, distinct
 from .estimates import Estimates, check_rows
 from .settings import Settings
 
@@ -58,7 +58,7 @@ def believe(estimates: Estimates, settings: Settings, cuts: Floats | None = None
         np.zeros(0),
     )
     if cuts is None:
-        cuts = np.unique(1 / rounds[estimates.has_states & (rounds > 1)])
+        cuts = distinct(1 / rounds[estimates.has_states & (rounds > 1)])
     if len(cuts) or (rounds > 1).any():
         beliefs = _with_waiting(beliefs, estimates, np.ones(len(rounds)) if waiting is None else waiting, cuts)
     return _with_margin(beliefs, float(settings.margin_of_error)) if settings.margin_of_error else beliefs

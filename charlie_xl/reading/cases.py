@@ -27,6 +27,7 @@ _PRICE = _set("value valuation target price intrinsic fair iv fv pt tp market mk
 _RETURN = _set("return returns ret tsr roi change chg")
 _MULTIPLE = _set("multiple moic mom")
 _FILLER = _set("case scenario of per implied total estimate est outcome")
+_ROLES = _PROBABILITY | _PRICE | _RETURN | _MULTIPLE | _FILLER
 _METRICS = re.compile(
     r"\b(eps|revenue|sales|margin|growth|ebitda?|fcf|ev|p/?e|p/[bs]|wacc|earnings|income|rate|yield|dividend"
     r"|mos)\b|/(?! ?sh)|\bvs\b",
@@ -53,9 +54,10 @@ def words(name: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def stem(name: str) -> str:
     """Which scenario a header is about: "bear", from "Bear case value", "P(Bear)" or "Bear upside"."""
-    rest = [w for w in words(YEARLY.sub(" ", name)) if w not in _PROBABILITY | _PRICE | _RETURN | _MULTIPLE | _FILLER]
+    rest = [w for w in words(YEARLY.sub(" ", name)) if w not in _ROLES]
     if len(rest) > 1 and not _DEGREES.intersection(rest):
         rest = [word for word in rest if word not in ("upside", "downside")]
     return " ".join(rest)
@@ -74,6 +76,7 @@ def case_of(name: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def names_case(text: str) -> bool:
     """Whether a label is a scenario's name, such as "Bull case: the trial works"."""
     plain = re.sub(r"^\W*\d[.)] ", "", stated_probability(text)[0])

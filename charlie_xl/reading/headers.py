@@ -25,6 +25,7 @@ _TIME_UNIT = re.compile(
 _SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pound"})
 
 
+@lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", text.casefold())

@@ -6,7 +6,7 @@ is never listed. Co-movement adds, for each state, a short explicit list of outc
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, distinct
 from ..errors import InputError
 from .market import Market
 
@@ -32,7 +32,7 @@ class Basket:
 
     def _list_steps(self) -> None:
         ranks = self.market.ranks[self.rows]
-        self.edges = [np.unique(np.append(tops, (0.0, 1.0))) for tops in ranks]
+        self.edges = [distinct(np.append(tops, (0.0, 1.0))) for tops in ranks]
         size = len(self.members)
         if size * sum(map(len, self.edges)) > _MAX_IN_STEP:
             raise InputError(f"Co-movement cannot weigh {size:,} companies at once; include fewer, or set it to 0%")

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, distinct
 from ..model.beliefs import Beliefs, believe
 from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
@@ -60,9 +60,9 @@ class Market:
             tops[rows] += tops[rows - 1]
         tops[self.starts + self.counts - 1] = 1.0
         # 0.1 + 0.2 must meet 0.3, or the sliver between them would be an outcome that cannot happen.
-        edges, where = np.unique(np.minimum(tops, 1.0), return_inverse=True)
+        edges = distinct(tops := np.minimum(tops, 1.0))
         last = np.diff(edges, append=2.0) > 2e-15 * edges
-        snapped: Floats = edges[last][np.cumsum(last) - last][where]
+        snapped: Floats = edges[last][np.cumsum(last) - last][np.searchsorted(edges, tops)]
         return snapped
 
     def rows_of(self, company: int) -> slice:

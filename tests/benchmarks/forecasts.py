@@ -1,4 +1,4 @@
-"""Size lists of stocks from real forecasts, and score them on what happened: `python -m tests.benchmarks.forecasts FILE`.
+"""Size stocks by real forecasts, and score them on what happened: `python -m tests.benchmarks.forecasts FILE`.
 
 FILE is a CSV with the columns date, low, mean, high and outcome, each of the last four a multiple of the price on
 that date. For each date, random lists of stocks are sized with low, mean and high at 25/50/25 and held to the outcome.

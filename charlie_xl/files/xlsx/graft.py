@@ -50,6 +50,7 @@ def graft(book: Workbook, pages: Sequence[Page]) -> None:
         for page in pages:
             kept = _empty(book, page.name) if page.name in book.parts else _add_sheet(book, page.name)
             part = book.parts[page.name]
+            book.whole_grids.pop(page.name, None)
             package.put(part, sheet_xml(page, styles, _attach(package, part, page), kept))
             _define_names(book, page)
         for link in package.links(book.part):

@@ -44,6 +44,7 @@ class Workbook:
                 else:
                     self.other_sheets.append(name)
         self.names = list(self.parts)
+        self.whole_grids: dict[str, Grid] = {}  # whoever rewrites a sheet drops it from here
 
     @property
     def root(self) -> Element:
@@ -80,6 +81,14 @@ class Workbook:
         )
 
     def grid(self, name: str, first: int | None = None) -> Grid:
+        if name not in self.whole_grids:
+            grid, is_whole = self._grid(name, first)
+            if not is_whole:
+                return grid
+            self.whole_grids[name] = grid
+        return self.whole_grids[name]
+
+    def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
         rows: Rows = {}
         merges, count = [], 0
         shared: list[tuple[dict[int, Cell], int, int]] = []
@@ -102,7 +111,9 @@ class Workbook:
                 cells[column] = strings[index]
                 if not strings[index]:
                     del cells[column]
-        return Grid(name, {number: rows[number] for number in sorted(rows) if rows[number]}, merges)
+        return Grid(name, {number: rows[number] for number in sorted(rows) if rows[number]}, merges), not first or len(
+            rows
+        ) < first
 
     def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
         cells: dict[int, Cell] = {}

@@ -75,7 +75,8 @@ def find_companies(book: Book, taken: list[str], reader: Cells) -> tuple[Found |
         reader.problems.append(Problem(f"{listing} each hold a table of companies; name the one to use Companies"))
         return None, []
     if rivals:
-        one = _one_table(book, book.grid(rivals[0])) or tables[rivals[0]]
+        one, grid = tables[rivals[0]], book.grid(rivals[0])
+        one = one if one.companies.grid is grid else _one_table(book, grid) or one
         found = _read_one_table(one, reader)
         _warn_of_left_out(book, [name for name in others if name != rivals[0]], found, reader)
         return found, [one.companies]
