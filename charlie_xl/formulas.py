@@ -1,11 +1,18 @@
 """What the formulas return, and the sheet that shows them off."""
 
 import textwrap
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
+from typing import NamedTuple
 
 from .analysis.study import Study
-from .errors import Notice
+from .errors import CharlieError, Notice, explained
+from .model.inputs import Inputs
+from .reading.cells import as_text
 from .reading.columns import SHEETS
+from .reading.grid import Cell, Source
+from .reading.layouts.long import match_key
+from .reading.read import read
+from .reading.units import tidy
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import HEADER, NOTE, Formula, Page, Style, Styled
 
@@ -58,6 +65,47 @@ def failure_spill(messages: Sequence[str]) -> Spill:
     """Always two rows or more, which xlwings would otherwise flatten."""
     more = [f"There are {len(messages) - 10:,} more problems."] if len(messages) > 10 else []
     return _lines([*messages[:10], *more, "No answer until that is mended."], ERROR)
+
+
+class Answer(NamedTuple):
+    """One input's study with its warnings, or why there is none."""
+
+    study: Study | None
+    remarks: Sequence[Notice] = ()
+    failure: Exception | None = None
+
+    @staticmethod
+    def to(source: Callable[[], Source], compute: Callable[[Inputs], Study] | None = None) -> "Answer":
+        try:
+            reading = read(source(), looks_around=False)
+            return Answer(reading.study(compute=compute), reading.remarks())
+        except Exception as error:  # xlwings would show it as text, which sums to zero
+            return Answer(None, failure=error)
+
+    @property
+    def is_lasting(self) -> bool:
+        """Whether the same input would give it again, unlike a failure to reach a busy Excel."""
+        return isinstance(self.failure, CharlieError | None)
+
+    def shown(self, formula: str, company: Cell = None) -> Spill:
+        if formula == "KELLY_WEIGHT":
+            return [[_weight(self.study, company) if self.study else ERROR]]
+        failure = self.failure
+        try:
+            if self.study:
+                return (allocation_spill if formula == "KELLY_ALLOC" else figures_spill)(self.study, self.remarks)
+        except Exception as error:
+            failure = error
+        return failure_spill(explained(failure or CharlieError()))
+
+
+def _weight(study: Study, company: Cell) -> float | str:
+    key, listed = match_key(tidy(as_text(company))), study.case.inputs.companies
+    names = [one.name for one in listed if match_key(one.name) == key]
+    names = names or [one.name for one in listed if one.ticker and match_key(one.ticker) == key]
+    if len(names) == 1:
+        return study.portfolio.weights[names[0]]
+    return study.portfolio.cash if key == "cash" else ERROR
 
 
 def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Page:

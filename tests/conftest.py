@@ -1,9 +1,20 @@
+import os
+import sys
+
 import pytest
 
 from charlie_xl.cli import main
 from charlie_xl.new import new_file
 
 from .support.office import running_office
+
+# CI runs these in its Windows stage, so there they are not skipped.
+collect_ignore = ["windows"] if os.environ.get("CHARLIE_REQUIRE_TOOLS") and sys.platform != "win32" else []
+
+
+def pytest_itemcollected(item):
+    if "office" in item.fixturenames:
+        item.add_marker("posix")
 
 
 @pytest.fixture(scope="session")

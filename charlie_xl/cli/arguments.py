@@ -79,8 +79,10 @@ def _parser() -> argparse.ArgumentParser:
             )
     command("install", "put the add-in into Excel (Windows and macOS)")
     command("uninstall", "take the add-in out of Excel")
-    command("doctor", "find out why the add-in does not work").add_argument(
-        "file", metavar="FILE", nargs="?", help="also check this .xlsm"
+    doctor = command("doctor", "find out why the add-in does not work")
+    doctor.add_argument("file", metavar="FILE", nargs="?", help="also check this .xlsm")
+    doctor.add_argument(
+        "--excel", action="store_true", help="also try the formulas and macros in Excel, on a scratch workbook"
     )
     command("refresh", "bring the macros of an .xlsm up to date").add_argument("file", metavar="FILE")
     return parser

@@ -4,19 +4,26 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import CharlieError, InputError, explained
 from ..words import printable
 from .arguments import columns_from, overrides_from, parse
 from .batch import run_files
 
+if TYPE_CHECKING:
+    from ..excel.setup.doctor import Finding
+
 
 def run_command(words: Sequence[str]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a Windows pipe is seldom UTF-8
+            # Left alone, a Windows pipe or file gets a code page that lacks most of the world's letters.
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=stream.encoding if is_chosen else "utf-8", errors="backslashreplace")
     arguments = parse(words)
     try:
         status = _dispatch(arguments)
@@ -28,6 +35,15 @@ def run_command(words: Sequence[str]) -> int:
     except Exception as error:
         print(*explained(error), sep="\n", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+
+
+def _report(findings: Iterable["Finding"]) -> int:
+    """Each line as soon as it is known, so that a step which hangs can be told."""
+    status = 0
+    for finding in findings:
+        print(*map(printable, finding.lines()), sep="\n", flush=True)
+        status |= bool(finding.fix)
+    return status
 
 
 def _dispatch(arguments: argparse.Namespace) -> int:
@@ -51,8 +67,11 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 
         if command == "doctor":
             findings = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
-            print(*(printable(line) for finding in findings for line in finding.lines()), sep="\n")
-            return int(any(finding.fix for finding in findings))
+            if arguments.excel:
+                from ..excel.setup.rehearsal import rehearse
+
+                return _report(chain(findings, rehearse(this_machine())))
+            return _report(findings)
         try:
             lines = (install.install if command == "install" else install.uninstall)(this_machine())
         except OSError as error:

@@ -1,12 +1,13 @@
 """The ribbon's buttons. Each works on the workbook in front, and speaks in a message box."""
 
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-
-import xlwings as xw
 
 from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
@@ -15,9 +16,11 @@ from ..reading.read import read
 from ..reading.records import Region
 from ..report import report_pages
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
-from .live_read import LiveBook
+from .guarded import xw
+from .live_read import ON_MAC, LiveBook
 from .live_write import write_pages
 
+SCRATCH = "charlie-xl-doctor"  # how the name of the doctor's workbook starts
 _MOST_SHOWN = 10
 
 
@@ -34,13 +37,34 @@ def check() -> None:
 
 
 def new_portfolio() -> None:
-    _press(_new_portfolio)
+    if _pressed_in() is None:  # xlwings cannot reach an Excel that shows no workbook
+        _open_as_user_would(_saved_starter(set()))
+    else:
+        _press(_new_portfolio)
+
+
+def rehearse() -> None:
+    """Optimize, for `doctor --excel`: on its scratch workbook, whichever is in front, and with no message box."""
+    for app in xw.apps:
+        for book in app.books:
+            if book.name.startswith(SCRATCH) and (refused := _optimize_book(book)):
+                raise CharlieError(" ".join(refused))
+
+
+def _pressed_in() -> xw.App | None:
+    """The Excel whose button this is. Not by Book.caller(): a Mac does not list the add-in among its workbooks."""
+    window = next((word.partition("=")[2] for word in sys.argv if word.startswith("--hwnd=")), "")
+    if sys.platform == "win32" and window:
+        import win32process
+
+        process = win32process.GetWindowThreadProcessId(int(window))[1]
+        return next((app for app in xw.apps if app.pid == process), None)
+    return xw.apps.active
 
 
 def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
-    # Not Book.caller(): that is the add-in itself, which a Mac does not list among its workbooks.
-    app = xw.apps.active
-    assert app is not None
+    if (app := _pressed_in()) is None:
+        sys.exit("Charlie XL cannot reach this Excel. Open your workbook in it, choose Enable Editing, and try again.")
     mode = "info"
     try:
         lines = list(action(app))
@@ -74,10 +98,11 @@ def _go_to_first(app: xw.App, error: InputError) -> None:
             sheet.range(problem.cell).select()
 
 
-def _study(app: xw.App, optimizing: bool) -> tuple[Study, list[Region]]:
+def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
+    app = book.app
     if app.calculation == "manual":
         app.calculate()  # or an input that is a formula may be out of date
-    reading = read(LiveBook(app.books.active))
+    reading = read(LiveBook(book))
     study = reading.study(optimizing)
     study.remarks += reading.remarks()
     study.read_as = reading.account()
@@ -85,20 +110,23 @@ def _study(app: xw.App, optimizing: bool) -> tuple[Study, list[Region]]:
 
 
 def _optimize(app: xw.App) -> list[str]:
-    book = app.books.active
-    study, regions = _study(app, optimizing=True)
+    return _optimize_book(app.books.active)
+
+
+def _optimize_book(book: xw.Book) -> list[str]:
+    study, regions = _study(book, optimizing=True)
     refused = write_pages(book, report_pages(study, regions, datetime.now(), LiveBook(book)))
     return ["The numbers were written, but Excel refused:", *refused[:_MOST_SHOWN]] if refused else []
 
 
 def _analyze(app: xw.App) -> list[str]:
-    study, _ = _study(app, optimizing=False)
+    study, _ = _study(app.books.active, optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
     return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *condensed(study.notices)]
 
 
 def _check(app: xw.App) -> list[str]:
-    study, _ = _study(app, optimizing=True)
+    study, _ = _study(app.books.active, optimizing=True)
     return [
         f"No problems. Companies included: {len(study.case.companies):,}.",
         settings_line(study),
@@ -108,11 +136,26 @@ def _check(app: xw.App) -> list[str]:
 
 
 def _new_portfolio(app: xw.App) -> list[str]:
+    path = _saved_starter({book.name.casefold() for book in app.books})
+    if ON_MAC:
+        _open_as_user_would(path)
+    else:
+        app.books.open(str(path))
+    return [f"Your new portfolio is saved as {path}. Type over the made-up companies."]
+
+
+def _saved_starter(open_now: set[str]) -> Path:
+    """Under a name that is free: Excel cannot open two workbooks of one name, wherever they are."""
     folder = Path.home() / "Documents" if (Path.home() / "Documents").is_dir() else Path.home()
     names = (f"Portfolio{f' {number}' * (number > 1)}.xlsx" for number in count(1))
-    # Excel cannot open two workbooks of one name, wherever they are.
-    open_now = {book.name.casefold() for book in app.books}
     path = next(folder / name for name in names if not (folder / name).exists() and name.casefold() not in open_now)
     new_file(path, starter=True)
-    app.books.open(str(path))
-    return [f"Your new portfolio is saved as {path}. Type over the made-up companies."]
+    return path
+
+
+def _open_as_user_would(path: Path) -> None:
+    """A Mac's sandbox asks no leave for a file that is opened this way."""
+    if sys.platform == "win32":
+        os.startfile(path)
+    else:
+        subprocess.run(["open", "-b", "com.microsoft.Excel", str(path)], check=True)

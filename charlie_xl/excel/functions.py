@@ -5,25 +5,24 @@ after `cell`, where workbooks with older macros do not send them.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from typing import Any, TypeVar
+from datetime import date
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeVar
 
-import xlwings as xw
 from xlwings.conversion import Accessor, Pipeline
 
 from ..analysis.study import Study, study_optimum
-from ..errors import CharlieError, InputError, Notice, explained
-from ..formulas import ERROR, Spill, allocation_spill, failure_spill, figures_spill
-from ..model.inputs import Company, Inputs
-from ..model.settings import Blank, Settings
-from ..reading.cells import as_text
+from ..errors import CharlieError, InputError
+from ..formulas import Answer, Spill
+from ..model.inputs import Inputs
 from ..reading.columns import COMPANIES, SHEETS
-from ..reading.grid import Grid, Grids, Source, rows_from
-from ..reading.layouts.long import match_key
-from ..reading.read import read
+from ..reading.grid import Cell, Grid, Grids, Source, rows_from
 from ..reading.units import tidy
-from .live_read import LiveBook, LiveGrid, area_of, as_rows, cell_from
+from .guarded import xw
+from .live_read import LiveBook, LiveGrid, as_rows, cell_from
+from .witness import LiveSheet, Witness, area_of
 
+CHANGED = "#CHARLIE_CHANGED"  # our VBA then calls the formula itself
 Function = TypeVar("Function", bound=Callable[..., Any])
 RANGES = {
     "companies": (
@@ -53,6 +52,7 @@ def _formula(function: Function) -> Function:
         function = xw.arg(name, AsGiven, doc=description)(function)
     # The name "caller" would do this too, but needs pywin32's generated cache, which is often broken.
     function = xw.arg("cell", AsGiven, vba="Application.Caller")(function)
+    function = xw.arg("key", AsGiven, vba="Empty")(function)
     return xw.func(category="Charlie XL")(xw.ret(list)(function))
 
 
@@ -65,9 +65,10 @@ def KELLY_ALLOC(
     sectors: Any = None,
     cell: Any = None,
     headers: Any = None,
+    key: Any = None,
 ) -> Spill:
     """The growth-optimal weight of each company, then cash."""
-    return _answer(allocation_spill, (companies, scenarios, settings, states, sectors, headers), cell)
+    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown("KELLY_ALLOC")
 
 
 @_formula
@@ -79,9 +80,10 @@ def KELLY_STATS(
     sectors: Any = None,
     cell: Any = None,
     headers: Any = None,
+    key: Any = None,
 ) -> Spill:
     """The optimal portfolio's expected gain, probability of loss and worst case."""
-    return _answer(figures_spill, (companies, scenarios, settings, states, sectors, headers), cell)
+    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown("KELLY_STATS")
 
 
 @_formula
@@ -95,29 +97,61 @@ def KELLY_WEIGHT(
     sectors: Any = None,
     cell: Any = None,
     headers: Any = None,
+    key: Any = None,
 ) -> Spill:
     """The growth-optimal weight of one company."""
-
-    def weight(study: Study, _: Sequence[Notice]) -> Spill:
-        ((asked,),) = as_rows(company.raw_value if isinstance(company, xw.Range) else company)
-        key, listed = match_key(tidy(as_text(cell_from(asked)))), study.case.inputs.companies
-        names = [c.name for c in listed if match_key(c.name) == key] or [
-            c.name for c in listed if c.ticker and match_key(c.ticker) == key
-        ]
-        if len(names) == 1:
-            return [[study.portfolio.weights[names[0]]]]
-        return [[study.portfolio.cash if key == "cash" else ERROR]]
-
-    found = _answer(weight, (companies, scenarios, settings, states, sectors, headers), cell)
-    return found if len(found) == 1 else [[ERROR]]
+    asked = company.raw_value if isinstance(company, xw.Range) else company
+    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown(
+        "KELLY_WEIGHT", _one_cell(asked)
+    )
 
 
-def _answer(show: Callable[[Study, Sequence[Notice]], Spill], ranges: Sequence[Any], cell: Any) -> Spill:
-    try:
-        reading = read(_source(ranges, cell), looks_around=False)
-        return show(reading.study(compute=_shared_study), reading.remarks())
-    except Exception as error:  # xlwings would show it as text, which sums to zero
-        return failure_spill(explained(error))
+def _one_cell(value: Any) -> Cell:
+    rows = as_rows(value)
+    return cell_from(rows[0][0]) if list(map(len, rows)) == [1] else None
+
+
+class _Recent(NamedTuple):
+    witness: Witness
+    day: date  # a Target date is counted from today
+    answer: Answer
+
+
+_recent: dict[str, _Recent] = {}  # by the key that our VBA makes of a formula's ranges
+_MOST_RECENT = 16
+
+
+@xw.func
+@xw.arg("key", AsGiven)
+@xw.ret(list)
+def questions(key: Any) -> Spill:
+    """What our VBA must find out, for `recall` to know whether the last answer for these ranges stands."""
+    return [[_recent[key].witness.questions if key in _recent else ""]]
+
+
+@xw.func
+@xw.arg("formula", AsGiven)
+@xw.arg("company", AsGiven)
+@xw.arg("key", AsGiven)
+@xw.arg("answers", AsGiven)
+@xw.ret(list)
+def recall(formula: Any, company: Any, key: Any, answers: Any) -> Spill:
+    """The formula's result with no call back to Excel, if nothing that it read has changed."""
+    last = _recent.get(key)
+    if last is None or last.day != date.today() or not last.witness.agrees(answers):
+        return [[CHANGED]]
+    return last.answer.shown(formula, _one_cell(company))
+
+
+def _read(ranges: Sequence[Any], cell: Any, key: str | None) -> Answer:
+    witness = Witness()
+    answer = Answer.to(partial(_source, ranges, cell, witness), _shared_study)
+    _recent.pop(key or "", None)
+    if key and answer.is_lasting:
+        _recent[key] = _Recent(witness, date.today(), answer)
+        if len(_recent) > _MOST_RECENT:
+            del _recent[next(iter(_recent))]
+    return answer
 
 
 class _Overlaid:
@@ -131,11 +165,11 @@ class _Overlaid:
         return self._grids[name] if name in self._grids else self._book.grid(name, first)
 
 
-def _source(ranges: Sequence[Any], cell: Any) -> Source:
+def _source(ranges: Sequence[Any], cell: Any, witness: Witness) -> Source:
     grids: dict[str, Grid] = {}
     for sheet, given in zip(SHEETS, ranges, strict=True):
         if isinstance(given, xw.Range):
-            grids[sheet.name] = LiveGrid(given.sheet, area_of(given))
+            grids[sheet.name] = LiveGrid(LiveSheet(given.sheet, witness), area_of(given))
         elif given is not None:
             grids[sheet.name] = Grid(
                 f"{sheet.name} argument", rows_from([list(map(cell_from, row)) for row in as_rows(given)])
@@ -145,32 +179,33 @@ def _source(ranges: Sequence[Any], cell: Any) -> Source:
     if not isinstance(cell, xw.Range):
         raise InputError("this was not called from a cell, so there is no workbook to read; give the ranges")
     # Not Book.caller(): in an add-in that is the active workbook, which may be another.
-    return _Overlaid(LiveBook(cell.sheet.book), grids)
+    return _Overlaid(LiveBook(cell.sheet.book, witness), grids)
 
 
 def _shared_study(inputs: Inputs) -> Study:
-    found = _remembered(
-        tuple(inputs.companies),
-        inputs.settings,
-        isinstance(inputs.settings.co_movement, Blank),
-        tuple(inputs.states.items()),
-        tuple(inputs.sectors.items()),
-    )
+    found = _remembered(_Hashed(inputs))
     if isinstance(found, CharlieError):
         raise found.with_traceback(None)
     return found
 
 
+class _Hashed:
+    """Inputs as a key. Their text holds every field, and tells a blank Co-movement from 0%."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self._text = inputs, f"{inputs!r} {type(inputs.settings.co_movement)}"
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Hashed) and self._text == other._text
+
+
 @lru_cache(maxsize=32)
-def _remembered(
-    companies: tuple[Company, ...],
-    settings: Settings,
-    _is_co_movement_blank: bool,  # a blank equals 0%, but not under Caution
-    states: tuple[tuple[str, float], ...],
-    sectors: tuple[tuple[str, float | None], ...],
-) -> Study | CharlieError:
+def _remembered(key: _Hashed) -> Study | CharlieError:
     """Cells that ask about the same input share one solve, or one refusal."""
     try:
-        return study_optimum(Inputs(companies, settings, dict(states), dict(sectors)))
+        return study_optimum(key.inputs)
     except CharlieError as error:
         return error

@@ -5,15 +5,17 @@ Values are read raw. xlwings' converters would turn an error cell into a blank, 
 
 import datetime
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
-import xlwings as xw
-
 from ..reading.formats import shown_by
-from ..reading.grid import DATE, Area, Cell, Date, Grid, Rows, check_grid_size, error_cell, rows_from
+from ..reading.grid import DATE, Area, Cell, Date, Grid, Rows, Unusable, check_grid_size, error_cell, rows_from
+from .echoes import Echoes, Formulas
+from .guarded import xw
+from .witness import LiveSheet, Witness
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
 _ERROR_BASE = -2146828288
@@ -22,6 +24,7 @@ _ERRORS = {
     2045: "#SPILL!", 2050: "#CALC!",
 }  # fmt: skip
 ON_MAC = sys.platform == "darwin"
+_ECHO = Unusable("a KELLY formula, or depends on one", "move it out of the input's columns, or type its value")
 _BLOCK = 200_000  # cells in one transfer
 
 
@@ -78,14 +81,15 @@ def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
     return _read_on_mac(sheet, area._replace(bottom=middle)) + _read_on_mac(sheet, area._replace(top=middle + 1))
 
 
-def _read_on_windows(block: xw.Range, columns: int) -> list[list[Cell]]:
+def _read_on_windows(sheet: LiveSheet, area: Area) -> list[list[Cell]]:
     """Value rounds a currency cell to four decimals, or overflows; Value2 does not, but hides dates."""
+    columns = area.right - area.left + 1
     try:
-        values = as_rows(block.raw_value, columns)
+        values = as_rows(sheet.ask("value", area), columns)
     except Exception:
-        values = as_rows(block.api.Value2, columns)
+        values = as_rows(sheet.ask("value2", area), columns)
     if any(isinstance(value, Decimal) for row in values for value in row):
-        exact = as_rows(block.api.Value2, columns)
+        exact = as_rows(sheet.ask("value2", area), columns)
         values = [
             [b if isinstance(a, Decimal) else a for a, b in zip(*rows, strict=True)]
             for rows in zip(values, exact, strict=True)
@@ -93,39 +97,50 @@ def _read_on_windows(block: xw.Range, columns: int) -> list[list[Cell]]:
     return [list(map(cell_from, row)) for row in values]
 
 
-def area_of(cells: xw.Range) -> Area:
-    (rows, columns), top, left = cells.shape, cells.row, cells.column
-    return Area(top, left, top + rows - 1, left + columns - 1)
+def _halves(area: Area) -> tuple[Area, Area]:
+    middle = (area.top + area.bottom) // 2
+    return area._replace(bottom=middle), area._replace(top=middle + 1)
+
+
+def _runs(column: int, rows: list[int]) -> Iterator[Area]:
+    for _, pairs in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
+        run = [row for _, row in pairs]
+        yield Area(run[0], column, run[-1], column)
 
 
 class LiveGrid(Grid):
-    def __init__(self, sheet: xw.Sheet, within: Area | None = None, first: int | None = None) -> None:
-        self._formats: dict[Area, str | None] = {}
+    def __init__(
+        self, sheet: LiveSheet, within: Area | None = None, first: int | None = None, echoes: Echoes | None = None
+    ) -> None:
+        """With `echoes`, it is read for a formula, which may not look at the cells that they name."""
+        self._sheet = sheet
         self._numbered: dict[int, list[int]] = {}
-        self._sheet, area = sheet, area_of(sheet.used_range)
-        if within:
-            area = Area(
-                max(area.top, within.top),
-                max(area.left, within.left),
-                min(area.bottom, within.bottom),
-                min(area.right, within.right),
-            )
-        if first:
-            area = area._replace(bottom=min(area.bottom, area.top + 2 * first), right=min(area.right, area.left + 255))
-        super().__init__(sheet.name, self._read(area) if area.top <= area.bottom and area.left <= area.right else {})
+        area = sheet.used.overlap(within or sheet.used)
+        if area and first:
+            area = area.overlap(Area(area.top, area.left, area.top + 2 * first, area.left + 255))
+        blocks, rows = [area] if area else [], Rows()
+        if area and echoes:
+            unread = [run for column, found in echoes.on(sheet.name).items() for run in _runs(column, found)]
+            for hole in (*echoes.spills[sheet.name], *unread):
+                blocks = [part for block in blocks for part in block.without(hole)]
+            for top, column, bottom, _ in filter(None, map(area.overlap, unread)):
+                for row in range(top, bottom + 1):
+                    rows.setdefault(row, {})[column] = _ECHO
+        for block in blocks:
+            for row, cells in self._read(block).items():
+                rows.setdefault(row, {}).update(cells)
+        super().__init__(sheet.name, {row: dict(sorted(rows[row].items())) for row in sorted(rows)})
 
     def _read(self, area: Area) -> Rows:
-        columns, block = area.right - area.left + 1, self._sheet.range(area.address())
-        if (area.bottom - area.top + 1) * columns <= _BLOCK:
-            return rows_from(
-                _read_on_mac(self._sheet, area) if ON_MAC else _read_on_windows(block, columns), area.top, area.left
-            )
+        if area.size <= _BLOCK:
+            values = _read_on_mac(self._sheet.sheet, area) if ON_MAC else _read_on_windows(self._sheet, area)
+            return rows_from(values, area.top, area.left)
         # Formatting can stretch the used range to the last row. COUNTA sees hidden rows, which End(xlUp) skips.
         with suppress(Exception):
-            if not self._sheet.book.app.api.WorksheetFunction.CountA(block.api):
+            if not self._sheet.ask("filled", area):
                 return {}
-        middle = (area.top + area.bottom) // 2
-        rows = self._read(area._replace(bottom=middle)) | self._read(area._replace(top=middle + 1))
+        upper, lower = map(self._read, _halves(area))
+        rows = upper | lower
         check_grid_size(self._sheet.name, len(rows), sum(map(len, rows.values())))
         return rows
 
@@ -136,10 +151,7 @@ class LiveGrid(Grid):
         rows = self._numbered[column]
         low, high = 0, len(rows) - 1
         while isinstance(self.cell(row, column), float):
-            area = Area(rows[low], column, rows[high], column)
-            if area not in self._formats:
-                self._formats[area] = self._sheet.range(area.address()).number_format
-            if (code := self._formats[area]) or low == high:
+            if (code := self._sheet.ask("format", Area(rows[low], column, rows[high], column))) or low == high:
                 return shown_by(code or "")
             middle = (low + high) // 2
             low, high = (low, middle) if row <= rows[middle] else (middle + 1, high)
@@ -149,20 +161,40 @@ class LiveGrid(Grid):
         blanks = [row for row, cells in self.rows.items() if row > first_row and column not in cells]
         filled = [row for row, cells in self.rows.items() if row >= first_row and column in cells]
         # One question settles the usual case: the answer is False only when nothing in the range is merged.
-        if (
-            not blanks
-            or not filled
-            or self._sheet.range(Area(first_row, column, max(blanks), column).address()).merge_cells is False
-        ):
+        if not blanks or not filled or self._sheet.ask("merged", Area(first_row, column, max(blanks), column)) is False:
             return {}
-        tops = {row: self._sheet.range(self.address(row, column)).merge_area.row for row in blanks}
+        tops = {row: self._sheet.ask("top", Area(row, column, row, column)) for row in blanks}
         return {row: top for row, top in tops.items() if first_row <= top < row}
 
 
 class LiveBook:
-    def __init__(self, book: xw.Book) -> None:
-        self._book = book
-        self.names = [sheet.name for sheet in book.sheets]
+    def __init__(self, book: xw.Book, witness: Witness | None = None) -> None:
+        """With a `witness`, it is read for a formula."""
+        self._book, self._witness = book, witness or Witness()
+        self._echoes = Echoes(self._formulas) if witness else None
+        self._sheets: dict[str, LiveSheet] = {}
+        self.names = self._witness.sheet_names(book)
+
+    def _sheet(self, name: str) -> LiveSheet:
+        if name not in self._sheets:
+            self._sheets[name] = LiveSheet(self._book.sheets[name], self._witness)
+        return self._sheets[name]
 
     def grid(self, name: str, first: int | None = None) -> Grid:
-        return LiveGrid(self._book.sheets[name], first=first)
+        return LiveGrid(self._sheet(name), first=first, echoes=self._echoes)
+
+    def _formulas(self, name: str) -> Formulas:
+        """Of every part of the sheet that has any."""
+        found: dict[tuple[int, int], str] = {}
+        areas = [self._sheet(name).used] if name in self.names else []
+        while areas:
+            if self._sheet(name).ask("calculates", area := areas.pop()) is False:
+                continue
+            if area.size > _BLOCK:
+                areas += _halves(area)
+                continue
+            cells = rows_from(
+                as_rows(self._sheet(name).ask("formula", area), area.right - area.left + 1), area.top, area.left
+            )
+            found |= {(row, column): str(text) for row, line in cells.items() for column, text in line.items()}
+        return found

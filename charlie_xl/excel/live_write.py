@@ -1,14 +1,17 @@
 """Pages into an open workbook, in blocks. Our sheets are cleared, never deleted, so references to them live on."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
-import xlwings as xw
-
 from ..reading.grid import Area
 from ..report.page import INK, LINE_HEIGHT, PLAIN, Formula, Page, Styled, Value
-from .live_read import ON_MAC, area_of
+from .guarded import xw
+from .live_read import ON_MAC
+from .witness import area_of
 
 _ROWS_AT_ONCE = 5000
 
@@ -18,6 +21,7 @@ def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
     refused = []
     with book.app.properties(screen_updating=False, enable_events=False, calculation="manual"):
         sheets = [_sheet_for(book, page.name) for page in pages]
+        marks = _separators(sheets[0])
         for sheet, page in zip(sheets, pages, strict=True):
             _write_values(sheet, page)
             for name, area in page.names.items():
@@ -27,9 +31,9 @@ def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
                     book.names.add(name, f"={area.on(page.name)}")
         for sheet, page in zip(sheets, pages, strict=True):
             for what, step in (
-                ("formats", _format),
+                ("formats", partial(_format, marks=marks)),
                 ("layout", _lay_out),
-                ("charts", _draw),
+                ("charts", partial(_draw, marks=marks)),
                 ("change check", _write_formulas),
             ):
                 try:
@@ -47,6 +51,24 @@ def _sheet_for(book: xw.Book, name: str) -> xw.Sheet:
     sheet = book.sheets.add(name, after=book.sheets[-1])
     sheet.show_gridlines = False
     return sheet
+
+
+def _separators(sheet: xw.Sheet) -> dict[int, str]:
+    """What this Excel takes for . and , in a number format, which may follow the region. Found by trying each."""
+    with suppress(Exception):
+        cell = sheet.range("B1")  # about to be overwritten
+        cell.column_width, cell.raw_value = 30, [[1234567.5]]
+        for decimal, thousands in (".,", ",.", ",\xa0", ", ", ".'", ".\u2019", ",\u202f"):
+            with suppress(Exception):
+                cell.number_format = f"#{thousands}##0{decimal}00"
+                if re.fullmatch(r"1\D234\D567[.,]50", cell.api.string_value.get() if ON_MAC else cell.api.Text):
+                    return {ord("."): decimal, ord(","): thousands}
+    return {}
+
+
+def _local(number_format: str, marks: Mapping[int, str]) -> str:
+    parts = re.split(r'("[^"]*")', number_format)
+    return "".join(part if part.startswith('"') else part.translate(marks) for part in parts)
 
 
 def _typed(value: Value) -> str | float:
@@ -108,14 +130,18 @@ _FORMATS: tuple[tuple[Callable[[Styled], Any], Any, str], ...] = (
 )
 
 
-def _format(sheet: xw.Sheet, page: Page) -> None:
+def _format(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
     for take, default, attribute in _FORMATS:
         owner, _, name = attribute.rpartition(".")
         for area, value in _blocks(
             {place: value for place, cell in page.cells.items() if (value := take(cell)) != default}
         ):
             cells = sheet.range(area.address())
-            setattr(attrgetter(owner)(cells) if owner else cells, name, value)
+            setattr(
+                attrgetter(owner)(cells) if owner else cells,
+                name,
+                _local(value, marks) if name == "number_format" else value,
+            )
 
 
 def _lay_out(sheet: xw.Sheet, page: Page) -> None:
@@ -136,7 +162,7 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
             cells.IndentLevel = 1
 
 
-def _draw(sheet: xw.Sheet, page: Page) -> None:
+def _draw(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
     for chart in page.charts:
         if chart.title in [old.name for old in sheet.charts]:
             sheet.charts[chart.title].delete()
@@ -154,7 +180,8 @@ def _draw(sheet: xw.Sheet, page: Page) -> None:
         )
         drawn.title = chart.title
         drawn.legend.visible = len(chart.colors) > 1
-        drawn.value_axis.minimum_scale, drawn.value_axis.number_format = page.axis(chart)
+        lowest, number_format = page.axis(chart)
+        drawn.value_axis.minimum_scale, drawn.value_axis.number_format = lowest, _local(number_format, marks)
         for series, color in zip(drawn.series, chart.colors, strict=False):
             series.fill_color = f"#{color}"
 

@@ -18,9 +18,11 @@ TEMPLATES = next(folder for root in Path(__file__).parents[1:3] if (folder := ro
 def open_to_read(path: Path) -> IO[bytes]:
     try:
         return path.open("rb")
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError("there is no such file; check its name and folder") from None
     except (OSError, ValueError) as error:
+        if {"*", "?"} & set(str(path)) and not os.path.exists(path):  # Windows calls such a name invalid
+            raise InputError("no file matches this; check the name and the folder") from None
+        if isinstance(error, FileNotFoundError | NotADirectoryError):
+            raise InputError("there is no such file; check its name and folder") from None
         reason = "it is a folder" if os.path.isdir(path) else getattr(error, "strerror", error)
         raise InputError(
             f"this file cannot be opened ({reason}); close it in other programs, or check your rights to it"

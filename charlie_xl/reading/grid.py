@@ -59,6 +59,27 @@ class Area(NamedTuple):
         last = f"{fixed}{column_letter(self.right)}{fixed}{self.bottom}"
         return first if first == last else f"{first}:{last}"
 
+    @property
+    def size(self) -> int:
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
+
+    def overlap(self, other: "Area") -> "Area | None":
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Area(top, left, bottom, right) if top <= bottom and left <= right else None
+
+    def without(self, hole: "Area") -> "list[Area]":
+        """What is left of it, as up to four rectangles."""
+        if not (cut := self.overlap(hole)):
+            return [self]
+        parts = (
+            self._replace(right=cut.left - 1),
+            self._replace(left=cut.right + 1),
+            cut._replace(top=self.top, bottom=cut.top - 1),
+            cut._replace(top=cut.bottom + 1, bottom=self.bottom),
+        )
+        return [part for part in parts if part.top <= part.bottom and part.left <= part.right]
+
     def on(self, sheet: str) -> str:
         return f"{sheet_prefix(sheet)}{self.address('$')}"
 

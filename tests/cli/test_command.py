@@ -150,6 +150,7 @@ def test_output_survives_a_pipe_that_is_not_utf8(tmp_path):
     assert b"\\u682a" in done.stdout
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_gets_a_progress_bar(folder):
     import termios
@@ -160,3 +161,15 @@ def test_a_terminal_gets_a_progress_bar(folder):
         [sys.executable, "-m", "charlie_xl", "check", folder], stderr=theirs, stdout=subprocess.DEVNULL, check=False
     )
     assert b"2/3" in os.read(ours, 1 << 16)
+
+
+def test_ctrl_c_while_the_libraries_load_is_no_traceback():
+    script = (
+        "import sys\n"
+        "def interrupt(event, details):\n"
+        "    if event == 'import' and details[0] in ('numpy', 'argparse', 'lxml'): raise KeyboardInterrupt\n"
+        "sys.addaudithook(interrupt)\n"
+        "from charlie_xl.cli import main; sys.exit(main())"
+    )
+    done = subprocess.run([sys.executable, "-c", script, "check", "x.csv"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.startswith("Stopped.")) == (1, True)

@@ -9,6 +9,7 @@ from lxml import etree
 from oletools.olevba import VBA_Parser
 from pyopenvba import ExcelFile
 from pyopenvba.exceptions import PyOpenVBAError
+from pyopenvba.interpreter import Interpreter
 from pyopenvba.interpreter._parse import parse_module
 
 from charlie_xl import InputError, optimize_file
@@ -46,7 +47,7 @@ def test_each_validator_sees_a_planted_fault(xlsm):
 
 def analysis_errors(modules, folder):
     for name, source in modules.items():
-        (folder / f"{name}.{'cls' if name == 'Dictionary' else 'bas'}").write_text(source, newline="")
+        (folder / f"{name}.bas").write_text(source, newline="")
     command = [program("pyvbaanalysis"), folder, "--only", vba.OUR_MODULE, "--fail-level", "warning"]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     return done.stdout if done.returncode else ""
@@ -93,16 +94,61 @@ def ribbon_faults(ribbon, source):
 def test_every_callback_exists_with_its_signature_and_every_button_has_an_icon_and_a_tip(built):
     ribbon, source = parts_of(built("xlam"))[RIBBON], read_back(built("xlam"))[vba.OUR_MODULE]
     assert ribbon_faults(ribbon, source) == []
-    assert ribbon_faults(ribbon, source.replace("CharlieCheck(control As IRibbonControl)", "CharlieCheck()")) == [
-        "CharlieCheck"
-    ]
+    assert ribbon_faults(ribbon, source.replace("Check(control As IRibbonControl)", "Check()")) == ["CharlieAddInCheck"]
     assert ribbon_faults(ribbon.replace(b"CharlieNewButton", b"CharlieTab"), source) == ["CharlieTab"]
     shown = {
         b.get("label"): bool(b.get("imageMso") and b.get("supertip"))
         for b in etree.fromstring(ribbon).iter("{*}button")
     }
     assert shown == dict.fromkeys(["Optimize", "Analyze", "Check inputs", "New portfolio"], True)
-    assert [callable(getattr(buttons, action)) for action in re.findall(r'Press "(\w+)"', source)] == [True] * 4
+    assert [callable(getattr(buttons, action)) for action in re.findall(r'Press "(\w+)"', source)] == [True] * 5
+
+
+def test_the_add_in_shares_no_callback_with_a_workbook_whose_names_stay_as_released(built):
+    names = {
+        suffix: set(re.findall(rb'(?:on|get)[A-Z]\w+="(\w+)"', parts_of(built(suffix))[RIBBON]))
+        for suffix in ("xlsm", "xlam")
+    }
+    released = {b"Charlie" + name for name in b"Load TabVisible Optimize Analyze Check New".split()}
+    assert (names["xlsm"], names["xlam"] & released) == (released, set())
+    assert ribbon_faults(parts_of(built("xlsm"))[RIBBON], read_back(built("xlsm"))[vba.OUR_MODULE]) == []
+    assert not any(name.decode() in read_back(built("xlam"))[vba.OUR_MODULE] for name in released)
+
+
+def test_a_mac_compiles_nothing_that_only_windows_has():
+    assert "Windows" in for_platform("#If Not Mac Then\nWindows\n#End If", mac=True)
+    modules = vba.modules("")
+    assert not re.search("ArgumentDescriptions|OnTime", for_platform(modules[vba.OUR_MODULE], mac=True))
+    assert "Dictionary" not in "".join([*modules, *(for_platform(source, mac=True) for source in modules.values())])
+
+
+@pytest.mark.parametrize(("is_add_in", "timers"), [(True, 1), (False, 0)])
+def test_the_add_in_tries_its_descriptions_again_until_a_workbook_shows(is_add_in, timers):
+    stand_ins = (
+        "Public timers As Long\r\nSub Later(at, macroName)\r\ntimers = timers + 1\r\nEnd Sub\r\n"
+        "Function Tried()\r\nCharlieDescribe\r\nTried = timers\r\nEnd Function\r\n"
+    )
+    ours = for_platform(vba.modules("")[vba.OUR_MODULE], mac=False)
+    for real, fake in {
+        r"Application\.MacroOptions.*": "Err.Raise 1004",
+        r"Application\.OnTime": "Later",
+        r"ThisWorkbook\.Saved = .*": "",
+        r"ThisWorkbook\.(Saved|IsAddin)": str(is_add_in),
+        r"ThisWorkbook\.Name": '"Book"',
+    }.items():
+        ours = re.sub(real, fake, ours)
+    interpreter = Interpreter()
+    interpreter.add_module(ours)
+    interpreter.add_module(stand_ins, name="StandIns")
+    assert interpreter.run("Tried") == timers
+
+
+def test_no_command_line_puts_the_current_folder_on_the_path():
+    theirs = vba.modules("")["xlwings"]
+    assert "prepare_sys_path" not in "".join(line for line in theirs.splitlines() if not line.strip().startswith("'"))
+    assert (theirs.count(' -B -c "'), theirs.count(' -P -B -c "')) == (2, 2)
+    assert 'ParameterString = "false"' in theirs
+    assert 'PYTHON_MAC & " -P"' in theirs
 
 
 def test_no_workbook_can_choose_the_interpreter_or_reach_the_command_line():

@@ -36,7 +36,9 @@ def test_optimize_writes_what_the_command_writes_and_they_take_turns(office, liv
         book = openpyxl.load_workbook(path)
         assert book.sheetnames[7:11] == list(OUTPUT_SHEETS)
         assert [len(book[sheet]._charts) for sheet in OUTPUT_SHEETS] == [1, 2, 0, 0]
-    assert live.app.writes == 2 * len(OUTPUT_SHEETS)  # the values, and the hidden record of them
+    assert (
+        live.app.writes == 2 * len(OUTPUT_SHEETS) + 1
+    )  # the values, the hidden record of them, and a trial of formats
 
 
 def test_optimize_adds_the_sheets_to_any_workbook_and_text_stays_text(office, windows, tmp_path):
@@ -139,3 +141,21 @@ def test_the_button_gives_what_the_command_gives_on_the_starter(office, windows,
         assert 'Read Companies!A4:M16: Company; Price; "Bear" as Bear value' in book.app.alerts[0]
     for sheet in OUTPUT_SHEETS:
         assert_same_cells(by_button, path, sheet)
+
+
+def test_number_formats_survive_an_excel_that_parses_them_with_a_decimal_comma(live):
+    live.app.has_decimal_comma = True
+    live.macro("Click", "CharlieOptimize")
+    assert [live.cell("Allocation", at).String for at in ("C5", "J33", "J34")] == ["78.38%", "225.0 bn", "450,000,000"]
+
+
+def test_on_a_mac_a_new_portfolio_is_opened_from_outside_the_sandbox(live, tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr(buttons, "ON_MAC", True)
+    monkeypatch.setattr(buttons.subprocess, "run", lambda words, check: started.append(words))
+    started = []
+    buttons.new_portfolio()
+    assert (started, len(live.app.books)) == (
+        [["open", "-b", "com.microsoft.Excel", str(tmp_path / "Portfolio.xlsx")]],
+        1,
+    )

@@ -72,9 +72,7 @@ def test_the_formulas_compute_only_what_they_show(windows):
     tables = [tuple(map(tuple, rows)) for rows in paper_sheets().values()]
     windows.functions._remembered.cache_clear()
     windows.call("KELLY_ALLOC", *tables)
-    study = windows.functions.read(windows.functions._source([*tables, None, None, None], None)).study(
-        compute=windows.functions._shared_study
-    )
+    study = windows.functions._read([*tables, None, None, None], None, None).study
     assert "distribution" not in vars(study.portfolio)
     windows.call("KELLY_STATS", *tables)
     assert "distribution" in vars(study.portfolio)
@@ -96,9 +94,13 @@ def test_our_vba_makes_the_call_that_xlwings_would_generate(windows):
         module.__name__, module, generated := io.StringIO(), SimpleNamespace(Name="book.xlsm")
     )
     wrappers = re.findall(r"Function (\w+)(\(.*\))\n(?:.*\n)*?.*= (XLPy.CallUDF\(.*)", generated.getvalue())
-    assert [name for name, *_ in wrappers] == ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT"]
-    shared_call = re.search(r"= (XLPy.CallUDF\(.*\))", ours)[1]
-    for name, signature, call in wrappers:
+    assert [name for name, *_ in wrappers] == ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT", "questions", "recall"]
+    # But for the workbook and the calling cell, which xlwings would use only to our harm.
+    shared_call = re.search(r"= (XLPy.CallUDF\(FORMULAS, functionName.*), Empty, Empty\)", ours)[1]
+    shared_call = shared_call.replace("FORMULAS", f'"{module.__name__}"') + ", ThisWorkbook, Application.Caller)"
+    assert f'FORMULAS As String = "{module.__name__}"' in ours
+    assert f'CHANGED_MARK As String = "{module.CHANGED}"' in ours
+    for name, signature, call in wrappers[:3]:
         assert f"Public Function {name}{signature}" in ours
         passed = re.search(rf'Ask\(("{name}", Array\(.*\))\)', ours)[1]
         assert shared_call.replace("functionName, arguments", passed) == call

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -33,7 +34,7 @@ def make_machine(platform, tmp_path):
 
 @pytest.fixture(params=PLACES)
 def machine(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(doctor, "find_spec", lambda name: name in ("pythoncom", "appscript"))
+    monkeypatch.setattr(doctor, "_answers", lambda _: doctor.Finding("This made-up Python is not started"))
     return make_machine(request.param, tmp_path)
 
 
@@ -63,7 +64,7 @@ def test_doctor_finds_a_moved_interpreter_and_old_macros(machine, built, tmp_pat
     with monkeypatch.context() as older:
         source = vba.modules("")
         older.setattr(
-            vba, "modules", lambda _: source | {"xlwings": source["xlwings"].replace(vba.xlwings_version(), "0.30.0")}
+            vba, "modules", lambda *_: source | {"xlwings": source["xlwings"].replace(vba.xlwings_version(), "0.30.0")}
         )
         install(machine)
         assemble.refresh(book := shutil.copy(built("xlsm"), tmp_path / "old.xlsm"), "")
@@ -73,13 +74,35 @@ def test_doctor_finds_a_moved_interpreter_and_old_macros(machine, built, tmp_pat
     ]
 
 
-def test_doctor_finds_a_missing_bridge(machine, monkeypatch):
+def test_doctor_finds_a_missing_bridge(machine):
     install(machine)
-    monkeypatch.setattr(doctor, "find_spec", lambda name: None)
     (machine.apple_script if machine.is_mac else next(machine.python.parents[1].glob("xlwings64*"))).unlink()
-    package, bridge = troubles(machine)
-    assert "pip install --force-reinstall xlwings" in package
+    (bridge,) = troubles(machine)
     assert (".applescript is missing" if machine.is_mac else ".dll, which formulas need") in bridge
+
+
+def test_doctor_really_starts_the_configured_python(tmp_path):
+    install(machine := make_machine("win32", tmp_path))
+    assert "does not start" in troubles(machine)[0]
+
+
+@pytest.mark.posix
+def test_doctor_finds_a_python_whose_bridge_is_broken(tmp_path):
+    """Off a Mac there is no appscript, which is how a broken one looks."""
+    install(machine := make_machine("darwin", tmp_path)._replace(python=Path(sys.executable)))
+    assert ["force-reinstall" in trouble for trouble in troubles(machine)] == [True] * (sys.platform != "darwin")
+
+
+def test_the_stores_python_is_refused_and_its_office_is_pointed_out(tmp_path):
+    machine = make_machine("win32", tmp_path)
+    store = machine._replace(base_python=r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11_x64")
+    with pytest.raises(InputError, match=r"python\.org"):
+        install(store)
+    assert (files(store), "python.org" in troubles(store)[0]) == (set(), True)
+    (tmp_path / "Packages/Microsoft.Office.Desktop_8wekyb3d8bbwe").mkdir(parents=True)
+    machine = machine._replace(local=tmp_path)
+    assert "Microsoft Store" in "".join(install(machine))
+    assert "office.com" in troubles(machine)[0]
 
 
 def test_windows_gets_its_interpreter_in_its_code_page(tmp_path):
@@ -88,6 +111,7 @@ def test_windows_gets_its_interpreter_in_its_code_page(tmp_path):
     assert 'Caf" & ChrW(233) & " & $tools' in assemble.macros_of(machine.add_in)[vba.OUR_MODULE]
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows would find a short name")
 def test_a_path_that_windows_cannot_pass_to_python_is_refused(tmp_path):
     machine = make_machine("win32", tmp_path)._replace(python=tmp_path / "株式/python.exe")
@@ -96,6 +120,7 @@ def test_a_path_that_windows_cannot_pass_to_python_is_refused(tmp_path):
     assert files(machine) == set()
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(not shutil.which("bash") or sys.platform == "win32", reason="needs bash, which is a Mac's sh")
 def test_a_macs_shell_reads_the_interpreter_as_one_word(tmp_path):
     install(machine := make_machine("darwin", tmp_path))

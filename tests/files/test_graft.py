@@ -71,6 +71,7 @@ def test_only_bookkeeping_parts_change(rich):
     assert book.defined_names["Hurdle"].value == "'My model'!$D$1"
 
 
+@pytest.mark.posix
 def test_no_validator_error_is_added(rich):
     before = validator_errors(rich)
     optimize_file(rich)
@@ -85,6 +86,7 @@ def test_repeated_runs_do_not_grow_the_file(rich):
     assert sizes[1:] == [sizes[1]] * 5
 
 
+@pytest.mark.posix
 def test_text_stays_text(tmp_path):
     names = ["=cmd()", '<a href="x">&', "bell\x07_x0041_", "Żabka 株式会社 🚀", "+1"]
     sheets = paper_sheets()
@@ -162,6 +164,7 @@ def test_a_workbook_of_format_1_still_runs(tmp_path):
     assert len(openpyxl.load_workbook(copy).sheetnames) == 10
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_a_run_killed_while_it_writes_leaves_the_old_file_whole(rich):
     before = rich.read_bytes()
@@ -193,6 +196,7 @@ def test_a_save_made_during_the_run_is_not_lost(rich, monkeypatch):
     assert rich.read_bytes() == b"the user's save"
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions and links")
 def test_permissions_and_links_are_kept(rich):
     rich.chmod(0o640)

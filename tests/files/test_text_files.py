@@ -78,6 +78,7 @@ def test_the_tools_own_examples(tmp_path, suffix, dump):
     assert optimize_file(book).weights == unlimited.weights
 
 
+@pytest.mark.posix
 def test_a_converted_file_is_a_valid_workbook_with_the_same_answer(tmp_path):
     text = f"{HEADER}|Shares held|Include\n=X|10|5|33|20|66|7|\nOut|tbd|||||0|no".replace("|", ",")
     result = run(tmp_path / "ideas.csv", text, book := tmp_path / "book.xlsx")
@@ -138,6 +139,7 @@ def test_bad_yaml_and_json(tmp_path, name, text, words):
         run(tmp_path / name, text)
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(sys.platform != "linux", reason="needs an address-space limit")
 @pytest.mark.parametrize(
     ("name", "text", "words"),

@@ -68,8 +68,12 @@ _XLPY = """
 Public Function CallUDF(moduleName, functionName, arguments, book, caller)
     Dim sent(), answer, table(), i As Long, j As Long
     ReDim sent(UBound(arguments))
+    If functionName = "questions" Then
+        CallUDF = "" ' LibreOffice cannot answer them as Excel does, so it always reads afresh
+        Exit Function
+    End If
     For i = 0 To UBound(arguments)
-        If i = UBound(arguments) - 1 Then
+        If i = UBound(arguments) - 2 Then
             ' LibreOffice does not tell a function which cell calls it.
             sent(i) = Array("range", "Live", "A1")
         ElseIf IsError(arguments(i)) Then
@@ -99,18 +103,18 @@ End Function
 def for_platform(source, mac):
     """The VBA with its #If blocks resolved, as 64-bit Excel would."""
     known = {
-        "Mac": mac,
-        "VBA7": True,
-        "Win64": not mac,
+        "Mac": int(mac),  # 1, not VBA's True, which is -1
+        "VBA7": 1,
+        "Win64": int(not mac),
         "MAC_OFFICE_VERSION": 16 * mac,
         "App": "Microsoft Excel",
-        "UseScriptingDictionaryIfAvailable": True,
     }
 
     def holds(condition):
-        return eval(
-            re.sub(r"\b(Not|Or|And)\b", lambda word: word[0].lower(), condition).replace(" = ", " == "), {}, known
-        )
+        """VBA's Not, And and Or work on bits, so Not 1 is -2, which is true."""
+        for word, sign in {r"\bNot\b": "~", r"\bAnd\b": "&", r"\bOr\b": "|", " = ": " == "}.items():
+            condition = re.sub(word, sign, condition)
+        return bool(eval(condition, {}, known))
 
     kept, stack = [], []
     for line in source.splitlines():
@@ -133,11 +137,10 @@ def runnable_copy(built, path, mac=False):
         ours = for_platform(file.get_module("CharlieXL"), mac)
         callbacks = re.findall(r"Public Sub (\w+)\(control As IRibbonControl\)", ours)
         cases = "\n".join(f'        Case "{name}"\n            {name} Nothing' for name in callbacks)
-        file.set_module("CharlieXL", ours.replace("MsgBox ", "Say "))
+        file.set_module("CharlieXL", ours.replace("MsgBox ", "Say ").replace("Application.Path", '"Office"'))
         file.set_module(
             "xlwings", _XLWINGS.replace("{cases}", cases).replace("{python}", sys.executable).replace("\n", "\r\n")
         )
-        file.vba_project().delete_module("Dictionary")
         file.vba_project().add_module("XLPy", _XLPY.replace("\n", "\r\n"))
         file.save(path)
     # LibreOffice takes half a minute to hand a whole column to VBA.
@@ -196,7 +199,7 @@ def connected(office, windows, path, mac=False):
             return exec(details[0], {})
         module, name, described = details
         assert module == windows.functions.__name__
-        *arguments, caller, columns = (argument(*one) for one in described)
+        *arguments, caller, columns, _ = (argument(*one) for one in described)
         answer = windows.call(name, *arguments, columns, caller=caller)
         return tuple(map(tuple, answer)) if isinstance(answer, list) else answer
 
@@ -210,8 +213,8 @@ def connected(office, windows, path, mac=False):
         windows.engine.apps[:] = [app]
         office.context.insertByName("/charlie/python", Python())
 
-        def macro(name, *arguments):
-            address = f"vnd.sun.star.script:VBAProject.xlwings.{name}?language=Basic&location=document"
+        def macro(name, *arguments, module="xlwings"):
+            address = f"vnd.sun.star.script:VBAProject.{module}.{name}?language=Basic&location=document"
             return document.getScriptProvider().getScript(address).invoke(arguments, (), ())[0]
 
         try:

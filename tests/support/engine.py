@@ -5,6 +5,7 @@ parsed as if typed. With `App.mac` they cross as AppleScript carries them, error
 """
 
 import datetime
+import re
 from decimal import Decimal
 from types import SimpleNamespace
 
@@ -42,6 +43,7 @@ class Engine:
 
 class App(base.App):
     pid = 1
+    has_decimal_comma = False  # whether number formats are parsed the other way round
     typed_cells = False  # whether to look for dates, currency and booleans
     screen_updating = enable_events = display_alerts = True
     calculation = "automatic"
@@ -255,9 +257,29 @@ class Range(base.Range):
 
     @number_format.setter
     def number_format(self, code):
+        if self.sheet.book.app.has_decimal_comma:
+            code = "".join(
+                part if '"' in part else part.translate({46: ",", 44: "."}) for part in re.split('("[^"]*")', code)
+            )
         formats, locale = self.sheet.book.uno.NumberFormats, self.uno.CharLocale
         key = formats.queryKey(code, locale, False)
         self.uno.NumberFormat = formats.addNew(code, locale) if key < 0 else key
+
+    @property
+    def HasFormula(self):
+        return None if self.uno.queryContentCells(16).RangeAddresses else False
+
+    @property
+    def Text(self):
+        return self.uno.String
+
+    def _formulas(self):
+        """As Excel writes them, near enough to trace references by."""
+        rows = [
+            [re.sub(r"\$?('[^']+'|\w+)\.(?=\$?[A-Z])", r"\1!", text).strip("{}") for text in row]
+            for row in self.uno.FormulaArray
+        ]
+        return self._shaped(rows)
 
     def _set_formula(self, formula):
         parser = self.sheet.book.uno.createInstance("com.sun.star.sheet.FormulaParser")
@@ -267,7 +289,7 @@ class Range(base.Range):
         ).getAvailableMappings(5, 0x7FFFFFFF)
         self.uno.setTokens(parser.parseFormula(formula[1:], self.uno.CellAddress))
 
-    formula = property(fset=_set_formula)
+    formula = property(_formulas, _set_formula)
 
     @property
     def merge_area(self):

@@ -10,7 +10,6 @@ from pathlib import Path
 from lxml import etree
 from pyopenvba import ExcelFile
 from pyopenvba.exceptions import PyOpenVBAError
-from pyopenvba.vba import VBAModuleKind
 
 from ...errors import InputError, explained
 from ...files import disk
@@ -38,14 +37,14 @@ def with_macros(book: Workbook, interpreter: str) -> bytes:
         waiting = explained(error)[0]
         page = live_page([["Company", "Weight"], [waiting, ""]], [["Figure", "Value"], [waiting, ""]], book.names)
     graft(book, [page])
-    return _add_project(book, interpreter).package.to_bytes()
+    return _add_project(book, interpreter, is_add_in=False).package.to_bytes()
 
 
 def add_in(interpreter: str) -> bytes:
     book, page = Workbook(empty_workbook()), Page("Charlie XL", [2, 40])
     page.title("Charlie XL add-in")
     graft(book, [page])
-    book = _add_project(book, interpreter)
+    book = _add_project(book, interpreter, is_add_in=True)
     book.package.set_type(book.part, _ADD_IN)
     return book.package.to_bytes()
 
@@ -65,30 +64,29 @@ def _project_of(content: bytes) -> Iterator[ExcelFile]:
             ) from None
 
 
-def _with_modules(content: bytes, interpreter: str) -> Workbook:
+def _with_modules(content: bytes, interpreter: str, is_add_in: bool) -> Workbook:
     with _project_of(content) as file, tempfile.TemporaryDirectory() as folder:
         project = file.vba_project() if file.has_vba_project() else file.add_vba_project()
         present = {name.casefold() for name in project.module_names()}
-        for name, source in vba.modules(interpreter).items():
-            if name.casefold() not in present:
-                project.add_module(
-                    name, source, kind=VBAModuleKind.other if name == "Dictionary" else VBAModuleKind.standard
-                )
-            elif name != "Dictionary":  # it does not depend on the version, and the user may have their own
+        for name, source in vba.modules(interpreter, is_add_in).items():
+            if name.casefold() in present:
                 file.set_module(name, source)
+            else:
+                project.add_module(name, source)
         file.save(saved := Path(folder, "saved.xlsm"))
         return Workbook(Package(io.BytesIO(saved.read_bytes())))
 
 
-def _add_project(book: Workbook, interpreter: str) -> Workbook:
+def _add_project(book: Workbook, interpreter: str, is_add_in: bool) -> Workbook:
     book.package.set_type(book.part, _MACRO_WORKBOOK)
-    book = _with_modules(book.package.to_bytes(), interpreter)
-    _put_ribbon(book.package)
+    book = _with_modules(book.package.to_bytes(), interpreter, is_add_in)
+    _put_ribbon(book.package, is_add_in)
     return book
 
 
-def _put_ribbon(package: Package) -> None:
-    ours = (disk.TEMPLATES / "customUI14.xml").read_bytes()
+def _put_ribbon(package: Package, is_add_in: bool) -> None:
+    ribbon = (disk.TEMPLATES / "customUI14.xml").read_text("utf-8")
+    ours = (vba.for_add_in(ribbon) if is_add_in else ribbon).encode()
     links = [link for link in package.links("") if link.kind == "extensibility" and link.part in package]
     if not links:
         package.put(_RIBBON, ours)
@@ -97,7 +95,9 @@ def _put_ribbon(package: Package) -> None:
     tab = etree.fromstring(ours).findall(".//{*}tab")[0]
     for link in links:
         for old in package.xml(link.part).findall(f".//{tab.tag!s}[@id='{tab.get('id')}']"):
-            package.edit(link.part)
+            root = package.edit(link.part)
+            if root.get("onLoad") == "CharlieLoad":
+                root.set("onLoad", etree.fromstring(ours).get("onLoad", ""))
             next(old.iterancestors()).replace(old, tab)
 
 
@@ -118,10 +118,10 @@ def refresh(path: Path, interpreter: str) -> None:
     """Replace our modules and our ribbon tab. Only those two parts of the file change."""
     macros_of(path)
     disk.check_writable(path)
-    content = path.read_bytes()
-    book, rebuilt = Workbook(Package(io.BytesIO(content))), _with_modules(content, interpreter)
+    content, is_add_in = path.read_bytes(), path.suffix.lower() == ".xlam"
+    book, rebuilt = Workbook(Package(io.BytesIO(content))), _with_modules(content, interpreter, is_add_in)
     part = book.package.linked(book.part, "vbaProject") or ""
     book.package.put(part, rebuilt.package.read(part))
-    _put_ribbon(book.package)
+    _put_ribbon(book.package, is_add_in)
     with disk.replacing(path) as stream:
         book.package.write(stream)

@@ -1,17 +1,23 @@
 """Each known way for the add-in to fail, and its fix."""
 
+import subprocess
 from collections.abc import Iterator
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 from ... import __version__
 from ...errors import InputError
 from .assemble import macros_of
-from .machine import HEADLESS_ONLY, Machine
+from .machine import HEADLESS_ONLY, OTHER_PYTHON, STORE_OFFICE, Machine
 from .vba import OUR_MODULE, constant, xlwings_version
 
 _INSTALL = "close Excel and run: charlie-xl install"
+_PATIENCE = 120  # seconds; the first start after an install is slow where a virus scanner reads each file
+# What a formula does, short of Excel. xlwings hides a broken pywin32 or appscript, so its parts are imported by name.
+_TRIAL = (
+    "import xlwings.{parts}; from charlie_xl.excel import buttons, functions; "
+    "print(functions.KELLY_WEIGHT('X', [['Company', 'Price', 'Bear (50%)', 'Bull (50%)'], ['X', 2.0, 1.0, 4.0]])[0][0])"
+)
 
 
 class Finding(NamedTuple):
@@ -26,8 +32,11 @@ def examine(machine: Machine, workbook: Path | None = None) -> list[Finding]:
     findings = [Finding(f"Charlie XL {__version__} with xlwings {xlwings_version()}, on {machine.python}")]
     if not machine.has_excel:
         findings.append(Finding(HEADLESS_ONLY))
+    elif machine.has_store_python:
+        findings.append(Finding("This is the Microsoft Store's Python, which Excel cannot use", OTHER_PYTHON))
     else:
-        findings += [_interpreter(machine), *_bridge(machine)]
+        findings += [Finding(*STORE_OFFICE)] * machine.has_store_office
+        findings += [_interpreter(machine), _answers(machine), *_bridge(machine)]
         present = machine.add_in.is_file()
         findings.append(
             _macros(machine.add_in, _INSTALL)
@@ -48,11 +57,33 @@ def _interpreter(machine: Machine) -> Finding:
     return Finding("Excel is set to run this Python")
 
 
+def _answers(machine: Machine) -> Finding:
+    """Start the Python that Excel would, and ask it for a known weight."""
+    named = machine.read_config().get(machine.interpreter_key) or machine.interpreter_setting()
+    trial = _TRIAL.format(parts="_xlmac" if machine.is_mac else "_xlwindows, xlwings.com_server")
+    # On a Mac the setting is a word for the shell, and xlwings' exit would call on every open Excel.
+    start = ["/bin/sh", "-c", f'{named} "$@"', "sh"] if machine.is_mac else [named]
+    trial = (
+        f"import os\ntry: from charlie_xl.excel import guarded; {trial}\nexcept Exception as error: "
+        "print(repr(error))\nos._exit(0)"
+    )
+    try:
+        done = subprocess.run(
+            [*start, "-P", "-u", "-c", trial], capture_output=True, timeout=_PATIENCE, stdin=subprocess.DEVNULL
+        )
+        said = (done.stdout or done.stderr).decode(errors="replace").strip().splitlines() or ["nothing"]
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Finding(f"The Python that Excel runs does not start ({type(error).__name__}): {named}", _INSTALL)
+    if said[-1].startswith(("0.5", "0.49999999")):
+        return Finding("That Python starts, and answers a formula rightly")
+    bridge = "appscript" if machine.is_mac else "pywin32"
+    fix = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()} {bridge} numpy'
+    return Finding(f"The Python that Excel runs cannot answer a formula; it said {said[-1][:200]}", fix)
+
+
 def _bridge(machine: Machine) -> Iterator[Finding]:
     """What carries calls between Excel and Python."""
     reinstall = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()}'
-    module, package = ("appscript", "appscript") if machine.is_mac else ("pythoncom", "pywin32")
-    yield (Finding(f"{package} is installed") if find_spec(module) else Finding(f"{package} is missing", reinstall))
     if machine.is_mac:
         present = machine.apple_script.is_file()
         yield (

@@ -6,7 +6,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...files import disk
 from .assemble import add_in
-from .machine import HEADLESS_ONLY, Machine
+from .machine import HEADLESS_ONLY, STORE_OFFICE, Machine
 from .vba import xlwings_file
 
 # The AppleScripts that we put there. One that xlwings put there is not ours to remove.
@@ -42,6 +42,7 @@ def install(machine: Machine) -> list[str]:
         f"Installed the add-in in {machine.add_in.parent}",
         f"It runs the Python at {machine.python}; leave that where it is.",
         f"Restart Excel and look for the Charlie XL tab. {formulas}",
+        *[f"{STORE_OFFICE[0]}. If so, {STORE_OFFICE[1]}."] * machine.has_store_office,
         "If anything fails, run: charlie-xl doctor",
     ]
 

@@ -12,6 +12,11 @@ from ...errors import InputError
 from .vba import PROJECT, xlwings_version
 
 HEADLESS_ONLY = "Excel add-ins need Windows or macOS; here only headless runs are available: charlie-xl optimize FILE"
+OTHER_PYTHON = "install Python from python.org, and install Charlie XL again with that"
+STORE_OFFICE = (
+    "If Excel came from the Microsoft Store, formulas cannot start Python: File, Account says which it is",
+    "remove that Office and install it from office.com, or use charlie-xl optimize FILE",
+)
 
 
 class Machine(NamedTuple):
@@ -20,6 +25,20 @@ class Machine(NamedTuple):
     roaming: Path  # Windows' APPDATA
     python: Path
     code_page: str  # VBA reads text files in it
+    base_python: str = ""  # where the Python behind a virtual environment is installed
+    local: Path | None = None  # Windows' LOCALAPPDATA
+
+    @property
+    def has_store_python(self) -> bool:
+        """It sees a private copy of APPDATA, so what it installs Excel never finds, and Excel cannot load its DLLs."""
+        return self.platform == "win32" and bool(
+            re.search("WindowsApps|PythonSoftwareFoundation", self.base_python, re.I)
+        )
+
+    @property
+    def has_store_office(self) -> bool:
+        packages = (self.local or self.home) / "Packages"
+        return self.platform == "win32" and (packages / "Microsoft.Office.Desktop_8wekyb3d8bbwe").is_dir()
 
     @property
     def is_mac(self) -> bool:
@@ -56,6 +75,8 @@ class Machine(NamedTuple):
         """This Python, in a form that xlwings' VBA can start. Empty where there is no Excel to start it."""
         if not self.has_excel:
             return ""
+        if self.has_store_python:
+            raise InputError(f"Excel cannot use the Microsoft Store's Python, which this is; {OTHER_PYTHON}")
         if self.is_mac:
             return _shell_word(self.python)
         for spelling in (str(self.python), _short_name(self.python)):
@@ -94,6 +115,8 @@ def this_machine() -> Machine:
     home = Path.home()
     # Not resolved: a virtual environment's Python is a link to one that lacks our package.
     python = Path(sys.executable)
-    return Machine(
-        sys.platform, home, Path(os.environ.get("APPDATA") or home / "AppData/Roaming"), python, locale.getencoding()
+    roaming, local = (
+        Path(os.environ.get(name) or home / "AppData" / folder)
+        for name, folder in (("APPDATA", "Roaming"), ("LOCALAPPDATA", "Local"))
     )
+    return Machine(sys.platform, home, roaming, python, locale.getencoding(), sys.base_prefix, local)

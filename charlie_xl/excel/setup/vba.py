@@ -14,6 +14,8 @@ from ...files.disk import TEMPLATES
 
 PROJECT = "charlie_xl"
 OUR_MODULE = "CharlieXL"
+_SERVE = "from charlie_xl.excel.guarded import xw; xw.serve('$(CLSID)')"
+_CALLBACKS = re.compile(r"\bCharlie(Optimize|Analyze|Check|New|TabVisible|Load|Describe)\b")
 _PATCHES = (
     (r'PROJECT_NAME As String = "xlwings"', f'PROJECT_NAME As String = "{PROJECT}"'),
     # Ours takes its place: no sheet, and no file beside a workbook, may choose the interpreter.
@@ -24,7 +26,15 @@ _PATCHES = (
     (r"ThisWorkbook\.FullName", '""'),
     (r"ThisWorkbook\.Name", "PROJECT_NAME"),
     # On a Mac our setting is already a quoted shell word.
-    (r"PythonInterpreter = ToPosixPath\(PYTHON_MAC\)", "PythonInterpreter = PYTHON_MAC"),
+    (r"PythonInterpreter = ToPosixPath\(PYTHON_MAC\)", 'PythonInterpreter = PYTHON_MAC & " -P"'),
+    # No file in the current folder may be run: -P keeps it off the path, and an empty PYTHONPATH would put it back.
+    (r'ParameterString = PYTHONPATH \+ ";"', 'ParameterString = "false"'),
+    (r'" -B -c ""import xlwings.utils;[^\n]*?\\""\); "', '" -P -B -c """'),
+    (r'tail = " -B -c [^\n]*', f'tail = " -P -B -c ""{_SERVE}"""'),
+    # A console that outlived a failed start would keep Excel waiting for two minutes.
+    (r'" /K "', '" /C "'),
+    # Only the GetConfig that we replace called it, and only it needs the class Dictionary.
+    (r"^Function GetConfigFromSheet\(.*?^End Function\n", ""),
     (r"^Function sql\(.*?^End Function\n", ""),
     (r"'xlwings runpython install'", "'charlie-xl install'"),
 )
@@ -38,7 +48,12 @@ def xlwings_file(name: str) -> Path:
     return Path(str(importlib.metadata.distribution("xlwings").locate_file(f"xlwings/{name}")))
 
 
-def modules(interpreter: str) -> dict[str, str]:
+def for_add_in(text: str) -> str:
+    """The add-in's callbacks have names of their own, or Excel may take a workbook's for them and hide both tabs."""
+    return _CALLBACKS.sub(r"CharlieAddIn\1", text)
+
+
+def modules(interpreter: str, is_add_in: bool = False) -> dict[str, str]:
     """Each module's source. `interpreter` is used where `install` has not named one."""
     theirs = xlwings_file("xlwings.bas").read_text("cp1252")
     for pattern, replacement in _PATCHES:
@@ -50,8 +65,7 @@ def modules(interpreter: str) -> dict[str, str]:
             )
     ours = (TEMPLATES / f"{OUR_MODULE}.bas").read_text("ascii")
     ours = ours.replace("{VERSION}", __version__).replace('"{INTERPRETER}"', _literal(interpreter))
-    dictionary = xlwings_file("addin/Dictionary.cls").read_text("cp1252")
-    sources = {OUR_MODULE: ours, "xlwings": theirs, "Dictionary": dictionary}
+    sources = {OUR_MODULE: for_add_in(ours) if is_add_in else ours, "xlwings": theirs}
     return {name: source.replace("\n", "\r\n") for name, source in sources.items()}
 
 

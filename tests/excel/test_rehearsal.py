@@ -1,0 +1,70 @@
+"""`doctor --excel`, with LibreOffice in Excel's place. It cannot show an error value, or load an add-in."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import xlwings as xw
+
+from charlie_xl.excel.setup.machine import Machine
+from charlie_xl.excel.setup.rehearsal import Rehearsal
+
+from ..support import engine
+from ..support.bridge import connected, runnable_copy
+
+
+@pytest.fixture
+def rehearsal(office, windows, tmp_path, monkeypatch):
+    with ExitStack() as stack:
+        now = SimpleNamespace(book=None, stack=None, quit=False, others=[])
+
+        def open_book(path, **options):
+            (folder := tmp_path / "running").mkdir(exist_ok=True)
+            copy = runnable_copy(path, folder / Path(path).name) if not now.book else Path(path)
+            now.stack = stack.enter_context(ExitStack())
+            now.book = now.stack.enter_context(connected(office, windows, copy))
+            now.path = Path(path)
+            return xw.apps.active.books.active
+
+        def save(book, *options):
+            office.save_as(book.uno, now.path, "Calc MS Excel 2007 VBA XML")
+
+        class Books(list):
+            open = staticmethod(open_book)
+
+        monkeypatch.setattr(engine.Book, "save", save, raising=False)
+        monkeypatch.setattr(engine.Book, "close", lambda book: now.stack.close(), raising=False)
+        monkeypatch.setattr(xw.Book, "save", lambda book: book.impl.save())
+        monkeypatch.setattr(xw.Book, "macro", lambda book, name: lambda: now.book.macro(name, module="CharlieXL"))
+        app = SimpleNamespace(
+            books=Books(),
+            version="0",
+            calculate=lambda: now.book.document.calculateAll(),
+            quit=lambda: setattr(now, "quit", True),
+        )
+        yield Rehearsal(app, Machine("win32", tmp_path, tmp_path, tmp_path / "python", "cp1252"), tmp_path), now
+
+
+def troubles(rehearsal):
+    return [finding.text for finding in rehearsal.findings() if finding.fix]
+
+
+def test_every_step_that_libreoffice_can_take_passes(rehearsal):
+    error_value, add_in = troubles(rehearsal[0])
+    assert "'Settings!B7: Max weight is the error #N/A" in error_value
+    assert "'Error 2015'" in error_value
+    assert add_in.startswith("Not so: the add-in loads")
+
+
+def test_a_wrong_answer_from_excel_is_reported(rehearsal, monkeypatch):
+    monkeypatch.setattr("charlie_xl.excel.buttons.write_pages", lambda book, pages: [])
+    assert any("optimize writes the headless answer" in text and "Mismatch" in text for text in troubles(rehearsal[0]))
+
+
+@pytest.mark.parametrize("theirs", [[], ["a workbook that the user opened meanwhile"]])
+def test_it_quits_its_own_excel_only_if_nothing_else_is_open_in_it(rehearsal, theirs):
+    trial, now = rehearsal
+    trial.app.books += theirs
+    trial.leave()
+    assert now.quit == (not theirs)
