@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.settings import SETTINGS, Kind
+from ..solver.constraints import constraints_of
 from ..solver.drawdown import headroom
-from ..solver.limits import limits_of
 from ..solver.solve import Solution, Task, drawdown_power
 
 TIGHT = 1e-10
@@ -33,13 +33,13 @@ def binding_limits(task: Task, solution: Solution) -> list[Binding]:
 
 def _general(task: Task, solution: Solution) -> Iterator[Binding]:
     settings, weights = task.settings, solution.optimum.weights
-    limits = limits_of(task.market, task.bounds, settings)
-    slack = limits.room - limits.used(weights)
-    tight = {label.kind for label, room in zip(limits.labels, slack, strict=True) if room < TIGHT}
+    constraints = constraints_of(task.market, task.bounds, settings)
+    slack = constraints.room - constraints.used(weights)
+    tight = {label.kind for label, room in zip(constraints.labels, slack, strict=True) if room < TIGHT}
     held = weights[weights != 0]
-    if (weights >= limits.upper - TIGHT)[np.isnan(task.bounds.own_upper)].any():
+    if (weights >= constraints.upper - TIGHT)[np.isnan(task.bounds.own_upper)].any():
         tight.add("max_weight")
-    if (power := drawdown_power(settings)) and solution.optimum.drawdown_price:
+    if (power := drawdown_power(settings)) and solution.optimum.drawdown_multiplier:
         tight.update(["drawdown"] if power * headroom(task.market, weights, power) < 1e-6 else [])
     if settings.min_position and (held <= settings.min_position + TIGHT).any():
         tight.add("min_position")

@@ -10,7 +10,7 @@ from ..model.inputs import Company, Inputs
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check, lack_downside
 from ..model.settings import Settings
-from ..solver.limits import bounds_of
+from ..solver.constraints import bounds_of
 from ..solver.market import market_of
 from ..solver.solve import Task
 

@@ -15,9 +15,9 @@ from ..model.estimates import estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
 from ..model.rules import lack_downside
-from ..solver.limits import Limits, limits_of
+from ..solver.constraints import Constraints, constraints_of
 from ..solver.market import believed_market
-from ..solver.quadratic import Programme, maximise
+from ..solver.quadratic import QuadraticProgram, maximise
 from ..solver.solve import Solution, Task, chooses_holdings
 from .case import Case
 
@@ -26,13 +26,13 @@ _TIGHT = 1e-11
 _PROHIBITIVE = 1e6
 
 
-class Entry(NamedTuple):
+class EntryPrice(NamedTuple):
     price: float | None  # None where no price would do
     today: float
     has_downside: bool  # at the entry price
 
 
-def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, Entry]:
+def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
     idle = np.flatnonzero(solution.optimum.weights == 0).tolist()
     if not idle:
         return {}
@@ -46,7 +46,7 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, Entry]
         factors = _break_even(case, task, solution, charges, companies) if bare else factors
     lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
     return {
-        companies[j].name: Entry(companies[j].price / float(factors[j]) or None, companies[j].price, not lacks)
+        companies[j].name: EntryPrice(companies[j].price / float(factors[j]) or None, companies[j].price, not lacks)
         for j, lacks in zip(idle, lacking, strict=True)
     }
 
@@ -62,12 +62,12 @@ def _break_even(
     """(N,) today's price over the entry price; infinite where no price would do."""
     optimum, settings = solution.optimum, task.settings
     estimates = estimates_of(companies, case.states, settings)
-    upper = limits_of(task.market, task.bounds, settings).upper
+    upper = constraints_of(task.market, task.bounds, settings).upper
     wanted = (optimum.weights == 0) & (upper >= max(settings.min_position or 0, _TIGHT))
 
     def net_gain(factors: Floats) -> Floats:
         cheaper = believed_market(estimates.cheaper(factors), settings, task.market.cuts)[0]
-        columns = limits_of(cheaper, task.bounds, settings, task.market).long
+        columns = constraints_of(cheaper, task.bounds, settings, task.market).long
         return optimum.basket.slopes(optimum.masses, cheaper) - charges.of(columns, wanted) - _NOISE
 
     # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
@@ -117,19 +117,19 @@ class _Charges:
     """
 
     def __init__(self, task: Task, solution: Solution) -> None:
-        optimum, limits = solution
-        count = len(limits.room) - chooses_holdings(task.settings)  # the row that counts places is no price
+        optimum, constraints = solution
+        count = len(constraints.room) - chooses_holdings(task.settings)  # the row that counts places is no price
         self.multipliers = optimum.multipliers[:count]
-        self.tight = np.flatnonzero((limits.room - limits.used(optimum.weights))[:count] < _TIGHT)
+        self.tight = np.flatnonzero((constraints.room - constraints.used(optimum.weights))[:count] < _TIGHT)
         self.freedom = np.zeros((len(self.tight), 0))
         self.known: dict[bytes, Floats] = {}
         if len(self.tight):
-            self._find_freedom(limits, optimum.weights, optimum.gradient, count)
+            self._find_freedom(constraints, optimum.weights, optimum.gradient, count)
 
-    def _find_freedom(self, limits: Limits, weights: Floats, gradient: Floats, count: int) -> None:
-        up = np.where(weights < 0, limits.short, limits.long)[:count]
-        down = np.where(weights > 0, limits.long, limits.short)[:count]
-        can_rise, can_fall = weights < limits.upper - _TIGHT, weights > limits.lower + _TIGHT
+    def _find_freedom(self, constraints: Constraints, weights: Floats, gradient: Floats, count: int) -> None:
+        up = np.where(weights < 0, constraints.short, constraints.long)[:count]
+        down = np.where(weights > 0, constraints.long, constraints.short)[:count]
+        can_rise, can_fall = weights < constraints.upper - _TIGHT, weights > constraints.lower + _TIGHT
         free = up[self.tight][:, can_rise & can_fall & (weights != 0)]
         sizes, directions = np.linalg.eigh(free @ free.T)
         self.freedom = directions[:, sizes <= 1e-14 * sizes[-1]]
@@ -154,5 +154,7 @@ class _Charges:
         if key not in self.known:
             size, far = len(pull), np.full(len(pull), _PROHIBITIVE)
             flat = np.full(size, 1e-12)
-            self.known[key] = maximise(Programme(pull, flat, np.zeros((size, 0)), self.rows, self.room, -far, far)).step
+            self.known[key] = maximise(
+                QuadraticProgram(pull, flat, np.zeros((size, 0)), self.rows, self.room, -far, far)
+            ).step
         return self.known[key]

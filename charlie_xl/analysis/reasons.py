@@ -1,6 +1,6 @@
 """Why each company has the weight it has, in a few words."""
 
-from ..solver.limits import limits_of
+from ..solver.constraints import constraints_of
 from ..solver.solve import Solution, Task
 from .binding import TIGHT
 from .case import Case
@@ -8,14 +8,20 @@ from .case import Case
 
 def reasons(case: Case, task: Task, solution: Solution) -> dict[str, str]:
     weights, settings, market = solution.optimum.weights, task.settings, task.market
-    limits = limits_of(market, task.bounds, settings)
+    constraints = constraints_of(market, task.bounds, settings)
     full = {name for name, (cap, members) in task.bounds.sectors.items() if weights[members].sum() > cap - TIGHT}
     no_place = settings.max_holdings is not None and (weights != 0).sum() >= settings.max_holdings
-    multipliers = solution.optimum.multipliers[: len(limits.room)]
-    tempting = solution.optimum.gradient - multipliers @ limits.long > TIGHT
+    multipliers = solution.optimum.multipliers[: len(constraints.room)]
+    tempting = solution.optimum.gradient - multipliers @ constraints.long > TIGHT
     found = {company.name: "not included" for company in case.inputs.companies}
     for company, weight, lower, upper, mean, wanted in zip(
-        case.companies, weights, limits.lower, limits.upper, market.means @ market.states, tempting, strict=True
+        case.companies,
+        weights,
+        constraints.lower,
+        constraints.upper,
+        market.means @ market.states,
+        tempting,
+        strict=True,
     ):
         if weight >= upper - TIGHT and (weight or mean > 0):
             reason = "at its cap"

@@ -17,7 +17,7 @@ from ..words import a_round, listed, odds, percent, quoted
 from .binding import Binding, binding_limits
 from .case import Case, prepare
 from .distribution import WIDEST_BRACKET
-from .entry import Entry, entry_prices
+from .entry import EntryPrice, entry_prices
 from .if_wrong import IfWrong
 from .portfolio import Portfolio
 from .reasons import reasons
@@ -103,7 +103,7 @@ class Study:
         )
 
     @cached_property
-    def entries(self) -> dict[str, Entry]:
+    def entries(self) -> dict[str, EntryPrice]:
         return entry_prices(self.case, *self.solved) if self.solved else {}
 
     @cached_property

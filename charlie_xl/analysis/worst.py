@@ -16,7 +16,7 @@ from ..words import percent
 _TIED = 1e-12
 
 
-class Blow(NamedTuple):
+class Contribution(NamedTuple):
     """What one holding suffers in an outcome."""
 
     company: str
@@ -29,12 +29,12 @@ class Blow(NamedTuple):
 class Outcome(NamedTuple):
     gain: float
     probability: float
-    blows: list[Blow]
+    contributions: list[Contribution]
     state: str | None = None
 
     @property
     def weighted_gain(self) -> float:
-        return math.fsum(blow.probability * blow.weight * blow.gain for blow in self.blows)
+        return math.fsum(part.probability * part.weight * part.gain for part in self.contributions)
 
 
 def worst_case(
@@ -58,7 +58,7 @@ def worst_case(
     else:
         state = int(reaching.argmax())
         returns = basket.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
-    parts, blows = len(market.cuts) + 1, []
+    parts, contributions = len(market.cuts) + 1, []
     overall = market.probabilities * np.tile(market.states, len(held)).repeat(market.counts)
     state_of = np.tile(np.arange(len(market.states)) // parts, len(held)).repeat(market.counts)
     for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
@@ -69,8 +69,8 @@ def worst_case(
         alike = rows.start + np.flatnonzero(market.multiples[rows] == market.multiples[row])
         names = {at: _name(runs[state_of[at]], beliefs, at) for at in alike.tolist()}
         chance = math.fsum(overall[at] for at, name in names.items() if name == names[row])
-        blows.append(Blow(company.name, names[row], weight, float(market.multiples[row]) - 1, chance))
-    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), blows, list(states)[state // parts])
+        contributions.append(Contribution(company.name, names[row], weight, float(market.multiples[row]) - 1, chance))
+    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), contributions, list(states)[state // parts])
 
 
 def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
@@ -86,15 +86,15 @@ def weighted_worst_case(
     basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]
 ) -> Outcome:
     """Each holding in its scenario of lowest probability times loss."""
-    market, blows = basket.market, []
+    market, contributions = basket.market, []
     chosen: Mask = np.zeros(basket.returns.shape, dtype=bool)
     for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
         options = {
-            key: Blow(company.name, key[0], weight, key[1] / company.price - 1, chance)
+            key: Contribution(company.name, key[0], weight, key[1] / company.price - 1, chance)
             for key, chance in unconditional(company, states).items()
         }
-        key, blow = min(options.items(), key=lambda item: item[1].probability * item[1].weight * item[1].gain)
-        blows.append(blow)
+        key, part = min(options.items(), key=lambda item: item[1].probability * item[1].weight * item[1].gain)
+        contributions.append(part)
         for state, run in enumerate(by_state(company, states)):
             chosen[state, index, : len(run)] = _matching(run, key, ranked=bool(market.co_movement))
     probability = float(basket.independent @ (basket.probabilities * chosen).sum(axis=2).prod(axis=1))
@@ -104,8 +104,8 @@ def weighted_worst_case(
             together &= picked[np.searchsorted(tops, edges[1:])]
         probability += market.co_movement * float(market.states[state] * (np.diff(edges) @ together))
     cash = market.cash - 1
-    gain = cash + math.fsum(blow.weight * (blow.gain - cash) for blow in blows)
-    return Outcome(gain, min(probability, 1.0), blows)
+    gain = cash + math.fsum(part.weight * (part.gain - cash) for part in contributions)
+    return Outcome(gain, min(probability, 1.0), contributions)
 
 
 def _matching(run: Sequence[Scenario], key: tuple[str, float], ranked: bool) -> list[bool]:

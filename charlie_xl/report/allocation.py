@@ -4,7 +4,7 @@ Everything above the last table keeps its row from run to run, and that table is
 formulas that point here keep their meaning.
 """
 
-from ..analysis.entry import Entry
+from ..analysis.entry import EntryPrice
 from ..analysis.study import Study
 from ..reading.grid import Area
 from ..solver.solve import chooses_holdings
@@ -135,7 +135,7 @@ def _return_cell(gain: float, color: str = GREY) -> Styled:
     return Styled(gain, Style("+0.0%;-0.0%;0%", color=color, align="right"))
 
 
-def _entry(entry: Entry | None, is_priced: bool) -> list[Styled]:
+def _entry(entry: EntryPrice | None, is_priced: bool) -> list[Styled]:
     if entry is None:
         return []
     if entry.price is None:

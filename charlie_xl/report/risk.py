@@ -138,15 +138,15 @@ def _worst_cases(page: Page, portfolio: Portfolio) -> None:
 def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Portfolio) -> None:
     page.heading(title, note)
     page.header("Company", "Weight", "Its return", "Your return", "Probability", "Scenario", "", "", texts=(0, 5))
-    for blow in outcome.blows:
-        scenario = blow.scenario if len(blow.scenario) <= 48 else f"{blow.scenario[:45]}..."
+    for part in outcome.contributions:
+        scenario = part.scenario if len(part.scenario) <= 48 else f"{part.scenario[:45]}..."
         page.line(
-            blow.company,
-            *map(percent_cell, (blow.weight, blow.gain, blow.weight * blow.gain, blow.probability)),
+            part.company,
+            *map(percent_cell, (part.weight, part.gain, part.weight * part.gain, part.probability)),
             words_cell(scenario),
         )
     if interest := portfolio.settings.cash_return:
-        cash = 1 - sum(blow.weight for blow in outcome.blows)
+        cash = 1 - sum(part.weight for part in outcome.contributions)
         page.line("Cash", *map(percent_cell, (cash, interest, cash * interest)))
     rare = odds(outcome.probability) if outcome.probability < 0.001 else None
     together = percent_cell(outcome.gain, _BOLD), percent_cell(outcome.probability, _BOLD)

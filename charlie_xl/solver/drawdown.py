@@ -1,6 +1,6 @@
-"""The drawdown limit E[W^-λ] ≤ 1, by searching for its price.
+"""The drawdown limit E[W^-λ] ≤ 1, by searching for its multiplier.
 
-At a price ν, growth plus ν times the limit's headroom is concave under linear limits, which the working
+At a multiplier ν, growth plus ν times the limit's headroom is concave under linear limits, which the working
 set solves. Its maximum bounds the true optimum from above, so the gap is ν times the headroom left.
 """
 
@@ -10,16 +10,16 @@ import numpy as np
 
 from ..arrays import Floats
 from .basket import Basket
+from .constraints import FLOOR, Constraints, Label
 from .feasible import conflict_from
 from .growth import Term, expand
-from .limits import FLOOR, Label, Limits
 from .market import Market
 from .start import Start
 from .working_set import Optimum, maximise_over_all, unproven
 
 _WASTE = 1e-11  # of growth, left unused as headroom
 _OVERSTEP = 1e-12
-_DEAREST = math.log(1e13)
+_LARGEST = math.log(1e13)
 
 
 def headroom(market: Market, weights: Floats, power: float, log_scale: float = 0.0) -> float:
@@ -30,69 +30,69 @@ def headroom(market: Market, weights: Floats, power: float, log_scale: float = 0
 
 
 def limit_drawdown(
-    market: Market, limits: Limits, growth: Term, power: float, free: Optimum, anchor: Floats, hint: float
+    market: Market, constraints: Constraints, growth: Term, power: float, free: Optimum, anchor: Floats, hint: float
 ) -> Optimum:
-    """`free` is the optimum without the limit, and `hint` the limit's price in a similar problem, or 0."""
+    """`free` is the optimum without the limit, and `hint` the limit's multiplier in a similar problem, or 0."""
     allowed = -_OVERSTEP / max(power, 1.0)
     if headroom(market, free.weights, power) >= allowed:
         return free
-    weights, log_price = _safe_start(market, power, free.weights, anchor)
-    if hint and not log_price:
-        log_price = math.log(hint)
-    start = Start(weights, weights, np.zeros(len(limits.room)))
+    weights, log_multiplier = _safe_start(market, power, free.weights, anchor)
+    if hint and not log_multiplier:
+        log_multiplier = math.log(hint)
+    start = Start(weights, weights, np.zeros(len(constraints.room)))
     search, best = _Search(0.1 if hint else 1.0), None
     for _ in range(400):
-        price = math.exp(log_price)
-        shrink = max(log_price, 0.0)  # keeps the objective near 1 in size
-        terms = [growth._replace(log_scale=-shrink), Term(market.cash, power, log_price - shrink)]
-        found = maximise_over_all(market, limits, terms, start)
+        multiplier = math.exp(log_multiplier)
+        shrink = max(log_multiplier, 0.0)  # keeps the objective near 1 in size
+        terms = [growth._replace(log_scale=-shrink), Term(market.cash, power, log_multiplier - shrink)]
+        found = maximise_over_all(market, constraints, terms, start)
         start = Start(found.weights, found.weights, found.multipliers)
         spare = headroom(market, found.weights, power)
-        found = _rescaled(found, math.exp(shrink), price)
+        found = _rescaled(found, math.exp(shrink), multiplier)
         if spare >= allowed:
-            found = found._replace(value=found.value - price * spare, gap=found.gap + price * max(spare, 0.0))
+            found = found._replace(value=found.value - multiplier * spare, gap=found.gap + multiplier * max(spare, 0.0))
             if best is None or found.gap < best.gap:
                 best = found
-            if price * spare <= _WASTE and (power * spare <= 1e-7 or log_price < -40):
+            if multiplier * spare <= _WASTE and (power * spare <= 1e-7 or log_multiplier < -40):
                 return found
         elif best is None and (
-            found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_price > _DEAREST
+            found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_multiplier > _LARGEST
         ):
             # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
             scale = 1 + np.abs(found.gradient).max()
-            pull = found.gradient - found.multipliers @ np.where(found.weights < 0, limits.short, limits.long)
-            raise conflict_from(limits, found.multipliers / scale, pull / scale, Label("drawdown"))
-        aim = min(_WASTE / max(price, 1e-30), 1e-9 / max(power, 1.0)) / 2
-        following = search.next(log_price, -math.log(max(1 - power * (spare - aim), 1e-300)))
+            pull = found.gradient - found.multipliers @ np.where(found.weights < 0, constraints.short, constraints.long)
+            raise conflict_from(constraints, found.multipliers / scale, pull / scale, Label("drawdown"))
+        aim = min(_WASTE / max(multiplier, 1e-30), 1e-9 / max(power, 1.0)) / 2
+        following = search.next(log_multiplier, -math.log(max(1 - power * (spare - aim), 1e-300)))
         if following is None:
             break
-        log_price = following
+        log_multiplier = following
     if best is None:
         raise unproven()
     return best
 
 
-def _rescaled(found: Optimum, scale: float, price: float) -> Optimum:
+def _rescaled(found: Optimum, scale: float, multiplier: float) -> Optimum:
     return found._replace(
         value=found.value * scale,
         gap=found.gap * scale,
         multipliers=found.multipliers * scale,
         gradient=found.gradient * scale,
         masses=found.masses * scale,
-        drawdown_price=price,
+        drawdown_multiplier=multiplier,
     )
 
 
 def _safe_start(market: Market, power: float, free: Floats, anchor: Floats) -> tuple[Floats, float]:
-    """Weights at which W^-λ is tame, and a log price at which the limit's term is about 1 in size."""
+    """Weights at which W^-λ is tame, and a log multiplier at which the limit's term is about 1 in size."""
     for halvings in range(1, 9):
         weights = anchor + (free - anchor) / 2**halvings
         if power * headroom(market, weights, power) > -1:
             return weights, 0.0
-    log_price = 0.0
-    while (size := -power * headroom(market, anchor, power, log_price)) > 2:
-        log_price -= math.log(min(size, 1e300))
-    return anchor, log_price
+    log_multiplier = 0.0
+    while (size := -power * headroom(market, anchor, power, log_multiplier)) > 2:
+        log_multiplier -= math.log(min(size, 1e300))
+    return anchor, log_multiplier
 
 
 class _Search:

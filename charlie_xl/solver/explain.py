@@ -8,8 +8,8 @@ from ..arrays import Floats
 from ..errors import InputError, Problem, Subject
 from ..model.settings import SETTINGS, Settings, shown
 from ..words import listed, quoted, typed_percent
+from .constraints import Bounds, Label
 from .feasible import Conflict
-from .limits import Bounds, Label
 
 
 def describe(label: Label, bounds: Bounds, settings: Settings) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats
 from .basket import Basket
 from .growth import Expansion, Term, expand
-from .quadratic import Answer, Programme, maximise
+from .quadratic import QuadraticProgram, Step, maximise
 
 _SETTLED = 1e-10  # a step that bends the objective less than this is the last
 _MAX_STEPS = 200
@@ -29,13 +29,13 @@ class Region(NamedTuple):
     ruin: int
 
 
-class Peak(NamedTuple):
+class NewtonResult(NamedTuple):
     weights: Floats
     value: float
-    answer: Answer  # the last step, which led to `weights`
+    answer: Step  # the last step, which led to `weights`
     local: Expansion  # taken before that step
     gradient: Floats  # the expansion's gradient after it
-    doubt: float  # the most that the expansion's error can add to the gap; 0 if no last step was taken
+    expansion_error: float  # the most that the expansion's error can add to the gap; 0 if no last step was taken
 
 
 class Runaway(Exception):
@@ -46,7 +46,7 @@ class Runaway(Exception):
         self.weights = weights
 
 
-def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, answer: Answer) -> Peak | None:
+def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, answer: Step) -> NewtonResult | None:
     """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
     rows, room, lower, upper, ruin = region
     local = expand(basket, weights, terms)
@@ -58,10 +58,10 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
         used = rows @ weights
         slack = room - used
         _guard_ruin(slack, (cash - used[:ruin]).tolist(), local.tails, answer.multipliers, bool(power))
-        programme = Programme(
+        program = QuadraticProgram(
             local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights
         )
-        answer = maximise(programme, answer)
+        answer = maximise(program, answer)
         step, sides = answer.step, answer.sides[:size]
         target = np.where(
             sides == 0, np.minimum(np.maximum(weights + step, lower), upper), np.where(sides > 0, upper, lower)
@@ -69,7 +69,9 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
         bent = local.diagonal * step + local.factor @ (step @ local.factor)
         bend, rise = float(step @ bent), float(step @ local.gradient)
         if bend <= _SETTLED and _is_short(basket, weights, step * (10 * (power + 2)), terms[0].base):
-            return Peak(target, local.value + rise - bend / 2, answer, local, local.gradient - bent, abs(bend) / 100)
+            return NewtonResult(
+                target, local.value + rise - bend / 2, answer, local, local.gradient - bent, abs(bend) / 100
+            )
         moved = _search(basket, terms, local, weights, target, rise)
         if moved is None:
             break
@@ -78,7 +80,7 @@ def climb(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats
             everyone = np.zeros(len(basket.market.means))
             everyone[basket.members] = weights
             raise Runaway(everyone)
-    return Peak(weights, local.value, answer._replace(step=np.zeros(size)), local, local.gradient, 0.0)
+    return NewtonResult(weights, local.value, answer._replace(step=np.zeros(size)), local, local.gradient, 0.0)
 
 
 def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers: Floats, walled: bool) -> None:

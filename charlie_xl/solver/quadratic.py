@@ -14,14 +14,14 @@ import numpy as np
 from ..arrays import Floats, Indices
 
 _RIDGE = 2e-15  # keeps a singular Hessian solvable
-_GIVE = 1e-15  # a row yields this much for each unit that its multiplier moves, so parallel rows are solvable
+_REGULARISATION = 1e-15  # a row yields this much for each unit that its multiplier moves, so parallel rows are solvable
 _TOLERANCE = 1e-14
 _DENSE_UP_TO = 120
-_BOLD_TRIES = 12
-_DEAR = 100.0
+_BLOCK_PIVOTS = 12
+_LARGE_MULTIPLIER = 100.0
 
 
-class Programme(NamedTuple):
+class QuadraticProgram(NamedTuple):
     gradient: Floats  # (n,)
     diagonal: Floats  # (n,)
     factor: Floats  # (n, any)
@@ -31,22 +31,22 @@ class Programme(NamedTuple):
     upper: Floats  # (n,)
 
 
-class Answer(NamedTuple):
+class Step(NamedTuple):
     step: Floats  # (n,)
     multipliers: Floats  # (m,)
     sides: Floats  # (n + m,) -1 at the lower bound (for a row: slack), +1 at the upper, 0 free
 
 
 class _System:
-    """The optimality conditions' matrix [[H, rowsᵀ], [-rows, give]], formed only when it is small."""
+    """The optimality conditions' matrix [[H, rowsᵀ], [-rows, regularisation]], formed only when it is small."""
 
-    def __init__(self, programme: Programme, give: float) -> None:
-        self.give = give
-        _, diagonal, self.factor, self.rows, *_ = programme
+    def __init__(self, program: QuadraticProgram, regularisation: float) -> None:
+        self.regularisation = regularisation
+        _, diagonal, self.factor, self.rows, *_ = program
         count, self.size = self.rows.shape
         self.dense: Floats | None = None
         if self.size + count <= _DENSE_UP_TO:
-            self.dense = _bordered(diagonal, self.factor, self.rows, give)
+            self.dense = _bordered(diagonal, self.factor, self.rows, regularisation)
         else:
             self.diagonal = diagonal + _RIDGE * (diagonal + np.einsum("ij,ij->i", self.factor, self.factor)) + 1e-30
 
@@ -55,7 +55,7 @@ class _System:
             return self.dense @ unknowns
         step, multipliers = unknowns[: self.size], unknowns[self.size :]
         top = self.diagonal * step + self.factor @ (step @ self.factor) + multipliers @ self.rows
-        return np.concatenate([top, self.give * multipliers - self.rows @ step])
+        return np.concatenate([top, self.regularisation * multipliers - self.rows @ step])
 
     def solve(self, free: Indices, right: Floats) -> Floats:
         if self.dense is not None:
@@ -64,17 +64,17 @@ class _System:
         diagonal, factor = self.diagonal[moving], self.factor[moving]
         rows = self.rows[free[len(moving) :] - self.size][:, moving]
         if len(moving) <= max(2 * factor.shape[1], 400):
-            return _solve(_bordered(diagonal, factor, rows, self.give), right)
+            return _solve(_bordered(diagonal, factor, rows, self.regularisation), right)
         # Eliminating the diagonal leaves a system the size of the factor's rank, however many are held.
         border = np.hstack([factor, rows.T])
         scaled = border / diagonal[:, None]
-        small = border.T @ scaled + np.diag(np.repeat([1.0, self.give], [factor.shape[1], len(rows)]))
+        small = border.T @ scaled + np.diag(np.repeat([1.0, self.regularisation], [factor.shape[1], len(rows)]))
         top, bottom = right[: len(moving)], np.append(np.zeros(factor.shape[1]), right[len(moving) :])
         inner = _solve(small, top @ scaled + bottom)
         return np.concatenate([top / diagonal - scaled @ inner, inner[factor.shape[1] :]])
 
 
-def _bordered(diagonal: Floats, factor: Floats, rows: Floats, give: float) -> Floats:
+def _bordered(diagonal: Floats, factor: Floats, rows: Floats, regularisation: float) -> Floats:
     count, size = rows.shape
     matrix = np.zeros((size + count, size + count))
     matrix[:size, :size] = factor @ factor.T
@@ -82,7 +82,7 @@ def _bordered(diagonal: Floats, factor: Floats, rows: Floats, give: float) -> Fl
     matrix[size:, :size] = -rows
     entries = matrix.ravel()[:: size + count + 1]
     entries[:size] = (entries[:size] + diagonal) * (1 + _RIDGE) + 1e-30
-    entries[size:] = give
+    entries[size:] = regularisation
     return matrix
 
 
@@ -93,26 +93,32 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
         return np.linalg.solve(matrix + np.diag(1e-12 * matrix.diagonal() + 1e-13), right)
 
 
-def maximise(programme: Programme, guess: Answer | None = None) -> Answer:
+def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
     """Solve `programme`, trying first the sides and multipliers of `guess`."""
-    count, size = programme.rows.shape
-    system = _System(programme, _GIVE)
+    count, size = program.rows.shape
+    system = _System(program, _REGULARISATION)
     zeros = np.zeros(count)
     known = guess.multipliers if guess else zeros
-    right = np.concatenate((programme.gradient, _GIVE * known - programme.room))
-    lower = np.concatenate((programme.lower, zeros))
-    upper = np.concatenate((programme.upper, zeros + np.inf))
-    found = guess and _pivot_boldly(system, right, lower, upper, guess.sides)
+    right = np.concatenate((program.gradient, _REGULARISATION * known - program.room))
+    lower = np.concatenate((program.lower, zeros))
+    upper = np.concatenate((program.upper, zeros + np.inf))
+    found = guess and _block_pivoting(system, right, lower, upper, guess.sides)
     # Where limits meet at a corner, multipliers of any size may fit, and huge ones would blunt the proof.
     # The descent finds modest ones. If even those are huge, its rows gave too much: stiffer ones follow.
-    for give in (_GIVE, _GIVE * 1e-12):
-        if found and max(found[0][size:].tolist(), default=0) <= _DEAR:
+    for regularisation in (_REGULARISATION, _REGULARISATION * 1e-12):
+        if found and max(found[0][size:].tolist(), default=0) <= _LARGE_MULTIPLIER:
             break
-        right[size:] = -programme.room
-        found = _descend(system if give == _GIVE else _System(programme, give), right, lower, upper, programme)
+        right[size:] = -program.room
+        found = _primal_active_set(
+            system if regularisation == _REGULARISATION else _System(program, regularisation),
+            right,
+            lower,
+            upper,
+            program,
+        )
     assert found is not None
     unknowns, sides = found
-    return Answer(unknowns[:size], unknowns[size:], sides)
+    return Step(unknowns[:size], unknowns[size:], sides)
 
 
 def _on_face(system: _System, right: Floats, lower: Floats, upper: Floats, sides: Floats) -> tuple[Floats, Floats]:
@@ -124,10 +130,10 @@ def _on_face(system: _System, right: Floats, lower: Floats, upper: Floats, sides
     return unknowns, right - system.times(unknowns)
 
 
-def _pivot_boldly(
+def _block_pivoting(
     system: _System, right: Floats, lower: Floats, upper: Floats, sides: Floats
 ) -> tuple[Floats, Floats] | None:
-    for _ in range(_BOLD_TRIES):
+    for _ in range(_BLOCK_PIVOTS):
         unknowns, push = _on_face(system, right, lower, upper, sides)
         clipped = np.minimum(np.maximum(unknowns, lower), upper)
         beyond = unknowns - clipped
@@ -138,12 +144,12 @@ def _pivot_boldly(
     return None
 
 
-def _descend(
-    system: _System, right: Floats, lower: Floats, upper: Floats, programme: Programme
+def _primal_active_set(
+    system: _System, right: Floats, lower: Floats, upper: Floats, program: QuadraticProgram
 ) -> tuple[Floats, Floats]:
     """The primal active-set method from d = 0: every step stays within the limits and gains."""
-    size, rows, room = system.size, programme.rows, programme.room
-    low, high = programme.lower, programme.upper
+    size, rows, room = system.size, program.rows, program.room
+    low, high = program.lower, program.upper
     sides = np.concatenate([np.where(low == 0, -1.0, np.where(high == 0, 1.0, 0.0)), -np.ones(len(room))])
     step, best = np.zeros(size), np.zeros(len(right))
     visits: dict[bytes, int] = {}

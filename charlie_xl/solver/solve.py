@@ -8,12 +8,12 @@ import numpy as np
 
 from ..model.settings import Settings
 from . import start
+from .branch_and_bound import NODE_BUDGET, BranchAndBound
+from .constraints import Bounds, Constraints, constraints_of, snapped
 from .drawdown import limit_drawdown
 from .explain import explain_conflict, explain_runaway
-from .feasible import Conflict, anchor, free_lunch
+from .feasible import Conflict, anchor, arbitrage
 from .growth import Term
-from .holdings import NODE_BUDGET, Chooser
-from .limits import Bounds, Limits, limits_of, snapped
 from .market import Market
 from .newton import Runaway
 from .ties import break_ties
@@ -33,7 +33,7 @@ class Task(NamedTuple):
 
 class Solution(NamedTuple):
     optimum: Optimum
-    limits: Limits  # with the choice of companies fixed, under Min position or Max holdings
+    constraints: Constraints  # with the choice of companies fixed, under Min position or Max holdings
 
 
 def drawdown_power(settings: Settings) -> float | None:
@@ -49,22 +49,24 @@ def chooses_holdings(settings: Settings) -> bool:
 def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) -> Solution:
     """`near` is the optimum of a similar task, to start from."""
     market, settings = task.market, task.settings
-    limits = limits_of(market, task.bounds, settings)
+    constraints = constraints_of(market, task.bounds, settings)
     fraction, power = float(settings.kelly_fraction), drawdown_power(settings)
     # ln(cash + f·k / c) and ln(c · cash + f·k) differ by a constant.
     growth = Term(fraction * market.cash)
 
-    def relax(limits: Limits, near: Optimum | None) -> Optimum:
-        safe = anchor(limits)
+    def relax(constraints: Constraints, near: Optimum | None) -> Optimum:
+        safe = anchor(constraints)
         if near is None:
-            first = start.cold(market, limits, safe, fraction)
+            first = start.cold(market, constraints, safe, fraction)
         else:
-            first = start.warm(market, limits, safe, near.weights, near.multipliers)
-        found = maximise_over_all(market, limits, [growth], first)
+            first = start.warm(market, constraints, safe, near.weights, near.multipliers)
+        found = maximise_over_all(market, constraints, [growth], first)
         if power is not None:
-            found = limit_drawdown(market, limits, growth, power, found, safe, near.drawdown_price if near else 0.0)
+            found = limit_drawdown(
+                market, constraints, growth, power, found, safe, near.drawdown_multiplier if near else 0.0
+            )
         if not found.gap <= PROVEN:
-            escape = found.weights if np.abs(found.weights).max() > _ABSURD else free_lunch(market, limits)
+            escape = found.weights if np.abs(found.weights).max() > _ABSURD else arbitrage(market, constraints)
             if escape is not None:
                 raise Runaway(escape)
         if not found.gap <= _USELESS:
@@ -75,11 +77,13 @@ def solve(task: Task, near: Optimum | None = None, budget: int = NODE_BUDGET) ->
         if chooses_holdings(settings):
             least, most = float(settings.min_position or 0), int(settings.max_holdings or len(task.names))
             # Under a drawdown limit each node takes about eight solves.
-            found, limits = Chooser(market, limits, relax, least, most).choose(near, budget // (8 if power else 1))
+            found, constraints = BranchAndBound(market, constraints, relax, least, most).choose(
+                near, budget // (8 if power else 1)
+            )
         else:
-            found = relax(limits, near)
+            found = relax(constraints, near)
     except Conflict as conflict:
         raise explain_conflict(conflict, task.names, task.bounds, settings) from None
     except Runaway as runaway:
         raise explain_runaway(runaway.weights, task.names) from None
-    return Solution(found._replace(weights=snapped(break_ties(market, limits, found), limits)), limits)
+    return Solution(found._replace(weights=snapped(break_ties(market, constraints, found), constraints)), constraints)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from .limits import Limits
+from .constraints import Constraints
 from .market import Market
 
 _FEW = 12
@@ -19,55 +19,55 @@ class Start(NamedTuple):
     members: Indices | None = None  # the companies worth weighing first, if more than those held
 
 
-def cold(market: Market, limits: Limits, anchor: Floats, fraction: float) -> Start:
+def cold(market: Market, constraints: Constraints, anchor: Floats, fraction: float) -> Start:
     """Size each company by mean over variance, with the same hurdle for all when the room is short."""
     means = market.means @ market.states
     variances = market.each(np.add, market.probabilities * market.returns**2) @ market.states - means * means
-    members = _promising(means, limits, anchor)
+    members = _promising(means, constraints, anchor)
     means, scale = means[members], fraction / (variances[members] + 1e-12)
-    lower, upper = limits.lower[members], limits.upper[members]
+    lower, upper = constraints.lower[members], constraints.upper[members]
     # The first two rows are the worst case and, usually, leverage: the tighter sets the hurdle.
-    rows = limits.long[:2, members]
-    row = int((rows @ np.minimum(np.maximum(means * scale, 0.0), upper) - limits.room[:2]).argmax())
+    rows = constraints.long[:2, members]
+    row = int((rows @ np.minimum(np.maximum(means * scale, 0.0), upper) - constraints.room[:2]).argmax())
     costs = np.maximum(rows[row], 0.01)
     hurdles = _LEVELS * max(float((means / costs).max()), 0.0)
     for _ in range(1 if len(members) <= _FEW else 2):
         levels = hurdles
         spent = np.minimum(np.maximum((means - levels[:, None] * costs) * scale, 0.0), upper) @ costs
-        hurdle = float(np.interp(-limits.room[row], -spent, levels))
+        hurdle = float(np.interp(-constraints.room[row], -spent, levels))
         hurdles = np.maximum(hurdle + (2 * _LEVELS - 1) * levels[1], 0.0)
     aim = anchor.copy()
     aim[members] = np.minimum(np.maximum(np.maximum(means - hurdle * costs, 0.0) * scale, lower), upper)
-    multipliers = np.zeros(len(limits.room))
+    multipliers = np.zeros(len(constraints.room))
     multipliers[row] = hurdle
-    return Start(_towards(limits, anchor, aim, market.cash), aim, multipliers, members)
+    return Start(_towards(constraints, anchor, aim, market.cash), aim, multipliers, members)
 
 
-def warm(market: Market, limits: Limits, anchor: Floats, near: Floats, multipliers: Floats) -> Start:
+def warm(market: Market, constraints: Constraints, anchor: Floats, near: Floats, multipliers: Floats) -> Start:
     """From the optimum of a similar problem."""
-    aim = np.minimum(np.maximum(near, limits.lower), limits.upper)
-    if len(multipliers) != len(limits.room):
-        multipliers = np.zeros(len(limits.room))
-    return Start(_towards(limits, anchor, aim, market.cash), aim, multipliers)
+    aim = np.minimum(np.maximum(near, constraints.lower), constraints.upper)
+    if len(multipliers) != len(constraints.room):
+        multipliers = np.zeros(len(constraints.room))
+    return Start(_towards(constraints, anchor, aim, market.cash), aim, multipliers)
 
 
-def _promising(means: Floats, limits: Limits, anchor: Floats) -> Indices:
+def _promising(means: Floats, constraints: Constraints, anchor: Floats) -> Indices:
     if len(means) <= _FEW:
         return np.arange(len(means))
-    order = np.argsort(np.where(limits.upper > 0, -means, np.inf))
-    enough = int(np.searchsorted(np.cumsum(limits.upper[order]), 1.0))
+    order = np.argsort(np.where(constraints.upper > 0, -means, np.inf))
+    enough = int(np.searchsorted(np.cumsum(constraints.upper[order]), 1.0))
     chosen = anchor != 0
     chosen[order[: _FEW + min(enough * 5 // 4, int((means > 0).sum()))]] = True
     return np.flatnonzero(chosen)
 
 
-def _towards(limits: Limits, anchor: Floats, aim: Floats, cash: float) -> Floats:
+def _towards(constraints: Constraints, anchor: Floats, aim: Floats, cash: float) -> Floats:
     """As far from `anchor` to `aim` as the limits allow, stopping short of ruin."""
     share = 1.0
     for row, (here, there, room) in enumerate(
-        zip(limits.used(anchor).tolist(), limits.used(aim).tolist(), limits.room.tolist(), strict=True)
+        zip(constraints.used(anchor).tolist(), constraints.used(aim).tolist(), constraints.room.tolist(), strict=True)
     ):
-        if row < limits.ruin:
+        if row < constraints.ruin:
             room = min(room, cash - (cash - here) / 10_000)
         if there > room and there > here:
             share = min(share, max(room - here, 0.0) / (there - here))

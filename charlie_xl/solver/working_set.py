@@ -12,11 +12,11 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import SolverError
 from .basket import Basket
+from .constraints import MARGIN, SLACK, Constraints
 from .growth import Term
-from .limits import MARGIN, SLACK, Limits
 from .market import Market
-from .newton import Peak, Region, climb
-from .quadratic import Answer
+from .newton import NewtonResult, Region, newton
+from .quadratic import Step
 from .start import Start
 
 _GOOD_ENOUGH = 2e-11
@@ -32,7 +32,7 @@ class Optimum(NamedTuple):
     gradient: Floats  # (N,)
     basket: Basket
     masses: Floats  # with `basket`, prices any company that is not held
-    drawdown_price: float = 0.0
+    drawdown_multiplier: float = 0.0
 
 
 def unproven() -> SolverError:
@@ -42,33 +42,37 @@ def unproven() -> SolverError:
     )
 
 
-def maximise_over_all(market: Market, limits: Limits, terms: Sequence[Term], start: Start) -> Optimum:
+def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[Term], start: Start) -> Optimum:
     weights, aim, multipliers, members = start
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
-    shorts = limits.short is not limits.long
-    signs = np.where((weights < 0) | ((weights == 0) & (aim < 0)) | (limits.upper <= 0), -1.0, 1.0) if shorts else None
+    shorts = constraints.short is not constraints.long
+    signs = (
+        np.where((weights < 0) | ((weights == 0) & (aim < 0)) | (constraints.upper <= 0), -1.0, 1.0) if shorts else None
+    )
     best, polishes, basket = None, 0, Basket(market, members)
     for _ in range(_MAX_ROUNDS):
-        region = _region(limits, basket, signs)
+        region = _region(constraints, basket, signs)
         near = aim[members]
         sides = np.concatenate(
             ((near >= region.upper) * 1.0 - ((near <= region.lower) & (near < region.upper)), (multipliers > 0) - 1.0)
         )
-        peak = climb(basket, terms, region, weights[members], Answer(near, multipliers, sides))
-        if peak is None:
+        result = newton(basket, terms, region, weights[members], Step(near, multipliers, sides))
+        if result is None:
             break
         aim = weights = np.zeros(len(weights))
-        weights[members] = peak.weights
-        multipliers = peak.answer.multipliers
-        found, rising, falling = _price(limits, basket, peak, weights)
+        weights[members] = result.weights
+        multipliers = result.answer.multipliers
+        found, rising, falling = _price(constraints, basket, result, weights)
         if best is None or found.gap < best.gap:
             best = found
         if found.gap <= _GOOD_ENOUGH + _rounding(found):
             break
         # Those who would gain on a side of zero that this round did not let them try.
         wanted = np.where(weights == 0, np.maximum(rising, falling), 0.0)
-        wanted[members] = 0.0 if signs is None else np.where(signs > 0, falling, rising)[members] * (peak.weights == 0)
+        wanted[members] = (
+            0.0 if signs is None else np.where(signs > 0, falling, rising)[members] * (result.weights == 0)
+        )
         joining = (wanted > 0).nonzero()[0]
         if wanted[joining].sum() <= _GOOD_ENOUGH / 2:
             polishes += 1
@@ -89,15 +93,15 @@ def maximise_over_all(market: Market, limits: Limits, terms: Sequence[Term], sta
     return best
 
 
-def _region(limits: Limits, basket: Basket, signs: Floats | None) -> Region:
+def _region(constraints: Constraints, basket: Basket, signs: Floats | None) -> Region:
     members = basket.members
-    rows, lower, upper = limits.long[:, members], limits.lower[members], limits.upper[members]
+    rows, lower, upper = constraints.long[:, members], constraints.lower[members], constraints.upper[members]
     if signs is not None:
         long = signs[members] > 0
-        rows = np.where(long, rows, limits.short[:, members])
+        rows = np.where(long, rows, constraints.short[:, members])
         lower = np.where(long, np.maximum(lower, 0.0), lower)
         upper = np.where(long, upper, np.minimum(upper, 0.0))
-    return Region(rows, limits.room, lower, upper, limits.ruin)
+    return Region(rows, constraints.room, lower, upper, constraints.ruin)
 
 
 def _rounding(found: Optimum) -> float:
@@ -105,40 +109,42 @@ def _rounding(found: Optimum) -> float:
     return 1e-14 + 4e-15 * float(np.abs(found.gradient) @ np.abs(found.weights))
 
 
-def _price(limits: Limits, basket: Basket, peak: Peak, weights: Floats) -> tuple[Optimum, Floats, Floats]:
+def _price(
+    constraints: Constraints, basket: Basket, result: NewtonResult, weights: Floats
+) -> tuple[Optimum, Floats, Floats]:
     """The proof, and for each company the gain per unit from raising and from lowering it past zero."""
-    multipliers = peak.answer.multipliers
-    masses = peak.local.masses(basket, peak.answer.step)
+    multipliers = result.answer.multipliers
+    masses = result.local.masses(basket, result.answer.step)
     gradient = basket.slopes(masses, basket.market)
-    gradient[basket.members] = peak.gradient
-    lower, upper = _reach(limits, weights)
-    net = gradient - multipliers @ limits.long
-    if limits.short is limits.long:
+    gradient[basket.members] = result.gradient
+    lower, upper = _reach(constraints, weights)
+    net = gradient - multipliers @ constraints.long
+    if constraints.short is constraints.long:
         gains = np.maximum(net * (upper - weights), net * (lower - weights))
         falling = np.zeros(len(weights))
     else:
-        net_short = gradient - multipliers @ limits.short
+        net_short = gradient - multipliers @ constraints.short
         corners = np.stack([lower, np.clip(0.0, lower, upper), upper, weights])
         worth = np.where(corners > 0, net, net_short) * corners
         gains = worth[:3].max(axis=0) - worth[3]
         falling = -net_short * np.minimum(-lower, 1.0) * (lower < 0)
-    slack = limits.room - limits.used(weights)
-    margin = MARGIN * multipliers[: limits.ruin].sum() if limits.labels[0].kind == "solvency" else 0.0
-    gap = float(gains.sum() + multipliers @ np.abs(slack) + margin) + peak.doubt
+    slack = constraints.room - constraints.used(weights)
+    margin = MARGIN * multipliers[: constraints.ruin].sum() if constraints.labels[0].kind == "solvency" else 0.0
+    gap = float(gains.sum() + multipliers @ np.abs(slack) + margin) + result.expansion_error
     if slack.min() < -SLACK * 100 or not gap < np.inf:
         gap = np.inf
-    found = Optimum(weights, peak.value, gap, multipliers, gradient, basket, masses)
+    found = Optimum(weights, result.value, gap, multipliers, gradient, basket, masses)
     rising = net * np.minimum(upper, 1.0) * (upper > 0)
     return found._replace(gap=gap + _rounding(found)), rising, falling
 
 
-def _reach(limits: Limits, weights: Floats) -> tuple[Floats, Floats]:
+def _reach(constraints: Constraints, weights: Floats) -> tuple[Floats, Floats]:
     """Finite bounds on every weight: its own, or those implied by a row that no position can relieve."""
-    lower, upper = limits.lower, limits.upper
+    lower, upper = constraints.lower, constraints.upper
     if upper.max() - lower.min() <= 100:
         return lower, upper
-    for long, short, room in zip(limits.long, limits.short, limits.room, strict=True):
-        if (long[limits.upper > 0] >= 0).all() and (short[limits.lower < 0] <= 0).all():
+    for long, short, room in zip(constraints.long, constraints.short, constraints.room, strict=True):
+        if (long[constraints.upper > 0] >= 0).all() and (short[constraints.lower < 0] <= 0).all():
             upper = np.minimum(upper, np.divide(room, long, out=np.full(len(long), np.inf), where=long > 0))
             lower = np.maximum(lower, np.divide(room, short, out=np.full(len(long), -np.inf), where=short < 0))
     # Where hedges leave a weight unbounded, the proof covers a hundred times the largest position.

@@ -39,10 +39,10 @@ def test_the_figures_agree_with_brute_force():
         assert result.probability_of_loss == pytest.approx(listed.chances @ (wealth < 1 - 1e-9), abs=1e-11)
         worst = {"return": wealth.min() - 1, "probability": listed.chances @ (wealth < wealth.min() + 1e-12)}
         assert result.worst_case == pytest.approx(worst, abs=1e-11)
-        blows = result._study.portfolio.worst_case.blows
-        assert settings.cash_return + sum(b.weight * (b.gain - settings.cash_return) for b in blows) == pytest.approx(
-            worst["return"]
-        )
+        contributions = result._study.portfolio.worst_case.contributions
+        assert settings.cash_return + sum(
+            b.weight * (b.gain - settings.cash_return) for b in contributions
+        ) == pytest.approx(worst["return"])
         as_typed = Settings(
             long_only=settings.long_only,
             cash_return=settings.cash_return,
@@ -140,9 +140,9 @@ def test_short_and_missing_horizons_are_pointed_out():
 
 
 def test_the_worst_case_is_in_the_investors_words():
-    blows = optimize(trio(horizon=(3, 2, 1)), Settings(caution=True))._study.portfolio.worst_case.blows
-    assert [blow.scenario for blow in blows] == ["S1, then 33% lower", "S1", "S1, then 33% lower"]
-    assert blows[1].probability == pytest.approx(0.05 / 2)
+    contributions = optimize(trio(horizon=(3, 2, 1)), Settings(caution=True))._study.portfolio.worst_case.contributions
+    assert [part.scenario for part in contributions] == ["S1, then 33% lower", "S1", "S1, then 33% lower"]
+    assert contributions[1].probability == pytest.approx(0.05 / 2)
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(caution=True), Settings(confidence=0.5, cash_return=0.02)])

@@ -35,7 +35,7 @@ class Bounds(NamedTuple):
     sectors: Mapping[str, tuple[float, Indices]]  # each limited sector's cap and members
 
 
-class Limits(NamedTuple):
+class Constraints(NamedTuple):
     lower: Floats  # (N,)
     upper: Floats  # (N,)
     long: Floats  # (m, N)
@@ -66,7 +66,7 @@ def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) ->
     return Bounds(own[0], own[1], sectors)
 
 
-def limits_of(market: Market, bounds: Bounds, settings: Settings, like: Market | None = None) -> Limits:
+def constraints_of(market: Market, bounds: Bounds, settings: Settings, like: Market | None = None) -> Constraints:
     """`like` is a market whose rows these must match, as when only prices differ."""
     size, fraction = len(bounds.own_lower), float(settings.kelly_fraction)
     cap = np.inf if settings.max_weight is None else float(settings.max_weight)
@@ -107,7 +107,7 @@ def limits_of(market: Market, bounds: Bounds, settings: Settings, like: Market |
     if not settings.long_only:
         short = long.copy()
         short[:ruin] = worst_short / -fraction
-    return Limits(lower, upper, long, short, np.array(room, dtype=float), labels, ruin)
+    return Constraints(lower, upper, long, short, np.array(room, dtype=float), labels, ruin)
 
 
 def _in_step(market: Market, like: Market) -> Floats:
@@ -123,8 +123,8 @@ def _in_step(market: Market, like: Market) -> Floats:
     return steps
 
 
-def snapped(weights: Floats, limits: Limits) -> Floats:
+def snapped(weights: Floats, constraints: Constraints) -> Floats:
     """Weights that only rounding keeps from zero or from a bound, put exactly there."""
-    for bound in (0.0, limits.lower, limits.upper):
+    for bound in (0.0, constraints.lower, constraints.upper):
         weights = np.where(np.abs(weights - bound) < 3e-14, bound, weights)
     return weights

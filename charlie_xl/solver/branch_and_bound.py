@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import SolverError
+from .constraints import SLACK, Constraints, Label
 from .feasible import Conflict
-from .limits import SLACK, Label, Limits
 from .market import Market
 from .working_set import Optimum
 
@@ -22,7 +22,7 @@ NODE_BUDGET = 3000
 _CLOSE = 2e-10
 _STEP_BACK = 2e-4
 
-Relax = Callable[[Limits, Optimum | None], Optimum]
+Relax = Callable[[Constraints, Optimum | None], Optimum]
 
 
 class _Node(NamedTuple):
@@ -30,23 +30,25 @@ class _Node(NamedTuple):
     barred: frozenset[int]
 
 
-class Chooser:
-    def __init__(self, market: Market, limits: Limits, relax: Relax, least: float, most: int) -> None:
-        self.market, self.limits, self.relax, self.least, self.most = market, limits, relax, least, most
-        self.best: tuple[Optimum, Limits] | None = None
+class BranchAndBound:
+    def __init__(self, market: Market, constraints: Constraints, relax: Relax, least: float, most: int) -> None:
+        self.market, self.constraints, self.relax, self.least, self.most = market, constraints, relax, least, most
+        self.best: tuple[Optimum, Constraints] | None = None
         self.conflicts: list[Conflict] = []
         self.solved = 0
-        self.if_held = np.full(len(limits.lower), np.inf)  # for each company, a bound on any portfolio that holds it
+        self.if_held = np.full(
+            len(constraints.lower), np.inf
+        )  # for each company, a bound on any portfolio that holds it
 
-    def choose(self, near: Optimum | None, budget: int) -> tuple[Optimum, Limits]:
+    def choose(self, near: Optimum | None, budget: int) -> tuple[Optimum, Constraints]:
         """The best portfolio found, and the limits with its choice of companies fixed."""
         root = _Node(
-            frozenset(np.flatnonzero(self.limits.lower > 0).tolist()),
-            frozenset(np.flatnonzero(self.limits.upper < max(self.least, SLACK)).tolist()),
+            frozenset(np.flatnonzero(self.constraints.lower > 0).tolist()),
+            frozenset(np.flatnonzero(self.constraints.upper < max(self.least, SLACK)).tolist()),
         )
         if len(root.held) > self.most or root.held & root.barred:
             raise self._failure(root, cut_short=False)
-        priced = self._price_entry(root, near) if self.least else None
+        priced = self._bound_entries(root, near) if self.least else None
         for guess in (near, priced):
             if guess is not None:
                 self._round(root, guess)
@@ -68,34 +70,34 @@ class Chooser:
                 ceiling = max(ceiling, bound)
         if self.best is None:
             raise self._failure(root, bool(queue))
-        found, limits = self.best
+        found, constraints = self.best
         ceiling = max(ceiling, found.value + found.gap, -queue[0][0] if queue else -np.inf)
-        return found._replace(gap=ceiling - found.value), limits
+        return found._replace(gap=ceiling - found.value), constraints
 
-    def _price_entry(self, root: _Node, near: Optimum | None) -> Optimum | None:
+    def _bound_entries(self, root: _Node, near: Optimum | None) -> Optimum | None:
         """Bound what holding each company at Min position would cost, so that most need no branch.
 
         At the very edge of ruin a sliver of any company helps, which hides how poor it is. Any multipliers
         give a bound, so these are taken a step back from the edge.
         """
-        limits = self._limits(root)
-        room = limits.room.copy()
-        room[: limits.ruin] = np.minimum(room[: limits.ruin], self.market.cash * (1 - _STEP_BACK))
+        constraints = self._constraints(root)
+        room = constraints.room.copy()
+        room[: constraints.ruin] = np.minimum(room[: constraints.ruin], self.market.cash * (1 - _STEP_BACK))
         try:
-            found = self.relax(limits._replace(room=room), near)
+            found = self.relax(constraints._replace(room=room), near)
         except Conflict:
             return None
-        net = found.gradient - found.multipliers @ limits.long
-        bound = found.value + found.gap + found.multipliers @ (limits.room - room)
-        self.if_held = bound + np.where(limits.lower == 0, np.minimum(net, 0.0), 0.0) * self.least
+        net = found.gradient - found.multipliers @ constraints.long
+        bound = found.value + found.gap + found.multipliers @ (constraints.room - room)
+        self.if_held = bound + np.where(constraints.lower == 0, np.minimum(net, 0.0), 0.0) * self.least
         return found
 
     def _record(self) -> float:
         return self.best[0].value if self.best else -np.inf
 
-    def _limits(self, node: _Node) -> Limits:
-        limits, held = self.limits, list(node.held)
-        lower, upper = limits.lower.copy(), limits.upper.copy()
+    def _constraints(self, node: _Node) -> Constraints:
+        constraints, held = self.constraints, list(node.held)
+        lower, upper = constraints.lower.copy(), constraints.upper.copy()
         lower[held] = np.maximum(lower[held], self.least)
         open_: Mask = np.ones(len(lower), dtype=bool)
         open_[held] = False
@@ -103,16 +105,18 @@ class Chooser:
         upper[open_ & (self.if_held < self._record())] = 0.0
         # Each open company uses at least weight / cap of a place.
         places = np.divide(open_, upper, out=np.zeros(len(upper)), where=upper > 0)
-        rows = np.vstack([limits.long, places])
-        room = np.append(limits.room, self.most - len(held))
-        return Limits(lower, upper, rows, rows, room, [*limits.labels, Label("max_holdings")], limits.ruin)
+        rows = np.vstack([constraints.long, places])
+        room = np.append(constraints.room, self.most - len(held))
+        return Constraints(
+            lower, upper, rows, rows, room, [*constraints.labels, Label("max_holdings")], constraints.ruin
+        )
 
     def _solve(self, node: _Node, near: Optimum | None) -> Optimum | None:
         self.solved += 1
         if len(node.held) > self.most or node.held & node.barred:
             return None
         try:
-            return self.relax(self._limits(node), near)
+            return self.relax(self._constraints(node), near)
         except Conflict as conflict:
             self.conflicts.append(conflict)
             return None
@@ -123,12 +127,12 @@ class Chooser:
         if len(held) > self.most or (found.weights[held] < self.least).any():
             return False
         if found.value > self._record() + 1e-13:
-            self.best = found, self._limits(self._exactly(held))
+            self.best = found, self._constraints(self._exactly(held))
         return True
 
     def _exactly(self, held: Indices) -> _Node:
         chosen = frozenset(held.tolist())
-        return _Node(chosen, frozenset(range(len(self.limits.lower))) - chosen)
+        return _Node(chosen, frozenset(range(len(self.constraints.lower))) - chosen)
 
     def _round(self, node: _Node, near: Optimum) -> None:
         """Try the largest positions of `near` alone, for an early record to prune with."""
@@ -162,13 +166,13 @@ class Chooser:
 
     def _twins(self, company: int) -> set[int]:
         """Companies that differ from this one in name alone. If it is barred, so may they be."""
-        market, limits = self.market, self.limits
+        market, constraints = self.market, self.constraints
         rows = market.rows_of(company)
-        alike = (market.means == market.means[company]).all(axis=1) & (limits.upper == limits.upper[company])
+        alike = (market.means == market.means[company]).all(axis=1) & (constraints.upper == constraints.upper[company])
         return {
             other
             for other in np.flatnonzero(alike).tolist()
-            if np.array_equal(limits.long[:, other], limits.long[:, company])
+            if np.array_equal(constraints.long[:, other], constraints.long[:, company])
             and np.array_equal(market.returns[market.rows_of(other)], market.returns[rows])
             and np.array_equal(market.probabilities[market.rows_of(other)], market.probabilities[rows])
         }
@@ -180,10 +184,10 @@ class Chooser:
                 "loosen one of them, or include fewer companies"
             )
         labels = [label for conflict in self.conflicts for label in conflict.labels]
-        if self.least and (self.solved > 1 or any(self.limits.lower[j] < self.least for j in root.held)):
+        if self.least and (self.solved > 1 or any(self.constraints.lower[j] < self.least for j in root.held)):
             labels.append(Label("min_position"))
         if len(root.held) > self.most or (
-            self.most < len(self.limits.lower) and (self.solved > 1 or len(root.held) == self.most)
+            self.most < len(self.constraints.lower) and (self.solved > 1 or len(root.held) == self.most)
         ):
             labels.append(Label("max_holdings"))
         return Conflict(
