@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .analysis.study import Study
 from .errors import CharlieError, Notice, explained
+from .model.holdings import starts_from_today
 from .model.inputs import Inputs
 from .reading.cells import as_text
 from .reading.columns import SHEETS
@@ -31,6 +32,7 @@ _ABOUT_THE_WEIGHTS = (
     "returns_assumed",
     "probability_completed",
     "no_horizon",
+    "no_cost_basis",
 )
 _FORMATTED_ROWS = 300
 
@@ -46,8 +48,9 @@ def _warnings(notices: Sequence[Notice]) -> Spill:
 def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
+    paid: Spill = [["Costs and tax", portfolio.cost]] * starts_from_today(portfolio.settings)
     doubts = [notice for notice in (*study.doubts, *remarks) if notice.code in _ABOUT_THE_WEIGHTS]
-    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *_warnings(doubts)]
+    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts)]
 
 
 def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:

@@ -79,7 +79,11 @@ class Result(_Figures):
 
     @property
     def optimality_gap(self) -> float | None:
-        """No allowed portfolio grows faster by more than this. None for an analysed portfolio."""
+        """No allowed portfolio grows faster by more than this. None for an analysed portfolio.
+
+        Under a Kelly fraction it compares portfolios scaled up to full Kelly. Where no limit bounds a position,
+        it covers those up to 100 times the largest one held, or capital.
+        """
         return self._study.gap
 
     @property
@@ -89,7 +93,10 @@ class Result(_Figures):
 
     @property
     def entry_prices(self) -> dict[str, float | None]:
-        """For each company that gets nothing, the price below which it would be bought; None if at no price."""
+        """For each company that gets nothing, the price below which it would be bought.
+
+        None if at no price, or if the search for one found none.
+        """
         unpriced = self._study.case.inputs.unpriced
         return {name: entry.price for name, entry in self._study.entries.items() if name not in unpriced}
 
@@ -100,8 +107,29 @@ class Result(_Figures):
 
     @property
     def trades(self) -> dict[str, dict[str, float | None]]:
-        """The `value` and `shares` to buy, negative to sell; None without a Portfolio value or a share price."""
-        return {trade.name: {"value": trade.value, "shares": trade.shares} for trade in self._study.trades}
+        """The `value` and `shares` to buy, negative to sell, and the `weight_after` those shares are traded.
+
+        The first two are None without a Portfolio value, and `shares` without a share price.
+        """
+        return {
+            trade.name: {"value": trade.value, "shares": trade.shares, "weight_after": trade.weight_after}
+            for trade in self._study.rebalance.trades
+        }
+
+    @property
+    def cost_of_trades(self) -> float:
+        """Costs and tax on the way to these weights, as a share of capital. Every figure is after them."""
+        return self._portfolio.cost
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """Why each company has its weight, in words for people."""
+        return dict(self._study.reasons)
+
+    @property
+    def binding_limits(self) -> list[dict[str, Any]]:
+        """Each `limit` that holds the portfolio back, and the `extra_gain` from one more point of room, or None."""
+        return [{"limit": found.limit.label, "extra_gain": found.extra_gain} for found in self._study.binding]
 
     @property
     def if_wrong(self) -> dict[str, dict[str, dict[str, float]] | None]:
@@ -131,5 +159,8 @@ class Result(_Figures):
             "trades": self.trades,
             "if_wrong": self.if_wrong,
             "read_as": self.read_as,
+            "reasons": self.reasons,
+            "binding_limits": self.binding_limits,
+            "cost_of_trades": self.cost_of_trades,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
         }

@@ -1,74 +1,84 @@
-"""The limits that bind, and the growth that one more point of room in each would bring.
+"""The limits that hold the portfolio back, and the gain that one more point of room in each would bring.
 
-Each is solved again with the limit eased. A multiplier would overstate it whenever a second limit waits
+Each is solved again with the limit eased. A multiplier would overstate the gain whenever a second limit waits
 just behind the first, as solvency does behind Max leverage.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
+from ..errors import CharlieError
+from ..solver.certificate import Optimum
+from ..solver.limits import TIGHT, HoldingsRule, Limit, OwnBound, Solvency, own_limits
+from ..solver.solve import PROVEN, Solution, solve
+from ..solver.task import Task
+from .case import WHAT_IF_BUDGET
 
-from ..model.settings import SETTINGS, Kind
-from ..solver.constraints import constraints_of
-from ..solver.drawdown import headroom
-from ..solver.solve import Solution, Task, drawdown_power
-
-TIGHT = 1e-10
-POINT = 0.01
-MOST_RESOLVED = 40
+MOST_RESOLVED = 40  # of the companies' own bounds
 
 
 class Binding(NamedTuple):
-    label: str
-    value: float
-    kind: Kind
-    eased: Task | None  # None where the limit cannot be eased
+    limit: Limit
+    extra_gain: float | None  # compound gain per round; None where it was not computed
+    remark: str | None = None
 
 
-def binding_limits(task: Task, solution: Solution) -> list[Binding]:
-    return [*_general(task, solution), *_particular(task, solution)]
+def binding_limits(task: Task, solution: Solution, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
+    return _Easing(task, solution).findings(compound_gain)
 
 
-def _general(task: Task, solution: Solution) -> Iterator[Binding]:
-    settings, weights = task.settings, solution.optimum.weights
-    constraints = constraints_of(task.market, task.bounds, settings)
-    slack = constraints.room - constraints.used(weights)
-    tight = {label.kind for label, room in zip(constraints.labels, slack, strict=True) if room < TIGHT}
-    held = weights[weights != 0]
-    if (weights >= constraints.upper - TIGHT)[np.isnan(task.bounds.own_upper)].any():
-        tight.add("max_weight")
-    if (power := drawdown_power(settings)) and solution.optimum.drawdown_multiplier:
-        tight.update(["drawdown"] if power * headroom(task.market, weights, power) < 1e-6 else [])
-    if settings.min_position and (held <= settings.min_position + TIGHT).any():
-        tight.add("min_position")
-    if len(held) == settings.max_holdings and len(held) < len(weights):
-        tight.add("max_holdings")
-    for name, setting in SETTINGS.items():
-        if name in tight:
-            value = getattr(settings, name)
-            eased = value + {"max_holdings": 1, "min_position": -min(POINT, value)}.get(name, POINT)
-            possible = setting.span.holds(eased)
-            changed = task._replace(settings=replace(settings, **{name: eased})) if possible else None
-            yield Binding(setting.label, value, setting.kind, changed)
-    if "solvency" in tight:
-        yield Binding("Solvency: the worst case may not lose everything", 1.0, "fraction", None)
+class _Easing:
+    def __init__(self, task: Task, solution: Solution) -> None:
+        self.task, self.solution = task, solution
+        limits = [*solution.limits, *own_limits(task)]
+        self.reached = {limit for limit in limits if limit.is_reached(task, solution.optimum.weights)}
+        # After a search over holdings, more room in any limit may let another choice of companies win.
+        self.limits = [limit for limit in limits if limit in self.reached or solution.relaxed]
+        own = sorted((one for one in self.limits if isinstance(one, OwnBound)), key=lambda one: one not in self.reached)
+        self.skipped = set(own[MOST_RESOLVED:])
 
+    def _solved(self, task: Task | None) -> Optimum | None:
+        with suppress(CharlieError):
+            return task and solve(task, self.solution.optimum, WHAT_IF_BUDGET).optimum
+        return None
 
-def _particular(task: Task, solution: Solution) -> Iterator[Binding]:
-    bounds, weights = task.bounds, solution.optimum.weights
-    for name, (cap, members) in bounds.sectors.items():
-        if weights[members].sum() > cap - TIGHT:
-            eased = bounds._replace(sectors={**bounds.sectors, name: (cap + POINT, members)})
-            yield Binding(f"Max weight of sector {name}", cap, "fraction", task._replace(bounds=eased))
-    listed = 0
-    for word, own, point in (("Max", bounds.own_upper, POINT), ("Min", bounds.own_lower, -POINT)):
-        for index in np.flatnonzero((np.abs(weights - own) < TIGHT) & ((own != 0) | (point > 0))):
-            changed = None
-            if (listed := listed + 1) <= MOST_RESOLVED:
-                values = own.copy()
-                values[index] = max(own[index] + point, 0.0 if task.settings.long_only else -np.inf)
-                eased = bounds._replace(own_upper=values) if point > 0 else bounds._replace(own_lower=values)
-                changed = task._replace(bounds=eased)
-            yield Binding(f"{word} weight of {task.names[int(index)]}", float(own[index]), "fraction", changed)
+    def _gains(self, other: Optimum | None) -> bool:
+        return other is not None and other.value > self.solution.optimum.value + PROVEN
+
+    def findings(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
+        eased = {limit: self._solved(limit.eased(self.task)) for limit in self.limits if limit not in self.skipped}
+        idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]
+        remarks, ours = self._hidden(idle), compound_gain(self.solution.optimum)
+        found = []
+        for limit in self.limits:
+            other = eased.get(limit)
+            if other is not None and self._gains(other):
+                # Under a Kelly fraction the optimum may use the room to take less risk.
+                gain = compound_gain(other) - ours
+                found.append(Binding(limit, max(gain, 0.0), None if gain > 0 else "easing it buys less risk instead"))
+            elif limit in remarks:
+                found.append(Binding(limit, 0.0, remarks[limit]) if other else Binding(limit, None, "not computed"))
+        return found
+
+    def _hidden(self, idle: list[Limit]) -> dict[Limit, str]:
+        """Of the limits whose own point of room brings nothing, those that still hold the portfolio back."""
+        task, relaxed = self.task, self.solution.relaxed
+        rules = [limit for limit in self.limits if isinstance(limit, HoldingsRule)]
+        found: dict[Limit, str] = {}
+        if relaxed and self._gains(relaxed):
+            alone = [rule for rule in rules if len(rules) == 1 or self._gains(self._solved(rule.lifted(task)))]
+            found |= dict.fromkeys(alone, "it takes more room than that")
+            # Or each would do the other's work.
+            broken = [rule for rule in rules if not alone and rule.slack(task, relaxed.weights) < 0]
+            found |= dict.fromkeys(broken, "another limit is just behind it")
+        waiting = [limit for limit in idle if limit in self.reached and limit not in rules]
+        together = task
+        for limit in self.limits if waiting else ():
+            together = limit.eased(together) or together
+        freed = self._solved(together) if together is not task else self.solution.optimum
+        for limit in waiting:
+            is_used = freed is None or (self._gains(freed) and limit.slack(task, freed.weights) < -TIGHT)
+            if is_used or isinstance(limit, Solvency) or limit.eased(task) is None:
+                found[limit] = "another limit is just behind it"
+        return found

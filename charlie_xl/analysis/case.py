@@ -6,13 +6,15 @@ from typing import NamedTuple
 
 from ..errors import InputError, Notice
 from ..model.caution import in_force
+from ..model.costs import trading_of
 from ..model.inputs import Company, Inputs
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check, lack_downside
 from ..model.settings import Settings
-from ..solver.constraints import bounds_of
 from ..solver.market import market_of
-from ..solver.solve import Task
+from ..solver.task import Task, bounds_of
+
+WHAT_IF_BUDGET = 400  # nodes, where Min position or Max holdings needs a search
 
 
 class Case(NamedTuple):
@@ -37,7 +39,22 @@ class Case(NamedTuple):
     def task(self) -> Task:
         market = market_of(self.companies, self.states, self.settings)
         names = [company.name for company in self.companies]
-        return Task(names, market, bounds_of(self.companies, self.inputs.sectors), self.settings)
+        bounds = bounds_of(self.companies, self.inputs.sectors)
+        return Task(names, market, bounds, self.settings, trading_of(self.inputs, self.companies))
+
+    def changed(self, task: Task, index: int, company: Company) -> Task:
+        """With one company's price or scenarios changed, and so perhaps today's weight and the tax on selling it."""
+        market = task.market.replacing(index, market_of([company], self.states, task.settings, task.market.cuts))
+        if not (task.trading and task.trading.today[index]):
+            return task._replace(market=market)
+        everyone = [company if other.name == company.name else other for other in self.inputs.companies]
+        included = [other for other in everyone if other.include]
+        return task._replace(market=market, trading=trading_of(replace(self.inputs, companies=everyone), included))
+
+
+def repriced(company: Company, ratio: float) -> Company:
+    share_price = company.share_price and company.share_price * ratio
+    return replace(company, price=company.price * ratio, share_price=share_price)
 
 
 def prepare(inputs: Inputs, *, optimizing: bool) -> Case:

@@ -24,11 +24,11 @@ _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings o
 
 
 class Distribution:
-    def __init__(self, basket: Basket, weights: Floats, exact: bool = True) -> None:
+    def __init__(self, basket: Basket, weights: Floats, base_gain: float, exact: bool = True) -> None:
         """Without `exact`, a bracket does where listing the outcomes would be slow."""
-        self._cash = basket.market.cash - 1
+        self._base = base_gain
         gains = basket.returns * weights[:, None]
-        self._range = basket.worst(weights) + self._cash, self._cash - basket.worst(-weights)
+        self._range = basket.worst(weights) + self._base, self._base - basket.worst(-weights)
         self._independent = [
             (float(chance), [merged(v[p > 0], p[p > 0]) for v, p in zip(values, chances, strict=True)])
             for chance, values, chances in zip(basket.independent, gains, basket.probabilities, strict=True)
@@ -56,7 +56,7 @@ class Distribution:
         while True:
             low = high = 0.0
             for chance, block in self._thorough:
-                least, most = block.below(gain - self._cash + np.array([-block.blur, block.blur])).tolist()
+                least, most = block.below(gain - self._base + np.array([-block.blur, block.blur])).tolist()
                 low, high = (
                     low + chance * max(least - block.escape, 0.0),
                     high + chance * min(most + block.escape, 1.0),
@@ -67,7 +67,7 @@ class Distribution:
 
     def roughly_below(self, gains: Floats) -> Floats:
         """Exact up to about 12 holdings; past that, each return is within `blur` of its place."""
-        return sum((chance * block.below(gains - self._cash) for chance, block in self._quick), np.zeros(len(gains)))
+        return sum((chance * block.below(gains - self._base) for chance, block in self._quick), np.zeros(len(gains)))
 
     @property
     def blur(self) -> float:

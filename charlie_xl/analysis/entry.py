@@ -15,40 +15,66 @@ from ..model.estimates import estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
 from ..model.rules import lack_downside
-from ..solver.constraints import Constraints, constraints_of
+from ..solver.constraints import constraints_of
+from ..solver.limits import TIGHT, HoldingsRule, MinPosition
 from ..solver.market import believed_market
-from ..solver.quadratic import QuadraticProgram, maximise
-from ..solver.solve import Solution, Task, chooses_holdings
+from ..solver.solve import Solution
+from ..solver.task import Task
 from .case import Case
+from .charges import PROHIBITIVE, Charges
+from .entry_search import EntrySearch
 
 _NOISE = 1e-13  # at a Confidence of 0% the gain can be nil at any price, but for rounding
-_TIGHT = 1e-11
-_PROHIBITIVE = 1e6
 
 
 class EntryPrice(NamedTuple):
-    price: float | None  # None where no price would do
+    price: float | None  # None where no price would do, or none was found
     today: float
     has_downside: bool  # at the entry price
+    is_known: bool = True
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
-    idle = np.flatnonzero(solution.optimum.weights == 0).tolist()
+    weights = solution.optimum.weights
+    idle = np.flatnonzero(weights == 0).tolist()
     if not idle:
         return {}
-    charges, companies = _Charges(task, solution), list(case.companies)
-    factors = _break_even(case, task, solution, charges, companies)
+    charges, companies = Charges(solution), list(case.companies)
+    wanted = (weights == 0) & (task.box()[1] >= max(task.settings.min_position or 0, TIGHT))
+    factors = _break_even(case, task, solution, charges, companies, wanted)
     # A price under every scenario brings the unknown downside with it, which lowers the entry price.
     if chance := task.settings.unknown_downside_probability:
         bare = [j for j in idle if not has_downside(_just_below(companies[j], factors[j]), case.states)]
         for index in bare:
             companies[index] = with_unknown_downside(companies[index], chance, case.states)
-        factors = _break_even(case, task, solution, charges, companies) if bare else factors
+        factors = _break_even(case, task, solution, charges, companies, wanted) if bare else factors
+    search, unknown = EntrySearch(case, task, solution), set()
+    doubtful = {*_needing_search(case, task, solution, wanted), *(j for j in charges.doubtful if factors[j] < np.inf)}
+    for index in sorted(doubtful, key=lambda index: (factors[index], index)):
+        factor = search.factor(index, float(factors[index]))
+        factors[index] = factor or np.inf
+        unknown.update([] if factor else [index])
     lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
     return {
-        companies[j].name: EntryPrice(companies[j].price / float(factors[j]) or None, companies[j].price, not lacks)
+        companies[j].name: EntryPrice(
+            companies[j].price / float(factors[j]) or None, companies[j].price, not lacks, j not in unknown
+        )
         for j, lacks in zip(idle, lacking, strict=True)
     }
+
+
+def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) -> list[int]:
+    """Those whose entry would change more than their own weight."""
+    indices: list[int] = np.flatnonzero(wanted).tolist()
+    for rule in solution.limits:
+        if isinstance(rule, HoldingsRule) and (
+            isinstance(rule, MinPosition) or solution.relaxed or rule.is_reached(task, solution.optimum.weights)
+        ):
+            return indices
+    if not task.trading:
+        return []
+    today, is_taxed = task.trading.today, bool(task.settings.tax_rate)
+    return [j for j in indices if today[j] and (is_taxed or case.companies[j].shares_held)]
 
 
 def _just_below(company: Company, factor: float) -> Company:
@@ -57,22 +83,22 @@ def _just_below(company: Company, factor: float) -> Company:
 
 
 def _break_even(
-    case: Case, task: Task, solution: Solution, charges: "_Charges", companies: Sequence[Company]
+    case: Case, task: Task, solution: Solution, charges: Charges, companies: Sequence[Company], wanted: Mask
 ) -> Floats:
     """(N,) today's price over the entry price; infinite where no price would do."""
     optimum, settings = solution.optimum, task.settings
     estimates = estimates_of(companies, case.states, settings)
-    upper = constraints_of(task.market, task.bounds, settings).upper
-    wanted = (optimum.weights == 0) & (upper >= max(settings.min_position or 0, _TIGHT))
+    rates = task.trading.slopes(optimum.weights, True)[0] if task.trading else 0.0
 
     def net_gain(factors: Floats) -> Floats:
         cheaper = believed_market(estimates.cheaper(factors), settings, task.market.cuts)[0]
-        columns = constraints_of(cheaper, task.bounds, settings, task.market).long
-        return optimum.basket.slopes(optimum.masses, cheaper) - charges.of(columns, wanted) - _NOISE
+        constraints = constraints_of(task._replace(market=cheaper), solution.limits, task.market)
+        gains = optimum.basket.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
+        return gains - charges.of(constraints.columns(optimum.weights, True), wanted) - _NOISE
 
     # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
     best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
-    return _roots(net_gain, wanted & (best > 0), _PROHIBITIVE / 10 / np.maximum(best, 1e-6))
+    return _roots(net_gain, wanted & (best > 0), PROHIBITIVE / 10 / np.maximum(best, 1e-6))
 
 
 def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Floats:
@@ -107,54 +133,3 @@ def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Fl
         low, high = np.where(landed, trial, (low, high))
         roots, last_moved = high, moved
     return np.where(wanted, roots, np.inf)
-
-
-class _Charges:
-    """What the limits charge a newcomer.
-
-    When positions at their caps exactly fill a limit (four at 25%), many multipliers fit the optimum. A
-    newcomer has to push a holding out, so it pays the dearest of them: a small linear programme.
-    """
-
-    def __init__(self, task: Task, solution: Solution) -> None:
-        optimum, constraints = solution
-        count = len(constraints.room) - chooses_holdings(task.settings)  # the row that counts places is no price
-        self.multipliers = optimum.multipliers[:count]
-        self.tight = np.flatnonzero((constraints.room - constraints.used(optimum.weights))[:count] < _TIGHT)
-        self.freedom = np.zeros((len(self.tight), 0))
-        self.known: dict[bytes, Floats] = {}
-        if len(self.tight):
-            self._find_freedom(constraints, optimum.weights, optimum.gradient, count)
-
-    def _find_freedom(self, constraints: Constraints, weights: Floats, gradient: Floats, count: int) -> None:
-        up = np.where(weights < 0, constraints.short, constraints.long)[:count]
-        down = np.where(weights > 0, constraints.long, constraints.short)[:count]
-        can_rise, can_fall = weights < constraints.upper - _TIGHT, weights > constraints.lower + _TIGHT
-        free = up[self.tight][:, can_rise & can_fall & (weights != 0)]
-        sizes, directions = np.linalg.eigh(free @ free.T)
-        self.freedom = directions[:, sizes <= 1e-14 * sizes[-1]]
-        # The multipliers stay above zero, and no company may come to want to move.
-        rows = np.vstack([-np.eye(len(self.tight)), -up[self.tight][:, can_rise].T, down[self.tight][:, can_fall].T])
-        rising, falling = self.multipliers @ up - gradient, gradient - self.multipliers @ down
-        room = np.concatenate([self.multipliers[self.tight], rising[can_rise], falling[can_fall]])
-        rows = rows @ self.freedom
-        matters = np.abs(rows).max(axis=1, initial=0.0) > 1e-9
-        self.rows, self.room = rows[matters], np.maximum(room[matters], 0.0)
-
-    def of(self, columns: Floats, wanted: Mask) -> Floats:
-        charges: Floats = self.multipliers @ columns
-        if self.freedom.shape[1]:
-            pulls = columns[self.tight].T @ self.freedom
-            for index in np.flatnonzero(wanted & (np.abs(pulls).max(axis=1) > 1e-12)):
-                charges[index] += pulls[index] @ self._dearest(pulls[index] / np.abs(pulls[index]).max())
-        return charges
-
-    def _dearest(self, pull: Floats) -> Floats:
-        key = pull.round(9).tobytes()
-        if key not in self.known:
-            size, far = len(pull), np.full(len(pull), _PROHIBITIVE)
-            flat = np.full(size, 1e-12)
-            self.known[key] = maximise(
-                QuadraticProgram(pull, flat, np.zeros((size, 0)), self.rows, self.room, -far, far)
-            ).step
-        return self.known[key]

@@ -10,14 +10,14 @@ import numpy as np
 
 from ..errors import CharlieError, Notice
 from ..model.caution import doubts_estimates, taken_as_true
+from ..model.costs import Trading
 from ..model.inputs import Company
 from ..model.rules import usable
 from ..solver.market import market_of
 from ..solver.solve import solve
 from ..words import a_round, percent
-from .case import Case
+from .case import WHAT_IF_BUDGET, Case
 from .portfolio import Portfolio
-from .sensitivity import WHAT_IF_BUDGET
 
 MOST_EQUAL = 100  # companies in the equal-weighted portfolio; more would change its figures little, and slowly
 
@@ -28,10 +28,16 @@ class Fate(NamedTuple):
 
 
 class IfWrong:
-    """`own` is the portfolio that was asked for, and `is_optimum` whether it is the optimum or today's."""
+    """`own` is the portfolio that was asked for, and `is_optimum` whether it is the optimum or today's.
 
-    def __init__(self, case: Case, own: Portfolio, today: Portfolio | None, is_optimum: bool) -> None:
+    Every portfolio but today's pays for the trades that lead to it.
+    """
+
+    def __init__(
+        self, case: Case, own: Portfolio, today: Portfolio | None, is_optimum: bool, trading: Trading | None
+    ) -> None:
         self._case, self._own, self._today, self._is_optimum = case, own, today, is_optimum
+        self._trading = trading
         given = case.inputs.settings
         self._views = {"as_typed": taken_as_true(given), "under_caution": replace(given, caution=True)}
 
@@ -41,7 +47,10 @@ class IfWrong:
             return self._own
         # A horizon that was never checked, since its setting is off, counts only if it is sound.
         held = [usable(company) for company in companies if weights.get(company.name)]
-        return Portfolio(weights, held, self._case.states, settings)
+        cost = 0.0
+        if self._trading and not (self._today and weights is self._today.weights):
+            cost = self._trading.cost(np.array([weights.get(company.name, 0.0) for company in self._case.companies]))
+        return Portfolio(weights, held, self._case.states, settings, cost)
 
     @cached_property
     def equal_weights(self) -> dict[str, float]:

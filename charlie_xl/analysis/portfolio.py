@@ -23,7 +23,10 @@ _WIPED_OUT = 1e-13  # wealth that is zero but for rounding
 
 
 class Portfolio:
-    """`weights` may name more than `companies` do, and the rest count as cash. `settings` are those in force."""
+    """`weights` may name more than `companies` do, and the rest count as cash. `settings` are those in force.
+
+    `cost` is what trading into it takes, as a share of capital. Every figure is after that.
+    """
 
     def __init__(
         self,
@@ -31,8 +34,12 @@ class Portfolio:
         companies: Sequence[Company],
         states: Mapping[str | None, float],
         settings: Settings,
+        cost: float = 0.0,
     ) -> None:
         self.weights, self._companies, self.states, self.settings = weights, companies, states, settings
+        self.cost = cost
+        # The return of the whole capital in cash, less the cost. Each position adds its own return over cash.
+        self.base_gain = float(settings.cash_return) - (1 + float(settings.cash_return)) * cost
 
     @cached_property
     def held(self) -> list[Company]:
@@ -52,7 +59,7 @@ class Portfolio:
 
     @property
     def cash(self) -> float:
-        cash = 1 - math.fsum(self.weights.values())
+        cash = 1 - math.fsum(self.weights.values()) - self.cost
         return 0.0 if abs(cash) < 1e-12 else cash
 
     @property
@@ -62,16 +69,15 @@ class Portfolio:
     @cached_property
     def expected_gain(self) -> float:
         market = self.basket.market
-        return float(self.settings.cash_return + self.sizes @ market.means @ market.states)
+        return float(self.base_gain + self.sizes @ market.means @ market.states)
 
     @cached_property
     def growth(self) -> float | None:
-        cash = self.basket.market.cash
-        if not self.held:
-            return math.log(cash)
         if 1 + self.lowest_gain < _WIPED_OUT:
             return None
-        local = expand(self.basket, self.sizes, [Term(cash)])
+        if not self.held:
+            return math.log1p(self.base_gain)
+        local = expand(self.basket, self.sizes, [Term(1 + self.base_gain)])
         return None if local is None else local.value
 
     @property
@@ -81,11 +87,11 @@ class Portfolio:
 
     @cached_property
     def lowest_gain(self) -> float:
-        return self.basket.worst(self.sizes) + (self.basket.market.cash - 1)
+        return self.basket.worst(self.sizes) + self.base_gain
 
     @cached_property
     def worst_case(self) -> Outcome:
-        return worst_case(self.basket, self._believed[1], self.sizes, self.held, self.states)
+        return worst_case(self.basket, self._believed[1], self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property
     def weighted_worst_case(self) -> Outcome:
@@ -94,11 +100,11 @@ class Portfolio:
         basket = self.basket
         if typed != self.settings:
             basket = Basket(market_of(self.held, self.states, typed), np.arange(len(self.held)))
-        return weighted_worst_case(basket, self.sizes, self.held, self.states)
+        return weighted_worst_case(basket, self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property
     def distribution(self) -> Distribution:
-        return Distribution(self.basket, self.sizes)
+        return Distribution(self.basket, self.sizes, self.base_gain)
 
     def loss_bounds(self, loss: float) -> tuple[float, float]:
         """The chance of losing more than `loss`."""
@@ -114,4 +120,4 @@ class Portfolio:
         """For a table of alternatives: within 0.05 points, which is far quicker than exact for a dozen holdings."""
         if "distribution" in vars(self) or self.lowest_gain >= -BREAK_EVEN:
             return self.probability_of_loss
-        return sum(Distribution(self.basket, self.sizes, exact=False).below(-BREAK_EVEN)) / 2
+        return sum(Distribution(self.basket, self.sizes, self.base_gain, exact=False).below(-BREAK_EVEN)) / 2

@@ -1,18 +1,16 @@
 """How far each large holding's weight rests on its price and on the investor's odds."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import CharlieError, InputError
 from ..model.outlook import more_pessimistic
-from ..solver.market import market_of
-from ..solver.solve import PROVEN, Solution, Task, solve
-from .case import Case
+from ..solver.solve import PROVEN, Solution, solve
+from ..solver.task import Task
+from .case import WHAT_IF_BUDGET, Case, repriced
 
 LARGEST = 30
-WHAT_IF_BUDGET = 400  # nodes, where Min position or Max holdings needs a search
 
 
 class Sensitivity(NamedTuple):
@@ -36,8 +34,8 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
     for index in largest.tolist():
         company = case.companies[index]  # with any unknown downside, which a higher price does not take away
         changes = {
-            "price_down": replace(company, price=company.price * 0.9),
-            "price_up": replace(company, price=company.price * 1.1),
+            "price_down": repriced(company, 0.9),
+            "price_up": repriced(company, 1.1),
             "more_pessimistic": more_pessimistic(company, 0.05, case.states),
         }
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
@@ -46,9 +44,8 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
             if valid is None:
                 row.failures[key] = "no downside left"
                 continue
-            market = task.market.replacing(index, market_of([valid], case.states, task.settings, task.market.cuts))
             try:
-                found = solve(task._replace(market=market), solution.optimum, WHAT_IF_BUDGET).optimum
+                found = solve(case.changed(task, index, valid), solution.optimum, WHAT_IF_BUDGET).optimum
             except CharlieError as error:
                 row.failures[key] = "no valid optimum" if isinstance(error, InputError) else "not proven"
             else:

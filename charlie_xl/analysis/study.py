@@ -7,22 +7,24 @@ from typing import Any, NamedTuple
 
 from ..errors import CharlieError, InputError, Notice
 from ..model.caution import doubts_estimates
-from ..model.holdings import current_weights
+from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs
 from ..model.outlook import Prospect, prospect
 from ..model.rules import Findings, check_scenarios, usable
+from ..solver.certificate import Optimum, reach
 from ..solver.market import market_of
-from ..solver.solve import PROVEN, Solution, Task, chooses_holdings, solve
+from ..solver.solve import PROVEN, Solution, solve
+from ..solver.task import Task
 from ..words import a_round, listed, odds, percent, quoted
 from .binding import Binding, binding_limits
-from .case import Case, prepare
+from .case import WHAT_IF_BUDGET, Case, prepare
 from .distribution import WIDEST_BRACKET
 from .entry import EntryPrice, entry_prices
 from .if_wrong import IfWrong
 from .portfolio import Portfolio
-from .reasons import reasons
-from .sensitivity import WHAT_IF_BUDGET, Sensitivity, sensitivities
-from .trades import Trade, trades
+from .reasons import Reasons
+from .sensitivity import Sensitivity, sensitivities
+from .trades import Rebalance, rebalance
 
 KELLY_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 _RUINOUS = -0.9
@@ -40,21 +42,28 @@ class Study:
         self.case, self.solved = case, solved
         self.remarks: list[Notice] = []  # warnings from whoever read the input or writes the report
         self.read_as: list[dict[str, Any]] | None = None  # from whoever read a file
-        self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution)
+        self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution.optimum)
         self.gap = None if solved is None else solved.solution.optimum.gap
 
-    def _portfolio_of(self, solution: Solution) -> Portfolio:
-        case = self.case
+    def _portfolio_of(self, optimum: Optimum) -> Portfolio:
+        assert self.solved
+        case, task = self.case, self.solved.task
         weights = {company.name: 0.0 for company in case.inputs.companies}
-        weights.update(
-            zip([company.name for company in case.companies], solution.optimum.weights.tolist(), strict=True)
-        )
-        return Portfolio(weights, case.companies, case.states, case.settings)
+        weights.update(zip(task.names, optimum.weights.tolist(), strict=True))
+        return Portfolio(weights, case.companies, case.states, case.settings, task.cost(optimum.weights))
+
+    @property
+    def is_proof_whole(self) -> bool:
+        """False where no limit bounds some position, so that the gap covers only those up to a size."""
+        return not self.solved or reach(self.solved.solution.constraints, self.solved.solution.optimum.weights)[2]
 
     @cached_property
     def _today(self) -> tuple[Portfolio, list[Notice]]:
         inputs, states = self.case.inputs, self.case.states
         weights, notices = current_weights(inputs)
+        if not weights and starts_from_today(inputs.settings):
+            weights = {company.name: 0.0 for company in inputs.companies}
+            notices.append(Notice("from_cash", "No holdings are given, so every position counts as bought from cash."))
         companies, left_out, as_cash = list(self.case.companies), [], []
         for index, company in enumerate(inputs.companies):
             if not company.include and weights.get(company.name):
@@ -98,9 +107,9 @@ class Study:
 
     @cached_property
     def if_wrong(self) -> IfWrong:
-        return IfWrong(
-            self.case, self.portfolio, self.current if self.solved else self.portfolio, self.solved is not None
-        )
+        if self.solved is None:
+            return IfWrong(self.case, self.portfolio, self.portfolio, False, None)
+        return IfWrong(self.case, self.portfolio, self.current, True, self.solved.task.trading)
 
     @cached_property
     def entries(self) -> dict[str, EntryPrice]:
@@ -108,15 +117,20 @@ class Study:
 
     @cached_property
     def reasons(self) -> Mapping[str, str]:
-        return reasons(self.case, *self.solved) if self.solved else {}
+        if self.solved is None:
+            return {}
+        reasons, found = Reasons(*self.solved), dict.fromkeys(self.portfolio.weights, "not included")
+        return found | {name: reasons.of(index) for index, name in enumerate(self.solved.task.names)}
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
         return sensitivities(self.case, *self.solved) if self.solved else []
 
     @cached_property
-    def trades(self) -> list[Trade]:
-        return trades(self.case.inputs, self.current.weights, self.portfolio.weights) if self.current else []
+    def rebalance(self) -> Rebalance:
+        if not (self.solved and self.current):
+            return Rebalance([], [])
+        return rebalance(self.case.inputs, self.solved.task, self.current.weights, self.portfolio.weights)
 
     def _what_if(self, task: Task | None) -> Portfolio | None:
         if task is None or self.solved is None:
@@ -124,19 +138,15 @@ class Study:
         if task is self.solved.task:
             return self.portfolio
         try:
-            return self._portfolio_of(solve(task, self.solved.solution.optimum, WHAT_IF_BUDGET))
+            return self._portfolio_of(solve(task, self.solved.solution.optimum, WHAT_IF_BUDGET).optimum)
         except CharlieError:
             return None
 
     @cached_property
-    def binding(self) -> list[tuple[Binding, float | None]]:
-        """Each limit that binds, and the compound gain per round that easing it would add."""
-        found = []
-        for limit in binding_limits(*self.solved) if self.solved else []:
-            eased = self._what_if(limit.eased)
-            gain = None if eased is None else eased.compound_gain - self.portfolio.compound_gain
-            found.append((limit, 0.0 if gain and abs(gain) < PROVEN else gain))
-        return found
+    def binding(self) -> list[Binding]:
+        if self.solved is None:
+            return []
+        return binding_limits(*self.solved, lambda optimum: self._portfolio_of(optimum).compound_gain)
 
     @cached_property
     def kelly_ladder(self) -> dict[float, Portfolio | None]:
@@ -158,12 +168,13 @@ class Study:
         """The warnings about the weights themselves, which cost nothing to find."""
         if self.gap is None or self.gap <= PROVEN:
             return self.case.notices
-        searched = chooses_holdings(self.case.inputs.settings)
+        searched = self.solved and self.solved.solution.relaxed
+        scaled = " at full Kelly size" * (self.case.settings.kelly_fraction < 1)
         cause = (
             "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
         )
         message = (
-            f"{cause}: another portfolio may compound faster, by {percent(self.gap, 4)} "
+            f"{cause}: another portfolio may compound faster{scaled}, by {percent(self.gap, 4)} "
             f"{a_round(self.case.settings.round_length)} at most."
         )
         return [Notice("not_proven", message), *self.case.notices]
@@ -211,7 +222,7 @@ class Study:
         if high - low > WIDEST_BRACKET:
             message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."
             notices.append(Notice("loss_bracket", message))
-        return notices + self.doubts + self._today[1]
+        return notices + self.doubts + self._today[1] + self.rebalance.notices
 
 
 def study_optimum(inputs: Inputs) -> Study:

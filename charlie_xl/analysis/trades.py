@@ -2,57 +2,113 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
+from ..errors import Notice
+from ..model.costs import cost_rate, tax_rate
 from ..model.holdings import share_cost
 from ..model.inputs import Company, Inputs
+from ..solver.limits import MaxHoldings, MinPosition, OwnBound, general_limits, own_limits
+from ..solver.task import Task
+from ..words import listed, percent, quoted
+from .whole_shares import KEPT, Lots, WholeShares
 
-_DUST = 1e-9  # of capital: a difference this small is rounding, not a trade
+_FAR = 0.005  # of capital, from the target
 
 
 class Trade(NamedTuple):
     name: str
     now: float
     target: float
-    value: float | None  # to buy; negative to sell
+    value: float | None  # to buy, to reach the target exactly; negative to sell
     shares: float | None
-    cost: float | None  # of one share, in the portfolio's currency
+    weight_after: float  # once those shares are traded
+    cost: float  # of trading to `weight_after`, as a share of capital
+    tax: float
 
 
-def trades(inputs: Inputs, now: Mapping[str, float], target: Mapping[str, float]) -> list[Trade]:
-    capital = inputs.settings.portfolio_value
-    if not now:
-        return []
-    found = []
+class Rebalance(NamedTuple):
+    trades: list[Trade]
+    notices: list[Notice]
+
+    @property
+    def cash_after(self) -> float:
+        cash = 1 - math.fsum(trade.weight_after + trade.cost + trade.tax for trade in self.trades)
+        return 0.0 if abs(cash) < 1e-12 else cash
+
+
+def rebalance(inputs: Inputs, task: Task, now: Mapping[str, float], target: Mapping[str, float]) -> Rebalance:
+    settings, capital = inputs.settings, inputs.settings.portfolio_value
+    moves = {name: want - now[name] if abs(want - now[name]) > 1e-13 else 0.0 for name, want in target.items()}
+    sizes = {c.name: cost / capital for c in inputs.companies if capital and (cost := share_cost(c))}
+    shares = dict.fromkeys(sizes, 0.0)
     for company in inputs.companies:
-        have, want = now[company.name], target[company.name]
-        value = None if capital is None else (want - have) * capital * (abs(want - have) > 1e-13) + 0.0
-        cost = share_cost(company)
-        shares = None
-        if capital is not None and value is not None and cost is not None:
-            shares = _whole_shares(company, value, have * capital / cost, cost, want < 0, _DUST * capital)
-        found.append(Trade(company.name, have, want, value, shares, cost))
-    return _within_budget(found, _DUST * (capital or 0))
+        if company.name in sizes and not target[company.name]:
+            shares[company.name] = _closing(company, now[company.name] / sizes[company.name])
+
+    def after(name: str) -> float:
+        weight = now[name] + shares[name] * sizes[name] if name in sizes else target[name]
+        return target[name] if abs(weight - target[name]) < 1e-13 else weight
+
+    # What is left of a holding that is not included still ties up capital.
+    if settings.max_leverage is not None and (left := math.fsum(map(after, target.keys() - set(task.names)))):
+        task = task._replace(settings=replace(task.settings, max_leverage=settings.max_leverage - left))
+    free = [(at, name) for at, name in enumerate(task.names) if name in sizes and target[name] and moves[name]]
+    if free:
+        own = (np.array([values[name] for _, name in free]) for values in (now, sizes, target))
+        lots = Lots(np.array([at for at, _ in free]), *own)
+        counts = WholeShares(task, lots, np.array(list(map(after, task.names)))).counts()
+        shares.update(zip([name for _, name in free], counts.tolist(), strict=True))
+
+    trades = []
+    for company in inputs.companies:
+        name, count = company.name, shares.get(company.name)
+        traded = after(name) - now[name]
+        trades.append(
+            Trade(
+                name,
+                now[name],
+                target[name],
+                None if capital is None else moves[name] * capital,
+                int(count) if count is not None and count.is_integer() else count,
+                after(name),
+                abs(traded) * cost_rate(company, settings) if traded else 0.0,
+                -traded * tax_rate(company, settings) if traded < 0 else 0.0,
+            )
+        )
+    return Rebalance(trades, _warnings(task, trades) if sizes else [])
 
 
-def _whole_shares(company: Company, value: float, owned: float, cost: float, short: bool, dust: float) -> float:
-    """Rounding down buys less and sells more, so it never needs more cash than the exact trade."""
-    rounding = min(dust / cost, 1e-9 * max(abs(value / cost), 1))
-    shares = math.floor(value / cost + rounding)
-    if short or shares + owned >= 0:
-        return shares
-    # Selling out must not go short.
-    held = company.shares_held
-    return math.ceil(-owned - rounding) if held is None else -int(held) if held == int(held) else -held
+def _closing(company: Company, owned: float) -> float:
+    """All the shares held. Where only a weight is given, as many whole shares as that surely holds."""
+    if company.shares_held is not None:
+        return 0.0 - float(company.shares_held)
+    return 0.0 - math.trunc(owned * (1 + 1e-9))
 
 
-def _within_budget(found: list[Trade], dust: float) -> list[Trade]:
-    """A sale that stopped at the last whole share raises a little less: take that off the purchases."""
-    short_by = math.fsum((t.shares or 0) * t.cost - t.value for t in found if t.cost and t.value is not None)
-    for index in sorted(range(len(found)), key=lambda index: found[index].cost or 0):
-        trade = found[index]
-        if short_by > dust and trade.cost and trade.shares and trade.shares > 0:
-            fewer = min(math.floor(trade.shares), math.ceil(short_by / trade.cost))
-            found[index] = trade._replace(shares=trade.shares - fewer)
-            short_by -= fewer * trade.cost
-    return found
+def _warnings(task: Task, trades: list[Trade]) -> list[Notice]:
+    by_name, messages = {trade.name: trade for trade in trades}, []
+    after = np.array([by_name[name].weight_after for name in task.names])
+    # What a weight leaves of a closed position, less than one share, is the weight's error and not a holding.
+    held = np.where([by_name[name].target == 0 for name in task.names], 0.0, after * (np.abs(after) > KEPT))
+    broken = [
+        limit.label
+        for limit in (*general_limits(task), *own_limits(task))
+        if limit.slack(task, held if isinstance(limit, OwnBound | MinPosition | MaxHoldings) else after) < -KEPT
+    ]
+    if broken:
+        messages.append(
+            f"No whole numbers of shares were found that keep {listed(broken)}. "
+            "Look at Weight after on Trades before you trade, or use fractions of a share."
+        )
+    far = [
+        f"{quoted(trade.name)} at {percent(trade.weight_after)}, not {percent(trade.target)}"
+        for trade in trades
+        if abs(trade.weight_after - trade.target) > _FAR
+    ]
+    if far:
+        messages.append(f"Whole shares leave {listed(far)}. The gain and risk shown are those of the targets.")
+    return [Notice("whole_shares", message) for message in messages]

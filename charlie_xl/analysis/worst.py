@@ -34,11 +34,16 @@ class Outcome(NamedTuple):
 
     @property
     def weighted_gain(self) -> float:
-        return math.fsum(part.probability * part.weight * part.gain for part in self.contributions)
+        return math.fsum(map(_weighted, self.contributions))
 
 
 def worst_case(
-    basket: Basket, beliefs: Beliefs, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]
+    basket: Basket,
+    beliefs: Beliefs,
+    weights: Floats,
+    held: Sequence[Company],
+    states: Mapping[str | None, float],
+    base_gain: float,
 ) -> Outcome:
     market = basket.market
     lowest = basket.worst(weights)
@@ -70,7 +75,7 @@ def worst_case(
         names = {at: _name(runs[state_of[at]], beliefs, at) for at in alike.tolist()}
         chance = math.fsum(overall[at] for at, name in names.items() if name == names[row])
         contributions.append(Contribution(company.name, names[row], weight, float(market.multiples[row]) - 1, chance))
-    return Outcome(lowest + (market.cash - 1), min(probability, 1.0), contributions, list(states)[state // parts])
+    return Outcome(lowest + base_gain, min(probability, 1.0), contributions, list(states)[state // parts])
 
 
 def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
@@ -83,31 +88,50 @@ def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
 
 
 def weighted_worst_case(
-    basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float]
+    basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float], base_gain: float
 ) -> Outcome:
-    """Each holding in its scenario of lowest probability times loss."""
-    market, contributions = basket.market, []
+    """Of the outcomes that can happen, the one whose sum of probability times return is lowest."""
+    market = basket.market
+    # For each holding and state, its scenarios in the market's order. Rows of one name and value are equal.
+    runs = []
+    for company, weight in zip(held, weights.tolist(), strict=True):
+        chances = unconditional(company, states)
+        runs.append(
+            [
+                [
+                    Contribution(company.name, s.name, weight, s.value / company.price - 1, chances[s.name, s.value])
+                    for s in (sorted(run, key=lambda s: s.value) if market.co_movement else run)
+                ]
+                for run in by_state(company, states)
+            ]
+        )
+    # For each state, (n, outcomes in step): the place in its run of the scenario that the common draw picks.
+    draws = [
+        np.array([np.searchsorted(tops, edges[1:]) for tops in market.ranks[basket.rows[state]]], dtype=int).reshape(
+            len(held), len(edges) - 1
+        )
+        for state, edges in enumerate(basket.edges)
+    ]
+    if market.co_movement == 1:
+        outcomes = [
+            [own[state][place] for own, place in zip(runs, places, strict=True)]
+            for state, draw in enumerate(draws)
+            for places in draw.T.tolist()
+        ]
+    else:
+        outcomes = [[min(own[state], key=_weighted) for own in runs] for state in range(len(states))]
+    parts = min(outcomes, key=lambda outcome: math.fsum(map(_weighted, outcome)))
     chosen: Mask = np.zeros(basket.returns.shape, dtype=bool)
-    for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
-        options = {
-            key: Contribution(company.name, key[0], weight, key[1] / company.price - 1, chance)
-            for key, chance in unconditional(company, states).items()
-        }
-        key, part = min(options.items(), key=lambda item: item[1].probability * item[1].weight * item[1].gain)
-        contributions.append(part)
-        for state, run in enumerate(by_state(company, states)):
-            chosen[state, index, : len(run)] = _matching(run, key, ranked=bool(market.co_movement))
+    for index, (own, part) in enumerate(zip(runs, parts, strict=True)):
+        for state, run in enumerate(own):
+            chosen[state, index, : len(run)] = [other == part for other in run]
     probability = float(basket.independent @ (basket.probabilities * chosen).sum(axis=2).prod(axis=1))
-    for state, edges in enumerate(basket.edges):
-        together = np.ones(len(edges) - 1, dtype=bool)
-        for tops, picked in zip(market.ranks[basket.rows[state]], chosen[state], strict=True):
-            together &= picked[np.searchsorted(tops, edges[1:])]
+    for state, (edges, draw) in enumerate(zip(basket.edges, draws, strict=True)):
+        together = np.take_along_axis(chosen[state], draw, axis=1).all(axis=0)
         probability += market.co_movement * float(market.states[state] * (np.diff(edges) @ together))
-    cash = market.cash - 1
-    gain = cash + math.fsum(part.weight * (part.gain - cash) for part in contributions)
-    return Outcome(gain, min(probability, 1.0), contributions)
+    gain = base_gain + math.fsum(part.weight * (part.gain - (market.cash - 1)) for part in parts)
+    return Outcome(gain, min(probability, 1.0), parts)
 
 
-def _matching(run: Sequence[Scenario], key: tuple[str, float], ranked: bool) -> list[bool]:
-    in_market_order = sorted(run, key=lambda scenario: scenario.value) if ranked else run
-    return [(scenario.name, scenario.value) == key for scenario in in_market_order]
+def _weighted(part: Contribution) -> float:
+    return part.probability * part.weight * part.gain

@@ -49,17 +49,24 @@ def _companies(study: Study) -> list[str]:
     ]
     if today:
         columns.append(["Today", *(percent(today.weights[name]) for name in names), percent(today.cash)])
-        trades = {trade.name: trade for trade in study.trades}
+        trades = {trade.name: trade for trade in study.rebalance.trades}
         for label, sizes in (
             ("Trade", [trades[name].value for name in names]),
             ("Shares", [trades[name].shares for name in names]),
         ):
             if any(sizes):
-                columns.append([label, *(f"{size:+,.0f}" if size else "" for size in sizes), ""])
+                columns.append([label, *(_signed(size) for size in sizes), ""])
+        if any(trade.shares is not None and trade.weight_after != trade.target for trade in trades.values()):
+            after = [*(trades[name].weight_after for name in names), study.rebalance.cash_after]
+            columns.append(["After", *map(percent, after)])
     if study.solved:
         columns.append(["Why", *(_why(study, name) for name in names), ""])
     lines = _table(list(zip(*columns, strict=True)), words=(0, len(columns) - 1) if study.solved else (0,))
     return lines + [f"({len(weights) - len(names):,} more get nothing)"] * (len(names) < len(weights))
+
+
+def _signed(size: float | None) -> str:
+    return "" if not size else f"{size:+,.0f}" if abs(size) >= 100 else f"{size:+.4g}"
 
 
 def _why(study: Study, name: str) -> str:

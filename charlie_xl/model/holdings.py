@@ -6,7 +6,14 @@ from ..errors import Notice, Problem, Subject
 from ..words import listed, quoted, typed_percent
 from .currencies import HUNDREDTH_OF, currency_named, same_currency
 from .inputs import Company, Inputs, price_per_share
-from .settings import POSITIVE, is_number, shown
+from .settings import POSITIVE, Settings, is_number, shown
+
+_UNITS_OFF = 50  # pence for pounds is 100
+
+
+def starts_from_today(settings: Settings) -> bool:
+    """Whether today's holdings bear on the answer. If none are given, today is all cash."""
+    return (settings.trading_cost, settings.tax_rate, settings.max_turnover) != (None, None, None)
 
 
 def holders(inputs: Inputs) -> list[Company]:
@@ -15,20 +22,24 @@ def holders(inputs: Inputs) -> list[Company]:
 
 def check_holdings(inputs: Inputs) -> list[Problem]:
     problems: list[Problem] = []
-    if not holders(inputs):
+    if not (holders(inputs) or starts_from_today(inputs.settings)):
         return problems
 
     def refuse(index: int, field: str, message: str) -> None:
         problems.append(Problem(message, subject=Subject("companies", index, field)))
 
     for index, company in enumerate(inputs.companies):
+        given = company.current_weight, company.shares_held, company.fx_rate, company.share_price
+        if given == (None, None, None, None):
+            continue
         name = quoted(company.name)
         for field, label in (("current_weight", "Current weight"), ("shares_held", "Shares held")):
             value = getattr(company, field)
             if value is not None and not (is_number(value) and abs(value) < 1e15):
                 refuse(index, field, f"{label} of {name} is {shown(value)}; expected a number")
         rates = [("fx_rate", "FX rate", company.fx_rate), ("share_price", "the share price", company.share_price)]
-        if company.shares_held and not company.include and company.share_price is None:
+        is_taxed = company.current_weight and inputs.settings.tax_rate and company.cost_basis is not None
+        if not company.include and (is_taxed or (company.shares_held and company.share_price is None)):
             rates.append(("price", "the price", company.price))
         for field, label, value in rates:
             if value is not None and not POSITIVE.holds(value):
@@ -40,7 +51,7 @@ def check_holdings(inputs: Inputs) -> list[Problem]:
     counted = [
         (index, company)
         for index, company in enumerate(inputs.companies)
-        if company.shares_held or (value and company.include and price_per_share(company))
+        if company.shares_held or (value and (company.include or company.current_weight) and price_per_share(company))
     ]
     for index, fault in _rate_faults(counted, inputs.currency):
         refuse(index, "fx_rate", f"{quoted(inputs.companies[index].name)} {fault}")
@@ -51,6 +62,35 @@ def check_holdings(inputs: Inputs) -> list[Problem]:
         elif any(company.shares_held and company.shares_held < 0 for _, company in counted):
             refuse(by_shares, "shares_held", "the shares held include a short; set Portfolio value")
     return problems
+
+
+def check_cost_bases(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -> None:
+    """Under a Tax rate, for holdings whose numbers are sound."""
+    weights, missing, far = current_weights(inputs)[0], [], []
+    for index, company in enumerate(inputs.companies):
+        if weights.get(company.name, 0) > 0:
+            if company.cost_basis is None:
+                missing.append(quoted(company.name))
+            elif company.name in inputs.unpriced:
+                message = f"{quoted(company.name)} has a Cost basis but no price to compare it with; give its Price"
+                problems.append(Problem(message, subject=Subject("companies", index, "cost_basis")))
+            elif _is_in_other_units(company.cost_basis / company.price, company.shares_held or 1):
+                far.append(quoted(company.name))
+    if missing:
+        notices.append(Notice("no_cost_basis", f"There is no Cost basis for {listed(missing)}, so no tax is counted."))
+    if far:
+        message = (
+            f"The Cost basis of {listed(far)} is far from the price; it should be what one share cost you, in the "
+            "same units, or the market cap when you bought."
+        )
+        notices.append(Notice("units", message))
+
+
+def _is_in_other_units(ratio: float, shares: float) -> bool:
+    """Pence for pounds, or what the whole position cost, as brokers often give it."""
+    return 0 < ratio < 1 / _UNITS_OFF or ratio > min(
+        _UNITS_OFF, max(3, abs(shares) ** 0.5) if shares > 1 else _UNITS_OFF
+    )
 
 
 def _rate_faults(counted: list[tuple[int, Company]], ours: str | None) -> Iterator[tuple[int, str]]:

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
-from .settings import UNIT, YEARS, Kind, Settings, Span
+from .settings import COST, NOT_BELOW_ZERO, UNIT, YEARS, Kind, Settings, Span
 
 MAX_COMPANIES = 20_000
 MAX_SCENARIO_ROWS = 200_000
 MAX_SCENARIOS_EACH = 1_000
 MAX_STATES = 100
 MAX_SECTORS = 500
+SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
 
 
 class Gated(NamedTuple):
@@ -20,12 +21,15 @@ class Gated(NamedTuple):
     setting: str
     span: Span
     kind: Kind
+    on_sale: bool = False  # it counts for a holding that is not included, too
 
 
 GATED = {
     "horizon": Gated("Horizon", "round_length", YEARS, "years"),
     "dividend_yield": Gated("Dividend yield", "add_dividends", UNIT, "fraction"),
     "confidence": Gated("Confidence", "confidence", UNIT, "fraction"),
+    "trading_cost": Gated("Trading cost", "trading_cost", COST, "fraction", on_sale=True),
+    "cost_basis": Gated("Cost basis", "tax_rate", NOT_BELOW_ZERO, "amount", on_sale=True),
 }
 
 
@@ -45,6 +49,7 @@ class Company:
 
     Trades are counted in shares of `share_price`. Giving `shares_held` alone says that `price` is per share.
     `horizon` is in years. It and the fields after it count only when their setting is on.
+    `cost_basis` is on the same basis as `price`.
     """
 
     name: str
@@ -64,9 +69,13 @@ class Company:
     horizon: float | None = None
     dividend_yield: float | None = None
     confidence: float | None = None
+    trading_cost: float | None = None
+    cost_basis: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
+        if isinstance(self.include, str):  # any other text is refused when it is checked
+            object.__setattr__(self, "include", SWITCHES.get(self.include.strip().casefold(), self.include))
 
 
 @dataclass(frozen=True)

@@ -48,9 +48,15 @@ def with_unknown_downside(company: Company, chance: float, states: Mapping[str |
 
 
 def more_pessimistic(company: Company, points: float, states: Mapping[str | None, float]) -> Company:
-    """Move probability from the best scenario to the worst in every state; all there is, if less."""
-    scenarios = []
-    for group in _groups(company, states):
+    """In every state, move probability from the best scenario to the worst; all there is, if less.
+
+    Where a state has only one value, it goes to the company's worst scenario in any state.
+    """
+    scenarios, groups = [], _groups(company, states)
+    lowest = min((scenario for group in groups for scenario in group), key=lambda scenario: scenario.value)
+    for group in groups:
+        if len({scenario.value for scenario in group}) == 1 and group[0].value > lowest.value:
+            group.append(replace(lowest, probability=0.0, state=group[0].state))
         best = max(range(len(group)), key=lambda row: group[row].value)
         worst = min(range(len(group)), key=lambda row: group[row].value)
         # Rounding must not leave a sliver of the best scenario, which a short would have to survive.

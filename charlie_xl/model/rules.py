@@ -12,10 +12,11 @@ from . import inputs as limits
 from .beliefs import believe
 from .caution import doubts_estimates, in_force, is_on
 from .estimates import estimates_of
-from .holdings import check_holdings
+from .holdings import check_cost_bases, check_holdings
 from .inputs import GATED, Company, Inputs, Scenario
 from .outlook import possible_states
 from .settings import (
+    NOT_BELOW_ZERO,
     NOT_NEGATIVE,
     POSITIVE,
     SETTINGS,
@@ -33,7 +34,6 @@ RESCALE_WITHIN = 0.01 + 1e-12
 _ROUNDING = 1e-9
 _UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
 _MAX_MULTIPLE = 1e12
-_VALUE = Span(0, 1e300, "a number, zero or more")
 _WEIGHT = Span(-1e6, 1e6, "a percentage")
 
 
@@ -75,7 +75,10 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
             found.refuse(message, Subject("companies", index))
         else:
             seen.add(name)
-        if company.include:
+        if company.include is not True and company.include not in (True, False, None):
+            message = f"Include of {quoted(name)} is {shown(company.include)}; expected yes or no"
+            found.refuse(message, Subject("companies", index, "include"))
+        elif company.include:
             check_scenarios(inputs, index, found)
             if company.min_weight is not None or company.max_weight is not None:
                 _check_bounds(inputs, index, found)
@@ -83,6 +86,8 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
         found.refuse("there are no companies to allocate to; add one, or set Include to yes")
     found.problems += check_holdings(inputs)
     _check_gated(inputs, found)
+    if optimizing and inputs.settings.tax_rate and not found.problems:
+        check_cost_bases(inputs, found.problems, found.notices)
     if found.without_downside:
         _check_downsides(inputs, found, optimizing)
     return found
@@ -185,10 +190,10 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
 
 def _check_numbers(company: Company, index: int, row: int, found: Findings) -> bool:
     scenario = company.scenarios[row]
-    if _VALUE.holds(scenario.value) and UNIT.holds(scenario.probability):
+    if NOT_BELOW_ZERO.holds(scenario.value) and UNIT.holds(scenario.probability):
         return True
     of = f"of {quoted(company.name)}, scenario {quoted(scenario.name)},"
-    found.require(scenario.value, _VALUE, f"the value {of}", Subject("companies", index, "value", row))
+    found.require(scenario.value, NOT_BELOW_ZERO, f"the value {of}", Subject("companies", index, "value", row))
     chance = Subject("companies", index, "probability", row)
     found.require(scenario.probability, UNIT, f"the probability {of}", chance)
     return False
@@ -263,12 +268,12 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
 
 def _check_gated(inputs: Inputs, found: Findings) -> None:
     settings = inputs.settings
-    for name, (label, setting, span, kind) in GATED.items():
+    for name, (label, setting, span, kind, on_sale) in GATED.items():
         for index, company in enumerate(inputs.companies) if is_on(settings, setting) else ():
             value = getattr(company, name)
             if (
                 value is not None
-                and company.include
+                and (company.include or (on_sale and (company.current_weight or company.shares_held)))
                 and not (type(value) is float and span.low <= value <= span.high)
                 and not span.holds(value)
             ):

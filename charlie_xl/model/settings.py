@@ -44,6 +44,8 @@ UNIT = Span(0, 1, "a percentage from 0% to 100%")
 INSIDE = Span(TINY, 1 - 1e-12, "a percentage above 0% and below 100%")
 NOT_NEGATIVE = Span(0, 1e6, "a percentage of 0% or more")
 YEARS = Span(1e-3, 100, "a length of time from a day to 100 years")
+COST = Span(0, 0.5, "a percentage from 0% to 50%")
+NOT_BELOW_ZERO = Span(0, 1e300, "a number, zero or more")
 POSITIVE = Span(TINY, 1e300, "a number above zero")
 
 
@@ -139,12 +141,21 @@ class Settings:
     margin_of_error: float | None = _setting(
         None, "Margin of error", "fraction", Span(0, 5, "a percentage from 0% to 500%"), "off; with Caution, 40%",
         "How far prices typically land from your values, over one round.")
+    trading_cost: float | None = _setting(
+        None, "Trading cost", "fraction", COST, "off",
+        "Fees and spread, as a share of each trade, such as 0.2%. With it, a company's own Trading cost counts.")
+    tax_rate: float | None = _setting(
+        None, "Tax rate", "fraction", UNIT, "off",
+        "On the gain in what you sell. With it, each holding's Cost basis counts.")
+    max_turnover: float | None = _setting(
+        None, "Max turnover", "fraction", NOT_NEGATIVE, "no limit",
+        "The most to trade, as a share of capital: purchases and sales added together.")
 # fmt: on
 
 
 SETTINGS = {f.name: Setting(f.name, f.default, *f.metadata["about"]) for f in fields(Settings)}
 _PAIRS = (("permanent_loss", "permanent_loss_probability"), ("drawdown", "drawdown_probability"))
-_NEED_LONG_ONLY = ("permanent_loss", "min_position", "max_holdings")
+_NEED_LONG_ONLY = ("permanent_loss", "min_position", "max_holdings", "tax_rate")
 
 
 def shown(value: object, kind: Kind = "amount") -> str:

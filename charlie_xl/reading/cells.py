@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeGuard
 
 from ..errors import Notice, Problem
+from ..model.inputs import SWITCHES
 from ..words import quoted
 from .formats import Percent, Points, Times
 from .grid import Cell, Grid, Unusable, error_cell
@@ -14,9 +15,6 @@ from .numbers import parse_number
 from .parts import is_range
 from .units import Unit, tidy
 
-_SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(
-    ("no", "n", "false", "0", "off"), False
-)
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
 _POINT_CURRENCIES = frozenset(
     {"$", "USD", "GBP", "INR", "rs"}
@@ -91,7 +89,7 @@ def has_number(cell: Cell) -> bool:
 
 
 def is_switch(text: str) -> bool:
-    return text.strip().casefold() in _SWITCHES
+    return text.strip().casefold() in SWITCHES
 
 
 def as_text(cell: Cell) -> str:
@@ -141,7 +139,7 @@ class Cells:
 
     def switch(self, cell: Cell, place: Place, what: str) -> bool:
         """A cell that cannot be read counts as yes, so that the rest is still checked."""
-        found = _SWITCHES.get(as_text(cell).casefold())
+        found = SWITCHES.get(as_text(cell).casefold())
         if found is None:
             self.refuse_cell(cell, place, what, "yes or no")
         return found is not False

@@ -30,12 +30,12 @@ PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off
 _TIMES = (
-    Column("horizon", "Horizon", "time", ("Optional. When it should reach your values, such as 3 years. "
-    "Needs Round length."),
-           "Time horizon, Investment horizon, Holding period, Time "
-           "frame", "Years, Yrs, Months, Years to target", "round_length"),
-    Column("target_date", "Target date", "time", ("Optional. In place of "
-    "Horizon."), "Horizon date, Exit date", "Target year, Exit year", "round_length"),
+    Column("horizon", "Horizon", "time",
+           "Optional. When it should reach your values, such as 3 years. Needs Round length.",
+           "Time horizon, Investment horizon, Holding period, Time frame", "Years, Yrs, Months, Years to target",
+           "round_length"),
+    Column("target_date", "Target date", "time", "Optional. In place of Horizon.", "Horizon date, Exit date",
+           "Target year, Exit year", "round_length"),
 )
 
 COMPANIES = Sheet("Companies", ("Company",), (
@@ -63,12 +63,18 @@ COMPANIES = Sheet("Companies", ("Company",), (
     Column("fx_rate", "FX rate", "number", "Optional. What 1 of its currency is worth in your portfolio's.",
            "FX, Exchange rate"),
     *_TIMES,
-    Column("dividend_yield", "Dividend yield", "fraction", ("Optional. A year's dividends over its price. Needs Add "
-    "dividends."),
+    Column("dividend_yield", "Dividend yield", "fraction",
+           "Optional. A year's dividends over its price. Needs Add dividends.",
            "Div yield, Dividend yld, Div yld", "Yield", "add_dividends"),
-    Column("confidence", "Confidence", "fraction", ("Optional. Its own, in place of the one in Settings. Needs "
-    "Confidence."),
-           setting="confidence"),
+    Column("confidence", "Confidence", "fraction",
+           "Optional. Its own, in place of the one in Settings. Needs Confidence.", setting="confidence"),
+    Column("trading_cost", "Trading cost", "fraction",
+           "Optional. Its own, in place of the one in Settings. Needs Trading cost.",
+           "Transaction cost, Dealing cost", setting="trading_cost"),
+    Column("cost_basis", "Cost basis", "money",
+           "Optional. What you paid, on the same basis as its price. Needs Tax rate.",
+           "Average cost, Avg cost, Purchase price, Cost per share, Cost basis per share, Average price paid",
+           setting="tax_rate"),
 ), (("company", "ticker"), ("market_cap", "price")))
 
 SCENARIOS = Sheet("Scenarios", ("Scenario",), (

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from ..errors import Problem
+from ..model.currencies import same_currency
 from ..model.inputs import Company, Scenario
 from ..model.settings import Settings, check_setting
 from ..words import quoted
@@ -12,15 +13,14 @@ from .cells import Cells, Entry, as_text, is_blank
 from .columns import COMPANIES
 from .grid import Cell
 from .headers import key_of
-from .money import Money, basis_of, check_values, on_one_scale
+from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
 from .records import CompanyRecord, Found, Measure, When
-from .side_tables import is_no_limit
+from .side_tables import MOST_BARE, is_no_limit
 from .times import Times
 
-# The largest number with no percent sign that is taken to be out of 1. A Confidence of 1 may be a rank.
-_MOST_BARE = {"min_weight": 0.999, "confidence": 0.999, "dividend_yield": 0.2}
+_MOST_BARE = MOST_BARE | {"confidence": 0.999}  # in a column, a Confidence of 1 may be a rank
 
 
 class Checker:
@@ -92,6 +92,8 @@ class Checker:
                     horizon=self._horizon(record, scenarios, states),
                     dividend_yield=self._limit(record, "dividend_yield"),
                     confidence=self._limit(record, "confidence"),
+                    trading_cost=self._limit(record, "trading_cost"),
+                    cost_basis=self._cost_basis(record, basis, share_price, price),
                 )
             )
         if borrowed:
@@ -171,6 +173,22 @@ class Checker:
             return None
         most = _MOST_BARE.get(name, 1)
         return self.reader.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
+
+    def _cost_basis(
+        self, record: CompanyRecord, basis: Money | None, share_price: Money | None, price: float
+    ) -> float | None:
+        """On the basis of `price`. Beside both a market cap and a share price, it goes with the nearer in size."""
+        if not (entry := record.given("cost_basis")):
+            return None
+        paid = amount(entry, "Cost basis", "a number, zero or more", None, self.reader)
+        if basis is None or not basis.amount > 0:
+            return paid.amount
+        if paid.currency and basis.currency and not same_currency(paid.currency, basis.currency):
+            message = f"Cost basis is in {paid.currency}, but the price is in {basis.currency}; convert one of them"
+            self.reader.refuse(entry.place, message)
+        pairs = [on_one_scale(one, [paid])[:2] for one in (basis, share_price) if one and one.amount > 0]
+        today, (then,) = min(pairs, key=lambda pair: distance(*pair))
+        return then if today == price else then / today * price
 
     def _plain(self, record: CompanyRecord, name: str) -> float | None:
         entry = record.given(name)

@@ -24,7 +24,9 @@ _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
 _BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
 _OFF = {"co_movement": 0.0, "margin_of_error": 0.0, "confidence": 1.0}  # given outright, which beats Caution
-_SMALL = ("cash_return", "min_position", "market_return")  # where a bare 1 is far likelier 1% than 100%
+# The largest number with no percent sign that is taken to be out of 1. A bare 1 may well be 1%.
+MOST_BARE = dict.fromkeys(("cash_return", "min_position", "market_return", "min_weight", "tax_rate"), 0.999)
+MOST_BARE |= {"dividend_yield": 0.2, "trading_cost": 0.049}
 
 
 def setting_named(label: str) -> Setting | None:
@@ -53,7 +55,7 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
     if setting.kind == "probabilities":
         return _read_probabilities(setting, cell, place, reader)
     if setting.kind == "fraction":
-        most = 0.999 if setting.name in _SMALL else 1.0
+        most = MOST_BARE.get(setting.name, 1.0)
         return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
     value = reader.number(cell, place, setting.label, setting.span.expected).scaled(place)
     return int(value) if setting.kind == "count" and value.is_integer() else value

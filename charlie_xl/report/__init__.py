@@ -28,7 +28,7 @@ def report_pages(
     study: Study, regions: Sequence[Region], when: datetime, book: Source, taken: Sequence[str] = ()
 ) -> list[Page]:
     """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
-    wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.trades)}
+    wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.rebalance.trades)}
     names = {}
     for role in _PAGES:
         name, exists = home(role, book, taken)

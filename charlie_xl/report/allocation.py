@@ -7,7 +7,6 @@ formulas that point here keep their meaning.
 from ..analysis.entry import EntryPrice
 from ..analysis.study import Study
 from ..reading.grid import Area
-from ..solver.solve import chooses_holdings
 from ..words import a_round
 from .common import FIGURES, WEIGHTS_CHART, Report, condensed, round_heading, settings_line, start_page
 from .page import (
@@ -83,8 +82,6 @@ def _every_company(page: Page, study: Study) -> None:
     note = "In the order you typed them."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
-        if chooses_holdings(study.case.inputs.settings):
-            note += " With Max holdings or Min position, that price is only a guide."
     page.heading("Every company")
     _note_and_groups(page, study, note)
     labels = ["Why" * bool(study.solved), "", "", *(["Entry price", "From today"] if study.entries else ["", ""]), ""]
@@ -139,6 +136,6 @@ def _entry(entry: EntryPrice | None, is_priced: bool) -> list[Styled]:
     if entry is None:
         return []
     if entry.price is None:
-        return [Styled("at no price", Style(color=GREY, align="right"))]
+        return [Styled("at no price" if entry.is_known else "not found", Style(color=GREY, align="right"))]
     cells = [amount_cell(entry.price if is_priced else None), percent_cell(entry.price / entry.today - 1, signed=True)]
     return cells if entry.has_downside else [*cells, words_cell("no downside left", NOTE)]

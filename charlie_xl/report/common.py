@@ -60,6 +60,11 @@ def _chance_meaning(portfolio: Portfolio) -> str:
     return odds(chance).capitalize() if chance < 0.001 else "How likely that very outcome is"
 
 
+def _cash_meaning(portfolio: Portfolio) -> str:
+    paid = f", after {percent(portfolio.cost)} in costs and tax" * bool(portfolio.cost)
+    return ("Below zero: borrowed" if portfolio.cash < 0 else "Left uninvested") + paid
+
+
 # fmt: off
 FIGURES = (
     Figure("ExpectedGain", "Expected gain", lambda p: p.expected_gain, lambda _: "The average over all outcomes"),
@@ -69,7 +74,7 @@ FIGURES = (
     Figure("ProbabilityOfLoss", "Probability of loss", lambda p: p.probability_of_loss, _loss_meaning),
     Figure("WorstCase", "Worst case", lambda p: p.worst_case.gain, lambda _: "The worst of the scenarios, not a floor"),
     Figure("WorstCaseProbability", "Chance of the worst case", lambda p: p.worst_case.probability, _chance_meaning),
-    Figure("Cash", "Cash", lambda p: p.cash, lambda p: "Below zero: borrowed" if p.cash < 0 else "Left uninvested"),
+    Figure("Cash", "Cash", lambda p: p.cash, _cash_meaning),
     Figure("GrossExposure", "Gross exposure", lambda p: p.gross_exposure,
            lambda _: "Long and short positions together"),
 )
@@ -164,6 +169,8 @@ def figure_rows(study: Study) -> list[list[str]]:
     for figure in FIGURES:
         say = odds if figure.name == "WorstCaseProbability" else percent
         rows.append([figure.label_in(study), *(say(figure.of(portfolio)) for portfolio in portfolios)])
+    if study.portfolio.cost:
+        rows.append(["Costs and tax, already taken off", *(percent(portfolio.cost) for portfolio in portfolios)])
     weighted = [portfolio.weighted_worst_case for portfolio in portfolios]
     rows.append(["Weighted worst case", *(percent(outcome.gain) for outcome in weighted)])
     rows.append(["Chance of the weighted worst case", *(odds(outcome.probability) for outcome in weighted)])

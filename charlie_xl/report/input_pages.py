@@ -63,8 +63,9 @@ _FORMULAS = {
 _HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
 _GROUPS = {
     "Everyday": "portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings",
-    ("How far to trust your estimates"): "confidence market_return margin_of_error co_movement",
+    "How far to trust your estimates": "confidence market_return margin_of_error co_movement",
     "Time and dividends": "round_length as_of add_dividends",
+    "The cost of trading": "trading_cost tax_rate max_turnover",
     "More limits on risk": "max_worst_case_loss kelly_fraction drawdown drawdown_probability",
     "Borrowing and shorts": "long_only max_leverage",
     "From the paper": "permanent_loss permanent_loss_probability unknown_downside_probability",

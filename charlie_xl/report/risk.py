@@ -10,6 +10,7 @@ from ..analysis.portfolio import BREAK_EVEN, Portfolio
 from ..analysis.study import Study
 from ..analysis.worst import Outcome
 from ..reading.grid import Area
+from ..solver.certificate import FAR
 from ..words import a_round, odds, percent, typed_percent
 from .common import KELLY_CHART, LAST_COLUMN, NOT_A_FLOOR, RETURNS_CHART, Report, start_page
 from .page import ACCENT, ALARM, NOTE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
@@ -36,9 +37,10 @@ def risk_page(report: Report) -> Page:
     page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
     if study.gap is not None:
         scaled = ", each scaled up to full Kelly," * (portfolio.settings.kelly_fraction < 1)
-        page.heading(
-            "Proof", f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
-        )
+        note = f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
+        if not study.is_proof_whole:
+            note += f" Your limits leave some sizes open, so this covers positions up to {FAR} times yours, or capital."
+        page.heading("Proof", note)
         row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
         page.names["Charlie_OptimalityGap"] = Area(row, 3, row, 3)
     return page
@@ -114,12 +116,12 @@ def _ladder(page: Page, study: Study) -> None:
 def _binding(page: Page, study: Study) -> None:
     gain_is = f"The compound gain {a_round(study.case.settings.round_length)}"
     note = f"{gain_is} that one more point of room would add (for Max holdings, one more company)."
-    page.heading("Limits that bind", note if study.binding else "None: no limit holds this portfolio back.")
+    other = " other than Long only" * study.case.settings.long_only
+    page.heading("Limits that bind", note if study.binding else f"None: no limit{other} holds this portfolio back.")
     if study.binding:
         page.header("Limit", "Set at", "Extra gain")
-    for limit, gain in study.binding:
+    for limit, gain, remark in study.binding:
         value = percent_cell(limit.value) if limit.kind == "fraction" else amount_cell(limit.value, "0")
-        remark = "not computed" if gain is None else "another limit is just behind it" if gain == 0 else None
         page.line(limit.label, value, percent_cell(gain, signed=True), words_cell(remark, NOTE))
 
 
@@ -128,8 +130,8 @@ def _worst_cases(page: Page, portfolio: Portfolio) -> None:
     state = f" It comes in the state {worst.state}." if worst.state else ""
     _outcome(page, "The worst case, company by company", NOT_A_FLOOR + state, worst, portfolio)
     note = (
-        "As the paper defines it, on the scenarios as typed: each holding in the one where probability times loss is "
-        "greatest."
+        "As the paper defines it, on the scenarios as typed: of the outcomes that can happen, the one where "
+        "probability times loss is greatest."
     )
     _outcome(page, "The weighted worst case", note, weighted, portfolio)
     page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
@@ -146,8 +148,10 @@ def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Por
             words_cell(scenario),
         )
     if interest := portfolio.settings.cash_return:
-        cash = 1 - sum(part.weight for part in outcome.contributions)
+        cash = 1 - sum(part.weight for part in outcome.contributions) - portfolio.cost
         page.line("Cash", *map(percent_cell, (cash, interest, cash * interest)))
+    if portfolio.cost:
+        page.line("Costs and tax", None, None, percent_cell(-portfolio.cost))
     rare = odds(outcome.probability) if outcome.probability < 0.001 else None
     together = percent_cell(outcome.gain, _BOLD), percent_cell(outcome.probability, _BOLD)
     page.line(Styled("Together", _BOLD), None, None, *together, words_cell(rare, NOTE))

@@ -17,7 +17,8 @@ def sensitivity_page(report: Report) -> Page:
         return page
     page.paragraph(
         f"Each cell is the company's optimal weight after one change to that company alone, for up to {LARGEST} of the "
-        "largest holdings. Gloomier moves five points of probability from its best scenario to its worst. "
+        "largest holdings. Gloomier moves five points of probability from its best scenario to its worst, "
+        "in each state. "
         "Fragile means that one of the changes moves the weight by half of itself, and by two points or more.",
         NOTE,
     )

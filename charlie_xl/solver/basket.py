@@ -4,6 +4,8 @@ A basket's outcomes are a mixture of blocks. In each state the companies are ind
 is never listed. Co-movement adds, for each state, a short explicit list of outcomes in step.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ..arrays import Floats, Indices, distinct
@@ -44,6 +46,15 @@ class Basket:
         self.step_probabilities: Floats = self.market.co_movement * np.concatenate(
             [chance * np.diff(edges) for chance, edges in zip(self.market.states, self.edges, strict=True)]
         )
+
+    def lowered(self, amounts: Floats) -> "Basket":
+        """With every return of each member less by its amount."""
+        other = copy(self)
+        other.returns = self.returns - amounts[:, None]
+        other.powers = self.probabilities[:, :, None] * other.returns[:, :, None] ** _POWERS
+        if self.edges:
+            other.steps = self.steps - amounts[:, None]
+        return other
 
     def worst(self, weights: Floats) -> float:
         """The lowest return over cash of any outcome."""

@@ -13,10 +13,11 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import SolverError
-from .constraints import SLACK, Constraints, Label
+from .certificate import Optimum
+from .constraints import SLACK, Constraints
 from .feasible import Conflict
-from .market import Market
-from .working_set import Optimum
+from .limits import MaxHoldings, MinPosition
+from .task import Task
 
 NODE_BUDGET = 3000
 _CLOSE = 2e-10
@@ -31,16 +32,18 @@ class _Node(NamedTuple):
 
 
 class BranchAndBound:
-    def __init__(self, market: Market, constraints: Constraints, relax: Relax, least: float, most: int) -> None:
-        self.market, self.constraints, self.relax, self.least, self.most = market, constraints, relax, least, most
-        self.best: tuple[Optimum, Constraints] | None = None
+    def __init__(self, task: Task, constraints: Constraints, relax: Relax) -> None:
+        self.market, self.constraints, self.relax = task.market, constraints, relax
+        self.least = float(task.settings.min_position or 0)
+        self.most = int(task.settings.max_holdings or len(task.names))
+        self.best: Optimum | None = None
         self.conflicts: list[Conflict] = []
         self.solved = 0
         self.if_held = np.full(
             len(constraints.lower), np.inf
         )  # for each company, a bound on any portfolio that holds it
 
-    def choose(self, near: Optimum | None, budget: int) -> tuple[Optimum, Constraints]:
+    def run(self, near: Optimum | None, relaxed: Optimum, budget: int) -> tuple[Optimum, Constraints]:
         """The best portfolio found, and the limits with its choice of companies fixed."""
         root = _Node(
             frozenset(np.flatnonzero(self.constraints.lower > 0).tolist()),
@@ -48,12 +51,12 @@ class BranchAndBound:
         )
         if len(root.held) > self.most or root.held & root.barred:
             raise self._failure(root, cut_short=False)
-        priced = self._bound_entries(root, near) if self.least else None
+        priced = self._bound_entries(root, relaxed) if self.least else None
         for guess in (near, priced):
             if guess is not None:
                 self._round(root, guess)
         order = count()
-        queue: list[tuple[float, int, _Node, Optimum | None]] = [(-np.inf, next(order), root, near or priced)]
+        queue: list[tuple[float, int, _Node, Optimum | None]] = [(-np.inf, next(order), root, relaxed)]
         ceiling = -np.inf
         while queue and self.solved < budget and -queue[0][0] > self._record() + _CLOSE:
             _, _, node, parent = heapq.heappop(queue)
@@ -70,9 +73,11 @@ class BranchAndBound:
                 ceiling = max(ceiling, bound)
         if self.best is None:
             raise self._failure(root, bool(queue))
-        found, constraints = self.best
+        found = self.best
         ceiling = max(ceiling, found.value + found.gap, -queue[0][0] if queue else -np.inf)
-        return found._replace(gap=ceiling - found.value), constraints
+        # With the choice fixed, the row that counts places only repeats the caps of those held.
+        fixed = self._bounded(self._exactly(np.flatnonzero(found.weights)))
+        return found._replace(gap=ceiling - found.value, multipliers=found.multipliers[: len(fixed.room)]), fixed
 
     def _bound_entries(self, root: _Node, near: Optimum | None) -> Optimum | None:
         """Bound what holding each company at Min position would cost, so that most need no branch.
@@ -87,29 +92,29 @@ class BranchAndBound:
             found = self.relax(constraints._replace(room=room), near)
         except Conflict:
             return None
-        net = found.gradient - found.multipliers @ constraints.long
+        net = found.reduced_costs(constraints).rising(np.zeros(len(found.weights)))
         bound = found.value + found.gap + found.multipliers @ (constraints.room - room)
         self.if_held = bound + np.where(constraints.lower == 0, np.minimum(net, 0.0), 0.0) * self.least
         return found
 
     def _record(self) -> float:
-        return self.best[0].value if self.best else -np.inf
+        return self.best.value if self.best else -np.inf
+
+    def _bounded(self, node: _Node) -> Constraints:
+        lower, upper, held = self.constraints.lower.copy(), self.constraints.upper.copy(), list(node.held)
+        lower[held] = np.maximum(lower[held], self.least)
+        upper[list(node.barred)] = 0.0
+        return self.constraints._replace(lower=lower, upper=upper)
 
     def _constraints(self, node: _Node) -> Constraints:
-        constraints, held = self.constraints, list(node.held)
-        lower, upper = constraints.lower.copy(), constraints.upper.copy()
-        lower[held] = np.maximum(lower[held], self.least)
-        open_: Mask = np.ones(len(lower), dtype=bool)
-        open_[held] = False
-        upper[open_ if len(held) >= self.most else list(node.barred)] = 0.0
-        upper[open_ & (self.if_held < self._record())] = 0.0
+        constraints, places = self._bounded(node), self.most - len(node.held)
+        upper = constraints.upper
+        is_open: Mask = np.ones(len(upper), dtype=bool)
+        is_open[list(node.held)] = False
+        upper[is_open & ((self.if_held < self._record()) | (places <= 0))] = 0.0
         # Each open company uses at least weight / cap of a place.
-        places = np.divide(open_, upper, out=np.zeros(len(upper)), where=upper > 0)
-        rows = np.vstack([constraints.long, places])
-        room = np.append(constraints.room, self.most - len(held))
-        return Constraints(
-            lower, upper, rows, rows, room, [*constraints.labels, Label("max_holdings")], constraints.ruin
-        )
+        row = np.divide(is_open, upper, out=np.zeros(len(upper)), where=upper > 0)
+        return constraints.with_row(row, places, MaxHoldings(self.most))
 
     def _solve(self, node: _Node, near: Optimum | None) -> Optimum | None:
         self.solved += 1
@@ -127,7 +132,7 @@ class BranchAndBound:
         if len(held) > self.most or (found.weights[held] < self.least).any():
             return False
         if found.value > self._record() + 1e-13:
-            self.best = found, self._constraints(self._exactly(held))
+            self.best = found
         return True
 
     def _exactly(self, held: Indices) -> _Node:
@@ -169,6 +174,9 @@ class BranchAndBound:
         market, constraints = self.market, self.constraints
         rows = market.rows_of(company)
         alike = (market.means == market.means[company]).all(axis=1) & (constraints.upper == constraints.upper[company])
+        if trading := constraints.trading:
+            for own in (trading.today, trading.buy, trading.sell):
+                alike &= own == own[company]
         return {
             other
             for other in np.flatnonzero(alike).tolist()
@@ -183,13 +191,13 @@ class BranchAndBound:
                 "the search ended before it found any portfolio that meets Min position and Max holdings; "
                 "loosen one of them, or include fewer companies"
             )
-        labels = [label for conflict in self.conflicts for label in conflict.labels]
+        limits = [limit for conflict in self.conflicts for limit in conflict.limits]
         if self.least and (self.solved > 1 or any(self.constraints.lower[j] < self.least for j in root.held)):
-            labels.append(Label("min_position"))
+            limits.append(MinPosition(self.least))
         if len(root.held) > self.most or (
             self.most < len(self.constraints.lower) and (self.solved > 1 or len(root.held) == self.most)
         ):
-            labels.append(Label("max_holdings"))
+            limits.append(MaxHoldings(self.most))
         return Conflict(
-            labels, np.array(sorted(root.held), dtype=np.intp), np.array(sorted(root.held & root.barred), dtype=np.intp)
+            limits, np.array(sorted(root.held), dtype=np.intp), np.array(sorted(root.held & root.barred), dtype=np.intp)
         )

@@ -1,130 +1,128 @@
-"""The investor's linear limits as arrays.
+"""The limits' rows, stacked into arrays.
 
-A row reads  long · max(f, 0) + short · min(f, 0) ≤ room.  The two differ only for the worst case, since a
-short's worst scenario is the company's best.
+Each row is a sum over companies of a convex function of its weight. That function is linear but for two kinks:
+at zero under shorts, and at today's weight under costs. Between kinks, on a piece, every row is linear.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
-from ..model.inputs import Company
-from ..model.settings import Settings
-from .basket import Basket
+from ..arrays import Floats, Indices, Mask
+from ..model.costs import Trading
+from .limits import Limit, Rows, WorstCaseLoss
 from .market import Market
+from .task import Task
 
-FLOOR = 1e-9  # the least wealth that any outcome may leave
-MARGIN = 1e-13  # kept above the floor, so that rounding cannot cross it
 SLACK = 1e-12  # a limit overstepped by less than this holds
 
 
-class Label(NamedTuple):
-    """A setting's name, "solvency", or "sector" with the sector's name."""
+class Legs(NamedTuple):
+    """Moves away from a portfolio, each of one company along one piece. By convexity, any mix of them is safe."""
 
-    kind: str
-    name: str = ""
+    companies: Indices  # (legs,)
+    signs: Floats
+    lengths: Floats
+    columns: Floats  # (m, legs) what each unit of the move uses
+    costs: Floats  # (legs,) and costs
 
+    def where(self, kept: Mask) -> "Legs":
+        return Legs._make(part[..., kept] for part in self)
 
-class Bounds(NamedTuple):
-    """What the companies themselves say of their limits."""
-
-    own_lower: Floats  # (N,) NaN where the general limit applies
-    own_upper: Floats
-    sectors: Mapping[str, tuple[float, Indices]]  # each limited sector's cap and members
+    def moves(self, amounts: Floats, size: int) -> Floats:
+        return np.bincount(self.companies, self.signs * amounts, size).astype(float)
 
 
 class Constraints(NamedTuple):
     lower: Floats  # (N,)
     upper: Floats  # (N,)
-    long: Floats  # (m, N)
+    long: Floats  # (m, N); the rows are as in `Rows`
     short: Floats  # (m, N); the same object as `long` when nothing can be shorted
     room: Floats  # (m,)
-    labels: list[Label]  # (m,)
-    ruin: int  # the first rows: each is cash less the wealth, at the Kelly fraction, of one worst outcome
+    on_cost: Floats  # (m,)
+    on_turnover: Floats  # (m,)
+    owners: list[Limit]  # (m,)
+    ruin: int  # how many rows are on the worst case. They come first
+    trading: Trading | None
+
+    @property
+    def has_kinks(self) -> bool:
+        return self.short is not self.long or self.trading is not None
 
     def used(self, weights: Floats) -> Floats:
         if self.short is self.long:
-            return self.long @ weights
-        return self.long @ np.maximum(weights, 0.0) + self.short @ np.minimum(weights, 0.0)
+            used = self.long @ weights
+        else:
+            used = self.long @ np.maximum(weights, 0.0) + self.short @ np.minimum(weights, 0.0)
+        if self.trading:
+            used += self.on_cost * self.trading.cost(weights) + self.on_turnover * self.trading.turnover(weights)
+        return used
+
+    def columns(self, weights: Floats, up: Mask | bool, companies: Indices | slice = slice(None)) -> Floats:
+        """(m, n) the rows' derivatives, taken above `weights` where `up` and else below."""
+        columns = self.long[:, companies]
+        if self.short is not self.long:
+            columns = np.where(np.where(up, weights >= 0, weights > 0)[companies], columns, self.short[:, companies])
+        if self.trading:
+            cost, turnover = self.trading.slopes(weights, up)
+            columns = (
+                columns + self.on_cost[:, None] * cost[companies] + self.on_turnover[:, None] * turnover[companies]
+            )
+        return columns
+
+    def kinks(self) -> list[Floats | float]:
+        return [*[0.0] * (self.short is not self.long), *([self.trading.today] if self.trading else [])]
+
+    def piece(self, weights: Floats, up: Mask | bool) -> tuple[Floats, Floats]:
+        """(N,) the ends of the piece that holds each weight; at a kink, the one above it where `up`."""
+        lower, upper = self.lower, self.upper
+        for kink in self.kinks():
+            is_below = np.where(up, kink <= weights, kink < weights)
+            lower = np.where(is_below, np.maximum(lower, kink), lower)
+            upper = np.where(is_below, upper, np.minimum(upper, kink))
+        return lower, upper
+
+    def legs(self, origin: Floats) -> Legs:
+        parts = []
+        for up, sign in ((True, 1.0), (False, -1.0)):
+            start = origin
+            for _ in range(1 + len(self.kinks())):
+                end = self.piece(start, up)[up]
+                moving = np.flatnonzero(end > start if up else end < start)
+                costs = self.trading.slopes(start, up)[0][moving] if self.trading else np.zeros(len(moving))
+                lengths, columns = np.abs(end[moving] - start[moving]), self.columns(start, up, moving)
+                parts.append(Legs(moving, np.full(len(moving), sign), lengths, sign * columns, sign * costs))
+                start = end
+        return Legs._make(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True))
+
+    def with_row(self, row: Floats, room: float, owner: Limit) -> "Constraints":
+        """One more, where nothing can be shorted."""
+        rows = np.vstack([self.long, row])
+        return self._replace(
+            long=rows,
+            short=rows,
+            room=np.append(self.room, room),
+            on_cost=np.append(self.on_cost, 0.0),
+            on_turnover=np.append(self.on_turnover, 0.0),
+            owners=[*self.owners, owner],
+        )
+
+    def snapped(self, weights: Floats) -> Floats:
+        """Weights that only rounding keeps from zero, a kink or a bound, put exactly there."""
+        for bound in (0.0, *self.kinks(), self.lower, self.upper):
+            weights = np.where(np.abs(weights - bound) < 3e-14, bound, weights)
+        return weights
 
 
-def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) -> Bounds:
-    own = np.full((2, len(companies)), np.nan)
-    members: dict[str | None, list[int]] = {}
-    for index, company in enumerate(companies):
-        if company.min_weight is not None:
-            own[0, index] = company.min_weight
-        if company.max_weight is not None:
-            own[1, index] = company.max_weight
-        if caps:
-            members.setdefault(company.sector, []).append(index)
-    sectors = {
-        name: (cap, np.array(members[name])) for name, cap in caps.items() if cap is not None and name in members
-    }
-    return Bounds(own[0], own[1], sectors)
-
-
-def constraints_of(market: Market, bounds: Bounds, settings: Settings, like: Market | None = None) -> Constraints:
+def constraints_of(task: Task, limits: Sequence[Limit], like: Market | None = None) -> Constraints:
     """`like` is a market whose rows these must match, as when only prices differ."""
-    size, fraction = len(bounds.own_lower), float(settings.kelly_fraction)
-    cap = np.inf if settings.max_weight is None else float(settings.max_weight)
-    lower = np.where(np.isnan(bounds.own_lower), 0.0 if settings.long_only else -np.inf, bounds.own_lower)
-    upper = np.where(np.isnan(bounds.own_upper), cap, bounds.own_upper)
-
-    if settings.long_only:
-        worst_long = worst_short = market.lowest.T
-    elif market.co_movement == 1:
-        worst_long = worst_short = _in_step(market, like or market)
-    else:
-        worst_long, worst_short = market.lowest.T, market.highest.T
-    ruin = len(worst_long)
-    loss, label = market.cash - FLOOR - MARGIN, Label("solvency")
-    if settings.max_worst_case_loss is not None:
-        allowed = (float(settings.max_worst_case_loss) + (market.cash - 1)) / fraction
-        if allowed < loss:
-            loss, label = allowed, Label("max_worst_case_loss")
-    room, labels = [loss] * ruin, [label] * ruin
-
-    long = np.zeros((ruin + 2 + len(bounds.sectors), size))
-    long[:ruin] = worst_long / -fraction
-
-    def add(label: Label, cap: float) -> Floats:
-        labels.append(label)
-        room.append(cap)
-        row: Floats = long[len(room) - 1]
-        return row
-
-    if settings.max_leverage is not None:
-        add(Label("max_leverage"), 1 + settings.max_leverage)[:] = 1.0
-    if market.weighted_losses is not None:
-        cap = (settings.permanent_loss or 0.0) * (settings.permanent_loss_probability or 0.0)
-        add(Label("permanent_loss"), cap)[:] = -market.weighted_losses
-    for name, (cap, members) in bounds.sectors.items():
-        add(Label("sector", name), cap)[members] = 1.0
-    short = long = long[: len(room)]
-    if not settings.long_only:
-        short = long.copy()
-        short[:ruin] = worst_short / -fraction
-    return Constraints(lower, upper, long, short, np.array(room, dtype=float), labels, ruin)
-
-
-def _in_step(market: Market, like: Market) -> Floats:
-    """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
-    everyone = np.arange(len(market.means))
-    basket = Basket(market, everyone)
-    if like is market:
-        return basket.steps.T
-    offsets = np.cumsum([0, *(len(edges) - 1 for edges in basket.edges)])
-    middles = [(edges[:-1] + edges[1:]) / 2 for edges in Basket(like, everyone).edges]
-    places = [np.searchsorted(basket.edges[state], draws) - 1 + offsets[state] for state, draws in enumerate(middles)]
-    steps: Floats = basket.steps.T[np.concatenate(places)]
-    return steps
-
-
-def snapped(weights: Floats, constraints: Constraints) -> Floats:
-    """Weights that only rounding keeps from zero or from a bound, put exactly there."""
-    for bound in (0.0, constraints.lower, constraints.upper):
-        weights = np.where(np.abs(weights - bound) < 3e-14, bound, weights)
-    return weights
+    blocks: list[tuple[Limit, Rows]] = [(limit, rows) for limit in limits if (rows := limit.rows(task, like))]
+    short = long = np.concatenate([rows.long for _, rows in blocks])
+    if not task.settings.long_only:
+        short = np.concatenate([rows.long if rows.short is None else rows.short for _, rows in blocks])
+    each = [(limit, rows) for limit, rows in blocks for _ in range(len(rows.long))]
+    room, on_cost, on_turnover = np.array([(rows.room, rows.on_cost, rows.on_turnover) for _, rows in each]).T
+    owners = [limit for limit, _ in each]
+    ruin = sum(isinstance(limit, WorstCaseLoss) for limit in owners)
+    return Constraints(*task.box(), long, short, room, on_cost, on_turnover, owners, ruin, task.trading)

@@ -9,34 +9,29 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from .basket import Basket
-from .constraints import FLOOR, Constraints, Label
+from .certificate import Optimum
+from .constraints import Constraints
 from .feasible import conflict_from
-from .growth import Term, expand
-from .market import Market
+from .growth import Term
+from .limits import FLOOR, Drawdown
 from .start import Start
-from .working_set import Optimum, maximise_over_all, unproven
+from .task import Task
+from .working_set import maximise_over_all, unproven
 
 _WASTE = 1e-11  # of growth, left unused as headroom
 _OVERSTEP = 1e-12
 _LARGEST = math.log(1e13)
 
 
-def headroom(market: Market, weights: Floats, power: float, log_scale: float = 0.0) -> float:
-    """(1 - E[W^-λ]) / λ: the limit holds where this is not negative."""
-    held = weights.nonzero()[0]
-    local = expand(Basket(market, held), weights[held], [Term(market.cash, power, log_scale)])
-    return -math.inf if local is None else local.value
-
-
 def limit_drawdown(
-    market: Market, constraints: Constraints, growth: Term, power: float, free: Optimum, anchor: Floats, hint: float
+    task: Task, constraints: Constraints, growth: Term, limit: Drawdown, free: Optimum, anchor: Floats, hint: float
 ) -> Optimum:
     """`free` is the optimum without the limit, and `hint` the limit's multiplier in a similar problem, or 0."""
+    market, power = task.market, limit.power
     allowed = -_OVERSTEP / max(power, 1.0)
-    if headroom(market, free.weights, power) >= allowed:
+    if limit.slack(task, free.weights) >= allowed:
         return free
-    weights, log_multiplier = _safe_start(market, power, free.weights, anchor)
+    weights, log_multiplier = _safe_start(task, limit, free.weights, anchor)
     if hint and not log_multiplier:
         log_multiplier = math.log(hint)
     start = Start(weights, weights, np.zeros(len(constraints.room)))
@@ -47,7 +42,7 @@ def limit_drawdown(
         terms = [growth._replace(log_scale=-shrink), Term(market.cash, power, log_multiplier - shrink)]
         found = maximise_over_all(market, constraints, terms, start)
         start = Start(found.weights, found.weights, found.multipliers)
-        spare = headroom(market, found.weights, power)
+        spare = limit.slack(task, found.weights)
         found = _rescaled(found, math.exp(shrink), multiplier)
         if spare >= allowed:
             found = found._replace(value=found.value - multiplier * spare, gap=found.gap + multiplier * max(spare, 0.0))
@@ -59,9 +54,8 @@ def limit_drawdown(
             found.value + found.gap < math.log(growth.base * FLOOR / market.cash) or log_multiplier > _LARGEST
         ):
             # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
-            scale = 1 + np.abs(found.gradient).max()
-            pull = found.gradient - found.multipliers @ np.where(found.weights < 0, constraints.short, constraints.long)
-            raise conflict_from(constraints, found.multipliers / scale, pull / scale, Label("drawdown"))
+            scale, reduced = 1 + float(np.abs(found.gradient).max()), found.reduced_costs(constraints)
+            raise conflict_from(constraints, found.multipliers, found.weights, reduced, scale, limit)
         aim = min(_WASTE / max(multiplier, 1e-30), 1e-9 / max(power, 1.0)) / 2
         following = search.next(log_multiplier, -math.log(max(1 - power * (spare - aim), 1e-300)))
         if following is None:
@@ -83,14 +77,14 @@ def _rescaled(found: Optimum, scale: float, multiplier: float) -> Optimum:
     )
 
 
-def _safe_start(market: Market, power: float, free: Floats, anchor: Floats) -> tuple[Floats, float]:
+def _safe_start(task: Task, limit: Drawdown, free: Floats, anchor: Floats) -> tuple[Floats, float]:
     """Weights at which W^-λ is tame, and a log multiplier at which the limit's term is about 1 in size."""
     for halvings in range(1, 9):
         weights = anchor + (free - anchor) / 2**halvings
-        if power * headroom(market, weights, power) > -1:
+        if limit.power * limit.slack(task, weights) > -1:
             return weights, 0.0
     log_multiplier = 0.0
-    while (size := -power * headroom(market, anchor, power, log_multiplier)) > 2:
+    while (size := -limit.power * limit.slack(task, anchor, log_multiplier)) > 2:
         log_multiplier -= math.log(min(size, 1e300))
     return anchor, log_multiplier
 

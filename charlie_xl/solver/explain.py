@@ -6,56 +6,52 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError, Problem, Subject
-from ..model.settings import SETTINGS, Settings, shown
 from ..words import listed, quoted, typed_percent
-from .constraints import Bounds, Label
 from .feasible import Conflict
+from .limits import Drawdown, Leverage, SectorCap, Turnover, WorstCaseLoss, general_limits
+from .task import Task
 
 
-def describe(label: Label, bounds: Bounds, settings: Settings) -> str:
-    if label.kind == "solvency":
-        scaled = " at full Kelly size" if settings.kelly_fraction < 1 else ""
-        return f"the rule that the worst case{scaled} may not lose everything"
-    if label.kind == "sector":
-        return f"Max weight of sector {quoted(label.name)} ({typed_percent(bounds.sectors[label.name][0])})"
-    setting = SETTINGS[label.kind]
-    return f"{setting.label} ({shown(getattr(settings, label.kind), setting.kind)})"
+def explain_conflict(conflict: Conflict, task: Task) -> InputError:
+    return InputError(_sums_too_large(task) or [_conflict(conflict, task)])
 
 
-def explain_conflict(conflict: Conflict, names: Sequence[str], bounds: Bounds, settings: Settings) -> InputError:
-    # A plain sum is easier to act on than whatever else the minimum weights also break.
-    floors = np.nan_to_num(bounds.own_lower, nan=0.0 if settings.long_only else -np.inf)
-    sums = [(Label("sector", name), cap, members) for name, (cap, members) in bounds.sectors.items()]
-    if settings.max_leverage is not None:
-        sums.insert(0, (Label("max_leverage"), 1 + settings.max_leverage, np.arange(len(names))))
-    problems = [
-        Problem(
-            f"the minimum weights add up to {typed_percent(floors[members].sum())}, above the "
-            f"{typed_percent(cap)} allowed by {describe(label, bounds, settings)}; lower them, or raise that limit",
-            subject=_subject(label),
-        )
-        for label, cap, members in sums
-        if floors[members].sum() > cap + 1e-12
-    ]
-    if problems:
-        return InputError(problems)
+def _sums_too_large(task: Task) -> list[Problem]:
+    """A plain sum is easier to act on than whatever else the minimum weights also break."""
+    floors, problems = task.box()[0], []
+    for limit in general_limits(task):
+        if isinstance(limit, Leverage | SectorCap):
+            rows = limit.rows(task)
+            if (total := floors[rows.long[0] > 0].sum()) > rows.room + 1e-12:
+                message = (
+                    f"the minimum weights add up to {typed_percent(total)}, above the {typed_percent(rows.room)} "
+                    f"allowed by {limit.described}; lower them, or raise that limit"
+                )
+                problems.append(Problem(message, subject=limit.subject))
+    return problems
 
-    parts = [describe(label, bounds, settings) for label in conflict.labels]
+
+def _conflict(conflict: Conflict, task: Task) -> Problem:
+    def involves(*kinds: type) -> bool:
+        return any(isinstance(limit, kinds) for limit in conflict.limits)
+
+    parts, trading = [limit.described for limit in conflict.limits], task.trading
     for word, companies in (("Min", conflict.floored), ("Max", conflict.capped)):
         if len(companies):
-            parts.append(f"{word} weight of {listed([quoted(names[index]) for index in companies])}")
-    if settings.cash_return < 0 and {"drawdown", "max_worst_case_loss"} & {label.kind for label in conflict.labels}:
-        parts.append(describe(Label("cash_return"), bounds, settings))
-    named = [label for label in conflict.labels if label.kind != "solvency"]
-    subject = _subject(named[0]) if named else None
-    if subject is None and len(conflict.floored):
-        subject = Subject("companies", names[conflict.floored[0]], "min_weight")
+            parts.append(f"{word} weight of {listed([quoted(task.names[index]) for index in companies])}")
+    subjects = [limit.subject for limit in conflict.limits if limit.subject]
+    if task.settings.cash_return < 0 and subjects and involves(Drawdown, WorstCaseLoss):
+        parts.append(f"Cash return ({typed_percent(task.settings.cash_return)})")
+    if trading and involves(Turnover):
+        if task.settings.long_only and (trading.today < 0).any():
+            parts.append("Long only, which closes today's shorts")
+        if trading.forced_turnover:
+            parts.append(f"closing the {typed_percent(round(trading.forced_turnover, 4))} held with Include set to no")
+    if trading and (trading.sell.any() or trading.forced_cost) and involves(Drawdown, WorstCaseLoss, Leverage):
+        parts.append("the cost of trading from today's holdings")
+    subjects += [Subject("companies", task.names[index], "min_weight") for index in conflict.floored[:1]]
     message = f"these limits cannot hold together: {'; '.join(parts)}. Loosen one of them"
-    return InputError([Problem(message, subject=subject)])
-
-
-def _subject(label: Label) -> Subject:
-    return Subject("sectors", label.name) if label.kind == "sector" else Subject("settings", label.kind)
+    return Problem(message, subject=next(iter(subjects), None))
 
 
 def explain_runaway(weights: Floats, names: Sequence[str]) -> InputError:

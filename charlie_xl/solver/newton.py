@@ -1,4 +1,4 @@
-"""Newton's method on one basket, with each weight kept to one side of zero so that every limit is linear.
+"""Newton's method on one basket, with each weight kept to one piece so that every limit is linear.
 
 The optimum usually sits at the edge of ruin, where the worst outcome's wealth w is about its own
 probability p. A quadratic cannot see the wall that p·ln w puts there, so a step may only take w down a
@@ -26,13 +26,13 @@ class Region(NamedTuple):
     room: Floats
     lower: Floats
     upper: Floats
-    ruin: int
+    wealths: Floats  # for each row on the worst case, the wealth that its use is taken from
 
 
 class NewtonResult(NamedTuple):
     weights: Floats
     value: float
-    answer: Step  # the last step, which led to `weights`
+    last: Step  # the step that led to `weights`
     local: Expansion  # taken before that step
     gradient: Floats  # the expansion's gradient after it
     expansion_error: float  # the most that the expansion's error can add to the gap; 0 if no last step was taken
@@ -48,16 +48,15 @@ class Runaway(Exception):
 
 def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, answer: Step) -> NewtonResult | None:
     """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
-    rows, room, lower, upper, ruin = region
+    rows, room, lower, upper, wealths = region
     local = expand(basket, weights, terms)
     if local is None:
         return None
-    cash, size = basket.market.cash, len(weights)
-    power = terms[-1].power
+    size, power = len(weights), terms[-1].power
     for _ in range(_MAX_STEPS):
         used = rows @ weights
         slack = room - used
-        _guard_ruin(slack, (cash - used[:ruin]).tolist(), local.tails, answer.multipliers, bool(power))
+        _guard_ruin(slack, (wealths - used[: len(wealths)]).tolist(), local.tails, answer.multipliers, bool(power))
         program = QuadraticProgram(
             local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights
         )

@@ -26,9 +26,10 @@ def cold(market: Market, constraints: Constraints, anchor: Floats, fraction: flo
     members = _promising(means, constraints, anchor)
     means, scale = means[members], fraction / (variances[members] + 1e-12)
     lower, upper = constraints.lower[members], constraints.upper[members]
-    # The first two rows are the worst case and, usually, leverage: the tighter sets the hurdle.
-    rows = constraints.long[:2, members]
-    row = int((rows @ np.minimum(np.maximum(means * scale, 0.0), upper) - constraints.room[:2]).argmax())
+    # Of the rows that all spending uses up, the worst case and leverage, the tightest sets the hurdle.
+    rows = constraints.long[:, members]
+    excess = rows @ np.minimum(np.maximum(means * scale, 0.0), upper) - constraints.room
+    row = int(np.where(constraints.on_cost > 0, excess, -np.inf).argmax())
     costs = np.maximum(rows[row], 0.01)
     hurdles = _LEVELS * max(float((means / costs).max()), 0.0)
     for _ in range(1 if len(members) <= _FEW else 2):
@@ -46,8 +47,8 @@ def cold(market: Market, constraints: Constraints, anchor: Floats, fraction: flo
 def warm(market: Market, constraints: Constraints, anchor: Floats, near: Floats, multipliers: Floats) -> Start:
     """From the optimum of a similar problem."""
     aim = np.minimum(np.maximum(near, constraints.lower), constraints.upper)
-    if len(multipliers) != len(constraints.room):
-        multipliers = np.zeros(len(constraints.room))
+    # The search over holdings adds a last row.
+    multipliers = np.append(multipliers, np.zeros(len(constraints.room)))[: len(constraints.room)]
     return Start(_towards(constraints, anchor, aim, market.cash), aim, multipliers)
 
 

@@ -9,26 +9,37 @@ import numpy as np
 
 from ..arrays import Floats
 from .basket import Basket
+from .certificate import Optimum
 from .constraints import SLACK, Constraints
 from .market import Market
 from .quadratic import QuadraticProgram, maximise
-from .working_set import Optimum
 
 
 def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floats:
     weights = found.weights
     if len(market.states) == 1 and market.co_movement < 1:
         return weights
-    rising = found.gradient - found.multipliers @ constraints.long
-    falling = found.multipliers @ constraints.short - found.gradient
-    close = 1e-8 * (1 + np.abs(found.gradient))
-    tied = (weights != 0) | (rising > -close) | ((falling > -close) & (constraints.lower < 0))
+    reduced, trading = found.reduced_costs(constraints), constraints.trading
+    rising = np.where(weights < constraints.upper, reduced.rising(weights), -np.inf)
+    falling = np.where(weights > constraints.lower, reduced.falling(weights), -np.inf)
+    tied = (weights != 0) | (np.maximum(rising, falling) > -1e-8 * (1 + np.abs(found.gradient)))
+    lower, upper, long, short = constraints.lower, constraints.upper, constraints.long, constraints.short
+    drag: Floats = np.zeros(len(weights))
+    if trading:
+        # Nothing is traded just to even things out, and no purchase turns into a sale.
+        tied &= (weights != trading.today) | (weights == 0)
+        cost, turnover = trading.slopes(weights, rising >= falling)
+        lower = np.where(turnover > 0, np.maximum(lower, trading.today), lower)
+        upper = np.where(turnover > 0, upper, np.minimum(upper, trading.today))
+        more = constraints.on_cost[:, None] * cost + constraints.on_turnover[:, None] * turnover
+        long, short, drag = long + more, short + more, market.cash * cost
     if market.co_movement < 1:  # a company with a risk of its own has no substitute
         tied &= (market.lowest == market.highest).all(axis=1)
-    members = np.flatnonzero(tied & (constraints.lower < constraints.upper))
+    members = np.flatnonzero(tied & (lower < upper))
     if len(members) < 2:
         return weights
     payoffs = market.means[members] if market.co_movement < 1 else Basket(market, members).steps
+    payoffs = payoffs - drag[members, None]
     payoffs = payoffs / np.maximum(np.abs(payoffs).max(axis=0), 1e-300)
     directions, sizes, _ = np.linalg.svd(payoffs, full_matrices=False)
     fixed = directions[:, sizes > 1e-13 * sizes[0]].T
@@ -36,12 +47,12 @@ def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floa
         return weights
 
     # A long and a short leg for each company keep the limits linear.
-    now, lower, upper = weights[members], constraints.lower[members], constraints.upper[members]
+    now, lower, upper = weights[members], lower[members], upper[members]
     legs = np.maximum(np.concatenate([now, -now]), 0.0)
     least = np.maximum(np.concatenate([lower, -upper]), 0.0)
     most = np.maximum(np.concatenate([upper, -lower]), 0.0)
     same = np.hstack([fixed, -fixed])
-    rows = np.vstack([np.hstack([constraints.long[:, members], -constraints.short[:, members]]), same, -same])
+    rows = np.vstack([np.hstack([long[:, members], -short[:, members]]), same, -same])
     room = np.append(np.maximum(constraints.room - constraints.used(weights), 0.0), np.zeros(2 * len(fixed)))
     size = len(legs)
     step = maximise(

@@ -1,38 +1,27 @@
-"""The optimum over all companies, by solving on a few and pricing the rest from the multipliers.
+"""The optimum over all companies, by solving on a few and finding the reduced costs of the rest.
 
-The pricing is also the proof. By duality, no allowed portfolio beats ours by more than what the
-expansion's gradient, less the multipliers' charges, could gain inside the bounds (see docs/model.md).
+Each round keeps every member on one piece, where costs only shift its returns. A company joins the set, or
+crosses a kink, when its reduced cost says that it would gain.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..errors import SolverError
 from .basket import Basket
-from .constraints import MARGIN, SLACK, Constraints
+from .certificate import Optimum, optimality_gap, rounding
+from .constraints import Constraints
 from .growth import Term
 from .market import Market
-from .newton import NewtonResult, Region, newton
+from .newton import Region, newton
 from .quadratic import Step
 from .start import Start
 
 _GOOD_ENOUGH = 2e-11
 _MAX_ROUNDS = 100
 _POLISHES = 6
-
-
-class Optimum(NamedTuple):
-    weights: Floats  # (N,)
-    value: float  # of the objective
-    gap: float  # no allowed portfolio beats `value` by more
-    multipliers: Floats  # (m,)
-    gradient: Floats  # (N,)
-    basket: Basket
-    masses: Floats  # with `basket`, prices any company that is not held
-    drawdown_multiplier: float = 0.0
 
 
 def unproven() -> SolverError:
@@ -43,36 +32,31 @@ def unproven() -> SolverError:
 
 
 def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[Term], start: Start) -> Optimum:
+    """The sum of `terms`, whose bases are before any cost of trading."""
     weights, aim, multipliers, members = start
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
-    shorts = constraints.short is not constraints.long
-    signs = (
-        np.where((weights < 0) | ((weights == 0) & (aim < 0)) | (constraints.upper <= 0), -1.0, 1.0) if shorts else None
-    )
+    up = ((aim >= weights) & (weights < constraints.upper)) | (weights <= constraints.lower)
     best, polishes, basket = None, 0, Basket(market, members)
     for _ in range(_MAX_ROUNDS):
-        region = _region(constraints, basket, signs)
-        near = aim[members]
-        sides = np.concatenate(
-            ((near >= region.upper) * 1.0 - ((near <= region.lower) & (near < region.upper)), (multipliers > 0) - 1.0)
-        )
-        result = newton(basket, terms, region, weights[members], Step(near, multipliers, sides))
-        if result is None:
+        solved = _solve_piece(basket, constraints, terms, Start(weights, aim, multipliers), up)
+        if solved is None:
             break
-        aim = weights = np.zeros(len(weights))
-        weights[members] = result.weights
-        multipliers = result.answer.multipliers
-        found, rising, falling = _price(constraints, basket, result, weights)
+        found, region = solved
+        aim = weights = found.weights
+        multipliers, reduced = found.multipliers, found.reduced_costs(constraints)
+        found = found._replace(gap=found.gap + optimality_gap(constraints, found, reduced))
         if best is None or found.gap < best.gap:
             best = found
-        if found.gap <= _GOOD_ENOUGH + _rounding(found):
+        if found.gap <= _GOOD_ENOUGH + rounding(constraints, found):
             break
-        # Those who would gain on a side of zero that this round did not let them try.
-        wanted = np.where(weights == 0, np.maximum(rising, falling), 0.0)
-        wanted[members] = (
-            0.0 if signs is None else np.where(signs > 0, falling, rising)[members] * (result.weights == 0)
-        )
+        # The gain from going where this round did not let each company go.
+        rising = reduced.rising(weights) * np.minimum(constraints.upper - weights, 1.0)
+        falling = reduced.falling(weights) * np.minimum(weights - constraints.lower, 1.0)
+        rising[members] *= weights[members] >= region.upper
+        falling[members] *= weights[members] <= region.lower
+        up[members] = (weights[members] < region.upper) | (weights <= constraints.lower)[members]
+        wanted = np.maximum(rising, falling)
         joining = (wanted > 0).nonzero()[0]
         if wanted[joining].sum() <= _GOOD_ENOUGH / 2:
             polishes += 1
@@ -81,8 +65,7 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
             continue
         held = weights != 0
         joining = joining[np.argsort(-wanted[joining], kind="stable")[: max(12, 2 * int(held.sum()))]]
-        if signs is not None:
-            signs[joining] = np.where(rising[joining] >= falling[joining], 1.0, -1.0)
+        up[joining] = rising[joining] >= falling[joining]
         held[joining] = True
         if len(members) < 40:
             held[members] = True
@@ -93,61 +76,31 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
     return best
 
 
-def _region(constraints: Constraints, basket: Basket, signs: Floats | None) -> Region:
-    members = basket.members
-    rows, lower, upper = constraints.long[:, members], constraints.lower[members], constraints.upper[members]
-    if signs is not None:
-        long = signs[members] > 0
-        rows = np.where(long, rows, constraints.short[:, members])
-        lower = np.where(long, np.maximum(lower, 0.0), lower)
-        upper = np.where(long, upper, np.minimum(upper, 0.0))
-    return Region(rows, constraints.room, lower, upper, constraints.ruin)
-
-
-def _rounding(found: Optimum) -> float:
-    """What the quadrature and floating point may hide: a few last digits of each position's contribution."""
-    return 1e-14 + 4e-15 * float(np.abs(found.gradient) @ np.abs(found.weights))
-
-
-def _price(
-    constraints: Constraints, basket: Basket, result: NewtonResult, weights: Floats
-) -> tuple[Optimum, Floats, Floats]:
-    """The proof, and for each company the gain per unit from raising and from lowering it past zero."""
-    multipliers = result.answer.multipliers
-    masses = result.local.masses(basket, result.answer.step)
+def _solve_piece(
+    basket: Basket, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
+) -> tuple[Optimum, Region] | None:
+    """The optimum with the basket's members on their pieces. Its gap holds only the expansion's error so far."""
+    members, cash, weights = basket.members, basket.market.cash, start.weights
+    lower, upper = (ends[members] for ends in constraints.piece(weights, up))
+    rows, net = constraints.columns(weights, up, members), basket
+    fixed: Floats = np.zeros(len(rows))
+    drag: Floats = np.zeros(len(members))
+    if trading := constraints.trading:
+        # On a piece the cost is a constant, which lowers every outcome, and a rate, which lowers each return.
+        drag = cash * trading.slopes(weights, up)[0][members]
+        paid = cash * trading.cost(weights) - float(drag @ weights[members])
+        fixed = constraints.used(weights) - rows @ weights[members]
+        net, terms = basket.lowered(drag), [term._replace(base=term.base - paid) for term in terms]
+    region = Region(rows, constraints.room - fixed, lower, upper, cash - fixed[: constraints.ruin])
+    near = start.aim[members]
+    sides = np.concatenate(((near >= upper) * 1.0 - ((near <= lower) & (near < upper)), (start.multipliers > 0) - 1.0))
+    result = newton(net, terms, region, weights[members], Step(near, start.multipliers, sides))
+    if result is None:
+        return None
+    everyone: Floats = np.zeros(len(weights))
+    everyone[members] = result.weights
+    masses = result.local.masses(basket, result.last.step)
     gradient = basket.slopes(masses, basket.market)
-    gradient[basket.members] = result.gradient
-    lower, upper = _reach(constraints, weights)
-    net = gradient - multipliers @ constraints.long
-    if constraints.short is constraints.long:
-        gains = np.maximum(net * (upper - weights), net * (lower - weights))
-        falling = np.zeros(len(weights))
-    else:
-        net_short = gradient - multipliers @ constraints.short
-        corners = np.stack([lower, np.clip(0.0, lower, upper), upper, weights])
-        worth = np.where(corners > 0, net, net_short) * corners
-        gains = worth[:3].max(axis=0) - worth[3]
-        falling = -net_short * np.minimum(-lower, 1.0) * (lower < 0)
-    slack = constraints.room - constraints.used(weights)
-    margin = MARGIN * multipliers[: constraints.ruin].sum() if constraints.labels[0].kind == "solvency" else 0.0
-    gap = float(gains.sum() + multipliers @ np.abs(slack) + margin) + result.expansion_error
-    if slack.min() < -SLACK * 100 or not gap < np.inf:
-        gap = np.inf
-    found = Optimum(weights, result.value, gap, multipliers, gradient, basket, masses)
-    rising = net * np.minimum(upper, 1.0) * (upper > 0)
-    return found._replace(gap=gap + _rounding(found)), rising, falling
-
-
-def _reach(constraints: Constraints, weights: Floats) -> tuple[Floats, Floats]:
-    """Finite bounds on every weight: its own, or those implied by a row that no position can relieve."""
-    lower, upper = constraints.lower, constraints.upper
-    if upper.max() - lower.min() <= 100:
-        return lower, upper
-    for long, short, room in zip(constraints.long, constraints.short, constraints.room, strict=True):
-        if (long[constraints.upper > 0] >= 0).all() and (short[constraints.lower < 0] <= 0).all():
-            upper = np.minimum(upper, np.divide(room, long, out=np.full(len(long), np.inf), where=long > 0))
-            lower = np.maximum(lower, np.divide(room, short, out=np.full(len(long), -np.inf), where=short < 0))
-    # Where hedges leave a weight unbounded, the proof covers a hundred times the largest position.
-    far = 100 * max(1.0, float(np.abs(weights).max()))
-    lower, upper = np.where(np.isfinite(lower), lower, -far), np.where(np.isfinite(upper), upper, far)
-    return np.minimum(lower, weights), np.maximum(upper, weights)
+    gradient[members] = result.gradient + drag * masses.sum()
+    found = Optimum(everyone, result.value, result.expansion_error, result.last.multipliers, gradient, basket, masses)
+    return found, region

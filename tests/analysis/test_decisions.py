@@ -8,8 +8,8 @@ import pytest
 from charlie_xl import InputError, Scenario, Settings, optimize
 
 from ..support.brute import Listed
-from ..support.examples import coin, coins, company, family, paper
-from ..support.random_problems import Drawn, draw
+from ..support.examples import coin, coins, company, family, paper, trio
+from ..support.random_problems import Drawn
 
 
 def weight_at(problem, name, price):
@@ -27,16 +27,16 @@ def confirm_entry_prices(problem):
     return confirmed
 
 
-def test_entry_prices_on_random_problems():
-    confirmed = 0
-    for seed in range(250):
-        problem = draw(seed)
-        if not (problem.settings.max_holdings or problem.settings.min_position):
-            try:
-                confirmed += confirm_entry_prices(problem)
-            except InputError as error:
-                assert "no finite optimum" in str(error) or "limit" in str(error)
-    assert confirmed > 100
+def test_under_max_holdings_a_newcomer_must_beat_the_one_it_pushes_out():
+    """Only at the price where the two bets are the same."""
+    companies = [coin(), company("Dear", 100, (45, 0.5), (180, 0.5))]
+    assert optimize(companies, Settings(max_holdings=1)).entry_prices == {"Dear": pytest.approx(90, rel=1e-4)}
+
+
+def test_an_entry_price_that_was_not_proven_is_not_given(monkeypatch):
+    monkeypatch.setattr("charlie_xl.analysis.entry_search.BUDGET", 3)
+    result = optimize([coin(), company("Dear", 100, (45, 0.5), (180, 0.5))], Settings(max_holdings=1))
+    assert (result.entry_prices, result._study.entries["Dear"].is_known) == ({"Dear": None}, False)
 
 
 @pytest.mark.parametrize(
@@ -150,10 +150,63 @@ def test_the_gain_from_one_more_point_of_room():
         (coin(sector="Oil"), {}, {"Oil": 0.2}, "Max weight of sector Oil", 0.21),
         (coin(max_weight=0.2), {}, {}, "Max weight of Coin", 0.21),
     ):
-        ((limit, gain),) = optimize([one], Settings(**settings), sectors=sectors)._study.binding
-        assert (limit.label, gain) == (label, pytest.approx(compound(eased) - compound(0.2)))
-    drawdown = optimize([coin()], Settings(drawdown=0.3, drawdown_probability=0.1))._study.binding
-    assert [limit.label for limit, _ in drawdown] == ["Drawdown"]
+        found = optimize([one], Settings(**settings), sectors=sectors).binding_limits
+        assert found == [{"limit": label, "extra_gain": pytest.approx(compound(eased) - compound(0.2))}]
+
+
+LOSER = company("Loser", 1, (0.5, 0.5), (1.2, 0.5), min_weight=0)
+
+
+@pytest.mark.parametrize(
+    ("companies", "settings", "expected"),
+    [
+        ([coin()], {"drawdown": 0.3, "drawdown_probability": 0.1}, {"Drawdown": True}),
+        ([company("Slight", 1, (0.5, 0.5), (1.52, 0.5))], {"min_position": 0.3}, {"Min position": False}),
+        ([coin(), LOSER], {"long_only": False}, {"Min weight of Loser": True}),
+        ([coin(), LOSER], {"max_holdings": 1}, {}),
+        ([coin(), replace(LOSER, max_weight=0)], {"max_weight": 0.5}, {}),
+        (coins(4), {"max_weight": 0.25}, {"Max leverage": False, "Max weight": False}),
+        (coins(3), {"min_position": 0.4, "max_holdings": 2}, {"Min position": False, "Max holdings": False}),
+        ([coin(min_weight=0.4)], {"kelly_fraction": 0.5}, {"Min weight of Coin": False}),
+    ],
+)
+def test_which_limits_are_listed_and_whether_a_point_gains(companies, settings, expected):
+    found = optimize(companies, Settings(**settings)).binding_limits
+    assert {
+        row["limit"]: row["extra_gain"] > 0 for row in found if row["limit"] != "Max leverage" or len(companies) == 4
+    } == expected
+    assert all(row["extra_gain"] >= 0 for row in found)
+
+
+def test_gloomier_reaches_a_company_with_one_scenario_in_each_state():
+    one = company("A", 1, (0.6, 1, "Bust"), (1.25, 1, "Boom"))
+    chance = 0.7 * 0.95  # and Kelly's formula for a bet that wins 0.25 or loses 0.4
+    gloomier = optimize([one], states=STATES).sensitivity["A"]["more_pessimistic"]
+    assert gloomier == pytest.approx(chance / 0.4 - (1 - chance) / 0.25)
+
+
+def test_a_higher_price_keeps_the_unknown_downside():
+    result = optimize([company("A", 100, (105, 0.5), (150, 0.5))], Settings(unknown_downside_probability=0.1))
+    assert result.sensitivity["A"]["price_up"] < result.weights["A"]
+
+
+def test_sensitivity_moves_todays_weight_and_the_tax_with_the_price():
+    held = trio(shares_held=(100, 20, 400), cost_basis=(10, 150, 7))
+    settings = Settings(trading_cost=0.002, tax_rate=0.2, portfolio_value=10_000)
+    for index, one in enumerate(held[:2]):
+        again = optimize([*held[:index], replace(one, price=one.price * 0.9), *held[index + 1 :]], settings)
+        assert optimize(held, settings).sensitivity[one.name]["price_down"] == pytest.approx(again.weights[one.name])
+
+
+@pytest.mark.parametrize("word", ["no", " No", "FALSE", False, 0])
+def test_include_may_be_a_word(word):
+    assert optimize([coin(), coin("Out", include=word)]).reasons["Out"] == "not included"
+
+
+@pytest.mark.parametrize("word", ["maybe", math.nan, 2])
+def test_include_is_never_guessed(word):
+    with pytest.raises(InputError, match=r'Include of "Out" is .*; expected yes or no'):
+        optimize([coin(), coin("Out", include=word)])
 
 
 def test_the_kelly_ladder():

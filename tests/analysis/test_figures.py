@@ -57,12 +57,16 @@ def test_every_figure_by_enumeration(seed):
 
     held = np.flatnonzero(weights)
     products = {j: {key: p * weights[j] * key[1] for key, p in listed.overall[j].items()} for j in held}
-    assert result.weighted_worst_case["weighted_return"] == pytest.approx(
-        sum(min(p.values()) for p in products.values())
-    )
-    if all(np.diff(sorted(p.values()), append=np.inf)[0] > 1e-12 for p in products.values()):
-        chosen = [all(pick[j] == min(products[j], key=products[j].get) for j in held) for pick in listed.picks]
-        assert result.weighted_worst_case["probability"] == pytest.approx(chances[chosen].sum(), abs=1e-14)
+    sums = np.array([sum(products[j][pick[j]] for j in held) for pick in listed.picks])
+    chosen, weighted = sums <= sums.min() + 1e-13, result.weighted_worst_case
+    assert weighted["weighted_return"] == pytest.approx(sums.min())
+    assert weighted["probability"] > 0
+    assert np.abs(gains[chosen] - weighted["return"]).min() < 1e-12
+    if (
+        len({tuple(pick[j] for j in held) for pick, is_chosen in zip(listed.picks, chosen, strict=True) if is_chosen})
+        == 1
+    ):
+        assert weighted["probability"] == pytest.approx(chances[chosen].sum(), abs=1e-14)
 
 
 def test_a_portfolio_that_can_be_wiped_out_has_no_growth():

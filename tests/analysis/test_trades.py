@@ -11,8 +11,12 @@ def stock(name, price, target, **more):
     return company(name, price, (price / 2, 0.5), (price * 2, 0.5), min_weight=target, max_weight=target, **more)
 
 
+FULL = stock("The rest", 1, 0.9, current_weight=0.9)
+
+
 def trades(*companies, value=100_000):
-    return optimize(companies, Settings(portfolio_value=value)).trades
+    found = optimize(companies, Settings(portfolio_value=value)).trades
+    return {name: {key: trade[key] for key in ("value", "shares")} for name, trade in found.items()}
 
 
 def test_purchases_round_down_and_sales_round_up():
@@ -46,9 +50,53 @@ def test_mixed_currencies_without_a_rate_are_an_error():
 
 def test_selling_out_never_goes_short_and_never_overspends():
     # 10% is 33.3 shares, so 33 are sold for 9,900, and the purchase must fit that.
-    found = trades(stock("Out", 300, 0, current_weight=0.1, share_price=300), stock("In", 10, 0.1, share_price=10))
+    found = trades(
+        stock("Out", 300, 0, current_weight=0.1, share_price=300), stock("In", 10, 0.1, share_price=10), FULL
+    )
     assert (found["Out"]["shares"], found["In"]["shares"]) == (-33, 990)
     assert trades(stock("Odd lot", 10, 0, shares_held=2.5))["Odd lot"]["shares"] == -2.5
+
+
+def test_a_holding_that_is_not_included_needs_its_rate_too():
+    home = stock("Home", 50, 0.1, shares_held=0, currency="USD")
+    away = {"include": False, "current_weight": 0.2, "share_price": 3000, "currency": "JPY"}
+    with pytest.raises(InputError, match='"Away" has no FX rate'):
+        trades(home, stock("Away", 3000, 0, **away))
+    assert trades(home, stock("Away", 3000, 0, fx_rate=0.0067, **away))["Away"]["shares"] == -995
+
+
+def test_a_short_is_closed_in_full():
+    held = [stock("Short", 10, 0, shares_held=-500), stock("Dear", 3000, 0, current_weight=0.05, share_price=3000)]
+    result = optimize(held, Settings(portfolio_value=100_000, long_only=False))
+    assert [(trade["shares"], trade["weight_after"]) for trade in result.trades.values()] == [
+        (500, 0),
+        (-1, pytest.approx(0.02)),
+    ]
+    assert 'Whole shares leave "Dear" at 2.00%, not 0.00%' in result.warnings[-1].message
+
+
+def test_a_short_is_rounded_to_the_smaller_position():
+    """It can lose twice its size, so 10% allows 1.1 shares."""
+    bad = company("Bad", 900, (90, 0.9), (2700, 0.1), shares_held=0)
+    result = optimize([bad], Settings(portfolio_value=20_000, long_only=False, max_worst_case_loss=0.1))
+    assert result.trades["Bad"] == {"value": pytest.approx(-1000), "shares": -1, "weight_after": pytest.approx(-0.045)}
+    free = optimize(
+        [company("Bad", 7, (0.7, 0.9), (21, 0.1), shares_held=0)], Settings(portfolio_value=20_000, long_only=False)
+    )
+    assert free.trades["Bad"]["shares"] == -int(20_000 / 7 * (0.9 / 2 - 0.1 / 0.9))  # 968.25, by Kelly's formula
+
+
+def test_a_small_trim_sells_no_share_unless_a_limit_needs_it():
+    dear = company("Dear", 5000, (2500, 0.5), (10_000, 0.5), shares_held=2)
+    assert optimize([dear], Settings(portfolio_value=19_900)).trades["Dear"]["shares"] == 0
+    capped = optimize([dear], Settings(portfolio_value=19_900, max_weight=0.5))
+    assert capped.trades["Dear"]["shares"] == -1
+    assert [warning.code for warning in capped.warnings if "25.13%, not 50.00%" in warning.message] == ["whole_shares"]
+
+
+def test_a_limit_that_whole_shares_cannot_keep_is_named():
+    result = optimize([stock("A", 300, 0.1, shares_held=0)], Settings(portfolio_value=100_000))
+    assert "No whole numbers of shares were found that keep Min weight of A." in result.warnings[-1].message
 
 
 def test_a_market_cap_gives_amounts_but_no_shares_and_no_value_gives_neither():

@@ -113,7 +113,17 @@ def scaling():
 
 def against_plain():
     """1,000 candidates under more settings, beside the plain solve of the same ones."""
-    variants = {"Caution and horizons": (lambda j: {"horizon": 1.0 + j % 5}, Settings(max_weight=0.3, caution=True))}
+    variants = {
+        "Caution and horizons": (lambda j: {"horizon": 1.0 + j % 5}, Settings(max_weight=0.3, caution=True)),
+        "30 held, Trading cost and Tax rate": (
+            lambda j: {"current_weight": 1 / 30, "cost_basis": 0.4 + j / 30} if j < 30 else {},
+            Settings(max_weight=0.3, trading_cost=0.005, tax_rate=0.2),
+        ),
+        "The same, and Max turnover": (
+            lambda j: {"current_weight": 1 / 30, "cost_basis": 0.4 + j / 30} if j < 30 else {},
+            Settings(max_weight=0.3, trading_cost=0.005, tax_rate=0.2, max_turnover=0.3),
+        ),
+    }
     header("1,000 candidates with", "ms", "Times the plain solve", "Held")
     for label, (own, settings) in variants.items():
         pairs = []

@@ -12,11 +12,15 @@ from concurrent.futures import ProcessPoolExecutor
 from charlie_xl import InputError
 
 from ..support.feasibility import largest_allowed_position
-from ..support.random_problems import draw, verify
+from ..support.random_problems import draw, verify, with_beliefs, with_costs
 
 
 def problem_for(seed):
-    return draw(seed, awkward=seed % 2 == 1, most=40 if seed % 20 >= 18 else 5)
+    """From seed 50,000, a third of the small ones have costs, and a fifth beliefs."""
+    is_large, is_believed = seed % 20 >= 18, seed >= 50_000 and seed % 5 == 0
+    problem = draw(seed, awkward=seed % 2 == 1, most=40 if is_large else 3 if is_believed else 5)
+    problem = with_costs(problem, seed) if seed >= 50_000 and seed % 3 == 0 and not is_large else problem
+    return with_beliefs(problem, seed) if is_believed else problem
 
 
 def _confirmed(problem, message):
@@ -33,7 +37,7 @@ def _confirmed(problem, message):
 def outcome(seed):
     problem = problem_for(seed)
     try:
-        if len(problem.companies) <= 5:
+        if sum(one.include for one in problem.companies) <= 5:
             return verify(problem)[0]
         try:
             result = problem.solve()

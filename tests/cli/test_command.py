@@ -19,7 +19,7 @@ def test_the_summary(command, template):
     status, printed, errors = command("optimize", template)
     assert (status, errors) == (0, "")
     lines = [" ".join(line.split()) for line in printed.splitlines()]
-    assert "B 9.99% 8.00% gain and risk in balance" in lines
+    assert "B 9.99% 8.00% its share of limited capital" in lines
     assert "Settings: Long only yes; Max leverage 0%; Max weight 30%." in lines
     assert "Worst case -99.9954% -99.12%" in lines
 
@@ -31,9 +31,7 @@ def test_json_is_one_line_with_the_promised_keys(command, template):
     assert list(answer) == [
         "file", "weights", "cash", "growth", "expected_gain", "probability_of_loss", "probability_of_loss_bounds",
         "worst_case", "weighted_worst_case", "optimality_gap", "current", "entry_prices", "sensitivity",
-        "trades",
-"if_wrong",
-"read_as", "warnings",
+        "trades", "if_wrong", "read_as", "reasons", "binding_limits", "cost_of_trades", "warnings",
     ]  # fmt: skip
     assert answer["weights"] == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
     assert (answer["growth"], answer["expected_gain"]) == pytest.approx((0.53132323, 0.78375928), abs=1e-8)

@@ -381,7 +381,7 @@ def test_a_price_must_be_converted_into_the_portfolios_stated_currency():
     }
     assert problems_of(sheets)[0].startswith('Companies!I2: "X" has no FX rate, and Portfolio value is in USD')
     sheets["Companies"][1][-1] = 0.01
-    assert reading_of(sheets).study().trades[0].shares == 5005
+    assert reading_of(sheets).study().rebalance.trades[0].shares == 5005
 
 
 def test_states_and_sectors():

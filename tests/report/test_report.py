@@ -73,7 +73,7 @@ def many(count):
         ([WIDE, ["Dear", 15, 5, 0.5, 20, 0.5]], {"cash_return": 0.02}, "Nothing is worth buying"),
         ([WIDE, ["Dear", 15, 5, 0.5, 20, 0.5]], {"long_only": False}, "short: expected to lag cash"),
         (many(200), {"max_weight": 0.03}, " others"),
-        (many(12), {"max_holdings": 3}, "only a guide"),
+        (many(12), {"max_holdings": 3}, "Max holdings reached"),
     ],
     ids=["one company", "nothing worth buying", "a short", "200 candidates", "max holdings"],
 )

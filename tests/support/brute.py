@@ -26,7 +26,7 @@ def runs(company, state, settings, states):
 
 
 class Listed:
-    def __init__(self, companies, settings, states=None, sectors=None):
+    def __init__(self, companies, settings, states=None, sectors=None, everyone=()):
         settings = with_caution(settings)
         self.companies, self.settings, self.sectors = companies, settings, sectors or {}
         outcomes, together = [], settings.co_movement
@@ -50,14 +50,20 @@ class Listed:
         self.cash = 1 + settings.cash_return
         self.power = settings.drawdown and math.log(settings.drawdown_probability) / math.log(1 - settings.drawdown)
 
+    def cost(self, weights):
+        return 0.0
+
     def wealth(self, weights):
-        return self.cash + self.excess @ np.asarray(weights)
+        return self.cash * (1 - self.cost(weights)) + self.excess @ np.asarray(weights)
+
+    def at_full_kelly(self, weights):
+        return self.cash + (self.wealth(weights) - self.cash) / self.settings.kelly_fraction
 
     def growth(self, weights):
         return self.chances @ np.log(self.wealth(weights))
 
     def objective(self, weights):
-        return self.growth(np.asarray(weights) / self.settings.kelly_fraction)
+        return self.chances @ np.log(self.at_full_kelly(weights))
 
     def moment(self, weights):
         """ln E[W^-λ]"""
@@ -85,30 +91,40 @@ class Listed:
         else:  # a row matters only if it is the worst for some choice of longs and shorts
             sides = np.array(list(itertools.product([1, -1], repeat=size))) if len(worst) > 2**size else []
             worst = np.unique(np.vstack([_undominated(worst * side) * side for side in sides] or [worst]), axis=0)
-        pairs = [(row, room) for row in worst]
+        rows = [("the worst case", row, room, self.cash) for row in worst]
         if s.max_leverage is not None:
-            pairs.append((np.ones(size), 1 + s.max_leverage))
+            rows.append(("Max leverage", np.ones(size), 1 + s.max_leverage, 1))
         if s.permanent_loss is not None:
             row = [-min(p * gain for (_, gain), p in overall.items()) for overall in self.overall]
-            pairs.append((row, s.permanent_loss * s.permanent_loss_probability))
-        pairs += [
-            ([c.sector == name for c in self.companies], cap) for name, cap in self.sectors.items() if cap is not None
-        ]
-        return np.array([row for row, _ in pairs], dtype=float), np.array([room for _, room in pairs])
+            rows.append(("Permanent loss", row, s.permanent_loss * s.permanent_loss_probability, 0))
+        for name, cap in self.sectors.items():
+            if cap is not None:
+                rows.append((f"Max weight of sector {name}", [c.sector == name for c in self.companies], cap, 0))
+        self.labels, *arrays = zip(*rows, strict=True)
+        table, room, self.on_cost = (np.array(part, dtype=float) for part in arrays)
+        return table, room
+
+    def slacks(self, weights):
+        """The room that each limit has left, by its label."""
+        s, weights = self.settings, np.asarray(weights)
+        rows, room = self.rows()
+        slacks = {}
+        for label, slack in zip(self.labels, room - rows @ weights - self.on_cost * self.cost(weights), strict=True):
+            label = "Max worst-case loss" if label == "the worst case" else label
+            slacks[label] = min(slack, slacks.get(label, np.inf))
+        low, high = np.array(self.bounds()).T
+        slacks |= {"Min weight": (weights - low).min(), "Max weight": (high - weights).min()}
+        if self.power:
+            slacks["Drawdown"] = -self.moment(weights)
+        if s.min_position and weights.any():
+            slacks["Min position"] = weights[weights != 0].min() - s.min_position
+        if s.max_holdings:
+            slacks["Max holdings"] = s.max_holdings - np.count_nonzero(weights)
+        return slacks
 
     def overstep(self, weights):
         """By how much the worst-kept limit is broken."""
-        s, weights = self.settings, np.asarray(weights)
-        rows, room = self.rows()
-        low, high = np.array(self.bounds()).T
-        broken = [(rows @ weights - room).max(), (low - weights).max(), (weights - high).max()]
-        if self.power:
-            broken.append(self.moment(weights))
-        if s.min_position and weights.any():
-            broken.append(s.min_position - weights[weights != 0].min())
-        if s.max_holdings:
-            broken.append(np.count_nonzero(weights) - s.max_holdings)
-        return max(broken)
+        return -min(self.slacks(weights).values())
 
     def best(self):
         """The best allowed weights that SciPy finds, over every subset where holdings are limited; or None."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from charlie_xl import Company, InputError, Scenario, Settings, optimize
 
-from .brute import Listed
+from .costed import listed_for
 
 
 class Drawn(NamedTuple):
@@ -124,9 +124,44 @@ def with_beliefs(problem, seed):
     return problem._replace(companies=companies, settings=replace(problem.settings, **settings))
 
 
+def with_costs(problem, seed):
+    """The same problem from some holdings of today, under some of the costs of trading."""
+    rng, long_only = random.Random(f"costs {seed}"), problem.settings.long_only
+    options = {"trading_cost": [0.0, 0.002, 0.02, 0.1], "max_turnover": [0.0, 0.1, 0.3, 0.3, 1.0, 1.0]}
+    options |= {"tax_rate": [0.15, 0.4]} if long_only else {}
+    settings = {name: rng.choice(values) for name, values in options.items() if rng.random() < 0.45}
+    own = {
+        "current_weight": [None, 0.0, 0.05, 0.1, 0.2, 0.25, rng.uniform(0, 0.5), 0.1 if long_only else -0.15],
+        "trading_cost": [None, None, None, 0.0, 0.05],
+        "cost_basis": [None, 0.1, 0.6, 1.5],
+    }
+    companies = [replace(c, **{name: rng.choice(values) for name, values in own.items()}) for c in problem.companies]
+    if rng.random() < 0.15:
+        companies.append(replace(companies[0], name="Out", include=False, current_weight=0.08))
+    return problem._replace(
+        companies=companies, settings=replace(problem.settings, **settings or {"trading_cost": 0.01})
+    )
+
+
+def with_shares(problem, seed):
+    """With today's holdings in whole shares of several currencies, some of them a large part of the capital."""
+    rng, capital, companies = random.Random(f"shares {seed}"), 20_000, []
+    for one in problem.companies:
+        currency, rate = rng.choice([("USD", 1), ("JPY", 0.0067), ("GBX", 0.0127)])
+        cost = rng.choice([0.37, 12, 85, 430, 900, 3000])
+        weight = rng.choice([0, 0.1, 0.3]) if one.current_weight is None else one.current_weight
+        shares = round(weight * capital / cost)
+        companies.append(
+            replace(
+                one, current_weight=None, shares_held=shares, share_price=cost / rate, currency=currency, fx_rate=rate
+            )
+        )
+    return problem._replace(companies=companies, settings=replace(problem.settings, portfolio_value=capital))
+
+
 def verify(problem):
     """Hold the answer against brute force. Returns its kind, and how far brute force fell short of it."""
-    listed = Listed(*problem)
+    listed = listed_for(problem)
     try:
         result = problem.solve()
     except InputError as error:
@@ -136,10 +171,10 @@ def verify(problem):
         assert "cannot hold together" in str(error) or "add up to" in str(error), error
         assert listed.best() is None, error
         return "conflict", 0.0
-    weights = list(result.weights.values())
+    weights = np.array([result.weights[one.name] for one in listed.companies])
     assert result.optimality_gap <= 1e-9
     assert listed.overstep(weights) <= 1e-9
-    assert listed.wealth(np.array(weights) / problem.settings.kelly_fraction).min() >= 0.99e-9
+    assert listed.at_full_kelly(weights).min() >= 0.99e-9
     rival = listed.best()
     lead = np.inf if rival is None else listed.objective(weights) - listed.objective(rival)
     assert lead >= -result.optimality_gap - 1e-9

@@ -1,0 +1,66 @@
+"""What the limits would charge a company that gets nothing, were it to enter.
+
+When positions at their caps exactly fill a limit (four at 25%), many multipliers fit the optimum. A newcomer has to
+push a holding out, so it pays the dearest of them: a small linear programme.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..solver.limits import TIGHT
+from ..solver.quadratic import QuadraticProgram, maximise
+from ..solver.solve import Solution
+
+PROHIBITIVE = 1e6
+
+
+class Charges:
+    def __init__(self, solution: Solution) -> None:
+        optimum, constraints = solution.optimum, solution.constraints
+        self.multipliers = optimum.multipliers
+        self.tight = np.flatnonzero(constraints.room - constraints.used(optimum.weights) < TIGHT / 10)
+        self.freedom = np.zeros((len(self.tight), 0))
+        self.known: dict[bytes, Floats] = {}
+        self.doubtful: set[int] = set()  # companies whose charge holds only at today's price
+        self._has_shorts = solution.constraints.short is not solution.constraints.long
+        if len(self.tight):
+            self._find_freedom(solution)
+
+    def _find_freedom(self, solution: Solution) -> None:
+        constraints, weights = solution.constraints, solution.optimum.weights
+        up, down = (constraints.columns(weights, side)[self.tight] for side in (True, False))
+        can_rise, can_fall = weights < constraints.upper - TIGHT / 10, weights > constraints.lower + TIGHT / 10
+        is_free = can_rise & can_fall & (weights != 0)
+        for kink in constraints.kinks():
+            is_free &= weights != kink
+        sizes, directions = np.linalg.eigh(up[:, is_free] @ up[:, is_free].T)
+        self.freedom = directions[:, sizes <= 1e-14 * sizes[-1]]
+        # The multipliers stay above zero, and no company may come to want to move.
+        reduced = solution.optimum.reduced_costs(constraints)
+        rows = np.vstack([-np.eye(len(self.tight)), -up[:, can_rise].T, down[:, can_fall].T]) @ self.freedom
+        room = np.concatenate(
+            [self.multipliers[self.tight], -reduced.rising(weights)[can_rise], -reduced.falling(weights)[can_fall]]
+        )
+        matters = np.abs(rows).max(axis=1, initial=0.0) > 1e-9
+        self.rows, self.room = rows[matters], np.maximum(room[matters], 0.0)
+
+    def of(self, columns: Floats, wanted: Mask) -> Floats:
+        """(N,) for a unit of each company that uses `columns`. Only the `wanted` pay the dearest."""
+        charges: Floats = self.multipliers @ columns
+        if self.freedom.shape[1]:
+            pulls = columns[self.tight].T @ self.freedom
+            for index in np.flatnonzero(wanted & (np.abs(pulls).max(axis=1) > 1e-12)):
+                dearest = self._dearest(pulls[index] / np.abs(pulls[index]).max())
+                charges[index] += pulls[index] @ dearest
+                # That it is not shorted today narrows the multipliers too, which at another price it would not.
+                if self._has_shorts or np.abs(dearest).max() > PROHIBITIVE / 2:
+                    self.doubtful.add(int(index))
+        return charges
+
+    def _dearest(self, pull: Floats) -> Floats:
+        key = pull.round(9).tobytes()
+        if key not in self.known:
+            size, far = len(pull), np.full(len(pull), PROHIBITIVE)
+            program = QuadraticProgram(pull, np.full(size, 1e-12), np.zeros((size, 0)), self.rows, self.room, -far, far)
+            self.known[key] = maximise(program).step
+        return self.known[key]

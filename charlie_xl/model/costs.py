@@ -1,0 +1,68 @@
+"""What it costs to trade from today's holdings. Weights and costs are shares of capital before trading."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .holdings import current_weights, starts_from_today
+from .inputs import Company, Inputs
+from .settings import Settings
+
+
+class Trading(NamedTuple):
+    today: Floats  # (N,)
+    buy: Floats  # (N,) the cost of each unit bought
+    sell: Floats  # (N,) and of each unit sold, tax included
+    forced_cost: float  # of closing the holdings that are not included
+    forced_turnover: float
+
+    def costs(self, weights: Floats) -> Floats:
+        """Of each company's trade; the last axis of `weights` is the companies."""
+        change = weights - self.today
+        costs: Floats = np.maximum(self.buy * change, -self.sell * change)
+        return costs
+
+    def cost(self, weights: Floats) -> float:
+        return float(self.costs(weights).sum()) + self.forced_cost
+
+    def turnover(self, weights: Floats) -> float:
+        return float(np.abs(weights - self.today).sum()) + self.forced_turnover
+
+    def slopes(self, weights: Floats, up: Mask | bool) -> tuple[Floats, Floats]:
+        """(N,) the derivatives of cost and of turnover, taken above `weights` where `up` and else below."""
+        buying = np.where(up, weights >= self.today, weights > self.today)
+        return np.where(buying, self.buy, -self.sell), np.where(buying, 1.0, -1.0)
+
+
+def cost_rate(company: Company, settings: Settings) -> float:
+    if settings.trading_cost is None:
+        return 0.0
+    return float(settings.trading_cost if company.trading_cost is None else company.trading_cost)
+
+
+def tax_rate(company: Company, settings: Settings) -> float:
+    """On each unit sold. A loss earns no credit."""
+    if not settings.tax_rate or company.cost_basis is None:
+        return 0.0
+    return float(settings.tax_rate * max(0.0, 1 - company.cost_basis / company.price))
+
+
+def trading_of(inputs: Inputs, companies: Sequence[Company]) -> Trading | None:
+    """For `companies`; whatever else is held is sold. None if today's holdings have no bearing on the answer."""
+    settings = inputs.settings
+    if not starts_from_today(settings):
+        return None
+    held = current_weights(inputs)[0]
+    today = [held.pop(company.name, 0.0) for company in companies]
+    buy = np.array([cost_rate(company, settings) for company in companies])
+    tax = [tax_rate(company, settings) if weight > 0 else 0.0 for company, weight in zip(companies, today, strict=True)]
+    forced = [(company, held[company.name]) for company in inputs.companies if held.get(company.name)]
+    return Trading(
+        np.array(today),
+        buy,
+        buy + tax,
+        sum(abs(w) * (cost_rate(company, settings) + tax_rate(company, settings) * (w > 0)) for company, w in forced),
+        sum(abs(weight) for _, weight in forced),
+    )

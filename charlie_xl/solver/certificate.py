@@ -1,0 +1,118 @@
+"""The reduced costs and the optimality gap, which is the proof that an answer is the best.
+
+For multipliers ν and the marginal utility Z of the last Newton step, the Lagrangian bounds the objective of every
+allowed portfolio (docs/model.md). It is a sum over companies, each term linear between kinks, so its maximum
+within the bounds is found at the corners.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from .basket import Basket
+from .constraints import SLACK, Constraints
+from .limits import MARGIN, Solvency
+
+FAR = 100  # where nothing bounds a weight, the proof covers this many times the largest position, or capital
+
+
+class Optimum(NamedTuple):
+    weights: Floats  # (N,)
+    value: float  # of the objective
+    gap: float  # no allowed portfolio beats `value` by more
+    multipliers: Floats  # (m,)
+    gradient: Floats  # (N,) E[Z k], before any cost of trading
+    basket: Basket
+    masses: Floats  # of Z; with `basket`, they give the gradient of any company that is not held
+    drawdown_multiplier: float = 0.0
+
+    @property
+    def cost_of_cash(self) -> float:
+        """The objective lost for each unit paid out now."""
+        return self.basket.market.cash * float(self.masses.sum())
+
+    def reduced_costs(self, constraints: Constraints) -> "ReducedCosts":
+        return ReducedCosts(constraints, self.multipliers, self.gradient, self.cost_of_cash)
+
+
+class ReducedCosts:
+    """What a unit more or less of each company adds to the Lagrangian. With no gradient, what the rows alone pull."""
+
+    def __init__(
+        self, constraints: Constraints, multipliers: Floats, gradient: Floats | float = 0.0, cost_of_cash: float = 0.0
+    ) -> None:
+        self._trading = constraints.trading
+        self._long = self._short = gradient - multipliers @ constraints.long
+        if constraints.short is not constraints.long:
+            self._short = gradient - multipliers @ constraints.short
+        self.per_cost = cost_of_cash + float(multipliers @ constraints.on_cost)
+        self.per_turnover = float(multipliers @ constraints.on_turnover)
+
+    def before_trading(self, weights: Floats, up: Mask | bool) -> Floats:
+        """(N,) the derivative, above `weights` where `up` and else below, were trading free."""
+        if self._short is self._long:
+            return self._long
+        return np.where(np.where(up, weights >= 0, weights > 0), self._long, self._short)
+
+    def slope(self, weights: Floats, up: Mask | bool) -> Floats:
+        slope = self.before_trading(weights, up)
+        if self._trading:
+            cost, turnover = self._trading.slopes(weights, up)
+            slope = slope - self.per_cost * cost - self.per_turnover * turnover
+        return slope
+
+    def rising(self, weights: Floats) -> Floats:
+        return self.slope(weights, True)
+
+    def falling(self, weights: Floats) -> Floats:
+        return -self.slope(weights, False)
+
+    def gains(self, weights: Floats, others: Floats) -> Floats:
+        """(corners, N) from moving each company alone, from `weights` to `others`."""
+        gains: Floats = self._long * (others - weights)
+        if self._short is not self._long:
+            both = [np.where(at > 0, self._long, self._short) * at for at in (others, weights)]
+            gains = both[0] - both[1]
+        if trading := self._trading:
+            gains -= self.per_cost * (trading.costs(others) - trading.costs(weights))
+            gains -= self.per_turnover * (np.abs(others - trading.today) - np.abs(weights - trading.today))
+        return gains
+
+
+def optimality_gap(constraints: Constraints, found: Optimum, reduced: ReducedCosts) -> float:
+    """The duality gap of `found`, with an allowance for rounding; infinite if it breaks a limit."""
+    weights, multipliers = found.weights, found.multipliers
+    lower, upper, _ = reach(constraints, weights)
+    corners = np.array([lower, upper, *(np.clip(kink, lower, upper) for kink in constraints.kinks())])
+    slack = constraints.room - constraints.used(weights)
+    margin = MARGIN * multipliers[: constraints.ruin].sum() if isinstance(constraints.owners[0], Solvency) else 0.0
+    gap = float(reduced.gains(weights, corners).max(axis=0).sum() + multipliers @ np.abs(slack) + margin)
+    return gap + rounding(constraints, found) if slack.min() >= -100 * SLACK and gap < np.inf else np.inf
+
+
+def rounding(constraints: Constraints, found: Optimum) -> float:
+    """What the quadrature and floating point may hide: a few last digits of each position's contribution."""
+    paid = abs(found.cost_of_cash) * constraints.trading.cost(found.weights) if constraints.trading else 0.0
+    return 1e-14 + 4e-15 * (float(np.abs(found.gradient) @ np.abs(found.weights)) + paid)
+
+
+def reach(constraints: Constraints, weights: Floats) -> tuple[Floats, Floats, bool]:
+    """Finite bounds on every weight: its own, or those that a row implies; and whether they hold every portfolio."""
+    lower, upper = constraints.lower, constraints.upper
+    if upper.max() - lower.min() <= FAR:
+        return lower, upper, True
+    for long, short, room, on_turnover in zip(
+        constraints.long, constraints.short, constraints.room, constraints.on_turnover, strict=True
+    ):
+        if on_turnover and constraints.trading:
+            today = constraints.trading.today
+            lower, upper = np.maximum(lower, today - room), np.minimum(upper, today + room)
+        elif (long[constraints.upper > 0] >= 0).all() and (short[constraints.lower < 0] <= 0).all():
+            # No position can relieve this row.
+            upper = np.minimum(upper, np.divide(room, long, out=np.full(len(long), np.inf), where=long > 0))
+            lower = np.maximum(lower, np.divide(room, short, out=np.full(len(long), -np.inf), where=short < 0))
+    is_whole = bool(np.isfinite(upper - lower).all())
+    far = FAR * max(1.0, float(np.abs(weights).max()))
+    lower, upper = np.where(np.isfinite(lower), lower, -far), np.where(np.isfinite(upper), upper, far)
+    return np.minimum(lower, weights), np.maximum(upper, weights), is_whole

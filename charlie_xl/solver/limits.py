@@ -1,0 +1,279 @@
+"""The investor's limits, one object each: its label, its rows, how much room it leaves, and how it is eased."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import Subject
+from ..model.settings import SETTINGS, Kind, shown
+from ..words import quoted
+from .basket import Basket
+from .growth import Term, expand
+from .market import Market
+from .task import Task
+
+FLOOR = 1e-9  # the least wealth that any outcome may leave
+MARGIN = 1e-13  # kept above the floor, so that rounding cannot cross it
+TIGHT = 1e-10  # a limit with less room than this is reached
+POINT = 0.01
+
+
+class Rows(NamedTuple):
+    """long · max(f, 0) + short · min(f, 0) + on_cost · cost(f) + on_turnover · turnover(f) ≤ room."""
+
+    long: Floats  # (rows, N)
+    room: float
+    short: Floats | None = None  # if it differs: a short's worst scenario is the company's best
+    on_cost: float = 0.0
+    on_turnover: float = 0.0
+
+
+@dataclass(frozen=True)
+class Limit:
+    value: float
+    setting: ClassVar[str]
+
+    @property
+    def label(self) -> str:
+        return SETTINGS[self.setting].label
+
+    @property
+    def kind(self) -> Kind:
+        return "count" if self.setting == "max_holdings" else "fraction"
+
+    @property
+    def described(self) -> str:
+        return f"{self.label} ({shown(self.value, self.kind)})"
+
+    @property
+    def subject(self) -> Subject | None:
+        return Subject("settings", self.setting)
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows | None:
+        """`like` is a market whose rows these must match, as when only prices differ."""
+        return None
+
+    def slack(self, task: Task, weights: Floats) -> float:
+        """The room left at `weights`; below zero, the limit is broken."""
+        rows = self.rows(task)
+        assert rows is not None
+        short = rows.long if rows.short is None else rows.short
+        used = float((rows.long @ np.maximum(weights, 0.0) + short @ np.minimum(weights, 0.0)).max())
+        if task.trading:
+            used += rows.on_cost * task.trading.cost(weights) + rows.on_turnover * task.trading.turnover(weights)
+        return rows.room - used
+
+    def is_reached(self, task: Task, weights: Floats) -> bool:
+        return self.slack(task, weights) < TIGHT
+
+    def eased(self, task: Task) -> Task | None:
+        """With one more point of room; None if there is no more to give."""
+        return self._set(task, self.value + POINT)
+
+    def _set(self, task: Task, value: float | None) -> Task | None:
+        if value is not None and not SETTINGS[self.setting].span.holds(value):
+            return None
+        return task._replace(settings=replace(task.settings, **{self.setting: value}))  # type: ignore[arg-type]
+
+
+class WorstCaseLoss(Limit):
+    """A row for each state: cash less the wealth, at the Kelly fraction, of its worst outcome."""
+
+    setting = "max_worst_case_loss"
+
+    def room(self, task: Task) -> float:
+        return (self.value + (task.market.cash - 1)) / float(task.settings.kelly_fraction)
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows:
+        market, fraction = task.market, float(task.settings.kelly_fraction)
+        long, short = market.lowest.T, None
+        if not task.settings.long_only and market.co_movement == 1:
+            long = _in_step(market, like or market)
+        elif not task.settings.long_only:
+            short = market.highest.T / -fraction
+        return Rows(long / -fraction, self.room(task), short, on_cost=market.cash / fraction)
+
+
+@dataclass(frozen=True)
+class Solvency(WorstCaseLoss):
+    is_scaled: bool = False  # by a Kelly fraction
+    label = "Solvency: the worst case may not lose everything"
+    subject = None
+
+    @property
+    def described(self) -> str:
+        return f"the rule that the worst case{' at full Kelly size' * self.is_scaled} may not lose everything"
+
+    def room(self, task: Task) -> float:
+        return task.market.cash - FLOOR - MARGIN
+
+    def eased(self, task: Task) -> None:
+        return None
+
+
+class Leverage(Limit):
+    setting = "max_leverage"
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows:
+        return Rows(np.ones((1, len(task.names))), 1 + self.value, on_cost=1.0)
+
+
+class PermanentLoss(Limit):
+    setting = "permanent_loss"
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows:
+        assert task.market.weighted_losses is not None
+        return Rows(-task.market.weighted_losses[None], self.value * (task.settings.permanent_loss_probability or 0.0))
+
+
+class Turnover(Limit):
+    setting = "max_turnover"
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows:
+        return Rows(np.zeros((1, len(task.names))), self.value, on_turnover=1.0)
+
+
+@dataclass(frozen=True)
+class SectorCap(Limit):
+    sector: str
+    setting = "max_weight"
+
+    @property
+    def label(self) -> str:
+        return f"Max weight of sector {self.sector}"
+
+    @property
+    def described(self) -> str:
+        return f"Max weight of sector {quoted(self.sector)} ({shown(self.value, self.kind)})"
+
+    @property
+    def subject(self) -> Subject:
+        return Subject("sectors", self.sector)
+
+    def rows(self, task: Task, like: Market | None = None) -> Rows:
+        row = np.zeros((1, len(task.names)))
+        row[0, task.bounds.sectors[self.sector][1]] = 1.0
+        return Rows(row, self.value)
+
+    def eased(self, task: Task) -> Task:
+        sectors = {**task.bounds.sectors, self.sector: (self.value + POINT, task.bounds.sectors[self.sector][1])}
+        return task._replace(bounds=task.bounds._replace(sectors=sectors))
+
+
+class MaxWeight(Limit):
+    setting = "max_weight"
+
+    def slack(self, task: Task, weights: Floats) -> float:
+        return self.value - float(weights[np.isnan(task.bounds.own_upper)].max(initial=-np.inf))
+
+
+@dataclass(frozen=True)
+class OwnBound(Limit):
+    """A company's own Min weight, or with `is_cap` its Max weight."""
+
+    name: str
+    index: int
+    is_cap: bool
+    setting = "max_weight"
+
+    @property
+    def label(self) -> str:
+        return f"{'Max' if self.is_cap else 'Min'} weight of {self.name}"
+
+    def slack(self, task: Task, weights: Floats) -> float:
+        return float(self.value - weights[self.index] if self.is_cap else weights[self.index] - self.value)
+
+    def eased(self, task: Task) -> Task:
+        lower, upper = task.bounds.own_lower.copy(), task.bounds.own_upper.copy()
+        if self.is_cap:
+            upper[self.index] += POINT
+        else:
+            lower[self.index] = max(self.value - POINT, 0.0 if task.settings.long_only else -np.inf)
+        return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=upper))
+
+
+@dataclass(frozen=True)
+class Drawdown(Limit):
+    """E[W^-power] ≤ 1."""
+
+    power: float
+    setting = "drawdown"
+
+    def slack(self, task: Task, weights: Floats, log_scale: float = 0.0) -> float:
+        """(1 - E[W^-power]) / power, times e^log_scale."""
+        held = weights.nonzero()[0]
+        term = Term(task.market.cash * (1 - task.cost(weights)), self.power, log_scale)
+        local = expand(Basket(task.market, held), weights[held], [term])
+        return -math.inf if local is None else local.value
+
+    def is_reached(self, task: Task, weights: Floats) -> bool:
+        return self.power * self.slack(task, weights) < 1e-6
+
+
+class HoldingsRule(Limit):
+    """These two are not convex, so one can hold a portfolio back with room to spare."""
+
+    def lifted(self, task: Task) -> Task | None:
+        return self._set(task, None)
+
+
+class MinPosition(HoldingsRule):
+    setting = "min_position"
+
+    def slack(self, task: Task, weights: Floats) -> float:
+        return float(weights[weights != 0].min(initial=np.inf)) - self.value
+
+    def eased(self, task: Task) -> Task | None:
+        return self._set(task, max(self.value - POINT, 0.0))
+
+
+class MaxHoldings(HoldingsRule):
+    setting = "max_holdings"
+
+    def slack(self, task: Task, weights: Floats) -> float:
+        return self.value - float(np.count_nonzero(weights))
+
+    def eased(self, task: Task) -> Task | None:
+        return self._set(task, self.value + 1)
+
+
+def general_limits(task: Task) -> list[Limit]:
+    """All but the companies' own. The first is the one on the worst case: solvency, unless a setting is tighter."""
+    settings = task.settings
+    worst: WorstCaseLoss = Solvency(1.0, settings.kelly_fraction < 1)
+    if settings.max_worst_case_loss is not None:
+        worst = min(worst, WorstCaseLoss(float(settings.max_worst_case_loss)), key=lambda limit: limit.room(task))
+    limits: list[Limit] = [worst]
+    for kind in (Leverage, MaxWeight, PermanentLoss, Turnover):
+        if (value := getattr(settings, kind.setting)) is not None:
+            limits.append(kind(float(value)))
+    if settings.drawdown is not None and settings.drawdown_probability is not None:
+        power = math.log(settings.drawdown_probability) / math.log1p(-settings.drawdown)
+        limits.append(Drawdown(float(settings.drawdown), power))
+    limits += [kind(float(value)) for kind in (MinPosition, MaxHoldings) if (value := getattr(settings, kind.setting))]
+    return limits + [SectorCap(float(cap), name) for name, (cap, _) in task.bounds.sectors.items()]
+
+
+def own_limits(task: Task) -> Iterator[Limit]:
+    """Under Long only, a Min weight of zero says nothing more."""
+    for is_cap, values in ((True, task.bounds.own_upper), (False, task.bounds.own_lower)):
+        for index in np.flatnonzero(~np.isnan(values)).tolist():
+            if is_cap or values[index] or not task.settings.long_only:
+                yield OwnBound(float(values[index]), task.names[index], index, is_cap)
+
+
+def _in_step(market: Market, like: Market) -> Floats:
+    """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
+    everyone = np.arange(len(market.means))
+    basket = Basket(market, everyone)
+    if like is market:
+        return basket.steps.T
+    offsets = np.cumsum([0, *(len(edges) - 1 for edges in basket.edges)])
+    middles = [(edges[:-1] + edges[1:]) / 2 for edges in Basket(like, everyone).edges]
+    places = [np.searchsorted(basket.edges[state], draws) - 1 + offsets[state] for state, draws in enumerate(middles)]
+    steps: Floats = basket.steps.T[np.concatenate(places)]
+    return steps
