@@ -2,20 +2,21 @@
 
 import textwrap
 from collections.abc import Callable, Container, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from .analysis.study import Study
+from .analysis.study import Study, study_optimum
 from .errors import CharlieError, Notice, explained
 from .model.holdings import starts_from_today
 from .model.inputs import Inputs
 from .reading.cells import as_text
 from .reading.columns import SHEETS
-from .reading.grid import Cell, Source
+from .reading.grid import Cell, Grid, Source, rows_from
 from .reading.layouts.long import match_key
 from .reading.read import read
 from .reading.units import tidy
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
-from .report.page import HEADER, NOTE, Formula, Page, Style, Styled
+from .report.page import ALARM, HEADER, NOTE, Formula, Page, Style, Styled
 
 Spill = list[list[str | float]]
 ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
@@ -33,8 +34,10 @@ _ABOUT_THE_WEIGHTS = (
     "probability_completed",
     "no_horizon",
     "no_cost_basis",
+    "zero_assumed",
 )
 _FORMATTED_ROWS = 300
+WEIGHT_FORMAT = "[<0.001]0.00####%;0.00%"  # a sliver never shows as 0%
 
 
 def _lines(messages: Sequence[str], beside: str) -> Spill:
@@ -102,6 +105,42 @@ class Answer(NamedTuple):
         return failure_spill(explained(failure or CharlieError()))
 
 
+def grid_of_values(table: str, values: Sequence[Sequence[Cell]]) -> Grid:
+    """An argument that is an array, not a range. Its cells are counted from its own corner."""
+    grid = Grid(f"{table} argument", rows_from(values))
+    grid.has_formats = False
+    return grid
+
+
+def shared_study(inputs: Inputs) -> Study:
+    found = _remembered(_Hashed(inputs))
+    if isinstance(found, CharlieError):
+        raise found.with_traceback(None)
+    return found
+
+
+class _Hashed:
+    """Inputs as a key. Their text holds every field, and tells a blank Co-movement from 0%."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs, self._text = inputs, f"{inputs!r} {type(inputs.settings.co_movement)}"
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Hashed) and self._text == other._text
+
+
+@lru_cache(maxsize=32)
+def _remembered(key: _Hashed) -> Study | CharlieError:
+    """Cells that ask about the same input share one solve, or one refusal."""
+    try:
+        return study_optimum(key.inputs)
+    except CharlieError as error:
+        return error
+
+
 def _weight(study: Study, company: Cell) -> float | str:
     key, listed = match_key(tidy(as_text(company))), study.case.inputs.companies
     names = [one.name for one in listed if match_key(one.name) == key]
@@ -125,18 +164,32 @@ def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Pag
         "Elsewhere, and for the full report, press Optimize on the Charlie XL tab.",
         NOTE,
     )
-    top = page.row + 1
-    for left, name, spill, depth in ((2, "KELLY_ALLOC", allocation, _FORMATTED_ROWS), (5, "KELLY_STATS", figures, 20)):
+    page.line(Styled(unseen_sheets(present), Style(bold=True, color=ALARM)))
+    add_spills(page, page.row, (allocation, figures), lambda name: f"{name}({ranges})")
+    return page
+
+
+def unseen_sheets(present: Container[str]) -> Formula | None:
+    """A message for when an input sheet is added that the formulas were not given."""
+    absent = [f'ISREF(INDIRECT("{sheet.name}!A1"))' for sheet in SHEETS if sheet.name not in present]
+    message = "These formulas do not read the input sheet that you added. Give them its range."
+    return Formula(f'IF(OR({",".join(absent)}),"{message}","")', "") if absent else None
+
+
+def add_spills(page: Page, top: int, spills: Sequence[Spill], call: Callable[[str], str]) -> None:
+    """KELLY_ALLOC and KELLY_STATS side by side, with `spills` as their saved results."""
+    for left, name, spill, depth in ((2, "KELLY_ALLOC", spills[0], _FORMATTED_ROWS), (5, "KELLY_STATS", spills[1], 20)):
         for offset in range(max(depth, len(spill))):
             is_gap = name == "KELLY_STATS" and offset == len(FIGURES) + 1
             styles = [
                 Style(align="left", wrap=True),
-                Style("0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else "0.00####%", align="right"),
+                Style(
+                    "0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else WEIGHT_FORMAT, align="right"
+                ),
             ]
             if not offset:
                 styles = [HEADER, HEADER._replace(align="right")]
             for side, style in enumerate(styles):
                 value = Formula("", spill[offset][side]) if offset < len(spill) else None
                 page.cells[top + offset, left + side] = Styled(value, style)
-        page.cells[top, left] = Styled(Formula(f"{name}({ranges})", spill[0][0], (len(spill), 2)), HEADER)
-    return page
+        page.cells[top, left] = Styled(Formula(call(name), spill[0][0], (len(spill), 2)), HEADER)

@@ -10,12 +10,17 @@ from .files.xlsx.package import Package
 from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
 from .reading.read import read
+from .report.guide import guide_page
+from .report.input_pages import input_pages
 from .report.starter import starter_pages
 from .run import add_report, new_workbook, workbook_of
 
 
-def new_file(path: Path, blank: bool = False, starter: bool = False) -> None:
+def new_file(path: Path, blank: bool = False, starter: bool = False, lite: bool = False) -> None:
     suffix = path.suffix.lower()
+    if lite:
+        disk.create(path, _for_lite(path, blank, starter))
+        return
     if suffix not in (".xlsx", ".xlsm", ".xlam"):
         raise InputError(
             f"{path.name} must end in .xlsx (the template), .xlsm (with formulas and ribbon) or .xlam (the add-in)"
@@ -33,6 +38,20 @@ def new_file(path: Path, blank: bool = False, starter: bool = False) -> None:
             else assemble.with_macros(_template(blank, starter), interpreter)
         )
     disk.create(path, content)
+
+
+def _for_lite(path: Path, blank: bool, starter: bool) -> bytes:
+    from .lite.pack import main_py
+    from .lite.workbook import lite_workbook
+
+    if path.suffix.lower() in (".txt", ".py"):
+        return main_py().encode()
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"with --lite, {path.name} must end in .xlsx (a workbook), or .txt or .py (the code alone)")
+    if starter:
+        return lite_workbook(starter_pages(blank, lite=True))
+    inputs = Inputs(()) if blank else read(_template(blank, starter)).inputs
+    return lite_workbook([guide_page("" if blank else "paper", lite=True), *input_pages(inputs)])
 
 
 def _template(blank: bool, starter: bool) -> Workbook:

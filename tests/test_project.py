@@ -32,6 +32,7 @@ LAYERS = [
     "files",
     "run",
     "api",
+    "lite",
     "new",
     "excel",
     "cli",

@@ -47,6 +47,11 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument(
         "--starter", action="store_true", help="the workbook for real use: one row for each company, and Caution on"
     )
+    new.add_argument(
+        "--lite",
+        action="store_true",
+        help="experimental: with formulas for xlwings Lite, which need no Python; as .txt, the code alone",
+    )
     for name, summary in (
         ("optimize", "find the growth-optimal weights, and write them into the workbook"),
         ("analyze", "show the same figures for what you hold today; writes only with -o"),
@@ -84,7 +89,9 @@ def _parser() -> argparse.ArgumentParser:
     doctor.add_argument(
         "--excel", action="store_true", help="also try the formulas and macros in Excel, on a scratch workbook"
     )
-    command("refresh", "bring the macros of an .xlsm up to date").add_argument("file", metavar="FILE")
+    command("refresh", "bring a workbook's macros, or its code for xlwings Lite, up to date").add_argument(
+        "file", metavar="FILE"
+    )
     return parser
 
 

@@ -46,6 +46,18 @@ def _report(findings: Iterable["Finding"]) -> int:
     return status
 
 
+def _refresh(path: Path) -> list[str]:
+    from ..excel.setup import assemble
+    from ..excel.setup.machine import this_machine
+    from ..lite import store
+
+    lines = [f"Refreshed the code for xlwings Lite in {path}."] * store.refresh(path)
+    if not lines or assemble.our_macros(path):
+        assemble.refresh(path, this_machine().interpreter_setting())
+        lines.append(f"Refreshed the macros in {path}.")
+    return [*lines, "Your data and your own code are as they were."]
+
+
 def _dispatch(arguments: argparse.Namespace) -> int:
     command = arguments.command
     if command in ("optimize", "analyze", "check"):
@@ -53,14 +65,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if command == "new":
         from ..new import new_file
 
-        new_file(Path(arguments.file), arguments.blank, arguments.starter)
+        new_file(Path(arguments.file), arguments.blank, arguments.starter, arguments.lite)
         lines = [f"Made {arguments.file}."]
     elif command == "refresh":
-        from ..excel.setup.assemble import refresh
-        from ..excel.setup.machine import this_machine
-
-        refresh(Path(arguments.file), this_machine().interpreter_setting())
-        lines = [f"Refreshed the macros in {arguments.file}. Your data and your own modules are as they were."]
+        lines = _refresh(Path(arguments.file))
     else:
         from ..excel.setup import doctor, install
         from ..excel.setup.machine import this_machine

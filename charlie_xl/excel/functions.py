@@ -6,17 +6,15 @@ after `cell`, where workbooks with older macros do not send them.
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from xlwings.conversion import Accessor, Pipeline
 
-from ..analysis.study import Study, study_optimum
-from ..errors import CharlieError, InputError
-from ..formulas import Answer, Spill
-from ..model.inputs import Inputs
+from ..errors import InputError
+from ..formulas import Answer, Spill, grid_of_values, shared_study
 from ..reading.columns import COMPANIES, SHEETS
-from ..reading.grid import Cell, Grid, Grids, Source, rows_from
+from ..reading.grid import Cell, Grid, Grids, Source
 from ..reading.units import tidy
 from .guarded import xw
 from .live_read import LiveBook, LiveGrid, as_rows, cell_from
@@ -145,7 +143,7 @@ def recall(formula: Any, company: Any, key: Any, answers: Any) -> Spill:
 
 def _read(ranges: Sequence[Any], cell: Any, key: str | None) -> Answer:
     witness = Witness()
-    answer = Answer.to(partial(_source, ranges, cell, witness), _shared_study)
+    answer = Answer.to(partial(_source, ranges, cell, witness), shared_study)
     _recent.pop(key or "", None)
     if key and answer.is_lasting:
         _recent[key] = _Recent(witness, date.today(), answer)
@@ -171,41 +169,10 @@ def _source(ranges: Sequence[Any], cell: Any, witness: Witness) -> Source:
         if isinstance(given, xw.Range):
             grids[sheet.name] = LiveGrid(LiveSheet(given.sheet, witness), area_of(given))
         elif given is not None:
-            grids[sheet.name] = Grid(
-                f"{sheet.name} argument", rows_from([list(map(cell_from, row)) for row in as_rows(given)])
-            )
+            grids[sheet.name] = grid_of_values(sheet.name, [list(map(cell_from, row)) for row in as_rows(given)])
     if COMPANIES.name in grids:
         return Grids(grids)
     if not isinstance(cell, xw.Range):
         raise InputError("this was not called from a cell, so there is no workbook to read; give the ranges")
     # Not Book.caller(): in an add-in that is the active workbook, which may be another.
     return _Overlaid(LiveBook(cell.sheet.book, witness), grids)
-
-
-def _shared_study(inputs: Inputs) -> Study:
-    found = _remembered(_Hashed(inputs))
-    if isinstance(found, CharlieError):
-        raise found.with_traceback(None)
-    return found
-
-
-class _Hashed:
-    """Inputs as a key. Their text holds every field, and tells a blank Co-movement from 0%."""
-
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self._text = inputs, f"{inputs!r} {type(inputs.settings.co_movement)}"
-
-    def __hash__(self) -> int:
-        return hash(self._text)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Hashed) and self._text == other._text
-
-
-@lru_cache(maxsize=32)
-def _remembered(key: _Hashed) -> Study | CharlieError:
-    """Cells that ask about the same input share one solve, or one refusal."""
-    try:
-        return study_optimum(key.inputs)
-    except CharlieError as error:
-        return error

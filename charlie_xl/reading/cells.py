@@ -131,6 +131,17 @@ class Cells:
         else:
             self.refuse(place, f"{what} is {'blank' if cell is None else quoted(as_text(cell))}; expected {expected}")
 
+    def refuse_bare(self, place: Place, what: str, value: float, may_be_whole: bool = True) -> None:
+        """A number that may be out of 100, or with `may_be_whole`, out of 1."""
+        other = f" or {100 * value:g}%" * (may_be_whole or not place.grid.has_formats)
+        remedy = "Type it with the percent sign"
+        if not place.grid.has_formats:
+            remedy = (
+                f"This formula cannot see a cell's format, so type it as text, with an apostrophe: '{100 * value:g}%"
+            )
+            remedy += ", or take the % out of the header" * place.unit.percent
+        self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? {remedy}")
+
     def text(self, cell: Cell, place: Place, what: str) -> str | None:
         if isinstance(cell, Unusable) or (isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell)):
             self.refuse_cell(cell, place, what, "text")
@@ -181,10 +192,9 @@ class Cells:
         in_points = place.unit.percent
         if unit.percent or not (abs(value) > most_bare or (in_points and value)) or Entry(cell, place).shown.percent:
             return value
-        if in_points and not abs(value) < 1:
+        if in_points and not abs(value) < (1 if place.grid.has_formats else 10):
             return value / 100
-        other = f" or {100 * value:g}%" if abs(value) < 5 else ""
-        self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? Type it with the percent sign")
+        self.refuse_bare(place, what, value, abs(value) < 5)
         return math.nan
 
 

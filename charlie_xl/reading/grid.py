@@ -91,6 +91,8 @@ def sheet_prefix(sheet: str) -> str:
 class Grid:
     """The filled cells of one sheet, by row and then column, both ascending from 1."""
 
+    has_formats = True  # False where only the values are known, so that 150% and a bare 1.5 look alike
+
     def __init__(self, name: str, rows: Rows, merges: Sequence[tuple[int, int, int]] = ()) -> None:
         self.name, self.rows, self._merges = name, rows, merges
 
@@ -132,7 +134,7 @@ class Transposed(Grid):
             for column, cell in cells.items():
                 columns.setdefault(column, {})[row] = cell
         super().__init__(grid.name, dict(sorted(columns.items())))
-        self._grid = grid
+        self._grid, self.has_formats = grid, grid.has_formats
 
     @property
     def upright(self) -> Grid:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 
 from ..words import quoted, typed_percent
 from .advice import how_to_say
 from .cases import FALLS, stem
-from .cells import UNREAD, Cells, Entry, Place, as_text
+from .cells import UNREAD, Cells, Entry, Place, as_text, is_numeric
 from .money import Money
 from .parts import outcome_and_probability
 from .records import CompanyRecord, Measure, ScenarioRecord
 
+_LARGEST_RATIO = 5.0  # the middle scenario is no larger, as a return or a multiple
 _VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these are multiples of earnings
 
 
@@ -68,7 +70,9 @@ class Outcomes:
         usual = max(kinds, key=lambda measure: (len(kinds[measure]), -measure), default=Measure.VALUE)
         for scenario in scenarios:
             scenario.measure = usual
-        if usual != Measure.VALUE:
+        if usual == Measure.VALUE:
+            self._refuse_unformatted(kinds.get(usual, []))
+        else:
             what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
             first = kinds[usual][0]
             self.reader.warn(
@@ -82,6 +86,18 @@ class Outcomes:
                     scenario.outcome.place,
                     f"this is not shown as the other scenarios are, which are {what}; type it with {sign}",
                 )
+
+    def _refuse_unformatted(self, scenarios: list[ScenarioRecord]) -> None:
+        """With no formats to tell by, small numbers under a plain "Bear" may be returns or multiples."""
+        unseen = [s for s in scenarios if not s.outcome.place.grid.has_formats and is_numeric(s.outcome.cell)]
+        if unseen and median(abs(s.outcome.roughly or 0) for s in unseen) < _LARGEST_RATIO:
+            first = unseen[0]
+            self.reader.refuse(
+                first.heading or first.outcome.place,
+                "this formula cannot see whether these numbers are values, percentages or multiples; say so in each "
+                f"scenario's header, as in {quoted(f'{first.name} value')}, {quoted(f'{first.name} return')} or "
+                f"{quoted(f'{first.name} multiple')}",
+            )
 
     def value(self, scenario: ScenarioRecord) -> Money:
         money = amount(scenario.outcome, "intrinsic value", "a number, zero or more", scenario.currency, self.reader)
@@ -142,18 +158,14 @@ class Outcomes:
     def _scale(self, entry: Entry) -> float:
         """100 where returns with no percent sign are out of 100, as in -50, 15, 60; 1 for -0.5, 0.15, 0.6."""
         lowest, largest = min(self._bare), max(map(abs, self._bare))
-        if entry.place.unit.percent and largest > 3:
+        if entry.place.unit.percent and largest > 3 and (lowest < -1 or entry.place.grid.has_formats):
             return 100
         if lowest < -1 and largest > 5:
             self._warn_once(None, "the returns have no percent sign, and were read as out of 100.", entry)
             return 100
         if not entry.place.unit.percent and lowest >= -1 and (largest <= 5 or any(-1 < n < 0 for n in self._bare)):
             return 1
-        number = entry.roughly or 0
-        self.reader.refuse(
-            entry.place,
-            f"return is {number:g}; did you mean {number:g}% or {100 * number:g}%? Type it with the percent sign",
-        )
+        self.reader.refuse_bare(entry.place, "return", entry.roughly or 0)
         return math.nan
 
     def _warn_once(self, heading: Place | None, message: str, entry: Entry | None = None) -> None:

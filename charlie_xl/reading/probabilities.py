@@ -45,11 +45,7 @@ class Probabilities:
         chance, unit = self._number(scenarios[known])
         if not unit.percent and not entry.shown.percent and (chance >= 1 or entry.place.unit.percent):
             if chance <= 1:
-                self.reader.refuse(
-                    entry.place,
-                    f"probability is {chance:g}; did you mean {chance:g}% or {100 * chance:g}%? Type it with the "
-                    "percent sign",
-                )
+                self.reader.refuse_bare(entry.place, "probability", chance)
             chance /= 100
         self._completed.append((f"{quoted(company)} ({typed_percent(round(1 - chance, 10))})", scenarios[1 - known]))
         rest = 1 - chance if 0 <= chance <= 1 else 0.0

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cached_property
+from typing import TypeGuard
 
 from ..words import MONTHS, quoted, spelt
 from .cells import Cells, Entry, as_text, is_numeric
@@ -36,6 +37,11 @@ _MOST_BARE = 11  # a larger number with no unit may be months
 
 def _plain(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFKC", as_text(cell)[:60]).casefold().split())
+
+
+def _is_serial(cell: Cell) -> TypeGuard[float]:
+    """A date that lost its format."""
+    return is_numeric(cell) and 36_525 < cell < 80_000
 
 
 def _last_day(year: int, month: int) -> date:
@@ -92,7 +98,7 @@ class Times:
         cell = entry.cell
         if isinstance(cell, Date) and cell.day:
             return cell.day
-        if is_numeric(cell) and 30_000 < cell < 80_000:  # a date that lost its format
+        if _is_serial(cell):
             return _FIRST_DAY + timedelta(int(cell))
         with suppress(ValueError):
             if digits := _IN_DIGITS.fullmatch(_plain(cell)):
@@ -137,6 +143,7 @@ class Times:
             is_date = (
                 is_date
                 or isinstance(entry.cell, Date)
+                or _is_serial(entry.cell)
                 or bool(_IN_DIGITS.fullmatch(_plain(entry.cell)) or _from_words(_plain(entry.cell)))
             )
         if not is_date:

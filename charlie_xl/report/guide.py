@@ -24,6 +24,15 @@ _ONE_SHEET = (
     ),
     ("Settings", "Your capital, cash included, and your limits. The first group is all that most people need."),
 )
+_WITH_LITE = {
+    "How to read the answer": (
+        (
+            "Live",
+            "How much to put in each company. Read the worst case too: it is the worst of the scenarios, not a floor.",
+        ),
+        ("The full report", "Reasons, risks and trades need Charlie XL installed:  charlie-xl optimize portfolio.xlsx"),
+    ),
+}
 _SECTIONS = {
     "What to press": (
         ("With the add-in", "Optimize, on the Charlie XL tab. On Windows, =KELLY_ALLOC() also works in any cell."),
@@ -38,6 +47,8 @@ _SECTIONS = {
         ("Sensitivity", "How far each weight moves if a price or your odds are a little off."),
         ("Trades", "From what you hold today to the target."),
     ),
+}
+_ASSUMPTIONS = {
     "What the model assumes": (
         ("Growth", "It picks the weights that compound fastest over many rounds (Kelly). It promises no return."),
         ("With Caution", "A quarter of your edge is real, prices miss your values, and bad news often comes together."),
@@ -49,7 +60,7 @@ _SECTIONS = {
 }
 
 
-def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Column] = ()) -> Page:
+def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Column] = (), lite: bool = False) -> Page:
     """`columns` are those of a workbook whose companies and scenarios share one sheet."""
     page = Page("Guide", [2, 20, 98])
     page.title("Charlie XL")
@@ -59,7 +70,8 @@ def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Colum
     sheets = {"Companies": columns} if columns else {"Companies": COMPANIES.columns, "Scenarios": SCENARIOS.columns[:5]}
     sections: dict[str, Sequence[tuple[str, str]]] = {
         "What to type": _ONE_SHEET if columns else _TWO_SHEETS,
-        **_SECTIONS,
+        **(_WITH_LITE if lite else _SECTIONS),
+        **_ASSUMPTIONS,
     }
     for name, listed in sheets.items():
         sections[f"The columns of {name}"] = [(column.label, column.help) for column in listed]

@@ -114,11 +114,16 @@ class Page:
             )
         )
 
+    def shown(self, row: int, column: int) -> str | float | None:
+        """A cell's value, or its formula's saved result."""
+        value = self.cells[row, column].value if (row, column) in self.cells else None
+        return value.cached if isinstance(value, Formula) else value
+
     def axis(self, chart: Chart) -> tuple[float | None, str]:
         """Its value axis' minimum and number format. Left to itself, Excel may not start at zero."""
         top, left, bottom, right = chart.data
-        cells = (self.cells.get((row, column)) for row in range(top, bottom + 1) for column in range(left, right + 1))
-        values = [cell.value for cell in cells if cell and isinstance(cell.value, float)] or [0.0]
+        cells = (self.shown(row, column) for row in range(top, bottom + 1) for column in range(left, right + 1))
+        values = [cell for cell in cells if isinstance(cell, float)] or [0.0]
         return 0.0 if min(values) >= 0 else None, "0%" if max(map(abs, values)) > 0.08 else "0.0%"
 
     def paragraph(self, text: str, style: Style = PLAIN, right: int | None = None) -> None:

@@ -38,7 +38,7 @@ _COLUMNS = [
 ]
 
 
-def starter_pages(blank: bool) -> list[Page]:
+def starter_pages(blank: bool, lite: bool = False) -> list[Page]:
     price, bear, bull = (own_cell("Companies", label) for label in ("Price", "Bear", "Bull"))
     odds = "SUM(" + ",".join(own_cell("Companies", f"{case} probability") for case in _CASES) + ")"
     helpers = [
@@ -57,4 +57,8 @@ def starter_pages(blank: bool) -> list[Page]:
     )
     companies = table_page(COMPANIES, _COLUMNS, hint, rows, helpers, spare=12)
     settings = replace(_SETTINGS, portfolio_value=None) if blank else _SETTINGS
-    return [guide_page("starter" if not blank else "", _COLUMNS), companies, settings_page(settings, in_groups=True)]
+    return [
+        guide_page("starter" if not blank else "", _COLUMNS, lite),
+        companies,
+        settings_page(settings, in_groups=True),
+    ]

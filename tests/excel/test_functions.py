@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from charlie_xl import Settings, optimize
+from charlie_xl import Settings, formulas, optimize
 from charlie_xl.excel.setup import vba
 from charlie_xl.formulas import ERROR
 
@@ -70,7 +70,7 @@ def test_a_useless_argument_is_a_failure_of_two_rows_or_more(windows, arguments)
 
 def test_the_formulas_compute_only_what_they_show(windows):
     tables = [tuple(map(tuple, rows)) for rows in paper_sheets().values()]
-    windows.functions._remembered.cache_clear()
+    formulas._remembered.cache_clear()
     windows.call("KELLY_ALLOC", *tables)
     study = windows.functions._read([*tables, None, None, None], None, None).study
     assert "distribution" not in vars(study.portfolio)

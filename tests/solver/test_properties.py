@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
+from charlie_xl import Settings
 from charlie_xl.solver import working_set
 
 from ..benchmarks.soak import outcome, problem_for
 from ..support.brute import Listed
-from ..support.random_problems import draw, verify
+from ..support.examples import trio
+from ..support.random_problems import Drawn, draw, verify
 
 
 @pytest.mark.parametrize(("beyond", "awkward"), [(False, False), (True, False), (True, True)])
@@ -44,6 +46,15 @@ def test_an_optimum_that_hangs_on_the_last_digit_of_a_limit_says_so():
     assert "not_proven" in [warning.code for warning in result.warnings]
     assert result.optimality_gap < 1e-6
     assert listed.overstep(list(result.weights.values())) <= 1e-9
+
+
+def test_the_gap_counts_the_headroom_that_drawdown_leaves(monkeypatch):
+    """Stopped at the first multiplier that is large enough, the answer is too timid, and the gap must say so."""
+    monkeypatch.setattr("charlie_xl.solver.drawdown._Search.next", lambda _, at, miss: at + 3 if miss < 0 else None)
+    monkeypatch.setattr("charlie_xl.solver.solve._USELESS", np.inf)
+    problem = Drawn(trio(), Settings(drawdown=0.2, drawdown_probability=0.1), {}, {})
+    result, listed = problem.solve(), Listed(*problem)
+    assert 1e-4 < listed.growth(listed.best()) - result.growth <= result.optimality_gap
 
 
 def test_the_gap_stays_true_when_newton_stops_early(monkeypatch):

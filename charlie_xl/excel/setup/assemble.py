@@ -101,14 +101,20 @@ def _put_ribbon(package: Package, is_add_in: bool) -> None:
             next(old.iterancestors()).replace(old, tab)
 
 
-def macros_of(path: Path) -> dict[str, str]:
-    """The VBA modules of a file that we made, by name."""
+def our_macros(path: Path) -> dict[str, str] | None:
+    """The VBA modules of a file, by name, if ours is among them."""
     with disk.open_to_read(path) as stream:
         book = Workbook(Package(stream))
         if book.package.linked(book.part, "vbaProject"):
             with _project_of(path.read_bytes()) as file:
                 if vba.OUR_MODULE in (found := file.vba_modules()):
                     return dict(found)
+    return None
+
+
+def macros_of(path: Path) -> dict[str, str]:
+    if found := our_macros(path):
+        return found
     raise InputError(
         f"{path.name} holds no Charlie XL macros; make a file that does with charlie-xl new portfolio.xlsm"
     )

@@ -29,16 +29,14 @@ def _text(size: int, color: str, words: str = "") -> RichText:
 
 
 def _words(page: Page, area: Area) -> StrRef:
-    texts = [printable(str(page.cells[row, area.left].value)) for row in range(area.top, area.bottom + 1)]
+    texts = [printable(str(page.shown(row, area.left))) for row in range(area.top, area.bottom + 1)]
     points = [StrVal(idx=index, v=text.replace("\ufffe", "").replace("\uffff", "")) for index, text in enumerate(texts)]
     return StrRef(area.on(page.name), strCache=StrData(ptCount=len(points), pt=points))
 
 
 def _numbers(page: Page, area: Area) -> NumRef:
-    cells = [page.cells.get((row, area.left)) for row in range(area.top, area.bottom + 1)]
-    points = [
-        NumVal(idx=index, v=cell.value) for index, cell in enumerate(cells) if cell and isinstance(cell.value, float)
-    ]
+    cells = [page.shown(row, area.left) for row in range(area.top, area.bottom + 1)]
+    points = [NumVal(idx=index, v=cell) for index, cell in enumerate(cells) if isinstance(cell, float)]
     return NumRef(area.on(page.name), numCache=NumData(formatCode="0.0%", ptCount=len(cells), pt=points))
 
 
