@@ -20,6 +20,7 @@ PACKAGE = ROOT / "charlie_xl"
 # Each may import only what comes before it.
 LAYERS = [
     "words",
+    "progress",
     "errors",
     "arrays",
     "model",

@@ -8,10 +8,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from .. import progress
 from ..errors import CharlieError
 from ..solver.certificate import Optimum
+from ..solver.convex import PROVEN
 from ..solver.limits import TIGHT, HoldingsRule, Limit, OwnBound, Solvency, own_limits
-from ..solver.solve import PROVEN, Solution, solve
+from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET
 
@@ -40,14 +42,15 @@ class _Easing:
 
     def _solved(self, task: Task | None) -> Optimum | None:
         with suppress(CharlieError):
-            return task and solve(task, self.solution.optimum, WHAT_IF_BUDGET).optimum
+            return task and solve(task, self.solution, WHAT_IF_BUDGET).optimum
         return None
 
     def _gains(self, other: Optimum | None) -> bool:
         return other is not None and other.value > self.solution.optimum.value + PROVEN
 
     def findings(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
-        eased = {limit: self._solved(limit.eased(self.task)) for limit in self.limits if limit not in self.skipped}
+        tried = [limit for limit in self.limits if limit not in self.skipped]
+        eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]
         remarks, ours = self._hidden(idle), compound_gain(self.solution.optimum)
         found = []

@@ -14,7 +14,7 @@ from ..model.settings import Settings
 from ..solver.market import market_of
 from ..solver.task import Task, bounds_of
 
-WHAT_IF_BUDGET = 400  # nodes, where Min position or Max holdings needs a search
+WHAT_IF_BUDGET = 400  # runs of the working set, where Min position or Max holdings needs a search
 
 
 class Case(NamedTuple):

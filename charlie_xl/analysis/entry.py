@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import progress
 from ..arrays import Floats, Mask
 from ..model.estimates import estimates_of
 from ..model.inputs import Company
@@ -50,7 +51,7 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
         factors = _break_even(case, task, solution, charges, companies, wanted) if bare else factors
     search, unknown = EntrySearch(case, task, solution), set()
     doubtful = {*_needing_search(case, task, solution, wanted), *(j for j in charges.doubtful if factors[j] < np.inf)}
-    for index in sorted(doubtful, key=lambda index: (factors[index], index)):
+    for index in progress.each("Entry prices", sorted(doubtful, key=lambda index: (factors[index], index))):
         factor = search.factor(index, float(factors[index]))
         factors[index] = factor or np.inf
         unknown.update([] if factor else [index])

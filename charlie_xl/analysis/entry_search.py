@@ -6,24 +6,28 @@ the price moves today's weight and the tax. At a corner of the limits, the multi
 
 import math
 from collections.abc import Callable
+from functools import partial
+from itertools import count
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import CharlieError, SolverError
+from ..errors import CharlieError, InputError, SolverError
+from ..solver.convex import PROVEN
 from ..solver.limits import HoldingsRule
-from ..solver.solve import PROVEN, Solution, solve
+from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
-BUDGET = 3000  # convex solves, for all companies together
+BUDGET = 1000  # runs of the working set, for all companies together
 _PRECISION = 1e-5
+_MOST_SECANTS = 12
 _HELD = 1e-9  # a smaller weight may be rounding
 
 
 class EntrySearch:
     def __init__(self, case: Case, task: Task, solution: Solution) -> None:
-        self.case, self.task, self.solution, self.work = case, task, solution, 0
+        self.case, self.task, self.solution, self.work = case, task, solution, 0.0
 
     def factor(self, index: int, guess: float) -> float | None:
         """Today's price over the entry price. None unless solving on both sides of it has proven it."""
@@ -44,7 +48,7 @@ class EntrySearch:
             return None
         while high > low:
             # With the rival's companies fixed each step is quick. A full search then looks for an earlier rival.
-            high = _bisect(lambda factor, rival=rival: self._beats(index, factor, rival), low, high)  # type: ignore[misc]
+            high = _root(partial(self._lead, index, rival), low, high)
             before = max(high / (1 + 5 * _PRECISION), low)
             if (rival := self._solve(self._at(index, before))).optimum.weights[index] <= _HELD:
                 return (
@@ -59,26 +63,29 @@ class EntrySearch:
         company = repriced(self.case.companies[index], 1 / factor)
         return self.case.changed(self.task, index, self.case.with_downside(company) or company)
 
-    def _solve(self, task: Task) -> Solution:
+    def _solve(self, task: Task, near: Solution | None = None) -> Solution:
         if self.work > BUDGET:
             raise SolverError("the budget is spent")
-        solution = solve(task, self.solution.optimum, WHAT_IF_BUDGET)
+        solution = solve(task, near or self.solution, WHAT_IF_BUDGET)
         self.work += solution.work
         if solution.optimum.gap > PROVEN:
             raise SolverError("the search was cut short")
         return solution
 
-    def _beats(self, index: int, factor: float, rival: Solution) -> bool:
+    def _lead(self, index: int, rival: Solution, factor: float) -> float:
+        """Above zero where the company earns a place among the rival's. Exactly zero says only that it does not."""
         task, ours = self._at(index, factor), self.solution.optimum
         if not any(isinstance(limit, HoldingsRule) for limit in self.solution.limits):
-            return bool(self._solve(task).optimum.weights[index] > _HELD)
+            weight = float(self._solve(task).optimum.weights[index])
+            return weight * (weight > _HELD)
         try:
-            theirs = self._solve(_holding(task, rival.optimum.weights)).optimum
-        except CharlieError:  # at this price the limits rule that choice out
-            return False
+            theirs = self._solve(_holding(task, rival.optimum.weights), rival._replace(relaxed=None)).optimum
+        except InputError:  # at this price the limits rule that choice out
+            return 0.0
         if task.trading and task.trading.today[index]:
             ours = self._solve(_holding(task, ours.weights)).optimum
-        return bool(theirs.weights[index] > _HELD and theirs.value > ours.value - 1e-13)
+        lead = theirs.value - ours.value + 1e-13
+        return lead if theirs.weights[index] > _HELD else 0.0
 
 
 def _holding(task: Task, weights: Floats) -> Task:
@@ -88,8 +95,20 @@ def _holding(task: Task, weights: Floats) -> Task:
     return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=np.where(weights != 0, upper, 0.0)))
 
 
-def _bisect(holds: Callable[[float], bool], low: float, high: float) -> float:
-    while high > low * (1 + _PRECISION):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if holds(middle) else (middle, high)
+def _root(rising: Callable[[float], float], low: float, high: float) -> float:
+    """Just above where `rising` turns positive: by secants where it has a slope, and else by halving."""
+    points = [(high, rising(high))]
+    for step in count():
+        if high <= low * (1 + _PRECISION):
+            break
+        trial = math.sqrt(low * high)
+        if len(points) > 1 and points[-1][1] != points[-2][1] and step < _MOST_SECANTS:
+            (first, before), (second, after) = points[-2:]
+            guess = second - after * (second - first) / (after - before)
+            # A little past the root, so that the bracket closes from both ends.
+            guess *= 1 - math.copysign(_PRECISION / 3, after)
+            trial = guess if low < guess < high else trial
+        value = rising(trial)
+        low, high = (low, trial) if value > 0 else (trial, high)
+        points += [(trial, value)] * bool(value)
     return high

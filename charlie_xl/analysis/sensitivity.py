@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import progress
 from ..errors import CharlieError, InputError
 from ..model.outlook import more_pessimistic
-from ..solver.solve import PROVEN, Solution, solve
+from ..solver.convex import PROVEN
+from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
@@ -31,7 +33,7 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
     weights = solution.optimum.weights
     largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
     rows = []
-    for index in largest.tolist():
+    for index in progress.each("Sensitivity", largest.tolist()):
         company = case.companies[index]  # with any unknown downside, which a higher price does not take away
         changes = {
             "price_down": repriced(company, 0.9),
@@ -45,7 +47,7 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
                 row.failures[key] = "no downside left"
                 continue
             try:
-                found = solve(case.changed(task, index, valid), solution.optimum, WHAT_IF_BUDGET).optimum
+                found = solve(case.changed(task, index, valid), solution, WHAT_IF_BUDGET).optimum
             except CharlieError as error:
                 row.failures[key] = "no valid optimum" if isinstance(error, InputError) else "not proven"
             else:

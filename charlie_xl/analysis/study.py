@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from .. import progress
 from ..errors import CharlieError, InputError, Notice
 from ..model.caution import doubts_estimates
 from ..model.holdings import current_weights, starts_from_today
@@ -12,8 +13,9 @@ from ..model.inputs import Inputs
 from ..model.outlook import Prospect, prospect
 from ..model.rules import Findings, check_scenarios, usable
 from ..solver.certificate import Optimum, reach
+from ..solver.convex import PROVEN
 from ..solver.market import market_of
-from ..solver.solve import PROVEN, Solution, solve
+from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from ..words import a_round, listed, odds, percent, quoted
 from .binding import Binding, binding_limits
@@ -138,7 +140,7 @@ class Study:
         if task is self.solved.task:
             return self.portfolio
         try:
-            return self._portfolio_of(solve(task, self.solved.solution.optimum, WHAT_IF_BUDGET).optimum)
+            return self._portfolio_of(solve(task, self.solved.solution, WHAT_IF_BUDGET).optimum)
         except CharlieError:
             return None
 
@@ -160,7 +162,7 @@ class Study:
                 if fraction == settings.kelly_fraction
                 else task._replace(settings=replace(settings, kelly_fraction=fraction))
             )
-            for fraction in KELLY_FRACTIONS
+            for fraction in progress.each("Kelly fractions", KELLY_FRACTIONS)
         }
 
     @property

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .. import progress
 from ..errors import InputError, explained
 from ..result import Result
 from ..run import IN_A_FOLDER, WORKBOOKS, Job, run
@@ -86,7 +87,9 @@ def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: boo
 
 def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[Outcome]:
     if len(jobs) == 1:
-        yield _outcome(jobs[0], as_json)
+        with progress.watching(_show_progress):
+            outcome = _outcome(jobs[0], as_json)
+        yield outcome
         return
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
@@ -108,6 +111,11 @@ def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[Outcome]:
                 bar.refresh()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _show_progress(line: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{line:40}\r{line}", end="", file=sys.stderr, flush=True)
 
 
 def _alone(job: Job, as_json: bool) -> Outcome:

@@ -6,9 +6,11 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from itertools import count
 from pathlib import Path
 
+from .. import progress
 from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
 from ..new import new_file
@@ -67,7 +69,8 @@ def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
         sys.exit("Charlie XL cannot reach this Excel. Open your workbook in it, choose Enable Editing, and try again.")
     mode = "info"
     try:
-        lines = list(action(app))
+        with progress.watching(partial(_show_progress, app)):
+            lines = list(action(app))
     except Exception as error:
         lines, mode = explained(error), "critical"
         if isinstance(error, InputError):
@@ -81,6 +84,11 @@ def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
         lines = _first(lines)
     if lines:
         app.alert("\n\n".join(lines), "Charlie XL", mode=mode)
+
+
+def _show_progress(app: xw.App, line: str) -> None:
+    with suppress(Exception):
+        app.status_bar = f"Charlie XL. {line}" if line else False
 
 
 def _first(lines: list[str]) -> list[str]:

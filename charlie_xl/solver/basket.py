@@ -16,7 +16,9 @@ _MAX_IN_STEP = 30_000_000
 
 
 class Basket:
-    def __init__(self, market: Market, members: Indices) -> None:
+    """The companies `members` of a market. Without `in_step`, Co-movement's outcomes are not listed."""
+
+    def __init__(self, market: Market, members: Indices, in_step: bool = True) -> None:
         self.market, self.members = market, members
         states = len(market.states)
         runs = members * states + np.arange(states)[:, None]
@@ -29,7 +31,7 @@ class Basket:
         self.powers: Floats = self.probabilities[:, :, None] * self.returns[:, :, None] ** _POWERS  # (R, n, 3, S)
         self.independent: Floats = market.states * (1 - market.co_movement)  # (R,) each block's probability
         self.edges: list[Floats] = []  # for each state, where the common draw changes some scenario
-        if market.co_movement:
+        if market.co_movement and in_step:
             self._list_steps()
 
     def _list_steps(self) -> None:

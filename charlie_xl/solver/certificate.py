@@ -18,6 +18,8 @@ FAR = 100  # where nothing bounds a weight, the proof covers this many times the
 
 
 class Optimum(NamedTuple):
+    """A primal and dual solution, with its proof."""
+
     weights: Floats  # (N,)
     value: float  # of the objective
     gap: float  # no allowed portfolio beats `value` by more
@@ -26,6 +28,10 @@ class Optimum(NamedTuple):
     basket: Basket
     masses: Floats  # of Z; with `basket`, they give the gradient of any company that is not held
     drawdown_multiplier: float = 0.0
+
+    @property
+    def bound(self) -> float:
+        return self.value + self.gap
 
     @property
     def cost_of_cash(self) -> float:

@@ -35,6 +35,8 @@ class Legs(NamedTuple):
 
 
 class Constraints(NamedTuple):
+    """Bounds on each weight, and m rows, each with the limit that owns it."""
+
     lower: Floats  # (N,)
     upper: Floats  # (N,)
     long: Floats  # (m, N); the rows are as in `Rows`

@@ -32,6 +32,8 @@ def _sums_too_large(task: Task) -> list[Problem]:
 
 
 def _conflict(conflict: Conflict, task: Task) -> Problem:
+    """Names the limits, and whatever else the investor could change to end the conflict."""
+
     def involves(*kinds: type) -> bool:
         return any(isinstance(limit, kinds) for limit in conflict.limits)
 
@@ -55,6 +57,7 @@ def _conflict(conflict: Conflict, task: Task) -> Problem:
 
 
 def explain_runaway(weights: Floats, names: Sequence[str]) -> InputError:
+    """`weights` is a direction in which growth never stops rising."""
     large = np.flatnonzero(np.abs(weights) > 1e-4 * np.abs(weights).max())
     actions = [
         f"{verb} {listed([quoted(names[index]) for index in side])}"

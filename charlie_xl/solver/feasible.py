@@ -31,7 +31,7 @@ def conflict_from(
     return Conflict([*also, *limits], np.flatnonzero(floored), np.flatnonzero(capped))
 
 
-def anchor(constraints: Constraints) -> Floats:
+def feasible_point(constraints: Constraints) -> Floats:
     """The portfolio nearest to all cash that the limits allow."""
     least = np.minimum(np.maximum(constraints.lower, 0.0), constraints.upper)
     room = constraints.room - constraints.used(least)

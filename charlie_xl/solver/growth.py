@@ -71,6 +71,7 @@ def expand(basket: Basket, weights: Floats, terms: Sequence[Term]) -> Expansion 
 
 
 def _expand(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    """One term: its independent outcomes and those in step, added together."""
     if not basket.edges:
         return _independent(basket, weights, term)
     together = _in_step(basket, weights, term)
@@ -89,6 +90,7 @@ def _expand(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
 
 
 def _independent(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    """The states' independent outcomes, by quadrature over the Laplace transform (Tepelyan and Lam)."""
     gains = basket.returns * weights[:, None]
     lows = np.minimum.reduce(gains, axis=2, keepdims=True)
     # Each company's worst gain is taken out of its exponent, so nothing overflows.
@@ -134,6 +136,7 @@ def _moments(powers: Floats, drops: Floats, times: Floats) -> Floats:
 
 
 def _in_step(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+    """The outcomes in step, which are few enough to sum."""
     wealth = term.base + weights @ basket.steps
     if not wealth.min() > 0:
         return None

@@ -34,6 +34,8 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
+    """A limit at its `value`, out of 1 or a count. It is the setting called `setting`, unless it says otherwise."""
+
     value: float
     setting: ClassVar[str]
 
@@ -100,6 +102,8 @@ class WorstCaseLoss(Limit):
 
 @dataclass(frozen=True)
 class Solvency(WorstCaseLoss):
+    """The worst outcome keeps some wealth."""
+
     is_scaled: bool = False  # by a Kelly fraction
     label = "Solvency: the worst case may not lose everything"
     subject = None
@@ -116,6 +120,8 @@ class Solvency(WorstCaseLoss):
 
 
 class Leverage(Limit):
+    """Σ f + cost ≤ 1 + value."""
+
     setting = "max_leverage"
 
     def rows(self, task: Task, like: Market | None = None) -> Rows:
@@ -123,6 +129,8 @@ class Leverage(Limit):
 
 
 class PermanentLoss(Limit):
+    """The paper's cap on the sum of probability-weighted losses."""
+
     setting = "permanent_loss"
 
     def rows(self, task: Task, like: Market | None = None) -> Rows:
@@ -131,6 +139,8 @@ class PermanentLoss(Limit):
 
 
 class Turnover(Limit):
+    """Σ |f - today| ≤ value."""
+
     setting = "max_turnover"
 
     def rows(self, task: Task, like: Market | None = None) -> Rows:
@@ -139,6 +149,8 @@ class Turnover(Limit):
 
 @dataclass(frozen=True)
 class SectorCap(Limit):
+    """Σ f ≤ value, over one sector."""
+
     sector: str
     setting = "max_weight"
 
@@ -165,6 +177,8 @@ class SectorCap(Limit):
 
 
 class MaxWeight(Limit):
+    """The cap on each company that has none of its own. It is a bound, and has no row."""
+
     setting = "max_weight"
 
     def slack(self, task: Task, weights: Floats) -> float:
@@ -222,6 +236,8 @@ class HoldingsRule(Limit):
 
 
 class MinPosition(HoldingsRule):
+    """Each weight is zero, or at least this."""
+
     setting = "min_position"
 
     def slack(self, task: Task, weights: Floats) -> float:
@@ -232,6 +248,8 @@ class MinPosition(HoldingsRule):
 
 
 class MaxHoldings(HoldingsRule):
+    """At most this many weights are not zero."""
+
     setting = "max_holdings"
 
     def slack(self, task: Task, weights: Floats) -> float:

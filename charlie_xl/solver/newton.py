@@ -22,6 +22,8 @@ _RUNAWAY = 1e7  # times capital
 
 
 class Region(NamedTuple):
+    """rows · f ≤ room and lower ≤ f ≤ upper, for a basket's n members."""
+
     rows: Floats  # (m, n)
     room: Floats
     lower: Floats
@@ -30,6 +32,8 @@ class Region(NamedTuple):
 
 
 class NewtonResult(NamedTuple):
+    """Where the iteration ended, and what the proof needs of its last step."""
+
     weights: Floats
     value: float
     last: Step  # the step that led to `weights`
@@ -46,7 +50,7 @@ class Runaway(Exception):
         self.weights = weights
 
 
-def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, answer: Step) -> NewtonResult | None:
+def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, last: Step) -> NewtonResult | None:
     """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
     rows, room, lower, upper, wealths = region
     local = expand(basket, weights, terms)
@@ -56,12 +60,12 @@ def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Float
     for _ in range(_MAX_STEPS):
         used = rows @ weights
         slack = room - used
-        _guard_ruin(slack, (wealths - used[: len(wealths)]).tolist(), local.tails, answer.multipliers, bool(power))
+        _guard_ruin(slack, (wealths - used[: len(wealths)]).tolist(), local.tails, last.multipliers, bool(power))
         program = QuadraticProgram(
             local.gradient, local.diagonal, local.factor, rows, slack, lower - weights, upper - weights
         )
-        answer = maximise(program, answer)
-        step, sides = answer.step, answer.sides[:size]
+        last = maximise(program, last)
+        step, sides = last.step, last.sides[:size]
         target = np.where(
             sides == 0, np.minimum(np.maximum(weights + step, lower), upper), np.where(sides > 0, upper, lower)
         )
@@ -69,9 +73,9 @@ def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Float
         bend, rise = float(step @ bent), float(step @ local.gradient)
         if bend <= _SETTLED and _is_short(basket, weights, step * (10 * (power + 2)), terms[0].base):
             return NewtonResult(
-                target, local.value + rise - bend / 2, answer, local, local.gradient - bent, abs(bend) / 100
+                target, local.value + rise - bend / 2, last, local, local.gradient - bent, abs(bend) / 100
             )
-        moved = _search(basket, terms, local, weights, target, rise)
+        moved = _line_search(basket, terms, local, weights, target, rise)
         if moved is None:
             break
         weights, local = moved
@@ -79,7 +83,7 @@ def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Float
             everyone = np.zeros(len(basket.market.means))
             everyone[basket.members] = weights
             raise Runaway(everyone)
-    return NewtonResult(weights, local.value, answer._replace(step=np.zeros(size)), local, local.gradient, 0.0)
+    return NewtonResult(weights, local.value, last._replace(step=np.zeros(size)), local, local.gradient, 0.0)
 
 
 def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers: Floats, walled: bool) -> None:
@@ -98,9 +102,10 @@ def _is_short(basket: Basket, weights: Floats, stretched: Floats, base: float) -
     return base + basket.worst(weights + stretched) > 0 and base + basket.worst(weights - stretched) > 0
 
 
-def _search(
+def _line_search(
     basket: Basket, terms: Sequence[Term], local: Expansion, weights: Floats, target: Floats, rise: float
 ) -> tuple[Floats, Expansion] | None:
+    """Backtracks from `target` until Armijo's condition holds. None if it never does."""
     noise = 1e-13 * (1 + abs(local.value)) + 1e-15 * (len(weights) + float(np.abs(local.gradient) @ np.abs(weights)))
     share, trial = 1.0, target
     for _ in range(40):

@@ -3,8 +3,9 @@
     maximise  gradient · d - ½ dᵀ H d    subject to  rows d ≤ room,  lower ≤ d ≤ upper
 
 where H = diag(diagonal) + factor factorᵀ, and d = 0 is allowed. The step and the rows' multipliers are
-one vector of unknowns, each of them free or at a bound. Moving every wrong one at once usually settles in
-a solve or two, even with hundreds held. When it does not, a descent that moves one at a time takes over.
+one vector of unknowns, each of them free or at a bound. Block principal pivoting (Júdice and Pires, 1994) usually
+settles in a solve or two, even with hundreds held. When it does not, the primal active-set method (Nocedal and Wright,
+chapter 16) takes over.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,8 @@ _LARGE_MULTIPLIER = 100.0
 
 
 class QuadraticProgram(NamedTuple):
+    """The data of the programme above."""
+
     gradient: Floats  # (n,)
     diagonal: Floats  # (n,)
     factor: Floats  # (n, any)
@@ -32,12 +35,14 @@ class QuadraticProgram(NamedTuple):
 
 
 class Step(NamedTuple):
+    """A programme's solution, with its active set."""
+
     step: Floats  # (n,)
     multipliers: Floats  # (m,)
     sides: Floats  # (n + m,) -1 at the lower bound (for a row: slack), +1 at the upper, 0 free
 
 
-class _System:
+class _KktSystem:
     """The optimality conditions' matrix [[H, rowsᵀ], [-rows, regularisation]], formed only when it is small."""
 
     def __init__(self, program: QuadraticProgram, regularisation: float) -> None:
@@ -58,6 +63,7 @@ class _System:
         return np.concatenate([top, self.regularisation * multipliers - self.rows @ step])
 
     def solve(self, free: Indices, right: Floats) -> Floats:
+        """For the unknowns `free`. A large system goes by the Woodbury identity."""
         if self.dense is not None:
             return _solve(self.dense.take(free, 0).take(free, 1), right)
         moving = free[free < self.size]
@@ -75,6 +81,7 @@ class _System:
 
 
 def _bordered(diagonal: Floats, factor: Floats, rows: Floats, regularisation: float) -> Floats:
+    """The matrix of the Karush-Kuhn-Tucker conditions."""
     count, size = rows.shape
     matrix = np.zeros((size + count, size + count))
     matrix[:size, :size] = factor @ factor.T
@@ -94,9 +101,9 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 
 
 def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
-    """Solve `programme`, trying first the sides and multipliers of `guess`."""
+    """Solve `program`, trying first the sides and multipliers of `guess`."""
     count, size = program.rows.shape
-    system = _System(program, _REGULARISATION)
+    system = _KktSystem(program, _REGULARISATION)
     zeros = np.zeros(count)
     known = guess.multipliers if guess else zeros
     right = np.concatenate((program.gradient, _REGULARISATION * known - program.room))
@@ -104,24 +111,20 @@ def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
     upper = np.concatenate((program.upper, zeros + np.inf))
     found = guess and _block_pivoting(system, right, lower, upper, guess.sides)
     # Where limits meet at a corner, multipliers of any size may fit, and huge ones would blunt the proof.
-    # The descent finds modest ones. If even those are huge, its rows gave too much: stiffer ones follow.
+    # The active-set method finds modest ones. If even those are huge, the rows yielded too much: stiffer ones follow.
     for regularisation in (_REGULARISATION, _REGULARISATION * 1e-12):
         if found and max(found[0][size:].tolist(), default=0) <= _LARGE_MULTIPLIER:
             break
         right[size:] = -program.room
-        found = _primal_active_set(
-            system if regularisation == _REGULARISATION else _System(program, regularisation),
-            right,
-            lower,
-            upper,
-            program,
-        )
+        if regularisation != _REGULARISATION:
+            system = _KktSystem(program, regularisation)
+        found = _primal_active_set(system, right, lower, upper, program)
     assert found is not None
     unknowns, sides = found
     return Step(unknowns[:size], unknowns[size:], sides)
 
 
-def _on_face(system: _System, right: Floats, lower: Floats, upper: Floats, sides: Floats) -> tuple[Floats, Floats]:
+def _on_face(system: _KktSystem, right: Floats, lower: Floats, upper: Floats, sides: Floats) -> tuple[Floats, Floats]:
     """The unknowns with those that are not free at their bounds, and how hard each is pushed upwards."""
     free = (sides == 0).nonzero()[0]
     unknowns = np.where(sides > 0, upper, lower)
@@ -131,8 +134,9 @@ def _on_face(system: _System, right: Floats, lower: Floats, upper: Floats, sides
 
 
 def _block_pivoting(
-    system: _System, right: Floats, lower: Floats, upper: Floats, sides: Floats
+    system: _KktSystem, right: Floats, lower: Floats, upper: Floats, sides: Floats
 ) -> tuple[Floats, Floats] | None:
+    """Moves every unknown that is on the wrong side at once. None if that does not settle."""
     for _ in range(_BLOCK_PIVOTS):
         unknowns, push = _on_face(system, right, lower, upper, sides)
         clipped = np.minimum(np.maximum(unknowns, lower), upper)
@@ -145,7 +149,7 @@ def _block_pivoting(
 
 
 def _primal_active_set(
-    system: _System, right: Floats, lower: Floats, upper: Floats, program: QuadraticProgram
+    system: _KktSystem, right: Floats, lower: Floats, upper: Floats, program: QuadraticProgram
 ) -> tuple[Floats, Floats]:
     """The primal active-set method from d = 0: every step stays within the limits and gains."""
     size, rows, room = system.size, program.rows, program.room

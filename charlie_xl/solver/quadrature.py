@@ -1,7 +1,8 @@
 """Nodes for (1 - w^-λ) / λ = ∫ (e^-t - e^-tw) t^λ dt / (t Γ(λ + 1)), which at λ = 0 is ln w.
 
 The trapezoid rule in ln t converges geometrically, but would spend half its nodes where t·w is tiny and
-the integrand is all but flat. The substitution ln t = v - e^-v crosses that stretch in a dozen.
+the integrand is all but flat. The substitution ln t = v - e^-v crosses that stretch in a dozen (Takahasi and
+Mori, 1974).
 """
 
 import math

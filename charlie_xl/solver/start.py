@@ -13,17 +13,19 @@ _LEVELS = np.linspace(0.0, 1.0, 48)
 
 
 class Start(NamedTuple):
+    """A feasible point, and guesses at the active set."""
+
     weights: Floats  # (N,) within every limit
     aim: Floats  # (N,) a guess at the optimum, which tells which bounds hold
     multipliers: Floats  # (m,) a guess
     members: Indices | None = None  # the companies worth weighing first, if more than those held
 
 
-def cold(market: Market, constraints: Constraints, anchor: Floats, fraction: float) -> Start:
+def cold(market: Market, constraints: Constraints, safe: Floats, fraction: float) -> Start:
     """Size each company by mean over variance, with the same hurdle for all when the room is short."""
     means = market.means @ market.states
     variances = market.each(np.add, market.probabilities * market.returns**2) @ market.states - means * means
-    members = _promising(means, constraints, anchor)
+    members = _promising(means, constraints, safe)
     means, scale = means[members], fraction / (variances[members] + 1e-12)
     lower, upper = constraints.lower[members], constraints.upper[members]
     # Of the rows that all spending uses up, the worst case and leverage, the tightest sets the hurdle.
@@ -37,39 +39,39 @@ def cold(market: Market, constraints: Constraints, anchor: Floats, fraction: flo
         spent = np.minimum(np.maximum((means - levels[:, None] * costs) * scale, 0.0), upper) @ costs
         hurdle = float(np.interp(-constraints.room[row], -spent, levels))
         hurdles = np.maximum(hurdle + (2 * _LEVELS - 1) * levels[1], 0.0)
-    aim = anchor.copy()
+    aim = safe.copy()
     aim[members] = np.minimum(np.maximum(np.maximum(means - hurdle * costs, 0.0) * scale, lower), upper)
     multipliers = np.zeros(len(constraints.room))
     multipliers[row] = hurdle
-    return Start(_towards(constraints, anchor, aim, market.cash), aim, multipliers, members)
+    return Start(_towards(constraints, safe, aim, market.cash), aim, multipliers, members)
 
 
-def warm(market: Market, constraints: Constraints, anchor: Floats, near: Floats, multipliers: Floats) -> Start:
+def warm(market: Market, constraints: Constraints, safe: Floats, near: Floats, multipliers: Floats) -> Start:
     """From the optimum of a similar problem."""
     aim = np.minimum(np.maximum(near, constraints.lower), constraints.upper)
     # The search over holdings adds a last row.
     multipliers = np.append(multipliers, np.zeros(len(constraints.room)))[: len(constraints.room)]
-    return Start(_towards(constraints, anchor, aim, market.cash), aim, multipliers)
+    return Start(_towards(constraints, safe, aim, market.cash), aim, multipliers)
 
 
-def _promising(means: Floats, constraints: Constraints, anchor: Floats) -> Indices:
+def _promising(means: Floats, constraints: Constraints, safe: Floats) -> Indices:
     if len(means) <= _FEW:
         return np.arange(len(means))
     order = np.argsort(np.where(constraints.upper > 0, -means, np.inf))
     enough = int(np.searchsorted(np.cumsum(constraints.upper[order]), 1.0))
-    chosen = anchor != 0
+    chosen = safe != 0
     chosen[order[: _FEW + min(enough * 5 // 4, int((means > 0).sum()))]] = True
     return np.flatnonzero(chosen)
 
 
-def _towards(constraints: Constraints, anchor: Floats, aim: Floats, cash: float) -> Floats:
-    """As far from `anchor` to `aim` as the limits allow, stopping short of ruin."""
+def _towards(constraints: Constraints, safe: Floats, aim: Floats, cash: float) -> Floats:
+    """As far from `safe` to `aim` as the limits allow, stopping short of ruin."""
     share = 1.0
     for row, (here, there, room) in enumerate(
-        zip(constraints.used(anchor).tolist(), constraints.used(aim).tolist(), constraints.room.tolist(), strict=True)
+        zip(constraints.used(safe).tolist(), constraints.used(aim).tolist(), constraints.room.tolist(), strict=True)
     ):
         if row < constraints.ruin:
             room = min(room, cash - (cash - here) / 10_000)
         if there > room and there > here:
             share = min(share, max(room - here, 0.0) / (there - here))
-    return aim if share == 1 else anchor + share * (aim - anchor)
+    return aim if share == 1 else safe + share * (aim - safe)

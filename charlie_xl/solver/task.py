@@ -21,6 +21,8 @@ class Bounds(NamedTuple):
 
 
 class Task(NamedTuple):
+    """The included companies' beliefs, limits and costs, under the settings in force."""
+
     names: Sequence[str]
     market: Market
     bounds: Bounds

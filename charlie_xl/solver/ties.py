@@ -16,6 +16,7 @@ from .quadratic import QuadraticProgram, maximise
 
 
 def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floats:
+    """(N,) the weights of least norm among those with the same outcomes as `found`."""
     weights = found.weights
     if len(market.states) == 1 and market.co_movement < 1:
         return weights

@@ -49,6 +49,7 @@ def test_every_figure_by_enumeration(seed):
     )
 
     portfolio = result._study.portfolio
+    assert (portfolio.gross_exposure, result.cash) == pytest.approx((np.abs(weights).sum(), 1 - weights.sum()))
     for loss in (0, 0.1, 0.25, 0.5, 0.75, 0.9):
         assert portfolio.loss_bounds(loss) == pytest.approx((chances[gains < -loss - 1e-9].sum(),) * 2, abs=1e-12)
     order, levels = gains.argsort(), np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])

@@ -1,6 +1,7 @@
 """Charlie XL beside its peers, in one run: `python -m tests.benchmarks`. Needs the `dev` extra."""
 
 import compileall
+import json
 import os
 import platform
 import subprocess
@@ -71,21 +72,24 @@ def header(*cells):
     row(*["---"] * len(cells))
 
 
-def against(peer, count, repeats, target):
-    times, growths = [], []
+def against(targets, count, repeats):
+    """`targets` has each peer, and how many times slower than ours it should be."""
+    solvers = {ours: None, **targets}
+    times, growths = ({solver: [] for solver in solvers} for _ in range(2))
     for seed in range(PROBLEMS):
         companies = family(count, seed)
-        our_time, found = seconds(partial(ours, companies, 0.3), 31)
-        their_time, weights = seconds(partial(peer, companies, 0.3), repeats)
-        times.append((our_time, their_time))
-        growths.append((growth(companies, np.array(list(found.values()))), growth(companies, weights)))
-    ratio = median(theirs / mine for mine, theirs in times)
-    for side, solver in enumerate((ours, peer)):
-        shortfalls = [max(g for g in pair if g is not None) - pair[side] for pair in growths if pair[side] is not None]
+        for solver in solvers:
+            took, found = seconds(partial(solver, companies, 0.3), 31 if solver is ours else repeats)
+            times[solver].append(took)
+            growths[solver].append(growth(companies, np.array(list(found.values())) if solver is ours else found))
+    best = [max(value for value in values if value is not None) for values in zip(*growths.values(), strict=True)]
+    for solver, target in solvers.items():
+        shortfalls = [top - value for top, value in zip(best, growths[solver], strict=True) if value is not None]
+        ratio = median(theirs / mine for theirs, mine in zip(times[solver], times[ours], strict=True))
         row(
-            f"{count}, {solver.__name__}",
-            f"{1000 * median(pair[side] for pair in times):,.2f}",
-            "" if side else f"{ratio:,.1f} (target {target})",
+            f"{count}, {solver.__name__.replace('_', ' ')}",
+            f"{1000 * median(times[solver]):,.2f}",
+            "" if solver is ours else f"{ratio:,.1f}" + f" (target {target})" * bool(target),
             f"{max(shortfalls, default=np.nan):.0e}",
             f"{PROBLEMS - len(shortfalls)} of {PROBLEMS}",
             f"{peak_megabytes(partial(solver, companies, 0.3)):,.1f}",
@@ -191,17 +195,39 @@ def whole_command(folder):
         row(f"`charlie-xl optimize` on the {name}", f"{1000 * whole:.0f}", f"{whole / floor:.2f} (target 2)")
 
 
+def slow_search(folder):
+    """Drawdown wants many holdings, and Max holdings few."""
+    rng, lines = np.random.default_rng(0), ["Company,Price,Scenario,Intrinsic value,Probability"]
+    for index in range(60):
+        values = rng.uniform([0.1, 0.6, 1.1, 1.8], [0.5, 1.0, 1.7, 3.2])
+        chances = rng.dirichlet([2, 4, 7, 4])
+        lines += [f"C{index},1,S{at},{values[at]},{chances[at]}" for at in range(4)]
+    (path := folder / "search.csv").write_text("\n".join(lines))
+    plain = [sys.executable, "-m", "charlie_xl", "optimize", path, "--json", "-o", folder / "search.xlsx"]
+    limits = ["--drawdown", "15%", "--drawdown-probability", "1%", "--max-holdings", "12", "--min-position", "3%"]
+    header("60 candidates, every sheet", "s", "Ratio", "Gap")
+    floor = None
+    for label, words in (
+        ("No limits", plain),
+        ("Drawdown 15% at 1%, Max holdings 12, Min position 3%", plain + limits),
+    ):
+        took, done = seconds(partial(subprocess.run, words, check=True, capture_output=True), 3)
+        ratio, floor = f"{took / floor:.1f} (target 10)" if floor else "", floor or took
+        row(label, f"{took:.2f}", ratio, f"{json.loads(done.stdout)['optimality_gap']:.0e}")
+
+
 def main():
     print(f"Python {platform.python_version()}, numpy {np.__version__}, {os.cpu_count()} {platform.machine()} cores")
-    header("Companies, solver", "ms", "Times faster", "Worst shortfall in growth", "Failures", "Peak MB")
-    against(peers.slsqp, 5, 31, 1.5)
-    against(peers.slsqp, 10, 1, 400)
-    against(peers.clarabel, 7, 1, 250)
+    header("Companies, solver", "ms", "Times ours", "Worst shortfall in growth", "Failures", "Peak MB")
+    against({peers.slsqp: 1.5, peers.slsqp_default: None}, 5, 31)
+    against({peers.slsqp: 400, peers.slsqp_default: None}, 10, 1)
+    against({peers.clarabel: 250}, 7, 1)
     scaling()
     against_plain()
     harder()
     with tempfile.TemporaryDirectory() as folder:
         whole_command(Path(folder))
+        slow_search(Path(folder))
         header("File", "s", "Peak MB")
         for label, took, peak in reading.measure(Path(folder)):
             row(label, f"{took:.2f}", f"{peak:,.0f}")

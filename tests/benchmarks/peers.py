@@ -17,7 +17,7 @@ def joint_outcomes(companies):
     return returns.reshape(len(companies), -1).T, chances
 
 
-def slsqp(companies, cap):
+def slsqp(companies, cap, options=(("ftol", 1e-12), ("maxiter", 500))):
     returns, chances = joint_outcomes(companies)
     size = len(companies)
 
@@ -27,7 +27,6 @@ def slsqp(companies, cap):
 
     # Every company of the family can go to zero, so this row is both leverage and solvency.
     budget = {"type": "ineq", "fun": lambda weights: 1 - 1e-9 - weights.sum(), "jac": lambda _: -np.ones(size)}
-    options = {"ftol": 1e-12, "maxiter": 500}
     found = minimize(
         loss,
         np.full(size, 0.5 / size),
@@ -35,9 +34,13 @@ def slsqp(companies, cap):
         method="SLSQP",
         bounds=[(0, cap)] * size,
         constraints=budget,
-        options=options,
+        options=dict(options),
     )
     return found.x if found.success else None
+
+
+def slsqp_default(companies, cap):
+    return slsqp(companies, cap, ())
 
 
 def clarabel(companies, cap):

@@ -1,15 +1,21 @@
 """Closed forms, large inputs, ties, and the promises of particular limits."""
 
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 from scipy.stats import binom
 
-from charlie_xl import InputError, Settings, SolverError, optimize
+from charlie_xl import InputError, Settings, SolverError, optimize, progress
 from charlie_xl.analysis.case import prepare
 from charlie_xl.model.inputs import Inputs
+from charlie_xl.solver.branch_and_bound import BranchAndBound
+from charlie_xl.solver.constraints import constraints_of
+from charlie_xl.solver.convex import ConvexSolver
+from charlie_xl.solver.limits import Drawdown, general_limits
 from charlie_xl.solver.solve import solve
 
 from ..support.brute import Listed
@@ -125,12 +131,49 @@ def test_max_holdings_against_every_subset(seed, limits):
     assert listed.overstep(list(result.weights.values())) <= 1e-9
 
 
+HARD = {"co_movement": 0.5, "drawdown": 0.2, "drawdown_probability": 0.05}
+
+
 def test_a_search_cut_short_keeps_a_true_gap():
-    inputs = Inputs(family(25, 3), Settings(max_holdings=4, co_movement=0.2))
+    inputs = Inputs(family(25, 3), Settings(max_holdings=4, **HARD))
     task = prepare(inputs, optimizing=True).task()
     short, full = solve(task, budget=2).optimum, solve(task).optimum
     assert full.gap <= 1e-9 < short.gap
     assert short.value <= full.value + 1e-12 <= short.value + short.gap
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_choice_of_companies_beats_a_cut(seed):
+    """Each cut, against every choice solved on its own."""
+    states = {"Good": 0.8, "Bad": 0.2} if seed % 2 else {}
+    more = [{"drawdown": 0.2, "drawdown_probability": 0.05}, {"co_movement": 0.3}, {"trading_cost": 0.03}, {}][
+        seed // 2
+    ]
+    companies = [replace(one, current_weight=0.15) for one in family(6, seed, states)]
+    settings = Settings(max_holdings=3, min_position=0.04, max_weight=0.6, **more)
+    task = prepare(Inputs(companies, settings, states), optimizing=True).task()
+    limits = general_limits(task)
+    convex = ConvexSolver(task, next((limit for limit in limits if isinstance(limit, Drawdown)), None))
+    search, answer = BranchAndBound(task, constraints_of(task, limits), convex), solve(task).optimum
+    choices = [frozenset(choice) for size in (1, 2, 3) for choice in itertools.combinations(range(6), size)]
+    values = {}
+    for choice in choices:
+        search.best = None
+        if found := search._try(choice, answer):
+            values[choice] = found.value
+    for own, constant, scores in zip(values, search.cuts.constants, search.cuts.scores, strict=True):
+        assert min(constant + scores[list(choice)].sum() - value for choice, value in values.items()) > -1e-11
+        assert constant + scores[list(own)].sum() == pytest.approx(values[own], abs=1e-8)
+    assert answer.value == pytest.approx(max(values.values()), abs=1e-9)
+
+
+def test_drawdown_with_few_holdings_is_proven_and_says_how_far_it_is(monkeypatch):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    settings, lines = Settings(max_holdings=8, min_position=0.03, drawdown=0.15, drawdown_probability=0.01), []
+    result = optimize(family(60, 0), settings)
+    with progress.watching(lines.append):
+        assert (result.optimality_gap <= 1e-9, len(result.sensitivity)) == (True, 8)
+    assert (lines[0], lines[-1]) == ("Sensitivity: 0%", "")
 
 
 def test_many_identical_candidates_need_no_long_search():

@@ -50,8 +50,10 @@ def test_an_optimum_that_hangs_on_the_last_digit_of_a_limit_says_so():
 
 def test_the_gap_counts_the_headroom_that_drawdown_leaves(monkeypatch):
     """Stopped at the first multiplier that is large enough, the answer is too timid, and the gap must say so."""
-    monkeypatch.setattr("charlie_xl.solver.drawdown._Search.next", lambda _, at, miss: at + 3 if miss < 0 else None)
-    monkeypatch.setattr("charlie_xl.solver.solve._USELESS", np.inf)
+    monkeypatch.setattr(
+        "charlie_xl.solver.root_search.RootSearch.next", lambda _, at, miss: at + 3 if miss < 0 else None
+    )
+    monkeypatch.setattr("charlie_xl.solver.convex._USELESS", np.inf)
     problem = Drawn(trio(), Settings(drawdown=0.2, drawdown_probability=0.1), {}, {})
     result, listed = problem.solve(), Listed(*problem)
     assert 1e-4 < listed.growth(listed.best()) - result.growth <= result.optimality_gap
@@ -63,7 +65,7 @@ def test_the_gap_stays_true_when_newton_stops_early(monkeypatch):
 
     monkeypatch.setattr("charlie_xl.solver.newton._MAX_STEPS", 1)
     monkeypatch.setattr(working_set, "_MAX_ROUNDS", 1)
-    monkeypatch.setattr("charlie_xl.solver.solve._USELESS", np.inf)
+    monkeypatch.setattr("charlie_xl.solver.convex._USELESS", np.inf)
     for seed in range(60):
         problem = draw(seed, beyond=False)
         listed = Listed(*problem)
