@@ -8,7 +8,8 @@ from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, 
 from ..run import WORKBOOKS, Done, Job
 from ..words import amount, percent, printable
 
-_ALL_UP_TO = 30  # with more companies, only those held or wanted are listed
+_ALL_UP_TO = 30  # with more companies, only those held or wanted are listed, largest first
+_WIDEST_NAME = 40
 
 
 def summary(job: Job, done: Done) -> str:
@@ -43,8 +44,10 @@ def _companies(study: Study) -> list[str]:
         for name, weight in weights.items()
         if weight or (today and today.weights[name]) or len(weights) <= _ALL_UP_TO
     ]
+    if len(weights) > _ALL_UP_TO:
+        names.sort(key=lambda name: -round(abs(weights[name]), 12))
     columns = [
-        ["Company", *names, "Cash"],
+        ["Company", *map(_shortened, names), "Cash"],
         ["Weight", *(percent(weights[name]) for name in names), percent(study.portfolio.cash)],
     ]
     if today:
@@ -80,6 +83,15 @@ def _why(study: Study, name: str) -> str:
 
 def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def _shortened(name: str) -> str:
+    """Its end is kept too, since that is often what tells two names apart."""
+    name = printable(name)
+    if _width(name) <= _WIDEST_NAME:
+        return name
+    letters = (_WIDEST_NAME - 3) // (1 if name.isascii() else 2)
+    return f"{name[: letters - letters // 3]}...{name[-(letters // 3) :]}"
 
 
 def _table(rows: Sequence[Sequence[str]], words: Sequence[int]) -> list[str]:

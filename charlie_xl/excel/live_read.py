@@ -12,7 +12,19 @@ from itertools import groupby
 from typing import Any
 
 from ..reading.formats import shown_by
-from ..reading.grid import DATE, Area, Cell, Date, Grid, Rows, Unusable, check_grid_size, error_cell, rows_from
+from ..reading.grid import (
+    DATE,
+    Area,
+    Cell,
+    Date,
+    Grid,
+    Rows,
+    Unusable,
+    check_grid_size,
+    error_cell,
+    points_at,
+    rows_from,
+)
 from .echoes import Echoes, Formulas
 from .guarded import xw
 from .witness import LiveSheet, Witness
@@ -36,7 +48,9 @@ def cell_from(value: Any) -> Cell:
     if isinstance(value, int | Decimal):
         return float(value)
     if isinstance(value, datetime.date):
-        return Date(day=datetime.date(value.year, value.month, value.day))
+        day, clock = datetime.date(value.year, value.month, value.day), value.timetuple()
+        seconds = 3600 * clock.tm_hour + 60 * clock.tm_min + clock.tm_sec
+        return Date(day=day, serial=(day - datetime.date(1899, 12, 30)).days + seconds / 86_400)
     return DATE if isinstance(value, datetime.time) else error_cell("value")
 
 
@@ -182,6 +196,11 @@ class LiveBook:
 
     def grid(self, name: str, first: int | None = None) -> Grid:
         return LiveGrid(self._sheet(name), first=first, echoes=self._echoes)
+
+    def refers_to(self, name: str) -> bool:
+        """Whether a formula on another sheet points at cells of this one."""
+        others = (self._formulas(other).values() for other in self.names if other != name)
+        return any(points_at(name, "\n".join(formulas)) for formulas in others)
 
     def _formulas(self, name: str) -> Formulas:
         """Of every part of the sheet that has any."""

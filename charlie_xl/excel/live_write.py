@@ -189,4 +189,4 @@ def _draw(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
 def _write_formulas(sheet: xw.Sheet, page: Page) -> None:
     for (row, column), cell in page.cells.items():
         if isinstance(cell.value, Formula):
-            sheet.range(Area(row, column, row, column).address()).formula = f"={cell.value.text}"
+            sheet.range(Area(row, column, row, column).address()).formula = f"={cell.value.text.replace('_xlfn.', '')}"

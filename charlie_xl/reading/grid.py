@@ -1,5 +1,6 @@
 """Cell values as every door hands them to the reader."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -86,6 +87,12 @@ class Area(NamedTuple):
 
 def sheet_prefix(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'!"
+
+
+def points_at(sheet: str, formulas: str) -> bool:
+    """Whether the text of some formulas names cells of that sheet, other than a result sheet's hidden column."""
+    ours = r"\$(?:[W-Z]|A[A-Z]):\$"  # wherever inserted or deleted columns have moved it
+    return bool(re.search(rf"\b{re.escape(sheet)}(?:'|&apos;)?!(?!{ours})", formulas, re.IGNORECASE))
 
 
 class Grid:

@@ -1,6 +1,6 @@
 """What a layout yields: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -106,7 +106,10 @@ class Region(NamedTuple):
     grid: Grid
     area: Area
     headers: list[Meaning]
-    watched: list[Area]
+    watched: list[Area]  # the cells that were read, each area one row or one column
+    header: Area | None = None  # the line in which a new column would be named
+    spare: Sequence[Area] = ()  # the columns that were read, with room below for new rows
+    is_company_sheet: bool = False  # on such a sheet a new number anywhere may be input
 
 
 @dataclass

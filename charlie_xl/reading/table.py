@@ -12,6 +12,7 @@ from .records import Meaning, Region
 from .units import read_unit, tidy
 
 _ONE_ONLY = ("price", "market_cap", "value")  # Price beside Current price may be the cost: no label outranks another
+_SPARE_COLUMNS = 30
 _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
 
 
@@ -26,6 +27,7 @@ class Table:
     ignored: list[Header] = field(default_factory=list)  # because the user said so
     twins: dict[str, Header] = field(default_factory=dict)  # a second header that is as good for a column
     skipped: set[int] = field(default_factory=set)  # rows that a layout has used for something else
+    has_units_row: bool = False  # `row` is then that one, under the header's words
 
     @property
     def missing(self) -> list[tuple[str, ...]]:
@@ -101,6 +103,7 @@ class Table:
                 meanings.setdefault(header.column, []).append(table.label(name))
         headers = self.headers
         last = max(row for row, cells in grid.rows.items() if row <= self.row or not meanings.keys().isdisjoint(cells))
+        top = self.row - self.has_units_row
         spare = min(max(grid.rows) + _SPARE_ROWS, 1_048_576)
         return Region(
             grid.upright,
@@ -109,6 +112,8 @@ class Table:
                 Meaning(self.place(h).address, h.text, " and ".join(dict.fromkeys(meanings.get(h.column, ()))))
                 for h in headers
             ],
+            [grid.on_sheet(Area(self.row, column, max(last, self.row), column)) for column in meanings],
+            grid.on_sheet(Area(top, 1, top, min(max(grid.rows.get(top, [1])) + _SPARE_COLUMNS, 16_384))),
             [grid.on_sheet(Area(self.row, column, spare, column)) for column in meanings],
         )
 
@@ -189,7 +194,7 @@ def _join_units_row(table: Table) -> None:
 
     table.columns = {name: joined(header) for name, header in table.columns.items()}
     table.others = list(map(joined, table.others))
-    table.row += 1
+    table.row, table.has_units_row = table.row + 1, True
 
 
 def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:

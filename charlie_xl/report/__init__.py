@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from typing import Protocol
 
 from ..analysis.study import Study
 from ..errors import Notice
@@ -14,6 +15,7 @@ from .ownership import home, record_filled
 from .page import Page
 from .risk import risk_page
 from .sensitivity import sensitivity_page
+from .staleness import checks
 from .trades import trades_page
 
 _PAGES: dict[str, Callable[[Report], Page]] = {
@@ -24,14 +26,21 @@ _PAGES: dict[str, Callable[[Report], Page]] = {
 }
 
 
+class ResultBook(Source, Protocol):
+    """A workbook that is to get the output sheets."""
+
+    def refers_to(self, name: str) -> bool:
+        """Whether a formula on another sheet may point at cells of this one, the red line aside."""
+
+
 def report_pages(
-    study: Study, regions: Sequence[Region], when: datetime, book: Source, taken: Sequence[str] = ()
+    study: Study, regions: Sequence[Region], when: datetime, book: ResultBook, taken: Sequence[str] = ()
 ) -> list[Page]:
     """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
     wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.rebalance.trades)}
     names = {}
     for role in _PAGES:
-        name, exists = home(role, book, taken)
+        name, exists = home(role, book, taken, book.refers_to)
         # A sheet of ours that is no longer needed is rewritten to say so: the user may refer to it.
         if exists or wanted.get(role, True):
             names[role] = name
@@ -39,7 +48,8 @@ def report_pages(
                 study.remarks.append(
                     Notice("sheet_name_taken", f"Your own sheet {role} was left alone; ours is {quoted(name)}.")
                 )
-    report = Report(study, regions, when, names)
+    sheet_count = len({*book.names, *taken, *names.values()})
+    report = Report(study, checks(regions, book, sheet_count), when, names)
     pages = [_PAGES[role](report) for role in names]
     for page in pages:
         record_filled(page)

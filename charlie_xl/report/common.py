@@ -10,10 +10,9 @@ from ..errors import Notice
 from ..model.caution import filled_by_caution
 from ..model.settings import SETTINGS, shown
 from ..reading.grid import RESULT_MARK, sheet_prefix
-from ..reading.records import Region
 from ..words import a_round, duration, listed, odds, percent, quoted
 from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width
-from .staleness import CHANGED, checks
+from .staleness import red_line
 
 LAST_COLUMN = 9
 CHECK_COLUMN = 26
@@ -29,7 +28,7 @@ CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
 
 class Report(NamedTuple):
     study: Study
-    regions: Sequence[Region]
+    checks: Sequence[Formula]  # for the red line
     when: datetime
     names: Mapping[str, str]  # each role's sheet
 
@@ -91,11 +90,10 @@ def start_page(report: Report, role: str, title: str, first_width: float = 30) -
     )
     page.line(Styled(stamp, NOTE))
     if role == "Allocation":
-        for row, check in enumerate(checks(report.regions), 2):
+        for row, check in enumerate(report.checks, 2):
             page.cells[row, CHECK_COLUMN] = Styled(check)
     home = sheet_prefix(report.names["Allocation"]) * (role != "Allocation")
-    changed = Formula(f'IF(SUM({home}$Z:$Z)>0,"{CHANGED}","")', "")
-    page.line(Styled(changed, Style(bold=True, color=ALARM)))
+    page.line(Styled(red_line(f"{home}$Z:$Z", len(report.checks)), Style(bold=True, color=ALARM)))
     return page
 
 

@@ -1,68 +1,162 @@
 """A line on the output sheets that lights up when the inputs have changed since the run.
 
-Plain formulas keep a checksum of each input column, so it works without macros. They can miss an edit deep
-inside a long text, so the line only ever says that something changed, never that nothing did.
+Plain formulas keep checksums of what was read, so it works without macros. They can miss an edit (docs/workbook.md
+says which), so the line only ever says that something changed, never that nothing did.
 """
 
 import math
 from collections.abc import Iterator, Sequence
+from datetime import date
 
-from ..reading.grid import Area, Cell, Date, Unusable
+from ..reading.columns import SHEETS
+from ..reading.grid import HEAD_ROWS, Area, Cell, Date, Grid, Source, Unusable, column_letter, sheet_prefix
+from ..reading.layouts.company_sheets import SEARCHED_ROWS
 from ..reading.records import Region
 from .page import Formula
 
 CHANGED = "Your inputs have changed since this was computed. Run Optimize again."
+UNCHECKED = "The check for changed inputs is gone with some deleted cells. Run Optimize again."
 _ALPHABET = "0123456789.,%-ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _LETTERS = 10
-_SPELT_UP_TO = 1000  # rows; past this only the lengths of texts are compared, to keep Excel quick
+_SPELT_UP_TO = 1000  # cells; past this only the lengths of texts are compared, to keep Excel quick
+_SIZES = (1e6, 1e12)  # smaller numbers are also summed alone, or a market cap would hide a change in a share price
+_EPOCH = date(1904, 1, 2)  # a day that both of Excel's calendars have
 
 
-def checks(regions: Sequence[Region]) -> Iterator[Formula]:
-    """One formula for each column of cells that was read: 0 while it is as it was, else 1."""
-    for grid, _, _, watched in regions:
-        for top, left, bottom, right in watched:
-            for column in range(left, right + 1):
-                cells = {
-                    row: line[column] for row, line in grid.rows.items() if top <= row <= bottom and column in line
-                }
-                cells = {row: cell.serial or cell if isinstance(cell, Date) else cell for row, cell in cells.items()}
-                if all(map(_is_summable, cells.values())):
-                    tests = _tests(Area(top, column, bottom, column).on(grid.name), cells, bottom - top)
-                    yield Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0)
+def red_line(checks_column: str, count: int) -> Formula:
+    """`checks_column` is the address of the column that holds `count` checks."""
+    lit = f'IF(SUM({checks_column})>0,"{CHANGED}","")'
+    return Formula(f'IFERROR(IF(COUNT({checks_column})<{count},"{UNCHECKED}",{lit}),"{UNCHECKED}")', "")
+
+
+def checks(regions: Sequence[Region], book: Source, sheet_count: int) -> list[Formula]:
+    """Each is 0 while its part of the input is as it was, and else 1. `sheet_count` includes our own sheets."""
+    groups = [tests for region in regions for tests in _of_region(region)]
+    groups.append(list(_of_sheets(regions, book, sheet_count)))
+    return [Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0) for tests in groups if tests]
+
+
+def _of_region(region: Region) -> Iterator[list[str]]:
+    grid = region.grid
+    for area in region.watched:
+        yield list(_checksums(grid, area))
+    if region.header:
+        yield list(_of_header(grid, region.header))
+    if region.spare:
+        # One cell alone is a note. It takes two to make a company, a scenario or a setting.
+        filled = [_cells_in(grid, area).keys() for area in region.spare]
+        count = sum(sum(place in cells for cells in filled) > 1 for place in set().union(*filled))
+        terms = "+".join(f"(LEN({area.on(grid.name)})>0)" for area in region.spare)
+        if all(map(_is_summable, (cell for area in region.spare for cell in _cells_in(grid, area).values()))):
+            yield [f"SUMPRODUCT(--({terms}>1))={count}"]
+    if region.is_company_sheet:
+        cells = [cell for line in grid.rows.values() for cell in line.values()]
+        if (
+            not any(isinstance(cell, bool) or not _is_summable(cell) for cell in cells)
+            and len(grid.rows) < SEARCHED_ROWS
+        ):
+            yield [f"COUNT({sheet_prefix(grid.name)}$A:$XFD)={sum(not isinstance(cell, str) for cell in cells)}"]
+
+
+def _of_sheets(regions: Sequence[Region], book: Source, sheet_count: int) -> Iterator[str]:
+    """An input sheet that was absent or empty is still so, and no company has been given a sheet."""
+    present = {name.casefold(): name for name in book.names}
+    read = {region.grid.name.casefold() for region in regions}
+    for sheet in SHEETS:
+        name = present.get(key := sheet.name.casefold())
+        if key not in read and not (name and book.grid(name, HEAD_ROWS).rows):
+            cells = f'INDIRECT("{sheet.name}!A1:Z200")'
+            yield f"IF(ISREF({cells}),COUNTA({cells}),0)=0"
+    if any(region.is_company_sheet for region in regions):
+        yield f"IFERROR(_xlfn.SHEETS(),0)<={sheet_count}"
+
+
+def _of_header(grid: Grid, area: Area) -> Iterator[str]:
+    """No header was added or renamed. Their order does not matter, since each column is watched wherever it goes."""
+    cells = _cells_in(grid, area)
+    if all(map(_is_summable, cells.values())):
+        texts = [(1.0, cell) for cell in cells.values() if isinstance(cell, str)]
+        # A column inserted before the first pushes the area along, so the whole line's texts are counted too.
+        line = f"${area.top}" if _is_across(area) else f"${column_letter(area.left)}"
+        yield f'COUNTIF({sheet_prefix(grid.name)}{line}:{line},"?*")={len(texts)}'
+        yield from _of_texts(area.on(grid.name), "1", texts, _is_across(area))
+
+
+def _is_across(area: Area) -> bool:
+    return area.top == area.bottom and area.left < area.right
+
+
+def _cells_in(grid: Grid, area: Area) -> dict[int, Cell]:
+    """The filled cells of one row or one column, by their place in it from 1."""
+    if _is_across(area):
+        line = grid.rows.get(area.top, {})
+        return {at - area.left + 1: cell for at, cell in line.items() if area.left <= at <= area.right}
+    rows = ((row, line) for row, line in grid.rows.items() if area.top <= row <= area.bottom)
+    return {row - area.top + 1: line[area.left] for row, line in rows if area.left in line}
 
 
 def _is_summable(cell: Cell) -> bool:
     if isinstance(cell, str):  # versions of Excel disagree on the length of an emoji
         return max(cell, default=" ") <= "\ud7ff"
-    return not isinstance(cell, Unusable) and abs(cell or 0) < 1e100
+    if isinstance(cell, Unusable):
+        return isinstance(cell, Date) and cell.day is not None
+    return abs(cell or 0) < 1e100
 
 
-def _tests(area: str, cells: dict[int, Cell], rows: int) -> Iterator[str]:
-    def agrees(formula: str, terms: list[float]) -> str:
-        return f"ABS(SUMPRODUCT({formula})-({math.fsum(terms):.15G}))<={1e-12 * sum(map(abs, terms)):.1E}"
+def _agrees(formula: str, terms: Sequence[float], dates: float = 0.0) -> str:
+    """`dates` is the total weight of the terms that are days from the epoch, which are good to a second."""
+    epoch = f"-DATE(1904,1,2)*{dates:.15G}" if dates else ""
+    tolerance = 1e-12 * sum(map(abs, terms)) + 2e-5 * dates
+    return f"ABS(SUMPRODUCT({formula}){epoch}-({math.fsum(terms):.15G}))<={tolerance:.1E}"
 
-    # Square roots of row numbers, unlike the numbers themselves, cannot cancel when values swap or shift.
-    roots = f"SQRT(ROW({area}))"
-    numbers = {row: cell * math.sqrt(row) for row, cell in cells.items() if isinstance(cell, float | int)}
-    texts = {row: cell for row, cell in cells.items() if isinstance(cell, str)}
+
+def _checksums(grid: Grid, area: Area) -> Iterator[str]:
+    """Of one row or one column. Places count from its own start, so that it may move."""
+    cells, address = _cells_in(grid, area), area.on(grid.name)
+    if not all(map(_is_summable, cells.values())):
+        return
+    way = "COLUMN" if _is_across(area) else "ROW"
+    places = f"({way}({address})-MIN({way}({address}))+1)"
+    yield f"SUMPRODUCT(--(LEN({address})>0))={len(cells)}"
+    yield from _of_numbers(address, places, cells)
+    texts = [(float(place), cell) for place, cell in cells.items() if isinstance(cell, str)]
+    yield from _of_texts(address, places, texts, _is_across(area), is_spelt=area.size <= _SPELT_UP_TO)
+
+
+def _of_numbers(address: str, places: str, cells: dict[int, Cell]) -> Iterator[str]:
+    # Square roots of places, unlike the places themselves, cannot cancel when values swap or shift.
+    roots, weights = f"SQRT{places}", ""
+    numbers = {place: float(cell) for place, cell in cells.items() if isinstance(cell, float | int)}
     if any(isinstance(cell, bool) for cell in cells.values()):
         # TRUE is the number 1 to LibreOffice and no number to Excel, so the two are summed apart.
-        yield agrees(
-            f"(({area}=TRUE)+({area}=1)>0)*{roots}", [term for row, term in numbers.items() if cells[row] == 1]
-        )
-        yield agrees(f"{area},({area}<>1)*{roots}", [term for row, term in numbers.items() if cells[row] != 1])
-    else:
-        yield agrees(f"{area},{roots}", list(numbers.values()))
-    yield agrees(f"ISTEXT({area})*LEN({area})*{roots}", [len(text) * math.sqrt(row) for row, text in texts.items()])
-    yield f"SUMPRODUCT(--(LEN({area})>0))={len(cells)}"
-    if len(texts) > 1 and rows <= _SPELT_UP_TO:
-        places = "{" + ",".join(map(str, range(1, _LETTERS + 1))) + "}"
+        ones = [math.sqrt(place) for place, number in numbers.items() if number == 1]
+        yield _agrees(f"(({address}=TRUE)+({address}=1)>0)*{roots}", ones)
+        numbers, weights = {place: number for place, number in numbers.items() if number != 1}, f"({address}<>1)*"
+    days = {
+        place: (cell.day - _EPOCH).days + (cell.serial or 0) % 1
+        for place, cell in cells.items()
+        if isinstance(cell, Date) and cell.day
+    }
+    sizes = [abs(number) for number in (*numbers.values(), *days.values())] or [0.0]
+    for size in (*(size for size in _SIZES if min(sizes) < size <= max(sizes)), math.inf):
+        within = f"({address}<{size:G})*({address}>-{size:G})*" if size < math.inf else ""
+        terms = [number * math.sqrt(place) for place, number in (numbers | days).items() if abs(number) < size]
+        yield _agrees(f"{address},{weights}{within}{roots}", terms, math.fsum(map(math.sqrt, days)))
+
+
+def _of_texts(
+    address: str, places: str, texts: Sequence[tuple[float, str]], is_across: bool, is_spelt: bool = True
+) -> Iterator[str]:
+    """`texts` have the places that the formula `places` gives them."""
+    yield _agrees(f"ISTEXT({address})*LEN({address})*SQRT({places})", [len(text) * math.sqrt(at) for at, text in texts])
+    if texts and is_spelt:
+        steps = "{" + (";" if is_across else ",").join(map(str, range(1, _LETTERS + 1))) + "}"
         # The padding and the letter's own copy mean that FIND always finds something.
-        letter = f'MID({area}&"{" " * _LETTERS}",{places},1)'
+        letter = f'MID({address}&"{" " * _LETTERS}",{steps},1)'
         codes = [
-            ((_ALPHABET + character).find(character) + 1) * math.sqrt(row + place / 16)
-            for row, text in texts.items()
-            for place, character in enumerate(text.ljust(_LETTERS)[:_LETTERS], 1)
+            ((_ALPHABET + character).find(character) + 1) * math.sqrt(at + step / 16)
+            for at, text in texts
+            for step, character in enumerate(text.ljust(_LETTERS)[:_LETTERS], 1)
         ]
         found = f'FIND({letter},"{_ALPHABET}"&{letter})'
-        yield agrees(f"ISTEXT({area})*(LEN({area})>0)*{found}*SQRT(ROW({area})+{places}/16)", codes)
+        yield _agrees(f"ISTEXT({address})*(LEN({address})>0)*{found}*SQRT({places}+{steps}/16)", codes)

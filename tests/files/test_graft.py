@@ -108,14 +108,12 @@ def test_a_sheet_that_we_did_not_make_is_never_overwritten(tmp_path):
     assert cells_of(path, "risk") == {"A1": "Mine"}
 
 
-@pytest.mark.parametrize("addition", ["L5", "H6", "B60", "comment", "chart", "row"])
+@pytest.mark.parametrize("addition", ["L5", "H6", "B60", "Z40", "Z3", "comment", "chart"])
 def test_work_added_to_our_sheet_stops_the_run(template, addition):
     book = openpyxl.load_workbook(template)
     sheet = book["Allocation"]
     if addition[0].isupper():
-        sheet[addition] = "=C5*2"
-    elif addition == "row":
-        sheet.insert_rows(1)
+        sheet[addition] = "my note" if addition[0] == "Z" else "=C5*2"
     elif addition == "comment":
         sheet["C5"].comment = openpyxl.comments.Comment("Check this", "me")
     else:

@@ -172,3 +172,9 @@ def test_the_warning_gives_both_figures_and_only_where_estimates_were_taken_as_t
     assert ours < equal
     assert all(words in message for words in (f"{ours:.2%} a year", f"{equal:.2%}", "set Caution to yes"))
     assert "fragile_if_wrong" not in codes(optimize(paper(), Settings(confidence=0.5))) + codes(optimize([coin()]))
+
+
+def test_a_worthless_company_stays_worthless_while_it_waits():
+    worthless = Company("Shell", 10, [Scenario("Gone", 0, 1)], horizon=4)
+    result = analyze([worthless], {"Shell": 0.1}, Settings(round_length=1, confidence=0.5))
+    assert (result.expected_gain, result.probability_of_loss) == pytest.approx((-0.1, 1))

@@ -7,7 +7,7 @@ from charlie_xl import optimize_file
 from charlie_xl.report.page import percent_cell
 from charlie_xl.words import odds, percent
 
-from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, paper_sheets, row_of, write_book
+from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, row_of, write_book
 from ..support.examples import PAPER_OPTIMUM, family
 from ..support.tools import validator_errors
 
@@ -102,30 +102,3 @@ def test_the_templates_saved_values_are_what_its_formulas_compute(office, templa
         office.save_as(document, again := tmp_path / "again.xlsx")
     for sheet in ("Companies", "Scenarios", *OUTPUT_SHEETS):
         assert_same_cells(again, template, sheet)
-
-
-@pytest.mark.parametrize(
-    "edits",
-    [
-        {"Companies.B4": 39.1e6},
-        {"Scenarios.D2": 0.1, "Scenarios.D3": 0.5, "Scenarios.D4": 0.4},
-        {"Scenarios.C3": "280B"},
-        {"Scenarios.A4": "B"},
-        {"Companies.A7": "F"},
-        {"Settings.B2": ""},
-        {"Settings.B3": "=FALSE()"},
-    ],
-    ids=str,
-)
-def test_the_results_say_when_the_inputs_have_changed(office, tmp_path, edits):
-    sheets = paper_sheets()
-    sheets["Scenarios"][2][2] = "270B"
-    sheets["Settings"].append(["Long only", True])
-    optimize_file(path := write_book(tmp_path / "book.xlsx", sheets))
-    with office.opened(path) as document:
-        document.calculateAll()
-        lines = [document.Sheets.getByName(name).getCellRangeByName("B3") for name in ("Allocation", "Risk")]
-        assert [line.String for line in lines] == ["", ""]
-        for place, value in edits.items():
-            document.Sheets.getByName(place.split(".")[0]).getCellRangeByName(place.split(".")[1]).Formula = str(value)
-        assert all("have changed" in line.String for line in lines)

@@ -21,7 +21,7 @@ from .package import (
     ensure,
     local,
 )
-from .sheet_xml import sheet_xml, table_xml
+from .sheet_xml import Kept, sheet_xml, table_xml
 from .styles import Styles
 from .workbook import PLACEHOLDER_CALC_ID, Workbook
 
@@ -29,6 +29,7 @@ _ORDER = [
     "fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr", "workbookProtection", "bookViews",
     "sheets", "functionGroups", "externalReferences", "definedNames", "calcPr",
 ]  # fmt: skip
+_KEPT = ("pageSetUpPr", "autoFilter", "conditionalFormatting", "printOptions", "pageMargins", "headerFooter")
 _DYNAMIC_ARRAYS = (
     f'{DECLARATION}<metadata xmlns="{MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
     '<metadataTypes count="1"><metadataType name="XLDAPR" minSupportedVersion="120000" copy="1" pasteAll="1" '
@@ -62,12 +63,12 @@ def graft(book: Workbook, pages: Sequence[Page]) -> None:
             package.link(book.part, "sheetMetadata", "xl/metadata.xml")
 
 
-def _add_sheet(book: Workbook, name: str) -> dict[str, str]:
+def _add_sheet(book: Workbook, name: str) -> Kept:
     package, root = book.package, book.package.edit(book.part)
     sheets = ensure(root, "sheets", _ORDER)
     if root.find(f"{{{MAIN}}}bookViews") is None:  # our sheets' views refer to it
         etree.SubElement(ensure(root, "bookViews", _ORDER), f"{{{MAIN}}}workbookView")
-    kept = {} if len(sheets) else {"tabSelected": "1"}
+    kept = Kept(is_selected=not len(sheets))
     part = package.free_name("xl/worksheets/sheet{}.xml")
     package.put(part, b"", SPREADSHEET_TYPE.format("worksheet"))
     identifier = max((int(sheet.get("sheetId", 0)) for sheet in sheets), default=0) + 1
@@ -78,16 +79,35 @@ def _add_sheet(book: Workbook, name: str) -> dict[str, str]:
     return kept
 
 
-def _empty(book: Workbook, name: str) -> dict[str, str]:
+def _empty(book: Workbook, name: str) -> Kept:
     """Take our charts off the sheet, and return what must outlive it. Anything else on it is the user's."""
     package, part = book.package, book.parts[name]
     for link in package.links(part):
         if not (link.kind == "printerSettings" or (link.kind == "drawing" and _is_our_drawing(package, link.part))):
             raise InputError([Problem(f"a comment, picture, chart, link or table was added here; {MOVE_IT}", name)])
         package.unlink(part, link)
-    head = next(package.chunks(part, 1 << 14)).decode(errors="replace")
-    # VBA is tied to a sheet by its code name.
-    return dict(re.findall(r'\b(codeName|tabSelected(?=="(?:1|true)"))="([^"]*)"', head.partition("sheetData")[0]))
+    return _kept_of(b"".join(package.chunks(part)))
+
+
+def _kept_of(sheet: bytes) -> Kept:
+    without_cells = re.sub(rb"(<(\w+:|)sheetData[\s>]).*(</\2sheetData>)", rb"<\2sheetData/>", sheet, flags=re.S)
+    root = etree.fromstring(without_cells, etree.XMLParser(resolve_entities=False))
+    # The new rows are neither filtered nor sorted, and a rule's newer half is in a part of the sheet that goes.
+    for dropped in [*root.iterfind("{*}autoFilter/*"), *root.iterfind("{*}conditionalFormatting//{*}extLst")]:
+        next(dropped.iterancestors()).remove(dropped)
+    xml: dict[str, str] = {}
+    for element in root.iter(*(f"{{{MAIN}}}{name}" for name in _KEPT)):
+        if local(next(element.iterancestors())) in ("worksheet", "sheetPr"):
+            xml[local(element)] = xml.get(local(element), "") + etree.tostring(
+                element, encoding="unicode", with_tail=False
+            )
+    setup = {str(name): str(value) for one in root.iterfind("{*}pageSetup") for name, value in one.attrib.items()}
+    return Kept(
+        next((one.get("codeName", "") for one in root.iterfind("{*}sheetPr")), ""),
+        any(view.get("tabSelected") in ("1", "true") for view in root.iterfind("{*}sheetViews/*")),
+        xml,
+        {name: value for name, value in setup.items() if name.isalpha()},  # less its link to the printer's settings
+    )
 
 
 def _is_our_drawing(package: Package, part: str) -> bool:

@@ -1,7 +1,9 @@
 """A page as worksheet XML. Text is inline, so a name such as =cmd() stays text and no shared part changes."""
 
 import re
+from collections.abc import Mapping
 from itertools import groupby
+from typing import NamedTuple
 
 from ...reading.grid import Area, column_letter
 from ...report.page import ACCENT, LINE_HEIGHT, Formula, ListTable, Page, Styled, Validation
@@ -10,6 +12,9 @@ from .styles import Styles
 
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _LONGEST_TEXT = 32_767
+_POINTS_IN_A_LETTER = 5.6
+_MARGINS = '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.5" header="0.3" footer="0.3"/>'
+_FIT_TO_PAGE = '<pageSetUpPr fitToPage="1"/>'
 
 
 def escaped(text: str) -> str:
@@ -17,15 +22,24 @@ def escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
 
 
-def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str, str]) -> str:
+class Kept(NamedTuple):
+    """What outlives a sheet that is replaced: Excel's ties to it, and the user's filter, colours and print set-up."""
+
+    code_name: str = ""  # VBA is tied to a sheet by this
+    is_selected: bool = False
+    xml: Mapping[str, str] = {}  # whole elements, by their name
+    page_setup: Mapping[str, str] = {}  # its attributes
+
+
+def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> str:
     """`links` has the relationship ids of its drawing and table; `kept` what survives from the sheet it replaces."""
-    code_name = f' codeName="{escaped(kept["codeName"])}"' if "codeName" in kept else ""
+    code_name = f' codeName="{escaped(kept.code_name)}"' if kept.code_name else ""
     tab = f'<tabColor rgb="FF{"F2C94C" if page.table else ACCENT}"/>'
     pane = ""
     if page.table:
         top = page.table.area.top
         pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
-    selected = ' tabSelected="1"' * ("tabSelected" in kept)
+    selected = ' tabSelected="1"' * kept.is_selected
     columns = [
         f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
         for n, width in enumerate(page.widths, 1)
@@ -37,7 +51,7 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str,
     places = sorted(page.cells)
     parts = [
         f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">'
-        f'<sheetPr{code_name}>{tab}<pageSetUpPr fitToPage="1"/></sheetPr>'
+        f"<sheetPr{code_name}>{tab}{kept.xml.get('pageSetUpPr', _FIT_TO_PAGE)}</sheetPr>"
         f'<dimension ref="{Area(1, 1, places[-1][0], max(column for _, column in places)).address()}"/>'
         f'<sheetViews><sheetView showGridLines="0"{selected} workbookViewId="0">{pane}</sheetView></sheetViews>'
         f'<sheetFormatPr defaultRowHeight="{LINE_HEIGHT}"/><cols>{"".join(columns)}</cols><sheetData>'
@@ -45,24 +59,38 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: dict[str,
     for row, in_row in groupby(places, key=lambda place: place[0]):
         height = f' ht="{page.heights[row]}" customHeight="1"' if row in page.heights else ""
         parts += [f'<row r="{row}"{height}>', *(_cell(*place, page.cells[place], styles) for place in in_row), "</row>"]
-    parts.append("</sheetData>")
+    parts += ["</sheetData>", kept.xml.get("autoFilter", "")]
     parts.append(_list("mergeCells", [f'<mergeCell ref="{area.address()}"/>' for area in page.merges]))
     parts += [
         f'<conditionalFormatting sqref="{area.address()}"><cfRule type="expression" dxfId="{styles.alarm()}" '
         f'priority="{priority}"><formula>{escaped(formula)}</formula></cfRule></conditionalFormatting>'
         for priority, (area, formula) in enumerate(page.alarms, 1)
     ]
-    parts.append(_list("dataValidations", [_validation(validation) for validation in page.validations]))
-    parts.append(
-        '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.5" header="0.3" footer="0.3"/>'
-        f'<pageSetup orientation="{"landscape" if page.table or sum(page.widths) > 155 else "portrait"}" '
-        'fitToHeight="0"/>'
-    )
+    parts += [
+        kept.xml.get("conditionalFormatting", ""),
+        _list("dataValidations", [_validation(validation) for validation in page.validations]),
+        kept.xml.get("printOptions", ""),
+        kept.xml.get("pageMargins", _MARGINS),
+        _page_setup(page, kept),
+        kept.xml.get("headerFooter", ""),
+    ]
     if "drawing" in links:
         parts.append(f'<drawing r:id="{links["drawing"]}"/>')
     if "table" in links:
         parts.append(_list("tableParts", [f'<tablePart r:id="{links["table"]}"/>']))
     return "".join(parts) + "</worksheet>"
+
+
+def _page_setup(page: Page, kept: Kept) -> str:
+    """One page wide, and one tall too if a second would hold only a few rows."""
+    is_wide = bool(page.table) or sum(page.widths) > 155
+    setup = {"orientation": "landscape" if is_wide else "portrait", **kept.page_setup}
+    if setup.get("fitToHeight", "1") in ("0", "1"):
+        rows = max(row for row, column in page.cells if column <= len(page.widths))
+        height = sum(page.heights.get(row, LINE_HEIGHT) for row in range(1, rows + 1))
+        paper = _POINTS_IN_A_LETTER * sum(page.widths) * (0.7 if setup["orientation"] == "landscape" else 1.33)
+        setup["fitToHeight"] = "1" if height < 1.4 * paper and not page.table else "0"
+    return "<pageSetup" + "".join(f' {name}="{escaped(value)}"' for name, value in setup.items()) + "/>"
 
 
 def _list(tag: str, items: list[str]) -> str:

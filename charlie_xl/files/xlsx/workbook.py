@@ -17,7 +17,7 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from ...errors import InputError
 from ...reading.formats import shown_by
-from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell
+from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
 _ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
@@ -88,6 +88,17 @@ class Workbook:
             self.whole_grids[name] = grid
         return self.whole_grids[name]
 
+    def refers_to(self, name: str) -> bool:
+        """Whether a formula on another sheet may point at cells of this one. A sheet too large to search may."""
+        parts = [part for other, part in self.parts.items() if other != name]
+        if sum(map(self.package.size, parts)) > MAX_PARSED_WHOLE:
+            return True
+        names = self.root.iter(f"{{{MAIN}}}definedName")
+        texts = [one.text or "" for one in names if not one.get("name", "").startswith(("Charlie_", "_xlnm"))]
+        with damage_reported():
+            texts += [self.package.read(part).decode(errors="replace") for part in parts]
+        return any(points_at(name, text) for text in texts)
+
     def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
         rows: Rows = {}
         merges, count = [], 0
@@ -111,9 +122,8 @@ class Workbook:
                 cells[column] = strings[index]
                 if not strings[index]:
                     del cells[column]
-        return Grid(name, {number: rows[number] for number in sorted(rows) if rows[number]}, merges), not first or len(
-            rows
-        ) < first
+        filled = {number: rows[number] for number in sorted(rows) if rows[number]}
+        return Grid(name, filled, merges), not first or len(rows) < first
 
     def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
         cells: dict[int, Cell] = {}

@@ -228,7 +228,7 @@ def _regions(sheet: CompanySheet) -> Iterator[Region]:
     for grid, pairs in by_grid.items():
         rows, columns = [place.row for _, place in pairs], [place.column for _, place in pairs]
         watched = [Area(place.row, place.column, place.row, place.column) for _, place in pairs]
-        yield Region(
-            grid, Area(min(rows), min(columns), max(rows), max(columns)), [meaning for meaning, _ in pairs], watched
-        )
-    yield from sheet.cases.regions if sheet.cases else ()
+        area = Area(min(rows), min(columns), max(rows), max(columns))
+        yield Region(grid, area, [meaning for meaning, _ in pairs], watched, is_company_sheet=True)
+    for region in sheet.cases.regions if sheet.cases else ():
+        yield region._replace(is_company_sheet=not by_grid)

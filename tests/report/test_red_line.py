@@ -1,0 +1,135 @@
+"""The line that says the inputs have changed, as LibreOffice computes it after each edit."""
+
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from charlie_xl import optimize_file
+
+from ..support.books import paper_sheets, write_book
+
+WIDE = ["Company", "Price", "Bear", "Bear probability", "Bull", "Bull probability"]
+TABLES = Path(__file__).parents[1] / "reading/tables"
+
+
+def two_sheets():
+    sheets = paper_sheets()
+    sheets["Scenarios"][2][2] = "270B"
+    sheets["Settings"].append(["Long only", True])
+    return sheets
+
+
+def company_sheet(bear):
+    cases = [["Scenario", "Intrinsic value", "Probability"], ["Bear", bear, 0.5], ["Bull", 20, 0.5]]
+    return [["Price", 10], [], *cases]
+
+
+BOOKS = {
+    "two sheets": two_sheets(),
+    "wide": {"Ideas": [[*WIDE, "Cap"], ["Small", 12, 5, 0.5, 20, 0.5, 0.1], ["Huge", 3e13, 2e13, 0.5, 5e13, 0.5]]},
+    "sideways": {
+        "Ideas": [list(line) for line in zip(WIDE, ["X", 12, 5, 0.5, 20, 0.5], ["Y", 9, 5, 0.5, 20, 0.5], strict=True)]
+    },
+    "a sheet each": {"Alder": company_sheet(5), "Birch": company_sheet(6)},
+    "dates": {
+        "Ideas": [[*WIDE, "Target date"], ["X", 12, 5, 0.5, 20, 0.5, date(2090, 6, 30)]],
+        "Settings": [["Setting", "Value"], ["Round length", 1], ["As of", date(2088, 1, 1)]],
+    },
+}
+
+
+def apply(document, edit):
+    """Sheet.A1=text, Sheet.+3 to insert a row, Sheet.+B a column, and +Sheet or -Sheet."""
+    sheets = document.Sheets
+    if edit[0] == "+":
+        return sheets.insertNewByName(edit[1:], 0)
+    if edit[0] == "-":
+        return sheets.removeByName(edit[1:])
+    name, _, rest = edit.partition(".")
+    sheet = sheets.getByName(name)
+    if rest[0] == "+":
+        lines, index = (sheet.Rows, int(rest[1:]) - 1) if rest[1:].isdigit() else (sheet.Columns, ord(rest[1]) - 65)
+        return lines.insertByIndex(index, 1)
+    if rest[0] == "-":
+        return sheet.Rows.removeByIndex(int(rest[1:]) - 1, 1)
+    sheet.getCellRangeByName(rest.partition("=")[0]).Formula = rest.partition("=")[2]
+    return None
+
+
+@pytest.fixture
+def red_line(office, tmp_path):
+    def after(book, edits):
+        optimize_file(path := write_book(tmp_path / "book.xlsx", BOOKS[book]))
+        with office.opened(path) as document:
+            document.calculateAll()
+            line = document.Sheets.getByName("Risk").getCellRangeByName("B3")
+            assert line.String == ""
+            for edit in edits.split("; "):
+                apply(document, edit)
+            document.calculateAll()
+            return line.String
+
+    return after
+
+
+@pytest.mark.parametrize(
+    ("book", "edits"),
+    [
+        ("two sheets", "Companies.B4=39100000"),
+        ("two sheets", "Scenarios.D2=0.1; Scenarios.D3=0.5; Scenarios.D4=0.4"),
+        ("two sheets", "Scenarios.C3=280B"),
+        ("two sheets", "Scenarios.A4=B"),
+        ("two sheets", "Companies.A7=F; Companies.B7=5"),
+        ("two sheets", "Companies.+7; Companies.A7=F; Companies.B7=5"),
+        ("two sheets", "Companies.-3"),
+        ("two sheets", "Settings.B2="),
+        ("two sheets", "Settings.B3==FALSE()"),
+        ("two sheets", "Settings.A4=Caution; Settings.B4=yes"),
+        ("wide", "Ideas.H1=Max weight; Ideas.H2=0.1"),
+        ("wide", "Ideas.+A; Ideas.A1=Include; Ideas.A2=no"),
+        ("wide", "Ideas.G1=Max weight"),
+        ("wide", "Ideas.E2=23"),
+        ("wide", "Ideas.E2=20.01"),
+        ("wide", "+Settings; Settings.A1=Max weight; Settings.B1=0.1"),
+        ("sideways", "Ideas.C3=6"),
+        ("sideways", "Ideas.D1=Z; Ideas.D2=7"),
+        ("sideways", "Ideas.A7=Max weight; Ideas.B7=0.1"),
+        ("a sheet each", "Birch.B1=11"),
+        ("a sheet each", "Birch.C4=0.4"),
+        ("a sheet each", "Birch.E1=Max weight; Birch.F1=0.1"),
+        ("a sheet each", "+Cedar"),
+        ("dates", "Ideas.G2=69000"),
+        ("dates", "Settings.B3=68000"),
+    ],
+)
+def test_a_change_lights_it(red_line, book, edits):
+    assert "have changed" in red_line(book, edits)
+
+
+@pytest.mark.parametrize(
+    ("book", "edits"),
+    [
+        ("two sheets", "Companies.+1; Companies.A1=My portfolio; Scenarios.+1; Scenarios.+A"),
+        ("two sheets", "Companies.A9=Prices as of Friday; Scenarios.C30=check these"),
+        ("wide", "Ideas.+C; +Notes; Notes.A1=hello"),
+        ("sideways", "Ideas.+1; Ideas.B1=My ideas; Ideas.E3=a note"),
+        ("a sheet each", "Alder.+1; Alder.A1=Alder Foods; Birch.A12=a note"),
+    ],
+)
+def test_a_title_or_a_note_does_not(red_line, book, edits):
+    assert red_line(book, edits) == ""
+
+
+@pytest.mark.parametrize("edits", ["-Allocation", "Allocation.-5"])
+def test_without_its_checks_it_says_so(red_line, edits):
+    assert red_line("two sheets", edits).startswith("The check for changed inputs is gone")
+
+
+@pytest.mark.parametrize("name", [path.name for path in sorted(TABLES.glob("*.xlsx"))])
+def test_it_starts_out_dark_in_every_layout(office, tmp_path, name):
+    optimize_file(path := Path(shutil.copy(TABLES / name, tmp_path)))
+    with office.opened(path) as document:
+        document.calculateAll()
+        assert document.Sheets.getByName("Allocation").getCellRangeByName("B3").String == ""
