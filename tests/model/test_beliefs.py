@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from charlie_xl import InputError, Settings, analyze, optimize
+from charlie_xl import Company, InputError, Scenario, Settings, analyze, optimize
 
 from ..analysis.test_decisions import confirm_entry_prices
 from ..support.brute import Listed
