@@ -70,7 +70,11 @@ class _Easing:
         rules = [limit for limit in self.limits if isinstance(limit, HoldingsRule)]
         found: dict[Limit, str] = {}
         if relaxed and self._gains(relaxed):
-            alone = [rule for rule in rules if len(rules) == 1 or self._gains(self._solved(rule.lifted(task)))]
+            alone = [
+                rule
+                for rule in rules
+                if len(rules) == 1 or rule not in idle or self._gains(self._solved(rule.lifted(task)))
+            ]
             found |= dict.fromkeys(alone, "it takes more room than that")
             # Or each would do the other's work.
             broken = [rule for rule in rules if not alone and rule.slack(task, relaxed.weights) < 0]

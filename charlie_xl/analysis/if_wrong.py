@@ -68,7 +68,7 @@ class IfWrong:
             return self._own.weights
         case = self._case.under(self._views["under_caution"])
         task = case._replace(companies=list(map(usable, case.companies))).task()
-        return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET).optimum.weights.tolist(), strict=True))
+        return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET / 3).optimum.weights.tolist(), strict=True))
 
     @cached_property
     def table(self) -> dict[str, dict[str, Fate] | None]:

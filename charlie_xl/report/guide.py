@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..reading.columns import COMPANIES, SCENARIOS, Column
+from ..reading.grid import GUIDE_MARK
 from .page import NOTE, Page, Style, Styled
 
 _CREDITS = {
@@ -64,7 +65,7 @@ def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Colum
     """`columns` are those of a workbook whose companies and scenarios share one sheet."""
     page = Page("Guide", [2, 20, 98])
     page.title("Charlie XL")
-    page.line("How much to put in each company, from your own scenarios.")
+    page.line(GUIDE_MARK)
     if example:
         page.line(Styled(_CREDITS[example], NOTE))
     sheets = {"Companies": columns} if columns else {"Companies": COMPANIES.columns, "Scenarios": SCENARIOS.columns[:5]}

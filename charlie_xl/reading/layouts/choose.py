@@ -216,11 +216,13 @@ def _warn_of_left_out(book: Book, names: list[str], found: Found | None, reader:
         for entry in (record.label, record.given("ticker"))
         if entry
     }
-    for sheet in (
-        survey(book, book.without_results(names), HEAD_ROWS) if found and found.records and book.looks_around else ()
-    ):
+    if not (found and found.records and book.looks_around):
+        return
+    met, sheets = set(book.glossary.met), survey(book, book.without_results(names), HEAD_ROWS)
+    book.glossary.met = met  # the labels on those sheets are not the input's
+    for sheet in sheets:
         if sheet.cases and sheet.has_scenarios and sheet.price and sheet.price.entry.cell and not sheet.names & known:
-            home = found.regions[0].grid.name if found else ""
+            home = found.regions[0].grid.name
             message = (
                 "this looks like a company's sheet, but it was left out; for it to count, "
                 f"add it to {quoted(home)} with its scenarios."
