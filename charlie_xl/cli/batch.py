@@ -17,7 +17,7 @@ from ..words import printable
 from .summary import check_summary, summary
 
 
-class Outcome(NamedTuple):
+class _Printed(NamedTuple):
     status: int
     output: str
     errors: Sequence[str] = ()
@@ -85,7 +85,7 @@ def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: boo
     return outputs
 
 
-def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[Outcome]:
+def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[_Printed]:
     if len(jobs) == 1:
         with progress.watching(_show_progress):
             outcome = _outcome(jobs[0], as_json)
@@ -118,7 +118,7 @@ def _show_progress(line: str) -> None:
         print(f"\r{line:40}\r{line}", end="", file=sys.stderr, flush=True)
 
 
-def _alone(job: Job, as_json: bool) -> Outcome:
+def _alone(job: Job, as_json: bool) -> _Printed:
     """A worker that the system kills takes the pool with it, so each file left gets a process of its own."""
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
@@ -129,22 +129,22 @@ def _alone(job: Job, as_json: bool) -> Outcome:
         return _failure(job, as_json, MemoryError())
 
 
-def _outcome(job: Job, as_json: bool) -> Outcome:
+def _outcome(job: Job, as_json: bool) -> _Printed:
     try:
         done = run(job)
         if not as_json:
-            return Outcome(0, (check_summary if job.command == "check" else summary)(job, done))
+            return _Printed(0, (check_summary if job.command == "check" else summary)(job, done))
         result = Result(done.study)
         if job.command == "check":
             answer = {"read_as": result.read_as, "warnings": [vars(notice) for notice in result.warnings]}
         else:
             answer = result.to_dict()
-        return Outcome(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))
+        return _Printed(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))
     except Exception as error:
         return _failure(job, as_json, error)
 
 
-def _failure(job: Job, as_json: bool, error: Exception) -> Outcome:
+def _failure(job: Job, as_json: bool, error: Exception) -> _Printed:
     lines = explained(error)
     output = json.dumps({"file": str(job.path), "errors": lines}) if as_json else ""
-    return Outcome(2 if isinstance(error, InputError) else 1, output, lines)
+    return _Printed(2 if isinstance(error, InputError) else 1, output, lines)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from ..reading.grid import Area
 from .guarded import xw
 
-Kind = Literal["sheets", "used", "value", "value2", "formula", "calculates", "format", "merged", "top", "filled"]
+Question = Literal["sheets", "used", "value", "value2", "formula", "calculates", "format", "merged", "top", "filled"]
 
 
 def area_of(cells: xw.Range) -> Area:
@@ -19,7 +19,7 @@ def area_of(cells: xw.Range) -> Area:
 
 
 # Observe, in CharlieXL.bas, answers each of these in the same way.
-_OF_CELLS: dict[Kind, Callable[[xw.Range], Any]] = {
+_OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
     "value": lambda cells: cells.raw_value,
     "value2": lambda cells: cells.api.Value2,
     "formula": lambda cells: cells.formula,
@@ -67,6 +67,6 @@ class LiveSheet:
 
         return Area(*map(int, self._witness.note(("used", self._book, self.name), answer).split()))
 
-    def ask(self, kind: Kind, area: Area) -> Any:
+    def ask(self, kind: Question, area: Area) -> Any:
         question = (kind, self._book, self.name, area.address())
         return self._witness.note(question, lambda: _OF_CELLS[kind](self.sheet.range(area.address())))

@@ -24,7 +24,7 @@ _ZERO = (
     "this arrived as 0, which is how older versions of Excel send a blank; take one empty row into the range, and "
     'if this message stays, write the range as IF(ISBLANK(A1:H50),"",A1:H50)'
 )
-Place = tuple[Grid, int, int]
+_Zero = tuple[Grid, int, int]
 
 
 def call(formula: str, ranges: Sequence[Any], company: Any = None) -> Spill:
@@ -76,12 +76,12 @@ def _doubtful_zeros(rows: list[list[Cell]]) -> list[tuple[int, int]]:
     ]
 
 
-def _at(place: Place, message: str) -> Problem:
+def _at(place: _Zero, message: str) -> Problem:
     grid, row, column = place
     return Problem(message, grid.name, grid.address(row, column))
 
 
-def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[Place]) -> Answer:
+def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[_Zero]) -> Answer:
     """No answer if the input would differ were they blank. A total loss is too usual for that, and gets a warning."""
     as_given = read(Grids(grids), looks_around=False)
     outcomes = {(s.outcome.place.grid.name, s.outcome.place.address) for r in as_given.records for s in r.scenarios}

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeGuard
 from ..errors import Notice, Problem
 from ..model.inputs import SWITCHES
 from ..words import quoted
-from .formats import Percent, Points, Times
+from .formats import Multiple, Percent, Points
 from .grid import Cell, Grid, Unusable, error_cell
 from .numbers import parse_number
 from .parts import is_range
@@ -51,7 +51,7 @@ class Entry(NamedTuple):
             typed = parse_number(self.cell)
             return typed.unit if typed else Unit()
         kind = self.place.grid.shown_as(self.place.row, self.place.column)
-        return Unit(percent=kind in (Percent, Points), times=kind is Times)
+        return Unit(percent=kind in (Percent, Points), times=kind is Multiple)
 
     @property
     def roughly(self) -> float | None:

@@ -16,17 +16,17 @@ class Points(float):
     r"""A number with a percent sign merely printed after it: the format 0\% shows 30 as 30%."""
 
 
-class Times(float):
+class Multiple(float):
     """A number shown as a multiple, such as 1.5x."""
 
 
 @lru_cache(maxsize=256)
 def shown_by(number_format: str) -> type[float]:
-    """Percent, Points, Times, or float for any other format."""
+    """Percent, Points, Multiple, or float for any other format."""
     code = _LAYOUT.sub(lambda match: match[1] or "", number_format)
     if "%" in _LITERAL.sub("", code):
         return Percent
     printed = re.sub(r'["\\ ]', "", code)
     if re.search(r"[0#?]%", printed):
         return Points
-    return Times if re.search(r"[0#?][xX\u00d7](?![a-zA-Z])", printed) else float
+    return Multiple if re.search(r"[0#?][xX\u00d7](?![a-zA-Z])", printed) else float

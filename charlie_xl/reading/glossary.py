@@ -13,15 +13,15 @@ from .records import Measure
 from .table import Table
 
 
-class Line(NamedTuple):
+class Definition(NamedTuple):
     header: str
     means: str
     where: Problem  # with no message
 
 
-def read_lines(table: Table | None, flags: Mapping[str, str], reader: Cells) -> list[Line]:
+def read_lines(table: Table | None, flags: Mapping[str, str], reader: Cells) -> list[Definition]:
     """The lines that make sense. A flag replaces the sheet's line for the same header."""
-    lines: dict[str, Line] = {}
+    lines: dict[str, Definition] = {}
     for row, cells in table.body() if table else ():
         assert table is not None
         theirs, ours = (table.entry(row, cells, name) for name in ("header", "means"))
@@ -29,10 +29,12 @@ def read_lines(table: Table | None, flags: Mapping[str, str], reader: Cells) -> 
         if means and theirs.cell is None:
             reader.refuse(theirs.place, f"no header is said to mean {quoted(means)}; type yours here, or clear the row")
         elif header and means:
-            first = lines.setdefault(Glossary.key(header), Line(header, means, ours.place.problem("")))
+            first = lines.setdefault(Glossary.key(header), Definition(header, means, ours.place.problem("")))
             if first.means != means:
                 reader.refuse(theirs.place, f"{quoted(header)} already means {quoted(first.means)}; keep one line")
-    lines |= {Glossary.key(header): Line(header, means, Problem("", "--column")) for header, means in flags.items()}
+    lines |= {
+        Glossary.key(header): Definition(header, means, Problem("", "--column")) for header, means in flags.items()
+    }
     paired = {stem(line.means) for line in lines.values() if is_probability(line.means)}
     labels = [IGNORE, *(column.label for sheet in SHEETS[:2] for column in sheet.columns)]
     for line in lines.values():
@@ -56,7 +58,7 @@ def _is_ours(means: str) -> bool:
     )
 
 
-def unused(lines: list[Line], glossary: Glossary) -> Iterator[Notice]:
+def unused(lines: list[Definition], glossary: Glossary) -> Iterator[Notice]:
     for header, means, where in lines:
         if not glossary.was_used(header):
             message = f"no header {quoted(header)} was found, so nothing was read as {quoted(means)} for it."

@@ -123,7 +123,7 @@ class Grid:
         return f"row {row}"
 
     def shown_as(self, row: int, column: int) -> type[object]:
-        """Percent, Points or Times, for a number in such a format."""
+        """Percent, Points or Multiple, for a number in such a format."""
         return type(self.cell(row, column))
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..model.costs import Trading
-from .limits import Limit, Rows, WorstCaseLoss
+from .limits import Limit, LimitRows, WorstCaseLoss
 from .market import Market
 from .task import Task
 
@@ -39,7 +39,7 @@ class Constraints(NamedTuple):
 
     lower: Floats  # (N,)
     upper: Floats  # (N,)
-    long: Floats  # (m, N); the rows are as in `Rows`
+    long: Floats  # (m, N); the rows are as in `LimitRows`
     short: Floats  # (m, N); the same object as `long` when nothing can be shorted
     room: Floats  # (m,)
     on_cost: Floats  # (m,)
@@ -119,7 +119,7 @@ class Constraints(NamedTuple):
 
 def constraints_of(task: Task, limits: Sequence[Limit], like: Market | None = None) -> Constraints:
     """`like` is a market whose rows these must match, as when only prices differ."""
-    blocks: list[tuple[Limit, Rows]] = [(limit, rows) for limit in limits if (rows := limit.rows(task, like))]
+    blocks: list[tuple[Limit, LimitRows]] = [(limit, rows) for limit in limits if (rows := limit.rows(task, like))]
     short = long = np.concatenate([rows.long for _, rows in blocks])
     if not task.settings.long_only:
         short = np.concatenate([rows.long if rows.short is None else rows.short for _, rows in blocks])

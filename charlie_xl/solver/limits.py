@@ -22,7 +22,7 @@ TIGHT = 1e-10  # a limit with less room than this is reached
 POINT = 0.01
 
 
-class Rows(NamedTuple):
+class LimitRows(NamedTuple):
     """long · max(f, 0) + short · min(f, 0) + on_cost · cost(f) + on_turnover · turnover(f) ≤ room."""
 
     long: Floats  # (rows, N)
@@ -55,7 +55,7 @@ class Limit:
     def subject(self) -> Subject | None:
         return Subject("settings", self.setting)
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows | None:
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows | None:
         """`like` is a market whose rows these must match, as when only prices differ."""
         return None
 
@@ -90,14 +90,14 @@ class WorstCaseLoss(Limit):
     def room(self, task: Task) -> float:
         return (self.value + (task.market.cash - 1)) / float(task.settings.kelly_fraction)
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows:
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
         market, fraction = task.market, float(task.settings.kelly_fraction)
         long, short = market.lowest.T, None
         if not task.settings.long_only and market.co_movement == 1:
             long = _in_step(market, like or market)
         elif not task.settings.long_only:
             short = market.highest.T / -fraction
-        return Rows(long / -fraction, self.room(task), short, on_cost=market.cash / fraction)
+        return LimitRows(long / -fraction, self.room(task), short, on_cost=market.cash / fraction)
 
 
 @dataclass(frozen=True)
@@ -124,8 +124,8 @@ class Leverage(Limit):
 
     setting = "max_leverage"
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows:
-        return Rows(np.ones((1, len(task.names))), 1 + self.value, on_cost=1.0)
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
+        return LimitRows(np.ones((1, len(task.names))), 1 + self.value, on_cost=1.0)
 
 
 class PermanentLoss(Limit):
@@ -133,9 +133,11 @@ class PermanentLoss(Limit):
 
     setting = "permanent_loss"
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows:
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
         assert task.market.weighted_losses is not None
-        return Rows(-task.market.weighted_losses[None], self.value * (task.settings.permanent_loss_probability or 0.0))
+        return LimitRows(
+            -task.market.weighted_losses[None], self.value * (task.settings.permanent_loss_probability or 0.0)
+        )
 
 
 class Turnover(Limit):
@@ -143,8 +145,8 @@ class Turnover(Limit):
 
     setting = "max_turnover"
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows:
-        return Rows(np.zeros((1, len(task.names))), self.value, on_turnover=1.0)
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
+        return LimitRows(np.zeros((1, len(task.names))), self.value, on_turnover=1.0)
 
 
 @dataclass(frozen=True)
@@ -166,10 +168,10 @@ class SectorCap(Limit):
     def subject(self) -> Subject:
         return Subject("sectors", self.sector)
 
-    def rows(self, task: Task, like: Market | None = None) -> Rows:
+    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
         row = np.zeros((1, len(task.names)))
         row[0, task.bounds.sectors[self.sector][1]] = 1.0
-        return Rows(row, self.value)
+        return LimitRows(row, self.value)
 
     def eased(self, task: Task) -> Task:
         sectors = {**task.bounds.sectors, self.sector: (self.value + POINT, task.bounds.sectors[self.sector][1])}

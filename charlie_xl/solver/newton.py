@@ -21,7 +21,7 @@ _MAX_STEPS = 200
 _RUNAWAY = 1e7  # times capital
 
 
-class Region(NamedTuple):
+class Polytope(NamedTuple):
     """rows · f ≤ room and lower ≤ f ≤ upper, for a basket's n members."""
 
     rows: Floats  # (m, n)
@@ -50,7 +50,7 @@ class Runaway(Exception):
         self.weights = weights
 
 
-def newton(basket: Basket, terms: Sequence[Term], region: Region, weights: Floats, last: Step) -> NewtonResult | None:
+def newton(basket: Basket, terms: Sequence[Term], region: Polytope, weights: Floats, last: Step) -> NewtonResult | None:
     """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
     rows, room, lower, upper, wealths = region
     local = expand(basket, weights, terms)

@@ -15,7 +15,7 @@ from .certificate import Optimum, optimality_gap, rounding
 from .constraints import Constraints
 from .growth import Term
 from .market import Market
-from .newton import Region, newton
+from .newton import Polytope, newton
 from .quadratic import Step
 from .start import Start
 
@@ -78,7 +78,7 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
 
 def _solve_piece(
     basket: Basket, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
-) -> tuple[Optimum, Region] | None:
+) -> tuple[Optimum, Polytope] | None:
     """The optimum with the basket's members on their pieces. Its gap holds only the expansion's error so far."""
     members, cash, weights = basket.members, basket.market.cash, start.weights
     lower, upper = (ends[members] for ends in constraints.piece(weights, up))
@@ -91,7 +91,7 @@ def _solve_piece(
         paid = cash * trading.cost(weights) - float(drag @ weights[members])
         fixed = constraints.used(weights) - rows @ weights[members]
         net, terms = basket.lowered(drag), [term._replace(base=term.base - paid) for term in terms]
-    region = Region(rows, constraints.room - fixed, lower, upper, cash - fixed[: constraints.ruin])
+    region = Polytope(rows, constraints.room - fixed, lower, upper, cash - fixed[: constraints.ruin])
     near = start.aim[members]
     sides = np.concatenate(((near >= upper) * 1.0 - ((near <= lower) & (near < upper)), (start.multipliers > 0) - 1.0))
     result = newton(net, terms, region, weights[members], Step(near, start.multipliers, sides))

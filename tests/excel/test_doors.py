@@ -8,13 +8,13 @@ import xlsxwriter
 from charlie_xl import InputError, optimize_file
 from charlie_xl.excel import buttons
 from charlie_xl.excel.echoes import Echoes
-from charlie_xl.reading.formats import Percent, Points, Times
+from charlie_xl.reading.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Area
 
 from ..support.bridge import connected
 from ..support.layouts import LAYOUTS, Writer
 
-FORMATS = {Percent: "0%", Points: r"0\%", Times: '0.00"x"'}
+FORMATS = {Percent: "0%", Points: r"0\%", Multiple: '0.00"x"'}
 
 
 def workbook(path, seed):

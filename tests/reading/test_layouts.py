@@ -2,7 +2,7 @@
 
 import pytest
 
-from charlie_xl.reading.formats import Percent, Points, Times, shown_by
+from charlie_xl.reading.formats import Multiple, Percent, Points, shown_by
 from charlie_xl.reading.grid import DATE
 
 from ..support.books import problems_of, reading_of, warnings_of, weights_of
@@ -110,7 +110,7 @@ REFUSALS = {
         "5-year IRRs of my ideas", "Company|Bear (50%)|Bull (50%)", "X|-9%|20%"
     ),
     "Ideas!D2: intrinsic value is shown as a percentage": table("|".join(LONG), "X|10|a|-50%|.5", "X|10|b|20|.5"),
-    "Ideas!B2: Price is shown as a multiple": {"Ideas": [WIDE, ["X", Times(10), 5, 0.5, 20, 0.5]]},
+    "Ideas!B2: Price is shown as a multiple": {"Ideas": [WIDE, ["X", Multiple(10), 5, 0.5, 20, 0.5]]},
     "Ideas!E2: intrinsic value is shown as a percentage": {"Ideas": [WIDE, ["X", 10, 5, 0.5, Percent(20), 0.5]]},
     "Ideas!C2: this is not shown as the other scenarios are": table(
         "Company|Bear (30%)|Base (40%)|Bull (30%)", "X|-30%|0|50%"
@@ -285,8 +285,8 @@ def test_an_average_with_scenario_rows_or_a_sheet_of_its_own_is_no_company():
         ("[Red]-0%;0%", Percent),
         (r"0\%", Points),
         ('0.0" %"', Points),
-        ('0.0"x"', Times),
-        (r"0.0\x_)", Times),
+        ('0.0"x"', Multiple),
+        (r"0.0\x_)", Multiple),
         ("#,##0.00_%_);(#,##0.00)_%", float),
         ('0.0" ex-div"', float),
         ("[$MXN] 0", float),

@@ -4,7 +4,7 @@ import random
 from typing import NamedTuple
 
 from charlie_xl import Company, Scenario
-from charlie_xl.reading.formats import Percent, Points, Times
+from charlie_xl.reading.formats import Multiple, Percent, Points
 
 NAMES = [
     ("Bear", "Base", "Bull"),
@@ -54,7 +54,7 @@ class Writer:
             Percent, lambda n: f"{100 * n:.0f}%", lambda n: Points(round(100 * n)), lambda n: f"{100 * n:.0f} %"
         )
         self.chance = pick(self.percent, self.percent, float, lambda n: float(round(100 * n)))
-        self.times = pick(Times, "{:.2f}x".format)
+        self.times = pick(Multiple, "{:.2f}x".format)
         self.settings, self.columns = {}, {}
         self.is_foreign = self.rng.random() < 0.2
         self.has_price = self.measure == "value" or pick(True, False)
@@ -144,7 +144,7 @@ class Writer:
 
     @staticmethod
     def _typed(cell):
-        forms = {Percent: "{:+.0%}", Points: "{:+.0f}%", Times: "{:.2f}x", float: "{:.4f}", str: "{}"}
+        forms = {Percent: "{:+.0%}", Points: "{:+.0f}%", Multiple: "{:.2f}x", float: "{:.4f}", str: "{}"}
         return forms[type(cell)].format(cell).removesuffix(" (est.)")
 
     def wide_on_its_side(self):

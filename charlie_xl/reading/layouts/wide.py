@@ -10,7 +10,7 @@ from ..parts import number_list, probability_list
 from ..records import Found, Meaning, ScenarioRecord, When
 from ..table import Table
 from .company_rows import company_rows
-from .wide_header import Case, WideHeader
+from .wide_header import CaseColumns, WideHeader
 
 
 def read_wide(header: WideHeader, reader: Cells) -> Found:
@@ -41,7 +41,9 @@ def read_wide(header: WideHeader, reader: Cells) -> Found:
     return Found(records, [region], no_probability=table.place(cases[0].outcome).problem(message))
 
 
-def _scenarios(table: Table, cases: list[Case], label: Entry, cells: dict[str, Cell]) -> Iterator[ScenarioRecord]:
+def _scenarios(
+    table: Table, cases: list[CaseColumns], label: Entry, cells: dict[str, Cell]
+) -> Iterator[ScenarioRecord]:
     row = label.place.row
     for case in cases:
         outcome, probability = table.entry(row, cells, case.outcome_key), case.shared

@@ -34,7 +34,7 @@ _MIDDLES = frozenset({"", "mean", "median", "average", "avg", "consensus", "expe
 
 
 @dataclass
-class Case:
+class CaseColumns:
     """One scenario's columns."""
 
     name: str
@@ -69,7 +69,7 @@ class Case:
 class WideHeader:
     def __init__(self, table: Table, glossary: Glossary) -> None:
         self.table, self.glossary = table, glossary
-        self.cases: list[Case] = []
+        self.cases: list[CaseColumns] = []
         self.problems: list[Problem] = []
         self.notices: list[Notice] = []
         self._join_rows()
@@ -183,11 +183,11 @@ class WideHeader:
             isinstance(c, str) and not (has_number(c) or is_range(c) or number_list(c)) for c in cells
         )
 
-    def _candidates(self, header: Header) -> list[Case]:
+    def _candidates(self, header: Header) -> list[CaseColumns]:
         """What a column would be, were it a scenario's. "Bear / Base / Bull" is three."""
         if names := _cases_listed(header):
             measure = measure_of(header._replace(name=re.sub("upside|downside", "", header.name, flags=re.I)))
-            return [Case(name, header, measure, outcome_part=(at, len(names))) for at, name in enumerate(names)]
+            return [CaseColumns(name, header, measure, outcome_part=(at, len(names))) for at, name in enumerate(names)]
         rest, stated = stated_probability(header.name if header.renamed else header.text)
         plain = (
             read_header(header.column, rest)._replace(text=header.text, renamed=header.renamed) if stated else header
@@ -200,9 +200,9 @@ class WideHeader:
             )
         above = as_text(self.table.grid.cell(self.table.row - 1, header.column))
         name = plain.name if stem(plain.name) else above or plain.name
-        return [Case(name, plain, measure_of(plain), shared=shared, is_inline=is_inline)]
+        return [CaseColumns(name, plain, measure_of(plain), shared=shared, is_inline=is_inline)]
 
-    def _adopt(self, case: Case) -> None:
+    def _adopt(self, case: CaseColumns) -> None:
         """It is a scenario, and other columns about the same one are not."""
         key = _key(case.name)
         self._spare = [other for other in self._spare if other is not case and (not key or _key(other.name) != key)]
@@ -210,10 +210,10 @@ class WideHeader:
             case.name = f"{case.name} {len(self.cases) + 1}"
         self.cases.append(case)
 
-    def _best(self, mates: list[Case]) -> list[Case]:
+    def _best(self, mates: list[CaseColumns]) -> list[CaseColumns]:
         """Of several columns about one scenario, those that give its outcome most directly."""
 
-        def rank(case: Case) -> tuple[bool, bool, int, int]:
+        def rank(case: CaseColumns) -> tuple[bool, bool, int, int]:
             measure = case.measure if self._is_amount(case) else max(case.measure, Measure.RETURN)
             return (
                 self._holds_words(case.outcome),
@@ -293,7 +293,7 @@ class WideHeader:
         keys = {_key(case.name) for case in (*self.cases, *self._spare)}
         is_settled, has_usual = len(self.cases) > 1, len(keys & USUAL) > 1
 
-        def is_case(case: Case) -> bool:
+        def is_case(case: CaseColumns) -> bool:
             key = case_of(case.name)
             if key in USUAL or case.outcome.renamed or case.outcome_part:
                 return is_settled or case.outcome.renamed or not self._holds_words(case.outcome)
@@ -322,7 +322,7 @@ class WideHeader:
         if len(self.cases) == 1 and not self.has_probabilities and case_of(self.cases[0].name) not in USUAL:
             self.cases = []
 
-    def _is_amount(self, case: Case) -> bool:
+    def _is_amount(self, case: CaseColumns) -> bool:
         sample = self.table.sample(case.outcome, 30)
         return case.measure < Measure.RETURN and not any(entry.shown.percent or entry.shown.times for entry in sample)
 
