@@ -7,9 +7,10 @@ from typing import NamedTuple
 from ..errors import InputError, Notice
 from ..model.caution import in_force
 from ..model.costs import trading_of
+from ..model.downside import lack_downside
 from ..model.inputs import Company, Inputs
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
-from ..model.rules import check, lack_downside
+from ..model.rules import check
 from ..model.settings import Settings
 from ..solver.market import market_of
 from ..solver.task import Task, bounds_of

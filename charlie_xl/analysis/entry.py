@@ -12,10 +12,10 @@ import numpy as np
 
 from .. import progress
 from ..arrays import Floats, Mask
+from ..model.downside import lack_downside
 from ..model.estimates import estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
-from ..model.rules import lack_downside
 from ..solver.constraints import constraints_of
 from ..solver.limits import TIGHT, HoldingsRule, MinPosition
 from ..solver.market import believed_market

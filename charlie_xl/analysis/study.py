@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from .. import progress
 from ..errors import CharlieError, InputError, Notice
 from ..model.caution import doubts_estimates
+from ..model.findings import Findings
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs
 from ..model.outlook import Prospect, prospect
-from ..model.rules import Findings, check_scenarios, usable
+from ..model.rules import check_scenarios, usable
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN
 from ..solver.market import market_of

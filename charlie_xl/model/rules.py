@@ -1,28 +1,22 @@
 """The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-import numpy as np
-
-from ..errors import InputError, Notice, Problem, Subject
+from ..errors import InputError, Notice, Subject
 from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
-from .beliefs import believe
-from .caution import doubts_estimates, in_force, is_on
-from .estimates import estimates_of
+from .caution import in_force, is_on
+from .downside import check_downsides
+from .findings import ROUNDING, UNITS_OFF, Findings
 from .holdings import check_cost_bases, check_holdings
-from .inputs import GATED, Company, Inputs, Scenario
-from .outlook import possible_states
+from .inputs import GATED, Company, Inputs
 from .settings import (
     NOT_BELOW_ZERO,
     NOT_NEGATIVE,
     POSITIVE,
     SETTINGS,
     UNIT,
-    Kind,
-    Settings,
     Span,
     check_settings,
     is_number,
@@ -30,34 +24,8 @@ from .settings import (
     slipped_percent,
 )
 
-RESCALE_WITHIN = 0.01 + 1e-12
-_ROUNDING = 1e-9
-_UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
 _MAX_MULTIPLE = 1e12
 _WEIGHT = Span(-1e6, 1e6, "a percentage")
-
-
-@dataclass
-class Findings:
-    problems: list[Problem] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
-    without_downside: set[int] = field(default_factory=set)
-
-    def refuse(self, message: str, subject: Subject | None = None) -> None:
-        self.problems.append(Problem(message, subject=subject))
-
-    def require(self, value: object, span: Span, what: str, subject: Subject) -> bool:
-        if not (holds := span.holds(value)):
-            kind: Kind = "fraction" if "percentage" in span.expected else "amount"
-            self.refuse(f"{what} is {shown(value, kind)}; expected {span.expected}", subject)
-        return holds
-
-    def require_whole(self, total: float, what: str, subject: Subject) -> None:
-        if abs(total - 1) > RESCALE_WITHIN:
-            self.refuse(f"{what} add up to {typed_percent(total)}; change them to add up to 100%", subject)
-        elif abs(total - 1) > _ROUNDING:
-            message = f"{what} add up to {typed_percent(total)} and were rescaled to 100%."
-            self.notices.append(Notice("probabilities_rescaled", message[0].upper() + message[1:]))
 
 
 def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
@@ -89,7 +57,7 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
     if optimizing and inputs.settings.tax_rate and not found.problems:
         check_cost_bases(inputs, found.problems, found.notices)
     if found.without_downside:
-        _check_downsides(inputs, found, optimizing)
+        check_downsides(inputs, found, optimizing)
     return found
 
 
@@ -178,13 +146,13 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
                 highest = value
     if has_states:
         _check_states(inputs, index, found)
-    elif valid and abs(total - 1) > _ROUNDING:
+    elif valid and abs(total - 1) > ROUNDING:
         what = f"the probabilities of {quoted(company.name)}"
         found.require_whole(total, what, Subject("companies", index, "probability", 0))
     if valid and priced and lowest <= highest:
         if lowest >= price:
             found.without_downside.add(index)
-        if mean > _UNITS_OFF * price or 0 < mean * _UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
+        if mean > UNITS_OFF * price or 0 < mean * UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
             _check_units(company, index, mean / price, highest / price, found)
 
 
@@ -321,56 +289,3 @@ def usable(company: Company) -> Company:
         if (value := getattr(company, name)) is not None and not gated.span.holds(value)
     ]
     return replace(company, **dict.fromkeys(faulty)) if faulty else company  # type: ignore[arg-type]
-
-
-def lack_downside(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> list[bool]:
-    """For each, whether neither its typed nor its believed scenarios have one. `settings` are those in force."""
-    estimates = estimates_of(companies, states, settings)
-    lowest = []
-    for rows in (estimates, believe(estimates, settings)):
-        starts = np.add.accumulate(rows.counts) - rows.counts
-        lowest.append(np.minimum.reduceat(rows.multiples, starts[:: len(rows.states)]))
-    lacking: list[bool] = (np.minimum(*lowest) >= 1).tolist()
-    return lacking
-
-
-def _check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
-    indices = sorted(found.without_downside)
-    names = [quoted(inputs.companies[index].name) for index in indices]
-    chance = inputs.settings.unknown_downside_probability
-    if is_number(chance):
-        message = f"No scenario of {listed(names)} is below the price, so a total loss at {typed_percent(chance)}"
-        found.notices.append(Notice("unknown_downside", f"{message} was added."))
-    elif not optimizing:
-        found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
-    elif chance is None:
-        for index in _refused_for_no_downside(inputs, indices, found):
-            name = quoted(inputs.companies[index].name)
-            company = inputs.companies[index]
-            found.refuse(
-                f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
-                "add one, leave the company out (Include: no), or set Unknown downside probability",
-                Subject("companies", index, "price"),
-            )
-
-
-def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Findings) -> list[int]:
-    """Of those with no typed downside. The rest have a believed one, and a warning says so."""
-    settings, companies = inputs.settings, [inputs.companies[index] for index in indices]
-    if not (doubts_estimates(settings) or settings.round_length):
-        return indices
-    if found.problems:
-        return []  # what is believed cannot be known until they are mended
-    lacking = lack_downside(companies, possible_states(inputs.states), in_force(settings))
-    if spared := [quoted(company.name) for company, lacks in zip(companies, lacking, strict=True) if not lacks]:
-        message = (
-            f"No scenario of {listed(spared)} is below the price; the only downside is what your settings allow for "
-            "being wrong."
-        )
-        found.notices.append(Notice("no_downside", message))
-    return [index for index, lacks in zip(indices, lacking, strict=True) if lacks]
-
-
-def _units_hint(price: float, scenarios: Sequence[Scenario]) -> str:
-    far = max(scenario.value for scenario in scenarios) > _UNITS_OFF * price
-    return " (are its values and price in the same units?)" if far else ""

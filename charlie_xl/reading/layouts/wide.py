@@ -9,8 +9,9 @@ from ..grid import Area, Cell, Unusable
 from ..parts import number_list, probability_list
 from ..records import Found, Meaning, ScenarioRecord, When
 from ..table import Table
+from .case_columns import CaseColumns
 from .company_rows import company_rows
-from .wide_header import CaseColumns, WideHeader
+from .wide_header import WideHeader
 
 
 def read_wide(header: WideHeader, reader: Cells) -> Found:

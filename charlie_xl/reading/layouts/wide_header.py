@@ -1,7 +1,6 @@
 """Which columns of a wide table are scenarios, and where each has its probability."""
 
 import re
-from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, pairwise
 
@@ -20,50 +19,18 @@ from ..cases import (
     stem,
     words,
 )
-from ..cells import Entry, Place, as_text, has_number, is_blank
+from ..cells import Entry, Place, as_text, has_number
 from ..columns import SCENARIOS
 from ..grid import HEAD_ROWS
-from ..headers import BRACKETED, YEARLY, Glossary, Header, key_of, match, read_header
+from ..headers import Glossary, Header, read_header
 from ..parts import is_range, number_list, outcome_and_probability, probability_list
 from ..records import Measure
 from ..table import Table
+from .case_columns import CaseColumns, case_key, cases_listed
 from .long import TIMES
+from .wide_rows import join_rows, probability_row, texts_in
 
-_WEIGHTS = frozenset({"weight", "weights", "weighting", "probabilityweight", "probabilityweights"})
 _MIDDLES = frozenset({"", "mean", "median", "average", "avg", "consensus", "expected"})
-
-
-@dataclass
-class CaseColumns:
-    """One scenario's columns."""
-
-    name: str
-    outcome: Header
-    measure: Measure
-    probability: Header | None = None
-    shared: Entry | None = None  # one probability for every company
-    # Its position and the count, where one cell lists several.
-    outcome_part: tuple[int, int] | None = None
-    probability_part: tuple[int, int] | None = None
-    times: dict[str, Header] = field(default_factory=dict)
-    looks_like: str = "value"  # where its header does not say
-    is_inline: bool = False  # its cells read "$20 (30%)"
-
-    @property
-    def has_probability(self) -> bool:
-        return bool(self.probability or self.shared or self.is_inline)
-
-    @property
-    def title(self) -> str:
-        return re.sub(r" (value|return|multiple)$", "", self.name, flags=re.I)
-
-    @property
-    def outcome_key(self) -> str:
-        return f"{self.title} {self.looks_like if self.measure <= Measure.UNSAID else self.measure.name.lower()}"
-
-    @property
-    def probability_key(self) -> str:
-        return f"{self.title} probability"
 
 
 class WideHeader:
@@ -72,8 +39,8 @@ class WideHeader:
         self.cases: list[CaseColumns] = []
         self.problems: list[Problem] = []
         self.notices: list[Notice] = []
-        self._join_rows()
-        self._shared = self._probability_row()
+        join_rows(table, glossary)
+        self._shared = probability_row(table, glossary, self.problems)
         headers = sorted(table.others)
         self._chances = [h for h in headers if is_probability(stated_probability(h.name)[0]) and not self._is_inline(h)]
         self._spare = [case for header in headers if header not in self._chances for case in self._candidates(header)]
@@ -93,85 +60,6 @@ class WideHeader:
     def _refuse(self, header: Header, message: str) -> None:
         self.problems.append(self.table.place(header).problem(f"{quoted(header.text)} {message}"))
 
-    def _texts(self, row: int) -> list[Header]:
-        cells = self.table.grid.rows.get(row, {})
-        return [self.glossary.header(column, cell) for column, cell in cells.items() if isinstance(cell, str)]
-
-    def _join_rows(self) -> None:
-        """Bear over Value and Probability names both, and so does Target over Bear and Bull."""
-        table = self.table
-        lower = self._texts(table.row + 1)
-        names = {header.column for name, header in table.columns.items() if name in table.sheet.required[0]}
-        is_second = (
-            len(lower) == len(table.grid.rows.get(table.row + 1, {})) > 1
-            and not any(header.column in names or has_number(header.text) for header in lower)
-            and sum(
-                bool(case_of(stated_probability(h.text)[0])) or (not stem(h.name) and bool(words(h.name)))
-                for h in lower
-            )
-            > 1
-        )
-        if is_second:
-            upper = sorted(table.others)
-            table.others = [header for header in upper if header.column not in {h.column for h in lower}]
-            table.others += [
-                _under(upper, header) for header in lower if header.column > min(upper or lower).column - 1
-            ]
-            table.row += 1
-            return
-        upper = [header for header in self._texts(table.row - 1) if header.column > min(names, default=0)]
-        repeats = len({key_of(header.name) for header in table.others}) < len(table.others)
-        # A lone title over the table names no columns, unless it says what they hold.
-        upper = [header for header in upper if repeats or not stem(header.name) or YEARLY.search(header.name)]
-        table.others = [
-            _under(upper, header)
-            if case_of(header.name) and measure_of(header) == Measure.UNSAID and not is_probability(header.name)
-            else header
-            for header in table.others
-        ]
-
-    def _probability_row(self) -> dict[int, Entry]:
-        """By column, from a row labelled Probability, or one beside the header that holds nothing else."""
-        table, found = self.table, dict[int, Entry]()
-        columns = {header.column for header in table.others}
-        cases = {header.column for header in table.others if case_of(header.name)}
-        for row, cells in table.grid.rows.items():
-            if row < table.row - 5 or row == table.row:
-                continue
-            label = next(iter(cells.values()))
-            is_labelled = isinstance(label, str) and len(label) < 40 and self._labels_probabilities(label)
-            if not is_labelled and not (abs(row - table.row) == 1 and cells.keys() <= columns):
-                continue
-            entries = {
-                c: Entry(cell, Place(table.grid, row, c))
-                for c, cell in cells.items()
-                if c in columns and (has_number(cell) or (is_labelled and c in cases and not is_blank(cell)))
-            }
-            # A last 100% is their total.
-            entries = {
-                c: e
-                for c, e in entries.items()
-                if not (len(entries) > 2 and c == max(entries) and e.roughly in (1, 100))
-            }
-            total = sum(entry.roughly or 0 for entry in entries.values())
-            if not entries or not (is_labelled or abs(total - 1) < 0.0101):
-                continue
-            if found:
-                message = (
-                    "this is a second row of probabilities; give one row for all, or columns for each company's own"
-                )
-                self.problems.append(Place(table.grid, row, min(cells)).problem(message))
-                break
-            found = entries
-            table.skipped.add(row)
-        return found
-
-    def _labels_probabilities(self, label: str) -> bool:
-        name = self.glossary.header(0, label).name
-        # P and PROB may be tickers.
-        is_plain = is_probability(name) and not stem(name) and len(name) > 4
-        return is_plain or name in ("Prob", "prob") or key_of(name).removeprefix("scenario") in _WEIGHTS
-
     def _is_inline(self, header: Header) -> bool:
         sample = self.table.sample(header, 30)
         pairs = sum(bool(outcome_and_probability(entry.cell)) for entry in sample)
@@ -185,7 +73,7 @@ class WideHeader:
 
     def _candidates(self, header: Header) -> list[CaseColumns]:
         """What a column would be, were it a scenario's. "Bear / Base / Bull" is three."""
-        if names := _cases_listed(header):
+        if names := cases_listed(header):
             measure = measure_of(header._replace(name=re.sub("upside|downside", "", header.name, flags=re.I)))
             return [CaseColumns(name, header, measure, outcome_part=(at, len(names))) for at, name in enumerate(names)]
         rest, stated = stated_probability(header.name if header.renamed else header.text)
@@ -204,8 +92,8 @@ class WideHeader:
 
     def _adopt(self, case: CaseColumns) -> None:
         """It is a scenario, and other columns about the same one are not."""
-        key = _key(case.name)
-        self._spare = [other for other in self._spare if other is not case and (not key or _key(other.name) != key)]
+        key = case_key(case.name)
+        self._spare = [other for other in self._spare if other is not case and (not key or case_key(other.name) != key)]
         if case.title in {other.title for other in self.cases}:
             case.name = f"{case.name} {len(self.cases) + 1}"
         self.cases.append(case)
@@ -240,7 +128,7 @@ class WideHeader:
         for chance in chances:
             if self._lists_probabilities(chance) or (len(plain) == 1 and chance in plain and len(chances) == 1):
                 continue
-            key = _key(chance.name)
+            key = case_key(chance.name)
             if not key and self._is_crowded:
                 self._refuse(chance, 'could go with more than one column; name its scenario, as in "Bear probability"')
                 self._spare = []
@@ -248,7 +136,7 @@ class WideHeader:
             mates = [case for case in self._spare if case.outcome.column != chance.column]
             if key:
                 exact = [case for case in mates if stem(case.name) == stem(stated_probability(chance.name)[0])]
-                mates = self._best(exact or [case for case in mates if _key(case.name) == key])
+                mates = self._best(exact or [case for case in mates if case_key(case.name) == key])
             else:
                 mates = self._best([case for case in mates if case.outcome.column == chance.column - 1])
             if len(mates) == 1:
@@ -259,12 +147,12 @@ class WideHeader:
                 self._adopt(mates[0])
             elif mates or key in USUAL:
                 self._refuse(chance, "needs exactly one value column of the same name; add or rename one")
-                self._spare = [case for case in self._spare if _key(case.name) != key]
+                self._spare = [case for case in self._spare if case_key(case.name) != key]
 
     def _percent_columns(self) -> list[Header]:
         """ "Bull %" may be the upside, so it is a probability only where nothing is called one and none is negative."""
-        keys = {_key(case.name) for case in self._spare if not case.outcome.unit.percent}
-        found = [c.outcome for c in self._spare if c.outcome.unit.percent and _key(c.name) in keys]
+        keys = {case_key(case.name) for case in self._spare if not case.outcome.unit.percent}
+        found = [c.outcome for c in self._spare if c.outcome.unit.percent and case_key(c.name) in keys]
         found = [
             header
             for header in found
@@ -273,7 +161,7 @@ class WideHeader:
         return [] if any((entry.roughly or 0) < 0 for header in found for entry in self.table.sample(header)) else found
 
     def _lists_probabilities(self, header: Header) -> bool:
-        return bool(_cases_listed(header)) or any(
+        return bool(cases_listed(header)) or any(
             probability_list(entry.cell) for entry in self.table.sample(header, 30)
         )
 
@@ -290,7 +178,7 @@ class WideHeader:
 
     def _take_by_name(self) -> None:
         """Scenarios with no probability of their own. Low and High count only where Bear and Bull are absent."""
-        keys = {_key(case.name) for case in (*self.cases, *self._spare)}
+        keys = {case_key(case.name) for case in (*self.cases, *self._spare)}
         is_settled, has_usual = len(self.cases) > 1, len(keys & USUAL) > 1
 
         def is_case(case: CaseColumns) -> bool:
@@ -305,8 +193,8 @@ class WideHeader:
         # Beside Low and High targets, an Upside in percent is worked out from them.
         amounts = [case for case in named if self._is_amount(case)]
         named = [case for case in named if len(amounts) < 2 or case in amounts or case_of(case.name) in USUAL]
-        for key in dict.fromkeys(_key(case.name) for case in named):
-            first, *rivals = self._best([case for case in named if _key(case.name) == key])
+        for key in dict.fromkeys(case_key(case.name) for case in named):
+            first, *rivals = self._best([case for case in named if case_key(case.name) == key])
             if rivals:
                 choice = advice.or_choose(first.outcome, rivals[0].outcome, f"{key.capitalize()} value")
                 self._refuse(
@@ -332,11 +220,13 @@ class WideHeader:
             return None
         for chance in self._chances:
             if self._lists_probabilities(chance):
-                order = [_key(name) for name in _cases_listed(chance)] or [_key(case.name) for case in self.cases]
-                if sorted(order) != sorted(_key(case.name) for case in self.cases):
+                order = [case_key(name) for name in cases_listed(chance)] or [
+                    case_key(case.name) for case in self.cases
+                ]
+                if sorted(order) != sorted(case_key(case.name) for case in self.cases):
                     return self._refuse(chance, "lists other scenarios than the columns do; make the two agree")
                 for case in self.cases:
-                    case.probability, case.probability_part = chance, (order.index(_key(case.name)), len(order))
+                    case.probability, case.probability_part = chance, (order.index(case_key(case.name)), len(order))
                 return None
             if self.has_probabilities:
                 continue
@@ -344,7 +234,7 @@ class WideHeader:
                 (side for side in (RISES | {"bull", "best"}, FALLS | {"bear", "worst"}) if stem(chance.name) in side),
                 (),
             )
-            sided = [case for case in self.cases if _key(case.name) in side]
+            sided = [case for case in self.cases if case_key(case.name) in side]
             if len(self.cases) == 2 and len(sided) == 1:
                 sided[0].probability = chance
                 message = f"column {quoted(chance.text)} was read as the probability of {quoted(sided[0].name)}."
@@ -358,20 +248,20 @@ class WideHeader:
         """ "Bear probability | 25%", above the table or beside it."""
         if self.has_probabilities:
             return
-        grid, by_key = self.table.grid, {_key(case.name): case for case in self.cases}
+        grid, by_key = self.table.grid, {case_key(case.name): case for case in self.cases}
         names = {header.column for header in self.table.columns.values()}
         for row in islice(grid.rows, HEAD_ROWS):
-            for header in self._texts(row) if row != self.table.row else ():
+            for header in texts_in(self.table, self.glossary, row) if row != self.table.row else ():
                 beside = Entry(grid.cell(row, header.column + 1), Place(grid, row, header.column + 1))
-                if is_probability(header.name) and _key(header.name) in by_key and has_number(beside.cell):
-                    by_key[_key(header.name)].shared = beside
+                if is_probability(header.name) and case_key(header.name) in by_key and has_number(beside.cell):
+                    by_key[case_key(header.name)].shared = beside
                     self.table.skipped.update([row] if header.column in names else [])
 
     def _take_times(self) -> None:
         """ "Bear horizon", or "Bull target date"."""
         for header in self.table.others:
             for case in self.cases:
-                rest = re.sub(rf"^{re.escape(_key(case.name))}( case)?\W*", "", header.name, flags=re.I)
+                rest = re.sub(rf"^{re.escape(case_key(case.name))}( case)?\W*", "", header.name, flags=re.I)
                 plain = read_header(header.column, rest)._replace(text=header.text)
                 if rest != header.name and (found := self.glossary.match(plain, SCENARIOS)) and found[0] in TIMES:
                     case.times[found[0]] = plain
@@ -383,7 +273,7 @@ class WideHeader:
             (
                 h
                 for row in above
-                for h in self._texts(row)
+                for h in texts_in(self.table, self.glossary, row)
                 if re.search(r"\b(x?irr|cagr)s?\b|annuali[sz]ed", h.text, re.I)
             ),
             None,
@@ -407,27 +297,3 @@ class WideHeader:
                     f"{way_out}, and so on",
                 )
         return None
-
-
-def _key(name: str) -> str:
-    return case_of(name) or stem(name)
-
-
-def _under(upper: list[Header], header: Header) -> Header:
-    """`header` with the name of the group that it stands under."""
-    above = [other for other in upper if other.column <= header.column]
-    if not above:
-        return header
-    joined = read_header(header.column, f"{above[-1].text} {header.text}")
-    if above[-1].renamed or header.renamed:
-        return read_header(header.column, f"{above[-1].name} {header.name}")._replace(text=joined.text, renamed=True)
-    return joined
-
-
-def _cases_listed(header: Header) -> list[str]:
-    """The names in "Bear / Base / Bull" or "Probabilities (bull/base/bear)"."""
-    for text in (*BRACKETED.findall(header.name), BRACKETED.sub("", header.name)):
-        names = [case_of(part) for part in re.split(r"[/|]", text)]
-        if len(names) > 1 and all(names) and (len(names) > 2 or not match(header, SCENARIOS)):
-            return [name.capitalize() for name in names]
-    return []

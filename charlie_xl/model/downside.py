@@ -1,0 +1,71 @@
+"""The paper's rule that every company must be able to lose."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..errors import Notice, Subject
+from ..words import listed, quoted, typed_percent
+from .beliefs import believe
+from .caution import doubts_estimates, in_force
+from .estimates import estimates_of
+from .findings import UNITS_OFF, Findings
+from .inputs import Company, Inputs, Scenario
+from .outlook import possible_states
+from .settings import (
+    Settings,
+    is_number,
+)
+
+
+def lack_downside(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> list[bool]:
+    """For each, whether neither its typed nor its believed scenarios have one. `settings` are those in force."""
+    estimates = estimates_of(companies, states, settings)
+    lowest = []
+    for rows in (estimates, believe(estimates, settings)):
+        starts = np.add.accumulate(rows.counts) - rows.counts
+        lowest.append(np.minimum.reduceat(rows.multiples, starts[:: len(rows.states)]))
+    lacking: list[bool] = (np.minimum(*lowest) >= 1).tolist()
+    return lacking
+
+
+def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
+    indices = sorted(found.without_downside)
+    names = [quoted(inputs.companies[index].name) for index in indices]
+    chance = inputs.settings.unknown_downside_probability
+    if is_number(chance):
+        message = f"No scenario of {listed(names)} is below the price, so a total loss at {typed_percent(chance)}"
+        found.notices.append(Notice("unknown_downside", f"{message} was added."))
+    elif not optimizing:
+        found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
+    elif chance is None:
+        for index in _refused_for_no_downside(inputs, indices, found):
+            name = quoted(inputs.companies[index].name)
+            company = inputs.companies[index]
+            found.refuse(
+                f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
+                "add one, leave the company out (Include: no), or set Unknown downside probability",
+                Subject("companies", index, "price"),
+            )
+
+
+def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Findings) -> list[int]:
+    """Of those with no typed downside. The rest have a believed one, and a warning says so."""
+    settings, companies = inputs.settings, [inputs.companies[index] for index in indices]
+    if not (doubts_estimates(settings) or settings.round_length):
+        return indices
+    if found.problems:
+        return []  # what is believed cannot be known until they are mended
+    lacking = lack_downside(companies, possible_states(inputs.states), in_force(settings))
+    if spared := [quoted(company.name) for company, lacks in zip(companies, lacking, strict=True) if not lacks]:
+        message = (
+            f"No scenario of {listed(spared)} is below the price; the only downside is what your settings allow for "
+            "being wrong."
+        )
+        found.notices.append(Notice("no_downside", message))
+    return [index for index, lacks in zip(indices, lacking, strict=True) if lacks]
+
+
+def _units_hint(price: float, scenarios: Sequence[Scenario]) -> str:
+    far = max(scenario.value for scenario in scenarios) > UNITS_OFF * price
+    return " (are its values and price in the same units?)" if far else ""

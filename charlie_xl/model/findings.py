@@ -1,0 +1,38 @@
+"""The faults and warnings that the rules collect."""
+
+from dataclasses import dataclass, field
+
+from ..errors import Notice, Problem, Subject
+from ..words import typed_percent
+from .settings import (
+    Kind,
+    Span,
+    shown,
+)
+
+RESCALE_WITHIN = 0.01 + 1e-12
+ROUNDING = 1e-9
+UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
+    without_downside: set[int] = field(default_factory=set)
+
+    def refuse(self, message: str, subject: Subject | None = None) -> None:
+        self.problems.append(Problem(message, subject=subject))
+
+    def require(self, value: object, span: Span, what: str, subject: Subject) -> bool:
+        if not (holds := span.holds(value)):
+            kind: Kind = "fraction" if "percentage" in span.expected else "amount"
+            self.refuse(f"{what} is {shown(value, kind)}; expected {span.expected}", subject)
+        return holds
+
+    def require_whole(self, total: float, what: str, subject: Subject) -> None:
+        if abs(total - 1) > RESCALE_WITHIN:
+            self.refuse(f"{what} add up to {typed_percent(total)}; change them to add up to 100%", subject)
+        elif abs(total - 1) > ROUNDING:
+            message = f"{what} add up to {typed_percent(total)} and were rescaled to 100%."
+            self.notices.append(Notice("probabilities_rescaled", message[0].upper() + message[1:]))
