@@ -51,7 +51,7 @@ def _warnings(notices: Sequence[Notice]) -> Spill:
 def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
-    paid: Spill = [["Costs and tax", portfolio.cost]] * starts_from_today(portfolio.settings)
+    paid: Spill = [["Costs and tax", portfolio.cost]] if starts_from_today(portfolio.settings) else []
     doubts = [notice for notice in (*study.doubts, *remarks) if notice.code in _ABOUT_THE_WEIGHTS]
     return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts)]
 
@@ -153,7 +153,8 @@ def _weight(study: Study, company: Cell) -> float | str:
 def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Page:
     """The formulas take whole columns, so they follow every edit and every new row."""
     columns = [
-        f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" * (sheet.name in present) for sheet in SHEETS
+        (f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" if sheet.name in present else "")
+        for sheet in SHEETS
     ]
     ranges = ",".join(columns).rstrip(",")
     page = Page("Live", [2, 44, 15, 4, 44, 15])

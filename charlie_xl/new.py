@@ -17,6 +17,7 @@ from .run import add_report, new_workbook, workbook_of
 
 
 def new_file(path: Path, blank: bool = False, starter: bool = False, lite: bool = False) -> None:
+    """The kind of file follows from the suffix. It never overwrites."""
     suffix = path.suffix.lower()
     if lite:
         disk.create(path, _for_lite(path, blank, starter))

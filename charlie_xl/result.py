@@ -19,6 +19,8 @@ _FIGURES = (
 
 
 class _Figures:
+    """The figures of one portfolio."""
+
     def __init__(self, portfolio: Portfolio) -> None:
         self._portfolio = portfolio
 

@@ -27,6 +27,8 @@ IN_A_FOLDER = (*WORKBOOKS, ".csv", ".tsv", *_TREES, ".xls", ".xlsb", ".ods")
 
 
 class Job(NamedTuple):
+    """One command on one file. `overrides` are settings that replace the file's."""
+
     command: Literal["optimize", "analyze", "check"]
     path: Path
     output: Path | None = None
@@ -36,12 +38,15 @@ class Job(NamedTuple):
 
 
 class Done(NamedTuple):
+    """A job's answer, and where it was written."""
+
     study: Study
     written: Path | None = None
     sheet: str = ""  # the first of ours there
 
 
 def run(job: Job) -> Done:
+    """Nothing is written unless all else has succeeded."""
     target = _target(job)
     before = disk.fingerprint(job.path)
     with ExitStack() as opened:

@@ -21,6 +21,8 @@ MOST_RESOLVED = 40  # of the companies' own bounds
 
 
 class Binding(NamedTuple):
+    """A limit that holds the portfolio back."""
+
     limit: Limit
     extra_gain: float | None  # compound gain per round; None where it was not computed
     remark: str | None = None
@@ -31,6 +33,8 @@ def binding_limits(task: Task, solution: Solution, compound_gain: Callable[[Opti
 
 
 class _Easing:
+    """Solves again with each limit eased that may matter."""
+
     def __init__(self, task: Task, solution: Solution) -> None:
         self.task, self.solution = task, solution
         limits = [*solution.limits, *own_limits(task)]
@@ -49,6 +53,7 @@ class _Easing:
         return other is not None and other.value > self.solution.optimum.value + PROVEN
 
     def findings(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
+        """`compound_gain` gives the real compound gain of an optimum, whatever the Kelly fraction."""
         tried = [limit for limit in self.limits if limit not in self.skipped]
         eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]

@@ -19,6 +19,8 @@ WHAT_IF_BUDGET = 400  # runs of the working set, where Min position or Max holdi
 
 
 class Case(NamedTuple):
+    """Input that has passed the rules."""
+
     inputs: Inputs  # as given
     settings: Settings  # in force, with what Caution fills
     states: dict[str | None, float]

@@ -15,6 +15,8 @@ PROHIBITIVE = 1e6
 
 
 class Charges:
+    """The optimum's multipliers, and the directions in which they are free to move."""
+
     def __init__(self, solution: Solution) -> None:
         optimum, constraints = solution.optimum, solution.constraints
         self.multipliers = optimum.multipliers
@@ -27,6 +29,7 @@ class Charges:
             self._find_freedom(solution)
 
     def _find_freedom(self, solution: Solution) -> None:
+        """The null space of the tight rows over the free weights, and the signs that bound moves in it."""
         constraints, weights = solution.constraints, solution.optimum.weights
         up, down = (constraints.columns(weights, side)[self.tight] for side in (True, False))
         can_rise, can_fall = weights < constraints.upper - TIGHT / 10, weights > constraints.lower + TIGHT / 10

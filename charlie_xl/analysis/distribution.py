@@ -24,6 +24,8 @@ _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings o
 
 
 class Distribution:
+    """Of the return of `weights` (n,) in a basket, on top of `base_gain`."""
+
     def __init__(self, basket: Basket, weights: Floats, base_gain: float, exact: bool = True) -> None:
         """Without `exact`, a bracket does where listing the outcomes would be slow."""
         self._base = base_gain

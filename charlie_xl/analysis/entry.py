@@ -29,6 +29,8 @@ _NOISE = 1e-13  # at a Confidence of 0% the gain can be nil at any price, but fo
 
 
 class EntryPrice(NamedTuple):
+    """On the same basis as the company's price, which is `today`."""
+
     price: float | None  # None where no price would do, or none was found
     today: float
     has_downside: bool  # at the entry price
@@ -36,6 +38,7 @@ class EntryPrice(NamedTuple):
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
+    """For each included company that gets nothing."""
     weights = solution.optimum.weights
     idle = np.flatnonzero(weights == 0).tolist()
     if not idle:

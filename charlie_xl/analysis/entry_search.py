@@ -26,6 +26,8 @@ _HELD = 1e-9  # a smaller weight may be rounding
 
 
 class EntrySearch:
+    """Searches one company at a time, within one budget."""
+
     def __init__(self, case: Case, task: Task, solution: Solution) -> None:
         self.case, self.task, self.solution, self.work = case, task, solution, 0.0
 
@@ -39,6 +41,7 @@ class EntrySearch:
             return None
 
     def _search(self, index: int, guess: float) -> float | None:
+        """Lowers the price until the company is held, and then raises it until it is only just held."""
         low = 1.0
         for stride in (1.02, 1.3, 2, 5, 50):
             if (rival := self._solve(self._at(index, high := guess * stride))).optimum.weights[index] > _HELD:
@@ -110,5 +113,5 @@ def _root(rising: Callable[[float], float], low: float, high: float) -> float:
             trial = guess if low < guess < high else trial
         value = rising(trial)
         low, high = (low, trial) if value > 0 else (trial, high)
-        points += [(trial, value)] * bool(value)
+        points += [(trial, value)] if value else []
     return high

@@ -23,6 +23,8 @@ MOST_EQUAL = 100  # companies in the equal-weighted portfolio; more would change
 
 
 class Fate(NamedTuple):
+    """A portfolio's figures under one view of the estimates."""
+
     compound_gain: float
     probability_of_loss: float
 
@@ -94,6 +96,7 @@ class IfWrong:
         return {name: known.get(id(weights)) for name, (weights, _) in rows.items()}
 
     def warnings(self) -> list[Notice]:
+        """If the estimates were taken as true, and under Caution equal weights would do better."""
         if (
             not self._is_optimum
             or doubts_estimates(self._case.settings)

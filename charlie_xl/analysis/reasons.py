@@ -13,6 +13,8 @@ _TURNOVER = "Max turnover reached"
 
 
 class Reasons:
+    """`of` gives the reason for a company, by its place in the task."""
+
     def __init__(self, task: Task, solution: Solution) -> None:
         optimum, constraints = solution.optimum, solution.constraints
         self.task, self.limits, self.constraints, self.optimum = task, solution.limits, constraints, optimum
@@ -68,6 +70,7 @@ class Reasons:
         return _COST if cost and (gain > _NOISE or self.lower[index] < weight < self.upper[index]) else None
 
     def _held(self, index: int) -> str:
+        """For a weight that is at no bound: the limit that pushes on it hardest, if any does."""
         weight, mean, gradient = self.weights[index], self.means[index], self.optimum.gradient[index]
         if weight < 0 and mean < 0:
             return "short: expected to lag cash"
@@ -92,6 +95,7 @@ class Reasons:
         )
 
     def _not_held(self, index: int) -> str:
+        """The first thing that keeps it out, from its own prospects to the room that others take."""
         mean, settings = self.means[index], self.task.settings
         if mean <= 0:
             return "expected to lose" if mean + settings.cash_return < -1e-12 else "no better than cash"

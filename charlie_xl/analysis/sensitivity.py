@@ -16,6 +16,8 @@ LARGEST = 30
 
 
 class Sensitivity(NamedTuple):
+    """One holding's weight, and what it becomes under each change."""
+
     name: str
     weight: float
     weights: dict[str, float | None]  # by change; None where the changed input has no answer
@@ -30,6 +32,7 @@ class Sensitivity(NamedTuple):
 
 
 def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivity]:
+    """For the largest holdings, largest first."""
     weights = solution.optimum.weights
     largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
     rows = []

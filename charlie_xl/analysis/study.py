@@ -34,6 +34,8 @@ _RUINOUS = -0.9
 
 
 class Solved(NamedTuple):
+    """A task with its solution."""
+
     task: Task
     solution: Solution
 
@@ -62,6 +64,7 @@ class Study:
 
     @cached_property
     def _today(self) -> tuple[Portfolio, list[Notice]]:
+        """Today's holdings, and the warnings about how they were taken."""
         inputs, states = self.case.inputs, self.case.states
         weights, notices = current_weights(inputs)
         if not weights and starts_from_today(inputs.settings):
@@ -172,7 +175,7 @@ class Study:
         if self.gap is None or self.gap <= PROVEN:
             return self.case.notices
         searched = self.solved and self.solved.solution.relaxed
-        scaled = " at full Kelly size" * (self.case.settings.kelly_fraction < 1)
+        scaled = " at full Kelly size" if self.case.settings.kelly_fraction < 1 else ""
         cause = (
             "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
         )
@@ -206,6 +209,7 @@ class Study:
 
     @cached_property
     def _findings(self) -> list[Notice]:
+        """Every warning but the reader's, the gravest first."""
         notices, worst = [], self.portfolio.worst_case
         if worst.gain < _RUINOUS - PROVEN:
             tame = (

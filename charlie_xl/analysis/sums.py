@@ -20,6 +20,8 @@ _TAIL = 1e-16  # the mass dropped from each end of the grid, for each company
 
 
 class Atoms(NamedTuple):
+    """A discrete distribution."""
+
     values: Floats  # ascending
     probabilities: Floats
     blur: float = 0.0  # no outcome is further than this from its atom

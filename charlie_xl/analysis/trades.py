@@ -20,6 +20,8 @@ _FAR = 0.005  # of capital, from the target
 
 
 class Trade(NamedTuple):
+    """One company's way from today's weight to its target. Amounts are in the portfolio's currency."""
+
     name: str
     now: float
     target: float
@@ -31,6 +33,8 @@ class Trade(NamedTuple):
 
 
 class Rebalance(NamedTuple):
+    """A trade for every company, and where whole shares fall short."""
+
     trades: list[Trade]
     notices: list[Notice]
 
@@ -41,6 +45,7 @@ class Rebalance(NamedTuple):
 
 
 def rebalance(inputs: Inputs, task: Task, now: Mapping[str, float], target: Mapping[str, float]) -> Rebalance:
+    """`now` and `target` have every company's weight, included or not."""
     settings, capital = inputs.settings, inputs.settings.portfolio_value
     moves = {name: want - now[name] if abs(want - now[name]) > 1e-13 else 0.0 for name, want in target.items()}
     sizes = {c.name: cost / capital for c in inputs.companies if capital and (cost := share_cost(c))}
@@ -90,6 +95,7 @@ def _closing(company: Company, owned: float) -> float:
 
 
 def _warnings(task: Task, trades: list[Trade]) -> list[Notice]:
+    """The limits that the rounded trades break, and the positions that land far from their targets."""
     by_name, messages = {trade.name: trade for trade in trades}, []
     after = np.array([by_name[name].weight_after for name in task.names])
     # What a weight leaves of a closed position, less than one share, is the weight's error and not a holding.

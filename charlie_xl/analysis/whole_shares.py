@@ -27,6 +27,8 @@ class Lots(NamedTuple):
 
 
 class WholeShares:
+    """The search. `counts` gives the shares to buy of each lot, negative to sell."""
+
     def __init__(self, task: Task, lots: Lots, weights: Floats) -> None:
         """`weights` are those after trading, for every company that is not in `lots`."""
         self.task, self.lots, self.others = task, lots, weights

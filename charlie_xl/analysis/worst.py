@@ -27,6 +27,8 @@ class Contribution(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """One joint outcome: the portfolio's return, its chance, and each holding's part."""
+
     gain: float
     probability: float
     contributions: list[Contribution]
@@ -45,6 +47,7 @@ def worst_case(
     states: Mapping[str | None, float],
     base_gain: float,
 ) -> Outcome:
+    """The lowest return of any outcome, with the total chance of reaching it."""
     market = basket.market
     lowest = basket.worst(weights)
     gains = basket.returns * weights[:, None]

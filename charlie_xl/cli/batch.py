@@ -18,12 +18,15 @@ from .summary import check_summary, summary
 
 
 class _Printed(NamedTuple):
+    """One file's exit status, and what goes to each stream."""
+
     status: int
     output: str
     errors: Sequence[str] = ()
 
 
 def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> int:
+    """Prints each file's result in order, and returns the exit status."""
     paths = _expand(arguments.files)
     many = [str(path) for path in paths] != [str(Path(arguments.files[0]))]
     outputs = _outputs(paths, arguments.output, many, arguments.dry_run)
@@ -45,6 +48,7 @@ def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any], colum
 
 
 def _expand(words: Sequence[str]) -> list[Path]:
+    """The files that the words name, each once: folders and wildcards are opened up."""
     found: dict[str, Path] = {}
     for word in words:
         # A Windows shell leaves wildcards to the program. Brackets are ordinary in file names.
@@ -66,6 +70,7 @@ def _expand(words: Sequence[str]) -> list[Path]:
 
 
 def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: bool) -> Sequence[Path | None]:
+    """Where each file's report goes; None for in place, or nowhere."""
     if output is None or dry_run:
         return [None] * len(paths)
     folder = Path(output)
@@ -86,6 +91,7 @@ def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: boo
 
 
 def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[_Printed]:
+    """In order, as each is ready."""
     if len(jobs) == 1:
         with progress.watching(_show_progress):
             outcome = _outcome(jobs[0], as_json)

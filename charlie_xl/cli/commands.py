@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def run_command(words: Sequence[str]) -> int:
+    """Returns the exit status. No failure leaves as a traceback."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Left alone, a Windows pipe or file gets a code page that lacks most of the world's letters.
@@ -51,7 +52,7 @@ def _refresh(path: Path) -> list[str]:
     from ..excel.setup.machine import this_machine
     from ..lite import store
 
-    lines = [f"Refreshed the code for xlwings Lite in {path}."] * store.refresh(path)
+    lines = [f"Refreshed the code for xlwings Lite in {path}."] if store.refresh(path) else []
     if not lines or assemble.our_macros(path):
         assemble.refresh(path, this_machine().interpreter_setting())
         lines.append(f"Refreshed the macros in {path}.")

@@ -16,7 +16,7 @@ def summary(job: Job, done: Done) -> str:
     study = done.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
     lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,)), NOT_A_FLOOR]
-    lines += ["", settings_line(study)] * bool(study.solved)
+    lines += ["", settings_line(study)] if study.solved else []
     if study.notices:
         lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
     if done.written:
@@ -25,7 +25,7 @@ def summary(job: Job, done: Done) -> str:
         lines += [
             "",
             "Nothing was written."
-            + " Add -o results.xlsx for the full report." * (job.path.suffix.lower() not in WORKBOOKS),
+            + (" Add -o results.xlsx for the full report." if job.path.suffix.lower() not in WORKBOOKS else ""),
         ]
     return "\n".join(map(printable, lines))
 
@@ -65,7 +65,7 @@ def _companies(study: Study) -> list[str]:
     if study.solved:
         columns.append(["Why", *(_why(study, name) for name in names), ""])
     lines = _table(list(zip(*columns, strict=True)), words=(0, len(columns) - 1) if study.solved else (0,))
-    return lines + [f"({len(weights) - len(names):,} more get nothing)"] * (len(names) < len(weights))
+    return lines + ([f"({len(weights) - len(names):,} more get nothing)"] if len(names) < len(weights) else [])
 
 
 def _signed(size: float | None) -> str:

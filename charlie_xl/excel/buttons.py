@@ -65,6 +65,7 @@ def _pressed_in() -> xw.App | None:
 
 
 def _press(action: Callable[[xw.App], Sequence[str]]) -> None:
+    """Runs a button's action, and shows its lines or its failure in a message box."""
     if (app := _pressed_in()) is None:
         sys.exit("Charlie XL cannot reach this Excel. Open your workbook in it, choose Enable Editing, and try again.")
     mode = "info"

@@ -33,6 +33,8 @@ def _references(formula: str, sheet: str) -> Iterator[tuple[str, Area]]:
 
 
 class Echoes:
+    """The KELLY formulas of a workbook, and the formulas that follow from them."""
+
     def __init__(self, formulas_of: Callable[[str], Formulas]) -> None:
         """`formulas_of` gives nothing for a sheet that does not exist."""
         self._formulas_of = formulas_of

@@ -110,6 +110,8 @@ def _one_cell(value: Any) -> Cell:
 
 
 class _Recent(NamedTuple):
+    """An answer, with all that it was read from."""
+
     witness: Witness
     day: date  # a Target date is counted from today
     answer: Answer

@@ -123,6 +123,8 @@ def _runs(column: int, rows: list[int]) -> Iterator[Area]:
 
 
 class LiveGrid(Grid):
+    """The cells of an open sheet. Formats and merges are asked for only when needed."""
+
     def __init__(
         self, sheet: LiveSheet, within: Area | None = None, first: int | None = None, echoes: Echoes | None = None
     ) -> None:
@@ -182,6 +184,8 @@ class LiveGrid(Grid):
 
 
 class LiveBook:
+    """An open workbook, as a source of grids."""
+
     def __init__(self, book: xw.Book, witness: Witness | None = None) -> None:
         """With a `witness`, it is read for a formula."""
         self._book, self._witness = book, witness or Witness()

@@ -32,6 +32,8 @@ _OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
 
 
 class Witness:
+    """One reading's questions and answers, in the order asked."""
+
     def __init__(self) -> None:
         self._answers: dict[str, Any] = {}
 

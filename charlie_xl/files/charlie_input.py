@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ..errors import InputError, Notice, Problem
-from ..model.rules import Findings, check_scenarios
+from ..model.findings import Findings
+from ..model.rules import check_scenarios
 from ..model.settings import SETTINGS
 from ..reading.formats import Percent
 from ..reading.grid import Cell, Grid, Grids, Unusable
@@ -81,6 +82,7 @@ def _unknown(keys: dict[str, Any], known: list[str]) -> list[Problem]:
 
 
 def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
+    """A parsed input of the paper's tool, read through tables so that the one checker serves it too."""
     if not isinstance(tree, dict) or ("candidates" in tree) == ("companies" in tree):
         raise InputError(
             "expected a list under candidates: (to allocate) or under companies: (to analyze), and not both"

@@ -19,6 +19,7 @@ _MARKS = (
 
 
 def read_text(path: Path) -> tuple[str, list[Notice]]:
+    """The file's text, with a warning if its encoding had to be assumed."""
     with open_to_read(path) as stream:
         content = stream.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:

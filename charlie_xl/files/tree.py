@@ -27,6 +27,8 @@ class Text(str):
 
 
 def parse_json(text: str) -> Any:
+    """Numbers stay text, to be read as cells are. A repeated key is refused."""
+
     def once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
             ((repeated, _),) = Counter(key for key, _ in pairs).most_common(1)
@@ -44,6 +46,7 @@ def parse_json(text: str) -> Any:
 
 
 def parse_yaml(text: str) -> Any:
+    """Every scalar stays text, so that the ticker ON is no switch. Size and depth are bounded."""
     stack: list[tuple[list[Any], str | None, int]] = [([], None, 0)]
     anchors: dict[str | None, tuple[Any, int]] = {}
     nodes = 0

@@ -22,6 +22,7 @@ _REQUIREMENTS = "xlwings  # required\npython-dotenv  # required\npyodide-http  #
 
 
 def add_code(package: Package) -> None:
+    """Stores `main.py` in a new workbook, with a pane that offers Lite."""
     reference = f'<we:reference id="{_LITE}" version="1.0.0.0" store="{{}}" storeType="OMEX"/>'
     functions = "".join(f"<we:customFunctionIds>{PREFIX}{name}</we:customFunctionIds>" for name in FORMULAS)
     package.put(

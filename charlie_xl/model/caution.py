@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .settings import NO_CO_MOVEMENT, Blank, Settings
 
+TURNED_ON_BY_CAUTION = frozenset({"round_length", "confidence"})  # of the settings that turn on a column
 _ROUND_LENGTH = 1.0
 _CONFIDENCE = 0.25
 _MARKET_RETURN = 0.08  # a year
@@ -34,9 +35,7 @@ def in_force(settings: Settings) -> Settings:
 def is_on(settings: Settings, name: str) -> bool:
     """Whether a setting that turns on a column is given, or is one that Caution fills."""
     value = getattr(settings, name)
-    return (value is not None and value is not False) or (
-        bool(settings.caution) and name in ("round_length", "confidence")
-    )
+    return (value is not None and value is not False) or (bool(settings.caution) and name in TURNED_ON_BY_CAUTION)
 
 
 def taken_as_true(settings: Settings) -> Settings:

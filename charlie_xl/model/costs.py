@@ -12,6 +12,8 @@ from .settings import Settings
 
 
 class Trading(NamedTuple):
+    """Today's weights, and the price of leaving them."""
+
     today: Floats  # (N,)
     buy: Floats  # (N,) the cost of each unit bought
     sell: Floats  # (N,) and of each unit sold, tax included

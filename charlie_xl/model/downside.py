@@ -30,6 +30,7 @@ def lack_downside(companies: Sequence[Company], states: Mapping[str | None, floa
 
 
 def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
+    """Refuses, or warns of, each company in `found.without_downside`."""
     indices = sorted(found.without_downside)
     names = [quoted(inputs.companies[index].name) for index in indices]
     chance = inputs.settings.unknown_downside_probability

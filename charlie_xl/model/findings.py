@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from ..errors import Notice, Problem, Subject
 from ..words import typed_percent
 from .settings import (
-    Kind,
     Span,
     shown,
 )
@@ -17,6 +16,8 @@ UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far fr
 
 @dataclass
 class Findings:
+    """What a check found. `without_downside` has the places of companies with no typed downside."""
+
     problems: list[Problem] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     without_downside: set[int] = field(default_factory=set)
@@ -26,8 +27,7 @@ class Findings:
 
     def require(self, value: object, span: Span, what: str, subject: Subject) -> bool:
         if not (holds := span.holds(value)):
-            kind: Kind = "fraction" if "percentage" in span.expected else "amount"
-            self.refuse(f"{what} is {shown(value, kind)}; expected {span.expected}", subject)
+            self.refuse(f"{what} is {shown(value, span.kind)}; expected {span.expected}", subject)
         return holds
 
     def require_whole(self, total: float, what: str, subject: Subject) -> None:

@@ -21,6 +21,7 @@ def holders(inputs: Inputs) -> list[Company]:
 
 
 def check_holdings(inputs: Inputs) -> list[Problem]:
+    """The faults in weights, shares and exchange rates, for every company whose shares are counted."""
     problems: list[Problem] = []
     if not (holders(inputs) or starts_from_today(inputs.settings)):
         return problems

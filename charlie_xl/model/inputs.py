@@ -80,6 +80,8 @@ class Company:
 
 @dataclass(frozen=True)
 class Inputs:
+    """Everything that a run is given, not yet checked."""
+
     companies: Sequence[Company]
     settings: Settings = field(default_factory=Settings)
     states: Mapping[str, float] = field(default_factory=dict)

@@ -71,6 +71,7 @@ def check_size(companies: int, scenario_rows: int) -> None:
 
 
 def _check_tables(inputs: Inputs, found: Findings) -> None:
+    """The States and the Sectors."""
     if len(inputs.states) > limits.MAX_STATES or len(inputs.sectors) > limits.MAX_SECTORS:
         raise InputError(f"at most {limits.MAX_STATES} states and {limits.MAX_SECTORS} sectors can be read")
     valid = [
@@ -113,6 +114,7 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
 
 
 def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
+    """One company's price, values and probabilities."""
     company = inputs.companies[index]
     price, scenarios = company.price, company.scenarios
     before = len(found.problems)
@@ -235,6 +237,7 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
 
 
 def _check_gated(inputs: Inputs, found: Findings) -> None:
+    """The fields that count only under a setting, where that is on."""
     settings = inputs.settings
     for name, (label, setting, span, kind, on_sale) in GATED.items():
         for index, company in enumerate(inputs.companies) if is_on(settings, setting) else ():

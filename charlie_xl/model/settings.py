@@ -29,6 +29,7 @@ class Span:
     low: float
     high: float
     expected: str
+    kind: Kind = "fraction"  # how a value that it refuses is shown
 
     def holds(self, value: object) -> bool:
         return is_number(value) and self.low <= float(value) <= self.high
@@ -43,14 +44,16 @@ TINY = 1e-300
 UNIT = Span(0, 1, "a percentage from 0% to 100%")
 INSIDE = Span(TINY, 1 - 1e-12, "a percentage above 0% and below 100%")
 NOT_NEGATIVE = Span(0, 1e6, "a percentage of 0% or more")
-YEARS = Span(1e-3, 100, "a length of time from a day to 100 years")
+YEARS = Span(1e-3, 100, "a length of time from a day to 100 years", "years")
 COST = Span(0, 0.5, "a percentage from 0% to 50%")
-NOT_BELOW_ZERO = Span(0, 1e300, "a number, zero or more")
-POSITIVE = Span(TINY, 1e300, "a number above zero")
+NOT_BELOW_ZERO = Span(0, 1e300, "a number, zero or more", "amount")
+POSITIVE = Span(TINY, 1e300, "a number above zero", "amount")
 
 
 @dataclass(frozen=True)
 class Setting:
+    """One setting's declaration. `blank` says what leaving it blank means."""
+
     name: str
     default: object
     label: str
@@ -202,6 +205,7 @@ def check_setting(name: str, value: object) -> list[Problem]:
 
 
 def check_settings(settings: Settings) -> list[Problem]:
+    """Each setting's own range, and then those that depend on one another."""
     values = vars(settings)
     problems = [problem for name, value in values.items() for problem in check_setting(name, value)]
 

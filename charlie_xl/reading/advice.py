@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..errors import Notice, Problem
+from ..model.caution import TURNED_ON_BY_CAUTION
 from ..model.settings import SETTINGS
 from ..words import listed, nearest, quoted
 from .cases import case_of, is_derived, is_metric, may_be_value, measure_of
@@ -60,7 +61,7 @@ def missing_columns(table: Table, wanted: Sequence[str], remedy: str = "") -> Pr
             spare.remove(guess)
             guesses.append((guess.text, label))
     found = listed([quoted(header.text) for header in table.headers], 8)
-    message = f"there is no column {listed(wanted, 9).replace(' and ', ' or ')}" + f" among {found}" * bool(found)
+    message = f"there is no column {listed(wanted, 9).replace(' and ', ' or ')}" + (f" among {found}" if found else "")
     message += f"; add {'that header' if len(wanted) == 1 else 'those headers'}{f', {remedy}' * bool(remedy)}"
     if guesses:
         message += f". If you call {'it' if len(wanted) == 1 else 'them'} otherwise, {how_to_say(*guesses)}"
@@ -162,14 +163,15 @@ def consequence_of_ignoring(header: Header) -> str | None:
     """For a header that was passed over, if it looks as if it matters."""
     found = match(header, COMPANIES)
     if found and (setting := COMPANIES.column(found[0]).setting):
-        return (
-            f"it counts only when {SETTINGS[setting].label} is "
-            f"{'yes' if SETTINGS[setting].kind == 'switch' else 'set, or Caution is yes'}"
-        )
+        if SETTINGS[setting].kind == "switch":
+            return f"it counts only when {SETTINGS[setting].label} is yes"
+        by_caution = ", or Caution is yes" if setting in TURNED_ON_BY_CAUTION else ""
+        return f"it counts only when {SETTINGS[setting].label} is set{by_caution}"
     return next((consequence for pattern, consequence in _MATTERS if pattern.search(header.name)), None)
 
 
 def _why_it_matters(table: Table, header: Header, absent: Sequence[str]) -> str | None:
+    """For a column that was passed over; None if it does not."""
     own, elsewhere = match(header, table.sheet), match(header, COMPANIES)
     if own and own[0] in table.columns and table.sheet.column(own[0]).setting:
         return f"{quoted(table.columns[own[0]].text)} was read as {table.label(own[0])}"

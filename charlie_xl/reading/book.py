@@ -10,6 +10,8 @@ from .table import Table, find_table
 
 
 class Book:
+    """A source, with its grids cached and the user's glossary applied."""
+
     def __init__(self, source: Source, looks_around: bool) -> None:
         """`looks_around` allows reading sheets that the answer does not need, in order to warn of them."""
         self.looks_around = looks_around

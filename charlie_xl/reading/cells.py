@@ -23,6 +23,8 @@ _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
 
 class Place(NamedTuple):
+    """Where a cell is."""
+
     grid: Grid
     row: int
     column: int
@@ -41,6 +43,8 @@ class Place(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """A cell with its place."""
+
     cell: Cell
     place: Place
 
@@ -64,6 +68,8 @@ class Entry(NamedTuple):
 
 
 class Number(NamedTuple):
+    """A cell read as a number."""
+
     value: float  # NaN if the cell could not be read
     unit: Unit = Unit()  # what the cell itself says; already applied to `value`
 
@@ -139,7 +145,7 @@ class Cells:
             remedy = (
                 f"This formula cannot see a cell's format, so type it as text, with an apostrophe: '{100 * value:g}%"
             )
-            remedy += ", or take the % out of the header" * place.unit.percent
+            remedy += ", or take the % out of the header" if place.unit.percent else ""
         self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? {remedy}")
 
     def text(self, cell: Cell, place: Place, what: str) -> str | None:

@@ -4,6 +4,8 @@ from typing import Literal, NamedTuple
 
 
 class Column(NamedTuple):
+    """One input column. `name` is ours, and `label` the header that the template gives it."""
+
     name: str
     label: str
     kind: Literal["text", "money", "fraction", "number", "switch", "time", "any"]
@@ -14,6 +16,8 @@ class Column(NamedTuple):
 
 
 class Sheet(NamedTuple):
+    """One input table. `also` has other names for its sheet."""
+
     name: str
     also: tuple[str, ...]
     columns: tuple[Column, ...]

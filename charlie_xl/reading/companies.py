@@ -24,6 +24,8 @@ _MOST_BARE = MOST_BARE | {"confidence": 0.999}  # in a column, a Confidence of 1
 
 
 class Checker:
+    """Reads each record's cells as numbers, noting every fault in `reader`."""
+
     def __init__(self, found: Found, records: list[CompanyRecord], settings: Settings, reader: Cells) -> None:
         self.found, self.records, self.reader = found, records, reader
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended

@@ -14,6 +14,8 @@ from .table import Table
 
 
 class Definition(NamedTuple):
+    """One line of the Columns sheet, or one `--column`."""
+
     header: str
     means: str
     where: Problem  # with no message

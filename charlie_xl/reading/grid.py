@@ -51,6 +51,8 @@ def column_letter(column: int) -> str:
 
 
 class Area(NamedTuple):
+    """A rectangle of cells, counted from 1, with its ends included."""
+
     top: int
     left: int
     bottom: int

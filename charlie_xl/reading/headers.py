@@ -38,6 +38,8 @@ def spelt_out(text: str) -> str:
 
 
 class Header(NamedTuple):
+    """A header or a label, split into its name and its unit."""
+
     column: int
     text: str  # as typed
     name: str  # without its unit; ours, if the user said what it means

@@ -15,6 +15,7 @@ _OR_DROP = "Set its Include to yes if that is right, and to no if not."
 
 
 def companies_among(found: Found, reader: Cells) -> list[CompanyRecord]:
+    """The records that are companies, without headings, notes and totals."""
     kept, seen = list[CompanyRecord](), dict[str, CompanyRecord]()
     everything, group = Tally(), Tally()
     rows = list(map(_numbers, found.records))

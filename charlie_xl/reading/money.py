@@ -12,6 +12,8 @@ _NEAR = math.log(8)  # values within this of a price are plausibly on its basis
 
 
 class Money(NamedTuple):
+    """An amount as typed, with what its cell, its header and its row say of its unit."""
+
     number: Number
     place: Place
     stated: str | None = None  # by a Currency column
@@ -76,7 +78,7 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
         fits.append(sum(gap < _NEAR for gap in gaps))
     side = int(fits[1] > fits[0])
     if fits[side] == len(both) > fits[1 - side] or fits[side] >= 4 * fits[1 - side] + 1:
-        label = ("Market cap", "Price")[side]
+        label = "Price" if side else "Market cap"
         message = (
             f"both Market cap and Price are given; your values were compared with {label}, which they match in size."
         )
@@ -91,6 +93,7 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
 
 
 def check_values(name: str, price: Money, values: Sequence[Money], reader: Cells) -> None:
+    """That they are on the price's basis, scale and currency."""
     if values and values[0].place.unit.per_share and not price.place.unit.per_share and price.amount > 0:
         message = (
             f"the values of {quoted(name)} are per share, by their header, but this is a market cap; give its Price"

@@ -29,6 +29,8 @@ _ALIKE = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u02bc": "
 
 
 class Typed(NamedTuple):
+    """A number typed as text."""
+
     values: dict[str, float]  # for each decimal mark under which the text is a number
     unit: Unit
 
@@ -54,6 +56,7 @@ def _undecorated(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def parse_number(text: str) -> Typed | None:
+    """None if the text is not one number."""
     if len(text) > 100:
         return None
     if _PLAIN.fullmatch(text):
@@ -66,7 +69,7 @@ def parse_number(text: str) -> Typed | None:
     match = _TYPED.fullmatch("".join(bracketed.groups()).strip() if bracketed else text)
     if match is None:
         return None
-    signs = match["sign"] + match["late_sign"] + "-" * bool(bracketed)
+    signs = match["sign"] + match["late_sign"] + ("-" if bracketed else "")
     before, unit = read_unit(match["before"]), read_unit(f"{match['before']} {match['after']}".strip())
     if len(signs) > 1 or unit is None or before is None or before.scale or before.times:
         return None

@@ -16,13 +16,15 @@ _LARGEST_RATIO = 5.0  # the middle scenario is no larger, as a return or a multi
 _VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these are multiples of earnings
 
 
-def amount(entry: Entry, what: str, expected: str, currency: str | None, reader: Cells) -> Money:
+def amount(
+    entry: Entry, what: str, expected: str, currency: str | None, reader: Cells, is_outcome: bool = False
+) -> Money:
     """A price or a value. A cell shown as % or x is never one."""
     shown = entry.shown
     if shown.percent or shown.times:
         form, column = ("a percentage", "Return") if shown.percent else ("a multiple", "Multiple")
-        remedy = f"if it is one, head its column {column} (or Bear {column.lower()}), and if not, " * (
-            what == "intrinsic value"
+        remedy = (
+            f"if it is one, head its column {column} (or Bear {column.lower()}), and if not, " if is_outcome else ""
         )
         reader.refuse(
             entry.place, f"{what} is shown as {form}, so it is not an amount; {remedy}give it as a plain number"
@@ -60,6 +62,7 @@ class Outcomes:
         self._said: set[object] = set()
 
     def _settle_unsaid(self, scenarios: list[ScenarioRecord]) -> None:
+        """Under a plain "Bear", the way most cells are shown tells values from returns and multiples."""
         kinds: dict[Measure, list[ScenarioRecord]] = {}
         for scenario in scenarios:
             shown, has_number = scenario.outcome.shown, scenario.outcome.roughly is not None
@@ -100,7 +103,14 @@ class Outcomes:
             )
 
     def value(self, scenario: ScenarioRecord) -> Money:
-        money = amount(scenario.outcome, "intrinsic value", "a number, zero or more", scenario.currency, self.reader)
+        money = amount(
+            scenario.outcome,
+            "intrinsic value",
+            "a number, zero or more",
+            scenario.currency,
+            self.reader,
+            is_outcome=True,
+        )
         if money.amount < 0:
             self.reader.refuse(
                 money.place,

@@ -12,6 +12,8 @@ PROBABILITY = "a number from 0 to 100%"
 
 
 class Probabilities:
+    """Reads them company by company, and warns once at the end."""
+
     def __init__(self, default: Sequence[float] | None, if_none: Problem | None, reader: Cells) -> None:
         """`if_none` is what to say where a layout has no place for them."""
         self.default, self.if_none, self.reader = default, if_none, reader

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..analysis.study import Study, study_holdings, study_optimum
 from ..errors import InputError, Notice, Problem, Subject
-from ..model.caution import is_on
+from ..model.caution import TURNED_ON_BY_CAUTION, is_on
 from ..model.inputs import GATED, Inputs
 from ..model.rules import check
 from ..model.settings import SETTINGS as KNOWN_SETTINGS
@@ -64,7 +64,7 @@ class Reading:
             f"{KNOWN_SETTINGS[name].label} {_shown_setting(name, value)}" for name, value in self.overrides.items()
         ]
         message = f"This run used {listed(given, 99)}, as given in the command, whatever the file says."
-        return self.notices + [Notice("settings_overridden", message)] * bool(given)
+        return self.notices + ([Notice("settings_overridden", message)] if given else [])
 
     def account(self) -> list[dict[str, Any]]:
         """How each table was read, as the JSON's `read_as`."""
@@ -144,7 +144,7 @@ def read(
     """`overrides` are settings given in the call, and `columns` what it says that headers mean."""
     book, overrides = Book(source, looks_around), overrides or {}
     reading = _read(book, overrides, columns or {})
-    if book.glossary.met & {"round_length", "confidence"} and not reading.problems:
+    if book.glossary.met & TURNED_ON_BY_CAUTION and not reading.problems:
         # "If you are wrong" shows what Caution would give, and Caution turns these columns on.
         cautious = _read(book, {**overrides, "caution": True}, columns or {})
         found = {} if cautious.problems else {company.name: company for company in cautious.inputs.companies}

@@ -35,6 +35,8 @@ class When(NamedTuple):
 
 @dataclass(slots=True)
 class ScenarioRecord:
+    """One scenario's cells."""
+
     name: str
     place: Place  # of its name, or of its company's
     outcome: Entry
@@ -95,6 +97,8 @@ class CompanyRecord:
 
 
 class Meaning(NamedTuple):
+    """A header's cell and text, and what it was read as."""
+
     cell: str
     header: str
     meaning: str  # empty if it was passed over

@@ -38,6 +38,7 @@ def is_no_limit(cell: Cell) -> bool:
 
 
 def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> Any:
+    """The setting's value; its default for a blank."""
     if is_blank(cell):
         return setting.default
     if setting.kind == "switch":

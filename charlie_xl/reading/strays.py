@@ -26,6 +26,7 @@ def _is_value(cell: Cell) -> bool:
 
 
 def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], reader: Cells) -> None:
+    """Says so where something that looks like a setting stands outside the Settings table."""
     home = next((table for table in tables if table.sheet is SETTINGS), None)
     grids = [
         *(table.grid.upright for table in tables if table.sheet is not COLUMNS),

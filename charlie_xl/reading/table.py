@@ -18,6 +18,8 @@ _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
 
 @dataclass
 class Table:
+    """A header row on a grid, matched against one of our tables."""
+
     grid: Grid
     sheet: Sheet
     row: int  # of the header

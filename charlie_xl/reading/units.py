@@ -32,6 +32,8 @@ def tidy(text: str) -> str:
 
 
 class Unit(NamedTuple):
+    """What a header or a cell says of how to take a number."""
+
     scale: float | None = None
     currency: str | None = None
     percent: bool = False

@@ -50,7 +50,7 @@ def allocation_page(report: Report) -> Page:
 
 def _headline(page: Page, study: Study) -> None:
     today = study.current
-    labels = [round_heading(study), "Optimal" if study.solved else "Today", *["Today"] * bool(today)]
+    labels = [round_heading(study), "Optimal" if study.solved else "Today", *(["Today"] if today else [])]
     page.header(*labels, *[""] * (len(page.widths) - 1 - len(labels)))
     for figure in FIGURES:
         value, lead = figure.of(study.portfolio), figure.name in ("ExpectedGain", "WorstCase")
@@ -84,7 +84,13 @@ def _every_company(page: Page, study: Study) -> None:
         note += " Below its entry price a company would earn a place, all else the same."
     page.heading("Every company")
     _note_and_groups(page, study, note)
-    labels = ["Why" * bool(study.solved), "", "", *(["Entry price", "From today"] if study.entries else ["", ""]), ""]
+    labels = [
+        "Why" if study.solved else "",
+        "",
+        "",
+        *(["Entry price", "From today"] if study.entries else ["", ""]),
+        "",
+    ]
     top = page.header(
         "Company",
         "Weight",
@@ -93,7 +99,7 @@ def _every_company(page: Page, study: Study) -> None:
         "Expected",
         "Worst",
         "Best",
-        *["Horizon", "Expected", "Worst"] * bool(study.believed),
+        *(["Horizon", "Expected", "Worst"] if study.believed else []),
         texts=(0, 2),
     )
     length = study.case.settings.round_length

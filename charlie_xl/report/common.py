@@ -27,6 +27,8 @@ CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
 
 
 class Report(NamedTuple):
+    """All that an output page is made from."""
+
     study: Study
     checks: Sequence[Formula]  # for the red line
     when: datetime
@@ -34,6 +36,8 @@ class Report(NamedTuple):
 
 
 class Figure(NamedTuple):
+    """A headline figure, with the words that stand beside it."""
+
     name: str  # its defined name, after "Charlie_"
     label: str
     of: Callable[[Portfolio], float]
@@ -60,7 +64,7 @@ def _chance_meaning(portfolio: Portfolio) -> str:
 
 
 def _cash_meaning(portfolio: Portfolio) -> str:
-    paid = f", after {percent(portfolio.cost)} in costs and tax" * bool(portfolio.cost)
+    paid = f", after {percent(portfolio.cost)} in costs and tax" if portfolio.cost else ""
     return ("Below zero: borrowed" if portfolio.cash < 0 else "Left uninvested") + paid
 
 
@@ -81,6 +85,7 @@ FIGURES = (
 
 
 def start_page(report: Report, role: str, title: str, first_width: float = 30) -> Page:
+    """With its title, its mark and time, and the red line."""
     names = [company.name for company in report.study.case.inputs.companies]
     page = Page(report.names[role], [2, name_width(names, first_width), *[NUMBER_WIDTH] * (LAST_COLUMN - 2)])
     page.title(title)

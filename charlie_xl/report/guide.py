@@ -46,7 +46,7 @@ _SECTIONS = {
         ),
         ("Risk", "The chance of each loss, what happens if you are wrong, and which limits hold you back."),
         ("Sensitivity", "How far each weight moves if a price or your odds are a little off."),
-        ("Trades", "From what you hold today to the target."),
+        ("Trades", "From what you hold today to the target, in whole shares. Set Trading cost to stop small trades."),
     ),
 }
 _ASSUMPTIONS = {

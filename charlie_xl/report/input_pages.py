@@ -73,6 +73,7 @@ _GROUPS = {
 
 
 def input_pages(inputs: Inputs) -> list[Page]:
+    """The input sheets that would be read as `inputs`."""
     pairs = [(company, scenario) for company in inputs.companies for scenario in company.scenarios]
     helped = len(pairs) <= _HELPED_UP_TO and not inputs.unpriced
 
@@ -202,6 +203,7 @@ def table_page(
     helpers: Sequence[Helper] = (),
     spare: int = 5,
 ) -> Page:
+    """An input sheet. With no `rows`, it has `spare` empty ones."""
     widths: list[float] = []
     for index, column in enumerate(columns):
         least = 21 if column.name in ("market_cap", "value") else max(len(column.label) + 4, 12)

@@ -27,6 +27,8 @@ _RECORD = re.compile(r"((?:\d{1,5}x\d{1,8} ?)+)(?:\|([0-9a-z]*))?")
 
 
 class _Record(NamedTuple):
+    """What a result sheet's hidden cell says, and where that cell now is."""
+
     place: tuple[int, int]
     masks: list[int]  # for each row, a bit for each column that we filled
     widths: dict[str, int]  # by the digest of a text: the most cells in any row of ours that holds it
@@ -100,6 +102,7 @@ def _rearranged(grid: Grid, mark: tuple[int, int], record: _Record | None) -> st
 
 
 def _check_replaceable(grid: Grid, is_referred_to: Callable[[str], bool]) -> None:
+    """Raises if replacing the sheet would lose the user's work, or mislead their formulas."""
     mark, record = _mark_in(grid) or _MARK, _record_in(grid)
     done = _rearranged(grid, mark, record)
     if done and not (record and record.widths):

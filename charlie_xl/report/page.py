@@ -13,6 +13,8 @@ LINE_HEIGHT = 15.0
 
 
 class Style(NamedTuple):
+    """A cell's look. Colours are hexadecimal RGB."""
+
     number_format: str = "General"
     bold: bool = False
     size: int = 11
@@ -33,6 +35,8 @@ NOTE = Style(color=GREY, size=10)
 
 
 class Formula(NamedTuple):
+    """With its saved result. One with no text is a cell that another spills into."""
+
     text: str  # without the equals sign
     cached: str | float | None
     spill: tuple[int, int] | None = None  # its rows and columns, for a dynamic array
@@ -42,6 +46,8 @@ Value = str | float | Formula | None
 
 
 class Styled(NamedTuple):
+    """One cell."""
+
     value: Value
     style: Style = PLAIN
 
@@ -56,6 +62,8 @@ class Chart(NamedTuple):
 
 
 class Validation(NamedTuple):
+    """A prompt, and perhaps a rule, on some input cells."""
+
     area: Area
     prompt: str
     kind: Literal["none", "list", "decimal"] = "none"
@@ -72,6 +80,8 @@ class ListTable(NamedTuple):
 
 @dataclass
 class Page:
+    """One sheet, filled from the top. Rows and columns count from 1; widths are in letters, heights in points."""
+
     name: str
     widths: list[float]
     cells: dict[tuple[int, int], Styled] = field(default_factory=dict)
@@ -80,6 +90,7 @@ class Page:
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
     hidden_column: int | None = None
+    second_page: int | None = None  # the row at which it starts in print. Only files get this
     # Only input pages have these, and only files get them.
     table: ListTable | None = None
     validations: list[Validation] = field(default_factory=list)

@@ -30,13 +30,14 @@ def risk_page(report: Report) -> Page:
     _if_wrong(page, study)
     if study.solved and portfolio.held:
         _ladder(page, study)
+        page.second_page = page.row + 1
     if study.solved:
         _binding(page, study)
     if portfolio.held:
         _worst_cases(page, portfolio)
     page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
     if study.gap is not None:
-        scaled = ", each scaled up to full Kelly," * (portfolio.settings.kelly_fraction < 1)
+        scaled = ", each scaled up to full Kelly," if portfolio.settings.kelly_fraction < 1 else ""
         note = f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
         if not study.is_proof_whole:
             note += f" Your limits leave some sizes open, so this covers positions up to {FAR} times yours, or capital."
@@ -60,7 +61,7 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
         )
     page.row += 1
     blur = portfolio.distribution.blur
-    page.header("Percentile" + f" (to within {percent(blur)})" * (blur > 5e-5), "Return")
+    page.header("Percentile" + (f" (to within {percent(blur)})" if blur > 5e-5 else ""), "Return")
     gains = portfolio.distribution.percentiles([level / 100 for level in PERCENTILES])
     for label, gain in zip(PERCENTILES.values(), gains, strict=True):
         page.line(label, percent_cell(gain))
@@ -98,7 +99,7 @@ def _ladder(page: Page, study: Study) -> None:
     )
     top = page.header("Kelly fraction", "Compound gain", "Worst case", "Chance of loss")
     for fraction, portfolio in study.kelly_ladder.items():
-        label = typed_percent(fraction) + " (yours)" * (portfolio is study.portfolio)
+        label = typed_percent(fraction) + (" (yours)" if portfolio is study.portfolio else "")
         if portfolio is None:
             page.line(label, words_cell("no answer within your limits", NOTE))
         else:
@@ -116,7 +117,7 @@ def _ladder(page: Page, study: Study) -> None:
 def _binding(page: Page, study: Study) -> None:
     gain_is = f"The compound gain {a_round(study.case.settings.round_length)}"
     note = f"{gain_is} that one more point of room would add (for Max holdings, one more company)."
-    other = " other than Long only" * study.case.settings.long_only
+    other = " other than Long only" if study.case.settings.long_only else ""
     page.heading("Limits that bind", note if study.binding else f"None: no limit{other} holds this portfolio back.")
     if study.binding:
         page.header("Limit", "Set at", "Extra gain")
@@ -158,6 +159,7 @@ def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Por
 
 
 def _histogram(page: Page, portfolio: Portfolio) -> Area:
+    """Writes the table that the chart of returns draws on, and returns its area."""
     distribution = portfolio.distribution
     low, high = distribution.percentiles([0.001, 0.995])
     rough = max(high - low, 0.01) / 12

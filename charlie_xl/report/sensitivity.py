@@ -29,7 +29,7 @@ def sensitivity_page(report: Report) -> Page:
             Styled(row.failures[change], NOTE._replace(align="right")) if weight is None else percent_cell(weight)
             for change, weight in row.weights.items()
         ]
-        verdict = ("fragile" if row.fragile else "steady") + " (search cut short)" * (not row.proven)
+        verdict = ("fragile" if row.fragile else "steady") + (" (search cut short)" if not row.proven else "")
         style = Style(bold=True, color=ALARM) if row.fragile else Style()
         page.line(row.name, percent_cell(row.weight, Style(bold=True)), *cells, words_cell(verdict, style))
     return page

@@ -37,6 +37,7 @@ def checks(regions: Sequence[Region], book: Source, sheet_count: int) -> list[Fo
 
 
 def _of_region(region: Region) -> Iterator[list[str]]:
+    """The tests of each check on one table."""
     grid = region.grid
     for area in region.watched:
         yield list(_checksums(grid, area))
@@ -124,6 +125,7 @@ def _checksums(grid: Grid, area: Area) -> Iterator[str]:
 
 
 def _of_numbers(address: str, places: str, cells: dict[int, Cell]) -> Iterator[str]:
+    """`places` is the formula for each cell's place, by which `cells` are keyed."""
     # Square roots of places, unlike the places themselves, cannot cancel when values swap or shift.
     roots, weights = f"SQRT{places}", ""
     numbers = {place: float(cell) for place, cell in cells.items() if isinstance(cell, float | int)}

@@ -1,5 +1,7 @@
 """From today's portfolio to the optimal one."""
 
+from collections.abc import Mapping
+
 from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..analysis.trades import Trade
@@ -38,12 +40,12 @@ def _worth(page: Page, study: Study, today: Portfolio) -> None:
         "For the exact targets. Costs are charged in full to one round, "
         "and tax as if it would never otherwise fall due.",
     )
-    page.header(round_heading(study), "Share of capital", *["Amount"] * bool(capital))
+    page.header(round_heading(study), "Share of capital", *(["Amount"] if capital else []))
     gain = optimal.expected_gain - today.expected_gain
     paid = optimal.cost * (1 + optimal.settings.cash_return)
     rows = {
         "Expected gain, before costs": gain + paid,
-        "Costs and tax" + ", and their interest" * (paid != optimal.cost): -paid,
+        "Costs and tax" + (", and their interest" if paid != optimal.cost else ""): -paid,
         "Expected gain, after them": gain,
         "Compound gain, after them": optimal.compound_gain - today.compound_gain,
     }
@@ -52,56 +54,58 @@ def _worth(page: Page, study: Study, today: Portfolio) -> None:
 
 
 def _companies(page: Page, study: Study, today: Portfolio, is_costed: bool) -> None:
+    """A row for each company held or wanted, then cash and the costs, in whichever columns have something to show."""
     optimal, capital, trades = study.portfolio, study.case.settings.portfolio_value, study.rebalance.trades
-    counted = any(trade.shares is not None for trade in trades)
-    notes = [
-        "Amounts are in your portfolio's currency."
-        if capital
-        else "Set Portfolio value in Settings to see amounts, and give a Price per share to see shares.",
-        *["Shares are rounded within your limits, and Weight after is where they land."] * counted,
-        *["Costs and taxes are left out; to count them, set Trading cost and Tax rate."] * (not is_costed),
-        *(notice.message for notice in study.rebalance.notices),
-    ]
-    labels = ["Company", "Today", "Target", "Difference", *["Amount"] * bool(capital), *["Shares"] * counted]
-    more = [*["Weight after"] * counted, *["Cost", "Tax"] * is_costed]
-    page.widths[2:] = [*[13] * (len(labels) - 1), 25, *[13] * max(len(more), 6 - len(labels))]
-    page.heading("Company by company", " ".join(notes))
-    page.header(*labels, "Action", *more, texts=(0, len(labels)))
+    notes, labels, after = [], ["Today", "Target", "Difference"], ["Action"]
+    if capital:
+        notes.append("Amounts are in your portfolio's currency.")
+        labels.append("Amount")
+    else:
+        notes.append("Set Portfolio value in Settings to see amounts, and give a Price per share to see shares.")
+    if any(trade.shares is not None for trade in trades):
+        notes.append("Shares are rounded within your limits, and Weight after is where they land.")
+        labels.append("Shares")
+        after.append("Weight after")
+    if is_costed:
+        after += ["Cost", "Tax"]
+    else:
+        notes.append("Costs and taxes are left out; to count them, set Trading cost and Tax rate.")
+    page.widths[2:] = [*[13] * len(labels), 25, *[13] * max(len(after) - 1, 5 - len(labels))]
+    page.heading("Company by company", " ".join(notes + [notice.message for notice in study.rebalance.notices]))
+    page.header("Company", *labels, *after, texts=(0, len(labels) + 1))
 
-    def paid(cost: float, tax: float) -> list[Styled]:
-        return [
-            amount_cell(one * capital, "#,##0") if capital else percent_cell(one) for one in (cost, tax)
-        ] * is_costed
+    def line(name: str, cells: Mapping[str, Styled]) -> None:
+        page.line(name, *map(cells.get, labels + after))
+
+    def move(now: float, target: float, weight_after: float) -> dict[str, Styled]:
+        return {
+            "Today": percent_cell(now),
+            "Target": percent_cell(target, Style(bold=True)),
+            "Difference": _difference(now, target),
+            "Amount": _signed((target - now) * (capital or 0)),
+            "Weight after": percent_cell(weight_after),
+        }
+
+    def paid(cost: float, tax: float) -> dict[str, Styled]:
+        shares = {"Cost": cost, "Tax": tax}
+        return {
+            key: amount_cell(one * capital, "#,##0") if capital else percent_cell(one) for key, one in shares.items()
+        }
 
     left_out = {company.name for company in study.case.inputs.companies if not company.include}
-    for trade in trades:
-        if trade.now or trade.target:
-            is_fraction = trade.shares is not None and trade.shares % 1
-            page.line(
-                trade.name,
-                percent_cell(trade.now),
-                percent_cell(trade.target, Style(bold=True)),
-                _difference(trade.now, trade.target),
-                *[_signed(trade.value)] * bool(capital),
-                *[amount_cell(trade.shares, "+#,##0.0###;-#,##0.0###") if is_fraction else _signed(trade.shares)]
-                * counted,
-                words_cell(_action(trade) + " (not included)" * (trade.name in left_out)),
-                *[percent_cell(trade.weight_after)] * counted,
-                *paid(trade.cost, trade.tax),
-            )
-    page.line(
-        "Cash",
-        percent_cell(today.cash),
-        percent_cell(optimal.cash),
-        _difference(today.cash, optimal.cash),
-        *([_signed((optimal.cash - today.cash) * capital)] if capital else []),
-        *[None] * (counted + 1),
-        *[percent_cell(study.rebalance.cash_after)] * counted,
-    )
+    listed = [trade for trade in trades if trade.now or trade.target]
+    for trade in listed:
+        is_fraction = trade.shares is not None and trade.shares % 1
+        own = {
+            "Amount": _signed(trade.value),
+            "Shares": amount_cell(trade.shares, "+#,##0.0###;-#,##0.0###") if is_fraction else _signed(trade.shares),
+            "Action": words_cell(_action(trade) + (" (not included)" if trade.name in left_out else "")),
+        }
+        line(trade.name, move(trade.now, trade.target, trade.weight_after) | own | paid(trade.cost, trade.tax))
+    line("Cash", move(today.cash, optimal.cash, study.rebalance.cash_after))
     if is_costed:
-        totals = paid(sum(trade.cost for trade in trades), sum(trade.tax for trade in trades))
-        page.line("Costs and tax", *[None] * (len(labels) + counted), *totals)
-    if idle := sum(not (trade.now or trade.target) for trade in trades):
+        line("Costs and tax", paid(sum(trade.cost for trade in trades), sum(trade.tax for trade in trades)))
+    if idle := len(trades) - len(listed):
         page.line(Styled(f"Neither held nor wanted: {idle:,} more.", NOTE))
 
 

@@ -48,10 +48,6 @@ class Constraints(NamedTuple):
     ruin: int  # how many rows are on the worst case. They come first
     trading: Trading | None
 
-    @property
-    def has_kinks(self) -> bool:
-        return self.short is not self.long or self.trading is not None
-
     def used(self, weights: Floats) -> Floats:
         if self.short is self.long:
             used = self.long @ weights
@@ -90,7 +86,8 @@ class Constraints(NamedTuple):
         for up, sign in ((True, 1.0), (False, -1.0)):
             start = origin
             for _ in range(1 + len(self.kinks())):
-                end = self.piece(start, up)[up]
+                lower, upper = self.piece(start, up)
+                end = upper if up else lower
                 moving = np.flatnonzero(end > start if up else end < start)
                 costs = self.trading.slopes(start, up)[0][moving] if self.trading else np.zeros(len(moving))
                 lengths, columns = np.abs(end[moving] - start[moving]), self.columns(start, up, moving)

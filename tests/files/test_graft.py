@@ -156,6 +156,16 @@ def test_the_calculation_chain_is_dropped_whole(template):
     assert not any(b"calcChain" in name.encode() + content for name, content in parts_of(template).items())
 
 
+def test_a_workbook_of_format_2_still_runs(tmp_path):
+    """The walk-through's workbook, with the answer that it was saved with."""
+    frozen = Path(__file__).with_name("format-2.xlsx")
+    result = optimize_file(frozen, copy := tmp_path / "copy.xlsx")
+    assert result.weights == pytest.approx(
+        {name.value: weight.value for name, weight in named(frozen, "Charlie_Weights")}
+    )
+    assert openpyxl.load_workbook(copy).sheetnames == openpyxl.load_workbook(frozen).sheetnames
+
+
 def test_a_workbook_of_format_1_still_runs(tmp_path):
     result = optimize_file(Path(__file__).with_name("format-1.xlsx"), copy := tmp_path / "copy.xlsx")
     assert result.weights == pytest.approx(PAPER_OPTIMUM, abs=1e-8)

@@ -31,7 +31,9 @@ def test_a_cost_per_share_beside_a_market_cap_is_put_on_its_basis():
 def test_with_its_setting_off_a_column_may_hold_anything_and_is_named(tmp_path, header, setting):
     result = optimize_file(write_book(tmp_path / "old.xlsx", with_column(header, "see broker")), dry_run=True)
     assert result.weights == pytest.approx({"X": 0.5})
-    assert [setting in w.message for w in result.warnings if header in w.message] == [True]
+    assert [w.message.endswith(f"only when {setting} is set.") for w in result.warnings if header in w.message] == [
+        True
+    ]
 
 
 @pytest.mark.parametrize(

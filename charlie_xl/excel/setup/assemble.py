@@ -85,6 +85,7 @@ def _add_project(book: Workbook, interpreter: str, is_add_in: bool) -> Workbook:
 
 
 def _put_ribbon(package: Package, is_add_in: bool) -> None:
+    """Adds our ribbon, or replaces our tab in one that is there."""
     ribbon = (disk.TEMPLATES / "customUI14.xml").read_text("utf-8")
     ours = (vba.for_add_in(ribbon) if is_add_in else ribbon).encode()
     links = [link for link in package.links("") if link.kind == "extensibility" and link.part in package]

@@ -21,6 +21,8 @@ _TRIAL = (
 
 
 class Finding(NamedTuple):
+    """One line of the report."""
+
     text: str
     fix: str = ""  # empty when all is well
 
@@ -29,13 +31,14 @@ class Finding(NamedTuple):
 
 
 def examine(machine: Machine, workbook: Path | None = None) -> list[Finding]:
+    """Checks this machine's set-up and, if given, a workbook's macros."""
     findings = [Finding(f"Charlie XL {__version__} with xlwings {xlwings_version()}, on {machine.python}")]
     if not machine.has_excel:
         findings.append(Finding(HEADLESS_ONLY))
     elif machine.has_store_python:
         findings.append(Finding("This is the Microsoft Store's Python, which Excel cannot use", OTHER_PYTHON))
     else:
-        findings += [Finding(*STORE_OFFICE)] * machine.has_store_office
+        findings += [Finding(*STORE_OFFICE)] if machine.has_store_office else []
         findings += [_interpreter(machine), _answers(machine), *_bridge(machine)]
         present = machine.add_in.is_file()
         findings.append(

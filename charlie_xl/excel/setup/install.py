@@ -20,6 +20,7 @@ def _put(path: Path, content: bytes) -> None:
 
 
 def install(machine: Machine) -> list[str]:
+    """Returns what to tell the user."""
     if not machine.has_excel:
         raise InputError(HEADLESS_ONLY)
     interpreter = machine.interpreter_setting()
@@ -42,12 +43,13 @@ def install(machine: Machine) -> list[str]:
         f"Installed the add-in in {machine.add_in.parent}",
         f"It runs the Python at {machine.python}; leave that where it is.",
         f"Restart Excel and look for the Charlie XL tab. {formulas}",
-        *[f"{STORE_OFFICE[0]}. If so, {STORE_OFFICE[1]}."] * machine.has_store_office,
+        *([f"{STORE_OFFICE[0]}. If so, {STORE_OFFICE[1]}."] if machine.has_store_office else []),
         "If anything fails, run: charlie-xl doctor",
     ]
 
 
 def uninstall(machine: Machine) -> list[str]:
+    """Removes only what `install` made, and returns what to tell the user."""
     if not machine.has_excel:
         raise InputError(HEADLESS_ONLY)
     scripts = [

@@ -20,6 +20,8 @@ STORE_OFFICE = (
 
 
 class Machine(NamedTuple):
+    """The user's computer, as far as the add-in depends on it."""
+
     platform: str  # as sys.platform
     home: Path
     roaming: Path  # Windows' APPDATA

@@ -30,6 +30,7 @@ class Mismatch(Exception):
 
 
 def rehearse(machine: Machine) -> Iterator[Finding]:
+    """Starts an Excel, and yields each step's finding as it is known."""
     if not machine.has_excel:
         yield Finding("There is no Excel to try here", "run this on Windows or a Mac")
         return
@@ -53,6 +54,8 @@ def _scratch_folder(machine: Machine) -> Path | None:
 
 
 class Rehearsal:
+    """The steps, run in `app` on a scratch workbook in `folder`."""
+
     def __init__(self, app: xw.App, machine: Machine, folder: Path) -> None:
         self.app, self.machine = app, machine
         self.path = folder / f"{SCRATCH}-{os.getpid()}.xlsm"

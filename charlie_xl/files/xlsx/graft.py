@@ -90,6 +90,7 @@ def _empty(book: Workbook, name: str) -> Kept:
 
 
 def _kept_of(sheet: bytes) -> Kept:
+    """From the XML of a sheet that is about to be replaced."""
     without_cells = re.sub(rb"(<(\w+:|)sheetData[\s>]).*(</\2sheetData>)", rb"<\2sheetData/>", sheet, flags=re.S)
     root = etree.fromstring(without_cells, etree.XMLParser(resolve_entities=False))
     # The new rows are neither filtered nor sorted, and a rule's newer half is in a part of the sheet that goes.
@@ -123,6 +124,7 @@ def _is_our_drawing(package: Package, part: str) -> bool:
 
 
 def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
+    """Adds the page's charts and table, and returns their relationship ids."""
     links = {}
     if page.charts:
         drawing, charts = package.free_name("xl/drawings/drawing{}.xml"), []

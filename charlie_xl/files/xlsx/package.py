@@ -31,6 +31,7 @@ SAVE_AS = "in Excel, use Save As and choose Excel Workbook (.xlsx)"
 
 @contextmanager
 def damage_reported() -> Iterator[None]:
+    """Turns whatever a broken zip or XML raises into advice."""
     try:
         yield
     except (
@@ -63,12 +64,16 @@ def ensure(parent: Element, name: str, order: list[str]) -> Element:
 
 
 class Link(NamedTuple):
+    """A relationship from one part to another."""
+
     id: str
     kind: str  # the last word of its type
     part: str  # empty if it points outside the file
 
 
 class Package:
+    """Its parts by name. Without a stream it starts empty."""
+
     def __init__(self, stream: IO[bytes] | None = None) -> None:
         self._zip: zipfile.ZipFile | None = None
         self._stored: dict[str, zipfile.ZipInfo] = {}

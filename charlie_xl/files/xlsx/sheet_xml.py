@@ -39,7 +39,7 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> 
     if page.table:
         top = page.table.area.top
         pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
-    selected = ' tabSelected="1"' * kept.is_selected
+    selected = ' tabSelected="1"' if kept.is_selected else ""
     columns = [
         f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
         for n, width in enumerate(page.widths, 1)
@@ -74,6 +74,11 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> 
         _page_setup(page, kept),
         kept.xml.get("headerFooter", ""),
     ]
+    if page.second_page:
+        parts.append(
+            f'<rowBreaks count="1" manualBreakCount="1"><brk id="{page.second_page - 1}" max="16383" '
+            'man="1"/></rowBreaks>'
+        )
     if "drawing" in links:
         parts.append(f'<drawing r:id="{links["drawing"]}"/>')
     if "table" in links:
@@ -89,7 +94,7 @@ def _page_setup(page: Page, kept: Kept) -> str:
         rows = max(row for row, column in page.cells if column <= len(page.widths))
         height = sum(page.heights.get(row, LINE_HEIGHT) for row in range(1, rows + 1))
         paper = _POINTS_IN_A_LETTER * sum(page.widths) * (0.7 if setup["orientation"] == "landscape" else 1.33)
-        setup["fitToHeight"] = "1" if height < 1.4 * paper and not page.table else "0"
+        setup["fitToHeight"] = "1" if height < 1.3 * paper and not (page.table or page.second_page) else "0"
     return "<pageSetup" + "".join(f' {name}="{escaped(value)}"' for name, value in setup.items()) + "/>"
 
 
@@ -116,7 +121,7 @@ def _cell(row: int, column: int, cell: Styled, styles: Styles) -> str:
 
 
 def _validation(validation: Validation) -> str:
-    attributes = f' type="{validation.kind}"' * (validation.kind != "none") + ' allowBlank="1"'
+    attributes = (f' type="{validation.kind}"' if validation.kind != "none" else "") + ' allowBlank="1"'
     if validation.prompt:
         attributes += f' showInputMessage="1" prompt="{escaped(validation.prompt)}"'
     if validation.error:

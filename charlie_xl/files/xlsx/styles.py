@@ -38,6 +38,8 @@ def _parsed(xml: str) -> Element:
 
 
 class Styles:
+    """`index` gives a style's number in the stylesheet, adding it if need be."""
+
     def __init__(self, package: Package, workbook: str) -> None:
         part = package.linked(workbook, "styles")
         if part is None:
@@ -89,8 +91,8 @@ class Styles:
             )
             fill = self._index("fills", solid) if style.fill else 0
             border = self._index("borders", f"<border>{_BOX}<diagonal/></border>" if style.boxed else _NO_BORDER)
-            alignment = f' horizontal="{style.align}"' * bool(style.align) + ' vertical="center"'
-            alignment += ' wrapText="1"' * style.wrap + ' indent="1"' * style.indent
+            alignment = (f' horizontal="{style.align}"' if style.align else "") + ' vertical="center"'
+            alignment += (' wrapText="1"' if style.wrap else "") + (' indent="1"' if style.indent else "")
             self._known[style] = self._index(
                 "cellXfs",
                 f'<xf numFmtId="{self._number_format(style.number_format)}" '

@@ -28,6 +28,8 @@ PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that
 
 
 class Workbook:
+    """A saved workbook, as a source of grids."""
+
     def __init__(self, package: Package) -> None:
         self.package = package
         with damage_reported():
@@ -100,6 +102,7 @@ class Workbook:
         return any(points_at(name, text) for text in texts)
 
     def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
+        """The grid, and whether it is the whole sheet."""
         rows: Rows = {}
         merges, count = [], 0
         shared: list[tuple[dict[int, Cell], int, int]] = []
@@ -126,6 +129,7 @@ class Workbook:
         return Grid(name, filled, merges), not first or len(rows) < first
 
     def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
+        """One row's filled cells. Those that are shared strings are noted in `shared`, to be filled in later."""
         cells: dict[int, Cell] = {}
         column = 0
         for cell in row:

@@ -36,6 +36,8 @@ class Line(NamedTuple):
 
 
 class Block(NamedTuple):
+    """The names of some cases side by side, and the labelled lines that run along them."""
+
     names: dict[str, Entry]  # by case
     lines: list[Line]
 
@@ -46,6 +48,8 @@ class Block(NamedTuple):
 
 @dataclass
 class Cases:
+    """One sheet's scenarios, or why they could not be read."""
+
     corner: Place
     names: list[str]
     is_labelled: bool = False  # it has a value, a return or a probability that we know by its label
@@ -61,6 +65,7 @@ class Cases:
 
 
 def find_cases(grid: Grid, glossary: Glossary) -> Cases | None:
+    """Whether they run down or across. None if the sheet has none."""
     blocks = [block for view in (grid, Transposed(grid)) for block in _blocks(view, glossary)]
     blocks = [block for block in blocks if block.names_cases and any(map(_meaning, block.lines))] or blocks
     options: dict[str, list[tuple[Fit, Line, Block]]] = {}
@@ -310,6 +315,7 @@ def _take_scenarios(cases: Cases, outcome: Line, block: Block, measure: Measure,
 
 
 def _no_outcome(blocks: list[Block], cases: Cases) -> Problem:
+    """What to say of cases that have no value or return by a name that we know."""
     lines = [line for block in blocks for line in block.lines if not _meaning(line)]
     lines = [line for line in lines if sum(entry.roughly is not None for entry in line.entries.values()) > 1]
     amounts = [line for line in lines if not any(e.shown.percent or e.shown.times for e in line.entries.values())]

@@ -124,6 +124,7 @@ def _gives_way(one: OneTable, sheets: dict[str, CompanySheet | OneTable], long: 
 
 
 def _one_table(book: Book, grid: Grid) -> OneTable | None:
+    """The sheet as one table, long or wide; None if it is neither."""
     companies = find_table(grid, COMPANIES, book.glossary)
     if not companies.has_names:
         return None
@@ -233,6 +234,7 @@ def _warn_of_left_out(book: Book, names: list[str], found: Found | None, reader:
 def _nothing_found(
     book: Book, companies: Table | None, names: list[str], sheets: list[CompanySheet], has_long: bool
 ) -> Problem:
+    """The most useful thing to say when no layout fits."""
     tables = [companies] if companies else [book.table(name, COMPANIES, HEAD_ROWS) for name in names]
     whole = next((table for table in tables if not table.missing), None)
     listing = listed([quoted(name) for name in book.names], 8)

@@ -137,6 +137,7 @@ def _or_ignore(grid: Grid) -> str:
 
 
 def _record(sheet: CompanySheet, owner: CompanyRecord | None, is_alone: bool, reader: Cells) -> CompanyRecord | None:
+    """`owner` is its row in a table of companies, if it has one."""
     cases = sheet.cases
     assert cases is not None
     fields = {name: labelled.entry for name, labelled in sheet.labels.items()}

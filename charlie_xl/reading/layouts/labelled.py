@@ -33,6 +33,8 @@ _VAGUE = frozenset(
 
 
 class Labelled(NamedTuple):
+    """A value with the label that names it, and how well that label fits."""
+
     label: Header
     entry: Entry
     fit: Fit
@@ -88,6 +90,8 @@ def _suits(name: str, cell: Cell) -> bool:
 
 
 def _candidates(grid: Grid, glossary: Glossary) -> Iterator[tuple[str, Labelled]]:
+    """Each label that we know, with the value beside or under it."""
+
     def is_label(cell: Cell) -> bool:
         header = glossary.header(0, cell) if isinstance(cell, str) and len(cell) > 1 else None
         return header is not None and bool(match(header, COMPANIES) or match(header, SCENARIOS))

@@ -116,13 +116,14 @@ def _is_weighted(table: Table, weighted: Header, plain: Header) -> bool:
 
 
 def read_long(companies: Table, table: Table, reader: Cells) -> Found:
+    """`table` has a row for each scenario. It may share its sheet and header with `companies`."""
     is_shared = table.grid is companies.grid
     records = [record for record, _ in company_rows(companies, is_shared)]
     owners: dict[str, list[CompanyRecord]] = {}
     for record in records:
         ticker = record.given("ticker")
         same = owners.setdefault(match_key(as_text(ticker and ticker.cell)), [])
-        same += [record] * (not is_shared or not same or same[0].name != record.name)
+        same += [record] if not is_shared or not same or same[0].name != record.name else []
     owners |= {match_key(record.name): [record] for record in reversed(records)}
     exact = {record.name: record for record in reversed(records)}
     strays: set[Place] = set()

@@ -15,6 +15,7 @@ from .wide_header import WideHeader
 
 
 def read_wide(header: WideHeader, reader: Cells) -> Found:
+    """A row for each company, with its scenarios in the columns that `header` found."""
     table, cases = header.table, header.cases
     for case in cases:
         table.columns[case.outcome_key] = case.outcome

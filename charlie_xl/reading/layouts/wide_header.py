@@ -34,6 +34,8 @@ _MIDDLES = frozenset({"", "mean", "median", "average", "avg", "consensus", "expe
 
 
 class WideHeader:
+    """Works out `cases` from a table's spare columns, the surest evidence first."""
+
     def __init__(self, table: Table, glossary: Glossary) -> None:
         self.table, self.glossary = table, glossary
         self.cases: list[CaseColumns] = []
@@ -123,6 +125,7 @@ class WideHeader:
         return any(sum(left < column < right for column in numeric) > 1 for left, right in pairwise(plain))
 
     def _pair_by_name(self) -> None:
+        """Each probability column takes the value column of its name, or the one just before it."""
         chances = self._chances or ([] if self._shared else self._percent_columns())
         plain = [chance for chance in chances if not stem(chance.name) and not self._lists_probabilities(chance)]
         for chance in chances:
