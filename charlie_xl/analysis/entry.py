@@ -35,6 +35,7 @@ class EntryPrice(NamedTuple):
     today: float
     has_downside: bool  # at the entry price
     is_known: bool = True
+    is_to_keep: bool = False  # it is held today, and below this price some is kept to save the cost of selling
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
@@ -59,9 +60,14 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
         factors[index] = factor or np.inf
         unknown.update([] if factor else [index])
     lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
+    saved = task.trading.sell * (task.trading.today > 0) if task.trading else np.zeros(len(weights))
     return {
         companies[j].name: EntryPrice(
-            companies[j].price / float(factors[j]) or None, companies[j].price, not lacks, j not in unknown
+            companies[j].price / float(factors[j]) or None,
+            companies[j].price,
+            not lacks,
+            j not in unknown,
+            bool(saved[j]),
         )
         for j, lacks in zip(idle, lacking, strict=True)
     }

@@ -1,10 +1,18 @@
 """Why each company has the weight it has, in a few words. Each is read from the optimum's reduced costs."""
 
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
 import numpy as np
 
+from ..errors import CharlieError
+from ..solver.certificate import Optimum
+from ..solver.convex import PROVEN
 from ..solver.limits import TIGHT, Drawdown, Leverage, Limit, MaxHoldings, SectorCap, Solvency, Turnover
-from ..solver.solve import Solution
+from ..solver.solve import Solution, solve
 from ..solver.task import Task
+from .case import WHAT_IF_BUDGET
 from .charges import Charges
 
 _NOISE = 1e-9
@@ -18,6 +26,7 @@ class Reasons:
     def __init__(self, task: Task, solution: Solution) -> None:
         optimum, constraints = solution.optimum, solution.constraints
         self.task, self.limits, self.constraints, self.optimum = task, solution.limits, constraints, optimum
+        self.solution = solution
         self.weights, self.reduced = optimum.weights, optimum.reduced_costs(constraints)
         self.lower, self.upper = task.box()
         self.means = task.market.means @ task.market.states
@@ -104,7 +113,7 @@ class Reasons:
         if self.upper[index] < (settings.min_position or 0):
             return "its cap is under Min position"
         if self.first_unit[index] > _NOISE:
-            if any(isinstance(limit, MaxHoldings) for limit in self.reached):
+            if self._wants_a_place(index):
                 return "Max holdings reached"
             if settings.min_position:
                 return "too small for Min position"
@@ -121,6 +130,23 @@ class Reasons:
         others = [*self._charged(index), *(limit for limit in self.reached if limit in self.constraints.owners)]
         others = [one for one in others if not (self._is_capital(one) or isinstance(one, Turnover | SectorCap))]
         return f"kept out by {_name(others[0])}" if others and gradient > capital + _NOISE else "crowded out"
+
+    def _wants_a_place(self, index: int) -> bool:
+        """Whether it is Max holdings that keeps it out, and not Min position just behind that."""
+        if not any(isinstance(limit, MaxHoldings) for limit in self.reached):
+            return False
+        if not (self.task.settings.min_position and (roomier := self._without_max_holdings)):
+            return True
+        relaxed = self.solution.relaxed or self.optimum
+        gains = roomier.value > self.optimum.value + PROVEN
+        return gains and bool(roomier.weights[index] or not relaxed.weights[index])
+
+    @cached_property
+    def _without_max_holdings(self) -> Optimum | None:
+        task = self.task._replace(settings=replace(self.task.settings, max_holdings=None))
+        with suppress(CharlieError):
+            return solve(task, self.solution, WHAT_IF_BUDGET / 8).optimum
+        return None
 
     def _charged(self, index: int) -> list[Limit]:
         """The limits that push on this company, hardest first."""

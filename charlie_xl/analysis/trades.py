@@ -116,5 +116,9 @@ def _warnings(task: Task, trades: list[Trade]) -> list[Notice]:
         if abs(trade.weight_after - trade.target) > _FAR
     ]
     if far:
-        messages.append(f"Whole shares leave {listed(far)}. The gain and risk shown are those of the targets.")
+        message = f"Whole shares leave {listed(far)}. The gain and risk shown are those of the targets."
+        planned = task.cost(np.array([by_name[name].target for name in task.names]))
+        if abs((paid := math.fsum(trade.cost + trade.tax for trade in trades)) - planned) > 1e-4:
+            message += f" These orders pay {percent(paid)} of your capital in costs and tax, not {percent(planned)}."
+        messages.append(message)
     return [Notice("whole_shares", message) for message in messages]

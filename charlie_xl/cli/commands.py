@@ -52,7 +52,16 @@ def _refresh(path: Path) -> list[str]:
     from ..excel.setup.machine import this_machine
     from ..lite import store
 
+    if path.suffix.lower() in (".txt", ".py"):
+        raise InputError(
+            f"only a workbook can be refreshed; for today's code, run charlie-xl new new-{path.name} --lite"
+        )
     lines = [f"Refreshed the code for xlwings Lite in {path}."] if store.refresh(path) else []
+    if not lines and path.suffix.lower() == ".xlsx":
+        raise InputError(
+            f"{path.name} holds no Charlie XL macros or code, so there is nothing to refresh. If it has lost its code "
+            "for xlwings Lite, run charlie-xl new code.txt --lite, and paste that into Lite's editor"
+        )
     if not lines or assemble.our_macros(path):
         assemble.refresh(path, this_machine().interpreter_setting())
         lines.append(f"Refreshed the macros in {path}.")
@@ -68,6 +77,8 @@ def _dispatch(arguments: argparse.Namespace) -> int:
 
         new_file(Path(arguments.file), arguments.blank, arguments.starter, arguments.lite)
         lines = [f"Made {arguments.file}."]
+        if arguments.lite and not arguments.file.lower().endswith(".xlsx"):
+            lines.append("In xlwings Lite's editor, paste it into main.py, and add numpy to requirements.txt.")
     elif command == "refresh":
         lines = _refresh(Path(arguments.file))
     else:

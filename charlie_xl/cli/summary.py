@@ -76,9 +76,8 @@ def _why(study: Study, name: str) -> str:
     entry = None if study.portfolio.weights[name] else study.entries.get(name)
     if not (entry and entry.price):
         return study.reasons[name]
-    if name in study.case.inputs.unpriced:
-        return f"{study.reasons[name]}; entry price {percent(entry.price - 1)} from today"
-    return f"{study.reasons[name]}; entry price {amount(entry.price)}"
+    price = f"{percent(entry.price - 1)} from today" if name in study.case.inputs.unpriced else amount(entry.price)
+    return f"{study.reasons[name]}; {'some kept below' if entry.is_to_keep else 'entry price'} {price}"
 
 
 def _width(text: str) -> int:

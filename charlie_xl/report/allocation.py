@@ -144,4 +144,6 @@ def _entry(entry: EntryPrice | None, is_priced: bool) -> list[Styled]:
     if entry.price is None:
         return [Styled("at no price" if entry.is_known else "not found", Style(color=GREY, align="right"))]
     cells = [amount_cell(entry.price if is_priced else None), percent_cell(entry.price / entry.today - 1, signed=True)]
-    return cells if entry.has_downside else [*cells, words_cell("no downside left", NOTE)]
+    if not entry.has_downside:
+        return [*cells, words_cell("no downside left", NOTE)]
+    return [*cells, words_cell("to keep, not buy", NOTE)] if entry.is_to_keep else cells

@@ -31,13 +31,16 @@ _WITH_LITE = {
             "Live",
             "How much to put in each company. Read the worst case too: it is the worst of the scenarios, not a floor.",
         ),
-        ("The full report", "Reasons, risks and trades need Charlie XL installed:  charlie-xl optimize portfolio.xlsx"),
+        (
+            "The full report",
+            "Reasons, risks and trades need Charlie XL installed:  charlie-xl optimize, and this file's name",
+        ),
     ),
 }
 _SECTIONS = {
     "What to press": (
         ("With the add-in", "Optimize, on the Charlie XL tab. On Windows, =KELLY_ALLOC() also works in any cell."),
-        ("Without it", "Save and close this file, then run:  charlie-xl optimize portfolio.xlsx"),
+        ("Without it", "Save and close this file, then run:  charlie-xl optimize, and this file's name"),
     ),
     "How to read the answer": (
         (

@@ -168,6 +168,9 @@ def check_reason(problem, result, index, reason):
         case "not worth the cost of trading":
             assert is_today
             assert cost_of(one, s, 1) + cost_of(one, s, -1) > 0
+        case "Max holdings reached":
+            assert slacks["Max holdings"] == 0
+            assert objective(problem, with_settings(problem, max_holdings=None).solve()) > objective(problem, result)
         case _:
             assert named, reason
             assert named == "Min position" or slacks[named] < 1e-6

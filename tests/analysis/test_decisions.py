@@ -33,6 +33,14 @@ def test_under_max_holdings_a_newcomer_must_beat_the_one_it_pushes_out():
     assert optimize(companies, Settings(max_holdings=1)).entry_prices == {"Dear": pytest.approx(90, rel=1e-4)}
 
 
+def test_a_holding_that_tax_would_keep_is_not_called_a_buy(command, tmp_path):
+    """Selling at p leaves p less a quarter of p - 10, which at 90 is the 70 that it is expected to be worth."""
+    (path := tmp_path / "held.csv").write_text(
+        "Company,Price,Bear (50%),Bull (50%),Current weight,Cost basis\nRich,100,40,100,20%,10"
+    )
+    assert "expected to lose; some kept below 90.00" in command("optimize", path, "--tax-rate", "25%")[1]
+
+
 def test_an_entry_price_that_was_not_proven_is_not_given(monkeypatch):
     monkeypatch.setattr("charlie_xl.analysis.entry_search.BUDGET", 3)
     result = optimize([coin(), company("Dear", 100, (45, 0.5), (180, 0.5))], Settings(max_holdings=1))

@@ -94,6 +94,12 @@ def test_a_small_trim_sells_no_share_unless_a_limit_needs_it():
     assert [warning.code for warning in capped.warnings if "25.13%, not 50.00%" in warning.message] == ["whole_shares"]
 
 
+def test_orders_that_cost_more_than_the_targets_say_so():
+    dear = company("Dear", 5000, (2500, 0.5), (10_000, 0.5), shares_held=1, cost_basis=1000)
+    result = optimize([dear], Settings(portfolio_value=20_000, max_weight=0.2, tax_rate=0.25))
+    assert result.warnings[-1].message.endswith("pay 5.00% of your capital in costs and tax, not 1.00%.")
+
+
 def test_a_limit_that_whole_shares_cannot_keep_is_named():
     result = optimize([stock("A", 300, 0.1, shares_held=0)], Settings(portfolio_value=100_000))
     assert "No whole numbers of shares were found that keep Min weight of A." in result.warnings[-1].message
