@@ -178,3 +178,10 @@ def test_a_worthless_company_stays_worthless_while_it_waits():
     worthless = Company("Shell", 10, [Scenario("Gone", 0, 1)], horizon=4)
     result = analyze([worthless], {"Shell": 0.1}, Settings(round_length=1, confidence=0.5))
     assert (result.expected_gain, result.probability_of_loss) == pytest.approx((-0.1, 1))
+
+
+def test_the_believed_returns_that_are_shown():
+    """Half of the edge over cash's 5% leaves a mean of 15%, so each value is scaled by 1.15 / 1.25."""
+    coin = Company("Coin", 1, [Scenario("Down", 0.5, 0.5), Scenario("Up", 2, 0.5)])
+    study = optimize([coin], Settings(confidence=0.5, cash_return=0.05))._study
+    assert study.believed == {"Coin": pytest.approx((0.15, 0.5 * 1.15 / 1.25 - 1))}
