@@ -19,7 +19,7 @@ from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
-BUDGET = 1000  # runs of the working set, for all companies together
+BUDGET = 600  # runs of the working set, for all companies together
 _PRECISION = 1e-5
 _MOST_SECANTS = 12
 _HELD = 1e-9  # a smaller weight may be rounding

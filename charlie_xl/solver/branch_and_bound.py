@@ -17,7 +17,7 @@ from ..arrays import Floats, Mask
 from ..errors import SolverError
 from .certificate import Optimum
 from .constraints import SLACK, Constraints
-from .convex import ConvexSolver
+from .convex import ConvexSolver, Cutoff
 from .cuts import Cuts
 from .feasible import Conflict
 from .limits import MaxHoldings, MinPosition
@@ -161,7 +161,7 @@ class BranchAndBound:
         if len(node.held) > self.most or node.held & node.barred:
             return None
         try:
-            return self.convex.solve(self._relaxation(node), near, cutoff=self._record)
+            return self.convex.solve(self._relaxation(node), near, Cutoff(self._record, self._obeys))
         except Conflict as conflict:
             self.conflicts.append(conflict)
             return None
@@ -175,10 +175,13 @@ class BranchAndBound:
             self.convex.work += 1
         return found
 
+    def _obeys(self, weights: Floats) -> bool:
+        held = weights[weights != 0]
+        return len(held) <= self.most and not (held < self.least).any()
+
     def _offer(self, found: Optimum) -> bool:
         """Keep `found` if it obeys both rules and beats the record. True if it obeys them."""
-        held = np.flatnonzero(found.weights)
-        if len(held) > self.most or (found.weights[held] < self.least).any():
+        if not self._obeys(found.weights):
             return False
         if found.value > self._record + 1e-13:
             self.best = found

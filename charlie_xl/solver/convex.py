@@ -6,6 +6,8 @@ under linear limits, which the working set solves. Its maximum bounds the true o
 """
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +31,21 @@ _OVERSTEP = 1e-12
 _LARGEST = math.log(1e13)  # of the multiplier
 
 
+class Cutoff(NamedTuple):
+    """What a result must do to be of use to a search: beat the record, with weights that obey its rules."""
+
+    record: float
+    obeys: Callable[[Floats], bool]
+
+    def rules_out(self, found: Optimum, looseness: float) -> bool:
+        """Whether a bound will do, which a better multiplier of Drawdown might lower by about `looseness`."""
+        lead = found.bound - self.record
+        return lead <= 0 or (looseness < lead < math.inf and not self.obeys(found.weights))
+
+
+_NO_CUTOFF = Cutoff(-math.inf, lambda _: True)
+
+
 class ConvexSolver:
     """Solves one task under varying bounds, and counts its runs of the working set as `work`."""
 
@@ -44,8 +61,8 @@ class ConvexSolver:
             terms.append(Term(self.task.market.cash, self.drawdown.power, math.log(multiplier) + log_scale))
         return terms
 
-    def solve(self, constraints: Constraints, near: Optimum | None, cutoff: float = -math.inf) -> Optimum:
-        """`near` is the optimum of a similar problem. A result that cannot reach `cutoff` is only a bound."""
+    def solve(self, constraints: Constraints, near: Optimum | None, cutoff: Cutoff = _NO_CUTOFF) -> Optimum:
+        """`near` is the optimum of a similar problem. A result that `cutoff` rules out is only a bound."""
         market, safe = self.task.market, feasible_point(constraints)
         if near is None:
             first = start.cold(market, constraints, safe, float(self.task.settings.kelly_fraction))
@@ -56,7 +73,7 @@ class ConvexSolver:
             found = self._within(limit, constraints, first, safe, near.drawdown_multiplier, cutoff)
         if found is None:
             found = self._run(constraints, 0.0, first)
-            if limit and found.bound > cutoff and limit.slack(self.task, found.weights) < -_allowance(limit):
+            if limit and found.bound > cutoff.record and limit.slack(self.task, found.weights) < -_allowance(limit):
                 first = start.Start(found.weights, found.weights, np.zeros(len(constraints.room)))
                 found = self._within(limit, constraints, first, safe, 0.0, cutoff)
         if found is None:
@@ -85,7 +102,7 @@ class ConvexSolver:
         )
 
     def _within(
-        self, limit: Drawdown, constraints: Constraints, first: start.Start, safe: Floats, hint: float, cutoff: float
+        self, limit: Drawdown, constraints: Constraints, first: start.Start, safe: Floats, hint: float, cutoff: Cutoff
     ) -> Optimum | None:
         """The optimum where Drawdown binds. None if not found, as when `hint` is a multiplier that is not needed."""
         weights, log_multiplier = self._tame_start(limit, first.weights, safe, halvings=int(not hint))
@@ -96,10 +113,10 @@ class ConvexSolver:
         for _ in range(400):
             multiplier = math.exp(log_multiplier)
             found = self._run(constraints, multiplier, first)
-            if found.bound <= cutoff and found.gap <= PROVEN:
+            spare = limit.slack(self.task, found.weights)
+            if found.gap <= PROVEN and cutoff.rules_out(found, multiplier * abs(spare)):
                 return found
             first = start.Start(found.weights, found.weights, found.multipliers / max(multiplier, 1.0))
-            spare = limit.slack(self.task, found.weights)
             if spare >= -_allowance(limit):
                 if multiplier < hint / 30:
                     return None

@@ -195,25 +195,37 @@ def whole_command(folder):
         row(f"`charlie-xl optimize` on the {name}", f"{1000 * whole:.0f}", f"{whole / floor:.2f} (target 2)")
 
 
-def slow_search(folder):
-    """Drawdown wants many holdings, and Max holdings few."""
-    rng, lines = np.random.default_rng(0), ["Company,Price,Scenario,Intrinsic value,Probability"]
+def candidates_file(folder, seed):
+    rng, lines = np.random.default_rng(seed), ["Company,Price,Scenario,Intrinsic value,Probability"]
     for index in range(60):
         values = rng.uniform([0.1, 0.6, 1.1, 1.8], [0.5, 1.0, 1.7, 3.2])
         chances = rng.dirichlet([2, 4, 7, 4])
         lines += [f"C{index},1,S{at},{values[at]},{chances[at]}" for at in range(4)]
     (path := folder / "search.csv").write_text("\n".join(lines))
-    plain = [sys.executable, "-m", "charlie_xl", "optimize", path, "--json", "-o", folder / "search.xlsx"]
+    return path
+
+
+def slow_search(folder):
+    """Drawdown wants many holdings, and Max holdings few."""
     limits = ["--drawdown", "15%", "--drawdown-probability", "1%", "--max-holdings", "12", "--min-position", "3%"]
-    header("60 candidates, every sheet", "s", "Ratio", "Gap")
-    floor = None
-    for label, words in (
-        ("No limits", plain),
-        ("Drawdown 15% at 1%, Max holdings 12, Min position 3%", plain + limits),
-    ):
-        took, done = seconds(partial(subprocess.run, words, check=True, capture_output=True), 3)
-        ratio, floor = f"{took / floor:.1f} (target 10)" if floor else "", floor or took
-        row(label, f"{took:.2f}", ratio, f"{json.loads(done.stdout)['optimality_gap']:.0e}")
+    run, plains, searches, gaps = partial(subprocess.run, check=True, capture_output=True), [], [], []
+    for seed in range(PROBLEMS):
+        path = candidates_file(folder, seed)
+        words = [sys.executable, "-m", "charlie_xl", "optimize", path, "--json", "-o", folder / "search.xlsx"]
+        plains.append(seconds(partial(run, words), 3)[0])
+        took, done = seconds(partial(run, words + limits))
+        searches.append(took)
+        gaps.append(json.loads(done.stdout)["optimality_gap"])
+    ratios = [search / plain for search, plain in zip(searches, plains, strict=True)]
+    header("60 candidates, every sheet", "s", "Median ratio", "Worst ratio", "Widest gap")
+    row("No limits", f"{median(plains):.2f}", "", "", "")
+    row(
+        "Drawdown 15% at 1%, Max holdings 12, Min position 3%",
+        f"{median(searches):.2f}",
+        f"{median(ratios):.1f} (target 10)",
+        f"{max(ratios):.1f}",
+        f"{max(gaps):.0e}",
+    )
 
 
 def main():
