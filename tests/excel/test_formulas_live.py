@@ -4,6 +4,8 @@ from unittest import mock
 
 import pytest
 
+from charlie_xl import formulas
+
 from ..support.bridge import connected, runnable_copy
 from ..support.examples import PAPER_OPTIMUM
 
@@ -48,8 +50,8 @@ def test_an_error_in_a_limit_is_not_a_blank(live):
 def test_thirty_weights_cost_one_solve(live, windows):
     live.cell("Settings", "B7").Value = 0.3
     live.cell("Guide", "E1").String = "B"
-    windows.functions._remembered.cache_clear()
-    with mock.patch.object(windows.functions, "study_optimum", wraps=windows.functions.study_optimum) as solve:
+    formulas._remembered.cache_clear()
+    with mock.patch.object(formulas, "study_optimum", wraps=formulas.study_optimum) as solve:
         for row in range(1, 31):
             live.cell("Guide", f"F{row}").Formula = "=KELLY_WEIGHT(E1;Companies.A4:L9;Scenarios.A4:E18;Settings.A4:B19)"
         assert [value for (value,) in live.cell("Guide", "F1:F30").DataArray] == pytest.approx(
