@@ -1,12 +1,14 @@
 """How much each weight rests on the investor's guesses."""
 
 from ..analysis.sensitivity import LARGEST
+from ..model.holdings import starts_from_today
 from .common import Report, start_page
 from .page import ALARM, NOTE, Page, Style, Styled, percent_cell, words_cell
 
 
 def sensitivity_page(report: Report) -> Page:
     page = start_page(report, "Sensitivity", "How much rests on your guesses")
+    page.widths[3:6] = [17] * 3
     rows = report.study.sensitivities
     if not rows:
         page.paragraph(
@@ -22,6 +24,9 @@ def sensitivity_page(report: Report) -> Page:
         "Fragile means that one of the changes moves the weight by half of itself, and by two points or more.",
         NOTE,
     )
+    case = report.study.case
+    if starts_from_today(case.settings) and any(company.shares_held for company in case.companies):
+        page.paragraph("Shares that you keep are worth more at a higher price, so their weight can rise with it.", NOTE)
     page.row += 1
     page.header("Company", "Weight", "Price 10% lower", "Price 10% higher", "Gloomier", "Verdict", "", texts=(0, 5))
     for row in rows:

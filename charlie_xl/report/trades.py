@@ -40,7 +40,7 @@ def _worth(page: Page, study: Study, today: Portfolio) -> None:
         "For the exact targets. Costs are charged in full to one round, "
         "and tax as if it would never otherwise fall due.",
     )
-    page.header(round_heading(study), "Share of capital", *(["Amount"] if capital else []))
+    page.header(round_heading(study), "Of capital", *(["Amount"] if capital else []))
     gain = optimal.expected_gain - today.expected_gain
     paid = optimal.cost * (1 + optimal.settings.cash_return)
     rows = {

@@ -92,3 +92,11 @@ def test_a_converted_file_keeps_its_horizons_and_an_outright_zero(command, tmp_p
     ]
     first = json.loads(command("optimize", path, "-o", tmp_path / "out.xlsx", "--json", *flags)[1])
     assert optimize_file(tmp_path / "out.xlsx").growth == pytest.approx(first["growth"], abs=1e-9)
+
+
+@pytest.mark.parametrize(("flags", "is_kept"), [([], False), (["--trading-cost", "50%"], True)])
+def test_sensitivity_explains_a_weight_that_rises_with_its_price(command, starter, flags, is_kept):
+    assert command("optimize", starter, *flags)[0] == 0
+    rows = list(openpyxl.load_workbook(starter)["Sensitivity"].iter_rows(min_col=2, max_col=5, values_only=True))
+    assert any(isinstance(higher, float) and higher > weight + 1e-6 for _, weight, _, higher in rows) == is_kept
+    assert any("weight can rise" in str(row[0]) for row in rows) == is_kept
