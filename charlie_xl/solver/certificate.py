@@ -15,6 +15,7 @@ from .constraints import SLACK, Constraints
 from .limits import MARGIN, Solvency
 
 FAR = 100  # where nothing bounds a weight, the proof covers this many times the largest position, or capital
+_BOUNDLESS = 1e5  # times that size: a bound further off counts as none, as rounding alone would fail the proof
 
 
 class Optimum(NamedTuple):
@@ -118,7 +119,7 @@ def reach(constraints: Constraints, weights: Floats) -> tuple[Floats, Floats, bo
             # No position can relieve this row.
             upper = np.minimum(upper, np.divide(room, long, out=np.full(len(long), np.inf), where=long > 0))
             lower = np.maximum(lower, np.divide(room, short, out=np.full(len(long), -np.inf), where=short < 0))
-    is_whole = bool(np.isfinite(upper - lower).all())
-    far = FAR * max(1.0, float(np.abs(weights).max()))
-    lower, upper = np.where(np.isfinite(lower), lower, -far), np.where(np.isfinite(upper), upper, far)
-    return np.minimum(lower, weights), np.maximum(upper, weights), is_whole
+    size = max(1.0, float(np.abs(weights).max()))
+    has_floor, has_cap = lower > -_BOUNDLESS * size, upper < _BOUNDLESS * size
+    lower, upper = np.where(has_floor, lower, -FAR * size), np.where(has_cap, upper, FAR * size)
+    return np.minimum(lower, weights), np.maximum(upper, weights), bool((has_floor & has_cap).all())

@@ -1,7 +1,5 @@
 """Why there is no optimum, in the investor's words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..arrays import Floats
@@ -56,9 +54,12 @@ def _conflict(conflict: Conflict, task: Task) -> Problem:
     return Problem(message, subject=next(iter(subjects), None))
 
 
-def explain_runaway(weights: Floats, names: Sequence[str]) -> InputError:
+def explain_runaway(weights: Floats, task: Task) -> InputError:
     """`weights` is a direction in which growth never stops rising."""
-    large = np.flatnonzero(np.abs(weights) > 1e-4 * np.abs(weights).max())
+    names, large = task.names, np.flatnonzero(np.abs(weights) > 1e-4 * np.abs(weights).max())
+    verdict = "there is no finite optimum"
+    if len({*large, *np.flatnonzero(task.box()[0] > 0)}) > (task.settings.max_holdings or len(names)):
+        verdict = f"without Max holdings {verdict}, so no choice of companies can be proven best"
     actions = [
         f"{verb} {listed([quoted(names[index]) for index in side])}"
         for verb, side in (("buying", large[weights[large] > 0]), ("shorting", large[weights[large] < 0]))
@@ -68,7 +69,7 @@ def explain_runaway(weights: Floats, names: Sequence[str]) -> InputError:
         "set Long only to yes or give a Min weight" if weights[large].min() < 0 else "set Max leverage or Max weight"
     )
     message = (
-        f"there is no finite optimum: {' while '.join(actions)} cannot lose against cash, or next to nothing, "
+        f"{verdict}: {' while '.join(actions)} cannot lose against cash, or next to nothing, "
         f"so more is always better; add a scenario in which it loses, or {remedy}"
     )
     return InputError([Problem(message, subject=Subject("companies", names[large[0]]))])

@@ -130,6 +130,9 @@ def _on_face(system: _KktSystem, right: Floats, lower: Floats, upper: Floats, si
     unknowns = np.where(sides > 0, upper, lower)
     unknowns[free] = 0.0
     unknowns[free] = system.solve(free, (right - system.times(unknowns))[free])
+    if max(unknowns[system.size :].tolist(), default=0) > _LARGE_MULTIPLIER:
+        # Their rounding would swamp the step, but for one round of iterative refinement.
+        unknowns[free] += system.solve(free, (right - system.times(unknowns))[free])
     return unknowns, right - system.times(unknowns)
 
 

@@ -38,7 +38,7 @@ def solve(task: Task, near: Solution | None = None, budget: float = BUDGET) -> S
     except Conflict as conflict:
         raise explain_conflict(conflict, task) from None
     except Runaway as runaway:
-        raise explain_runaway(runaway.weights, task.names) from None
+        raise explain_runaway(runaway.weights, task) from None
 
 
 def _settled(task: Task, constraints: Constraints, found: Optimum) -> Optimum:

@@ -8,6 +8,7 @@ that a linear programme confirms.
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 from charlie_xl import InputError
 
@@ -24,6 +25,8 @@ def problem_for(seed):
 
 
 def _confirmed(problem, message):
+    if "without Max holdings" in message:
+        problem = problem._replace(settings=replace(problem.settings, max_holdings=None))
     largest = largest_allowed_position(*problem)
     if "no finite optimum" in message:
         assert largest > 1e3, message

@@ -211,6 +211,11 @@ def floored(*minimums, **more):
             {"states": {"1": 0.5, "2": 0.5}, "max_leverage": None},
             ['buying "Horse 1" and "Horse 2"'],
         ),
+        (
+            horses([3, 3], {"1": 0.5, "2": 0.5}),
+            {"states": {"1": 0.5, "2": 0.5}, "max_leverage": None, "max_holdings": 1},
+            ["without Max holdings there is no finite optimum", "set Max leverage"],
+        ),
     ],
 )
 def test_an_impossible_problem_names_its_cause(companies, arguments, words):

@@ -33,10 +33,13 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(25111, id="an arbitrage too flat for Newton to run off along"),
         pytest.param(48097, id="an arbitrage of a trillionth"),
         pytest.param(5807, id="a hedge that all but cannot lose"),
+        pytest.param(2_044_075, id="a short with no edge that may be a billion times capital"),
+        pytest.param(2_025_279, id="no loss allowed, and three companies all but hedge each other"),
+        pytest.param(2_037_839, id="a hedge that Max holdings has no room for"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):
-    assert outcome(seed) in ("optimum", "unbounded")
+    assert outcome(seed).removeprefix("large: ") in ("optimum", "unbounded")
 
 
 def test_an_optimum_that_hangs_on_the_last_digit_of_a_limit_says_so():
