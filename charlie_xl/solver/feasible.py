@@ -46,17 +46,21 @@ def feasible_point(constraints: Constraints) -> Floats:
     rows = np.column_stack([legs.columns, excess / most])
     size = rows.shape[1]
     gain = np.append(np.zeros(size - 1), 1.0)
-    flat = np.full(size, 1e-9 / max(most, 1.0))
-    found = maximise(
-        QuadraticProgram(
-            gain, flat, np.zeros((size, 0)), rows, room + excess, np.zeros(size), np.append(legs.lengths, most)
+    lengths, conflicts = np.append(legs.lengths, most), []
+    for curvature in (1e-9, 1e-13):  # the second lets a hedge run to thousands of times capital
+        flat = np.full(size, curvature / max(most, 1.0))
+        found = maximise(
+            QuadraticProgram(gain, flat, np.zeros((size, 0)), rows, room + excess, np.zeros(size), lengths)
         )
-    )
-    weights = np.clip(least + legs.moves(found.step[:-1], len(least)), constraints.lower, constraints.upper)
-    weights = constraints.snapped(weights) if constraints.trading else weights
-    if found.step[-1] < most - SLACK:
-        raise conflict_from(constraints, found.multipliers, weights, ReducedCosts(constraints, found.multipliers), 1.0)
-    return weights
+        weights = np.clip(least + legs.moves(found.step[:-1], len(least)), constraints.lower, constraints.upper)
+        weights = constraints.snapped(weights) if constraints.trading else weights
+        if found.step[-1] >= most - SLACK:
+            return weights
+        reduced = ReducedCosts(constraints, found.multipliers)
+        conflicts.append(conflict_from(constraints, found.multipliers, weights, reduced, 1.0))
+        if np.isfinite(lengths).all():
+            break
+    raise conflicts[0]
 
 
 def arbitrage(market: Market, constraints: Constraints) -> Floats | None:

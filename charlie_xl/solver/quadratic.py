@@ -20,6 +20,7 @@ _TOLERANCE = 1e-14
 _DENSE_UP_TO = 120
 _BLOCK_PIVOTS = 12
 _LARGE_MULTIPLIER = 100.0
+_WORTH_OF_YIELDING = 1e-11  # the most that it may add to the gap
 
 
 class QuadraticProgram(NamedTuple):
@@ -112,8 +113,8 @@ def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
     found = guess and _block_pivoting(system, right, lower, upper, guess.sides)
     # Where limits meet at a corner, multipliers of any size may fit, and huge ones would blunt the proof.
     # The active-set method finds modest ones. If even those are huge, the rows yielded too much: stiffer ones follow.
-    for regularisation in (_REGULARISATION, _REGULARISATION * 1e-12):
-        if found and max(found[0][size:].tolist(), default=0) <= _LARGE_MULTIPLIER:
+    for regularisation in (_REGULARISATION, _REGULARISATION * 1e-12, _REGULARISATION * 1e-24):
+        if found and system.regularisation * max(found[0][size:].tolist(), default=0) ** 2 <= _WORTH_OF_YIELDING:
             break
         right[size:] = -program.room
         if regularisation != _REGULARISATION:

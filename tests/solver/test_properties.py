@@ -6,7 +6,7 @@ import pytest
 from charlie_xl import Settings
 from charlie_xl.solver import working_set
 
-from ..benchmarks.soak import outcome, problem_for
+from ..benchmarks.soak import outcome
 from ..support.brute import Listed
 from ..support.examples import trio
 from ..support.random_problems import Drawn, draw, verify
@@ -33,22 +33,16 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(25111, id="an arbitrage too flat for Newton to run off along"),
         pytest.param(48097, id="an arbitrage of a trillionth"),
         pytest.param(5807, id="a hedge that all but cannot lose"),
+        pytest.param(29549, id="a Min weight uses all of a limit, and 1e-17 more room would buy a 280-fold return"),
         pytest.param(2_044_075, id="a short with no edge that may be a billion times capital"),
         pytest.param(2_025_279, id="no loss allowed, and three companies all but hedge each other"),
         pytest.param(2_037_839, id="a hedge that Max holdings has no room for"),
+        pytest.param(3_022_099, id="no loss allowed, and a company that loses a trillionth"),
+        pytest.param(3_041_365, id="a Min weight that only a short of 4,000 times capital can hedge"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):
     assert outcome(seed).removeprefix("large: ") in ("optimum", "unbounded")
-
-
-def test_an_optimum_that_hangs_on_the_last_digit_of_a_limit_says_so():
-    """A Min weight uses all of Permanent loss, and 1e-17 more room would buy a 280-fold return."""
-    problem = problem_for(29549)
-    result, listed = problem.solve(), Listed(*problem)
-    assert "not_proven" in [warning.code for warning in result.warnings]
-    assert result.optimality_gap < 1e-6
-    assert listed.overstep(list(result.weights.values())) <= 1e-9
 
 
 def test_the_gap_counts_the_headroom_that_drawdown_leaves(monkeypatch):

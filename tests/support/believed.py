@@ -48,7 +48,7 @@ def believed(company, typed, state, draw, settings, states):
         1 if settings.confidence is None else settings.confidence if company.confidence is None else company.confidence
     )
     anchor = min(max(mean, cash**n), market**n)
-    trusted = anchor + trust * (mean - anchor) if mean else 0
+    trusted = trust * mean + (1 - trust) * anchor if mean else 0
     if not (paid or trust != 1 or n != 1 or settings.margin_of_error):
         return typed(state)
     rows = [(name, value and value * trusted / mean, p) for name, value, p in rows]
