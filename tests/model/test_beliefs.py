@@ -185,3 +185,14 @@ def test_the_believed_returns_that_are_shown():
     coin = Company("Coin", 1, [Scenario("Down", 0.5, 0.5), Scenario("Up", 2, 0.5)])
     study = optimize([coin], Settings(confidence=0.5, cash_return=0.05))._study
     assert study.believed == {"Coin": pytest.approx((0.15, 0.5 * 1.15 / 1.25 - 1))}
+
+
+@pytest.mark.parametrize(("most", "remedy"), [(7, "use fewer states or companies"), (23, "round the horizons")])
+def test_too_many_rows_are_refused_with_a_way_out(monkeypatch, most, remedy):
+    """Two companies of two rows in two states make 8, and two horizons split each state in three."""
+    monkeypatch.setattr("charlie_xl.model.estimates.MAX_ROWS", most)
+    states = {"Boom": 0.5, "Bust": 0.5}
+    scenarios = [Scenario("", value, 0.5, state) for state in states for value in (0.5, 2)]
+    companies = [Company(f"C{years}", 1, scenarios, horizon=years) for years in (2, 3)]
+    with pytest.raises(InputError, match=remedy):
+        optimize(companies, Settings(round_length=1), states=states)
