@@ -222,7 +222,9 @@ class Drawdown(Limit):
     def slack(self, task: Task, weights: Floats, log_scale: float = 0.0) -> float:
         """(1 - E[W^-power]) / power, times e^log_scale."""
         held = weights.nonzero()[0]
-        term = Term(task.market.cash * (1 - task.cost(weights)), self.power, log_scale)
+        # Near ruin the last digit of wealth moves this by 1e-8, so that digit is counted as lost.
+        lost = task.cost(weights) + 1e-15 * float(np.abs(weights).sum())
+        term = Term(task.market.cash * (1 - lost), self.power, log_scale)
         local = expand(Basket(task.market, held), weights[held], [term])
         return -math.inf if local is None else local.value
 

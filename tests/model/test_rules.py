@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from charlie_xl import CharlieError, InputError, Settings, analyze, optimize, optimize_file
+from charlie_xl import CharlieError, Company, InputError, Scenario, Settings, analyze, optimize, optimize_file
 
 from ..support.examples import coin, company
 
@@ -87,3 +87,12 @@ def test_unknown_names_in_a_call_are_errors():
         analyze([coin()], {"Con": 0.2})
     with pytest.raises(InputError, match='did you mean "max_weight"'):
         optimize_file("any.xlsx", max_wieght=0.2)
+
+
+@pytest.mark.parametrize(("typed", "disagrees"), [(0.204, False), (0.21, True)])
+def test_shares_held_win_over_a_current_weight_that_disagrees(typed, disagrees):
+    scenarios = [Scenario("Down", 5, 0.5), Scenario("Up", 20, 0.5)]
+    held = Company("Coin", 10, scenarios, share_price=10, shares_held=20, current_weight=typed)
+    result = optimize([held], Settings(portfolio_value=1000))
+    assert result.current.weights == {"Coin": pytest.approx(0.2)}
+    assert ("holdings_disagree" in [warning.code for warning in result.warnings]) == disagrees

@@ -39,6 +39,7 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(2_037_839, id="a hedge that Max holdings has no room for"),
         pytest.param(3_022_099, id="no loss allowed, and a company that loses a trillionth"),
         pytest.param(3_041_365, id="a Min weight that only a short of 4,000 times capital can hedge"),
+        pytest.param(4_020_467, id="Drawdown binds where the worst wealth is three billionths"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):
@@ -70,6 +71,8 @@ def test_the_gap_stays_true_when_newton_stops_early(monkeypatch):
             result = problem.solve()
             shortfall = listed.growth(listed.best()) - listed.growth(list(result.weights.values()))
             assert shortfall <= result.optimality_gap + 1e-12
+            optimum = result._study.solved.solution.optimum
+            assert optimum.value + shortfall <= optimum.bound + 1e-12  # by which a search prunes
             assert (result.optimality_gap > 1e-9) == ("not_proven" in [warning.code for warning in result.warnings])
             found.append(shortfall)
     assert sum(shortfall > 1e-6 for shortfall in found) > 10
