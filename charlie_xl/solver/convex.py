@@ -129,6 +129,8 @@ class ConvexSolver:
             elif best is None and (
                 found.bound < math.log(self.growth.base * FLOOR / self.task.market.cash) or log_multiplier > _LARGEST
             ):
+                if (escape := arbitrage(self.task.market, constraints)) is not None:
+                    raise Runaway(escape)  # beyond the reach of the bound, it may yet meet the limit
                 # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
                 scale, reduced = 1 + float(np.abs(found.gradient).max()), found.reduced_costs(constraints)
                 raise conflict_from(constraints, found.multipliers, found.weights, reduced, scale, limit)

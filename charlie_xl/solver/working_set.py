@@ -21,7 +21,7 @@ from .start import Start
 
 _GOOD_ENOUGH = 2e-11
 _MAX_ROUNDS = 100
-_POLISHES = 6
+_POLISHES = 6  # rounds on the same members that fail to narrow the gap
 
 
 def unproven() -> SolverError:
@@ -59,7 +59,7 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
         wanted = np.maximum(rising, falling)
         joining = (wanted > 0).nonzero()[0]
         if wanted[joining].sum() <= _GOOD_ENOUGH / 2:
-            polishes += 1
+            polishes += found is not best
             if polishes > _POLISHES:
                 break
             continue

@@ -14,6 +14,7 @@ STATES = {"Boom": 0.5, "Bust": 0.5}
     ("companies", "settings", "words"),
     [
         ([], {}, "no companies"),
+        ([company(" ", 1, (0, 0.5), (3, 0.5))], {}, "give it a name"),
         ([coin(), coin()], {}, '"Coin" is listed twice'),
         ([company("A", 0, (1, 1))], {}, 'the price of "A" is 0; expected a number above zero'),
         ([company("A", math.nan, (1, 1))], {}, "the price of"),

@@ -40,6 +40,8 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(3_022_099, id="no loss allowed, and a company that loses a trillionth"),
         pytest.param(3_041_365, id="a Min weight that only a short of 4,000 times capital can hedge"),
         pytest.param(4_020_467, id="Drawdown binds where the worst wealth is three billionths"),
+        pytest.param(5_017_123, id="only an arbitrage of a trillionth meets Drawdown"),
+        pytest.param(5_021_417, id="near-duplicates shorted a hundredfold settle slowly"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):

@@ -1,11 +1,14 @@
 """An independent check of "no finite optimum" and "cannot hold together" for problems too large to list."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from .brute import Listed, runs
 
 FAR = 1e4
+_UNBOUNDED = 3
 
 
 def largest_allowed_position(companies, settings, states, sectors):
@@ -36,9 +39,11 @@ def largest_allowed_position(companies, settings, states, sectors):
     limits = LinearConstraint(1e3 * np.array([row for row, _ in pairs]), ub=1e3 * np.array([cap for _, cap in pairs]))
     free = np.full(size * len(names), np.inf)
     box = Bounds(np.concatenate([low, np.zeros(size), -free]), np.concatenate([high, np.ones(size), free]))
-    largest = None
+    solve, largest = partial(milp, constraints=limits, bounds=box, integrality=held.sum(axis=0) * choosing), None
     for direction in (*weights, *-weights):
-        found = milp(direction, constraints=limits, bounds=box, integrality=held.sum(axis=0) * choosing)
+        found = solve(direction)
+        if found.status == _UNBOUNDED:  # it is not: HiGHS's presolve has gone wrong
+            found = solve(direction, options={"presolve": False})
         if found.x is None:
             return largest
         largest = max(largest or 0, abs(found.x[:size]).max())
