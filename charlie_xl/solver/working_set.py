@@ -20,6 +20,7 @@ from .quadratic import Step
 from .start import Start
 
 _GOOD_ENOUGH = 2e-11
+_NOISE = 1e-15
 _MAX_ROUNDS = 100
 _POLISHES = 6  # rounds on the same members that fail to narrow the gap
 
@@ -57,7 +58,8 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
         falling[members] *= weights[members] <= region.lower
         up[members] = (weights[members] < region.upper) | (weights <= constraints.lower)[members]
         wanted = np.maximum(rising, falling)
-        joining = (wanted > 0).nonzero()[0]
+        # Crossing a kink for what is only rounding would undo the last round's move.
+        joining = (wanted > min(_NOISE, wanted.max() / 2)).nonzero()[0]
         if wanted[joining].sum() <= _GOOD_ENOUGH / 2:
             polishes += found is not best
             if polishes > _POLISHES:

@@ -42,6 +42,7 @@ def test_agrees_with_brute_force(beyond, awkward):
         pytest.param(4_020_467, id="Drawdown binds where the worst wealth is three billionths"),
         pytest.param(5_017_123, id="only an arbitrage of a trillionth meets Drawdown"),
         pytest.param(5_021_417, id="near-duplicates shorted a hundredfold settle slowly"),
+        pytest.param(6_004_063, id="near-duplicates at zero must go opposite ways"),
     ],
 )
 def test_kinds_that_the_soak_found(seed):
