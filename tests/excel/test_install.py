@@ -93,6 +93,14 @@ def test_doctor_finds_a_python_whose_bridge_is_broken(tmp_path):
     assert ["force-reinstall" in trouble for trouble in troubles(machine)] == [True] * (sys.platform != "darwin")
 
 
+@pytest.mark.posix
+def test_doctor_is_content_with_a_python_that_works(tmp_path, monkeypatch):
+    """The bridge apart, which only a Mac or Windows has."""
+    monkeypatch.setattr(doctor, "_TRIAL", doctor._TRIAL.replace("{parts}", "utils"))
+    install(machine := make_machine("darwin", tmp_path)._replace(python=Path(sys.executable)))
+    assert not troubles(machine)
+
+
 def test_the_stores_python_is_refused_and_its_office_is_pointed_out(tmp_path):
     machine = make_machine("win32", tmp_path)
     store = machine._replace(base_python=r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11_x64")

@@ -16,7 +16,8 @@ _PATIENCE = 120  # seconds; the first start after an install is slow where a vir
 # What a formula does, short of Excel. xlwings hides a broken pywin32 or appscript, so its parts are imported by name.
 _TRIAL = (
     "import xlwings.{parts}; from charlie_xl.excel import buttons, functions; "
-    "print(functions.KELLY_WEIGHT('X', [['Company', 'Price', 'Bear (50%)', 'Bull (50%)'], ['X', 2.0, 1.0, 4.0]])[0][0])"
+    "table = [['Company', 'Price', 'Bear value (50%)', 'Bull value (50%)'], ['X', 2.0, 1.0, 4.0]]; "
+    "print(functions.KELLY_WEIGHT('X', table)[0][0])"
 )
 
 
