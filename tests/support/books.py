@@ -8,12 +8,14 @@ import pytest
 import xlsxwriter
 
 from charlie_xl import InputError
+from charlie_xl.reading.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Grid, Grids, rows_from
 from charlie_xl.reading.read import read
 
 from .examples import paper
 
 OUTPUT_SHEETS = ("Allocation", "Risk", "Sensitivity", "Trades")
+_FORMATS = {Percent: "0%", Points: r"0\%", Multiple: '0.00"x"'}
 
 
 def paper_sheets():
@@ -35,10 +37,12 @@ def reading_of(sheets, columns=None, **settings):
 def write_book(path, sheets, more=None):
     """Written by XlsxWriter, whose files match Excel's. `more` may add to the workbook before it closes."""
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+        formats = {kind: book.add_format({"num_format": code}) for kind, code in _FORMATS.items()}
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for index, row in enumerate(rows):
-                sheet.write_row(index, 0, row)
+                for column, cell in enumerate(row):
+                    sheet.write(index, column, cell, formats.get(type(cell)))
         if more:
             more(book)
     return path

@@ -18,6 +18,7 @@ from .company_rows import company_rows
 
 MEASURES = {"value": Measure.VALUE, "return": Measure.RETURN, "multiple": Measure.MULTIPLE}
 TIMES = ("horizon", "target_date")
+_MIDDLE_CASES = ("expected", "mean", "median", "average")
 _SUGGESTIONS = 20  # each compares a name with every company's
 
 
@@ -173,30 +174,40 @@ def _without_repeats(records: list[CompanyRecord], scenario_rows: set[int], read
 
 
 class Subtotals:
-    """Tells a company's scenarios from the rows that total them."""
+    """Tells a company's scenarios from the rows that total them. Each state has a full set of its own."""
 
     def __init__(self) -> None:
-        self._all = self._chances = self._weighted = 0.0
+        self._all = 0.0
+        self._chances: dict[str, float] = {}  # by state
+        self._weighted: dict[str, float] = {}
 
     def start_company(self) -> None:
-        self._chances = self._weighted = 0.0
+        self._chances, self._weighted = {}, {}
 
-    def add(self, outcome: float | None, chance: float | None) -> None:
-        self._all, self._chances = self._all + (chance or 0), self._chances + (chance or 0)
-        self._weighted += (outcome or 0) * (chance or 0)
+    def add(self, outcome: float | None, chance: float | None, state: str = "") -> None:
+        self._all += chance or 0
+        self._chances[state] = self._chances.get(state, 0) + (chance or 0)
+        self._weighted[state] = self._weighted.get(state, 0) + (outcome or 0) * (chance or 0)
 
     def adds_up(self, chance: float | None) -> bool:
-        """Whether `chance` is the total so far, of this company or of all."""
-        totals = [total * scale for total in (self._chances, self._all) if total for scale in (1, 100, 0.01)]
-        return any(math.isclose(chance or 0, total) for total in totals)
+        """Whether `chance` is the total so far: of a state, of this company, or of all."""
+        sums = (*self._chances.values(), sum(self._chances.values()), self._all)
+        return any(math.isclose(chance or 0, total * scale) for total in sums if total for scale in (1, 100, 0.01))
 
-    def is_total(self, name: Cell, outcome: float | None, chance: float | None) -> bool:
-        is_complete = any(abs(self._chances - whole) < 0.0101 * whole for whole in (1, 100))
-        if is_complete and is_summary(name):
+    def is_total(self, name: Cell, outcome: float | None, chance: float | None, state: str = "") -> bool:
+        """A row called Expected or Mean is a scenario where the probabilities need it to reach 100%."""
+        so_far = self._chances.get(state, 0)
+        if not _is_whole(so_far):
+            is_needed = chance and _is_whole(so_far + chance) and as_text(name).casefold() in _MIDDLE_CASES
+            return is_summary(name) and not is_needed and (not chance or self.adds_up(chance))
+        if is_summary(name):
             return True
-        if is_complete and (not chance or self.adds_up(chance)):
-            return may_be_summary(name) or (outcome is not None and rounds_to(self._weighted / self._chances, outcome))
-        return is_summary(name) and (not chance or self.adds_up(chance))
+        is_mean = outcome is not None and rounds_to(self._weighted[state] / so_far, outcome)
+        return (not chance or self.adds_up(chance)) and (may_be_summary(name) or is_mean)
+
+
+def _is_whole(chances: float) -> bool:
+    return any(abs(chances - whole) < 0.0101 * whole for whole in (1, 100))
 
 
 def scenario_rows(
@@ -220,6 +231,7 @@ def scenario_rows(
         is_labelled = not is_known and may_be_summary(label)
         is_same = label is None or owner is None or label == owner.cell
         if "scenario" in cells:
+            in_state = as_text(cells.get("state") or (state and state.cell)).casefold()
             # Without probabilities, the Mean between a Low and a High is a scenario.
             is_case = probability is None and as_text(cells["scenario"]).casefold() in ("mean", "median", "average")
             is_case = is_case and names_case(as_text(table.grid.cell(row + 1, table.columns["scenario"].column)))
@@ -227,7 +239,7 @@ def scenario_rows(
             is_total = (is_labelled and (not chance or subtotals.adds_up(chance))) or (
                 not is_case
                 and (is_same or is_summary(cells["scenario"]))
-                and subtotals.is_total(cells["scenario"], value, chance)
+                and subtotals.is_total(cells["scenario"], value, chance, in_state)
             )
         else:
             is_total = is_labelled or (subtotals.adds_up(chance) and (label is None or kind not in cells))
@@ -259,7 +271,7 @@ def scenario_rows(
             state = table.entry(row, cells, "state")
         elif "state" in table.columns and (state is None or column is not None):
             state = table.entry(row, cells, "state")._replace(cell=None)
-        subtotals.add(value, chance)
+        subtotals.add(value, chance, as_text(state and state.cell).casefold())
         if owner.cell:
             called = table.entry(row, cells, "scenario")
             name = reader.text(*called, "scenario") or f"Row {row}"
