@@ -50,10 +50,13 @@ def run(job: Job) -> Done:
     target = _target(job)
     before = disk.fingerprint(job.path)
     with ExitStack() as opened:
-        book = None
+        source: Workbook | _TextFile
         if job.path.suffix.lower() in WORKBOOKS:
-            book = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
-        reading = read(book, job.overrides, job.columns) if book else _read_text(job)
+            source = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
+            reading = read(source, job.overrides, job.columns)
+        else:
+            source = _TextFile(job)
+            reading = source.read(job.overrides)
         optimizing = job.command != "analyze"
         if optimizing and job.path.suffix.lower() in _TREES:
             from .files.charlie_input import without_rejects
@@ -67,13 +70,11 @@ def run(job: Job) -> Done:
 
         in_place = target is job.path
         disk.check_writable(target)
-        if in_place and book and book.package.linked("", "origin"):
+        book, regions = (source, reading.regions) if isinstance(source, Workbook) else source.converted(reading.inputs)
+        if in_place and book.package.linked("", "origin"):
             raise InputError(
                 "this workbook is digitally signed, and writing to it would void that; use -o to write a copy"
             )
-        regions = reading.regions
-        if book is None:
-            book, regions = new_workbook(reading.inputs)
         sheet = add_report(book, study, regions, datetime.now())
 
         def still_safe() -> None:
@@ -110,21 +111,37 @@ def _target(job: Job) -> Path | None:
     return job.output
 
 
-def _read_text(job: Job) -> Reading:
-    from .files.text import read_text
+class _TextFile:
+    """A .csv, .yaml or .json file. Its readers are imported late, since most runs are on workbooks."""
 
-    path = job.path
-    text, notices = read_text(path)
-    if path.suffix.lower() in _TABLES:
+    def __init__(self, job: Job) -> None:
         from .files.csv_file import csv_source
+        from .files.text import read_text
 
-        reading = read(csv_source(path.name, text, job.columns), job.overrides, job.columns)
-    else:
-        from .files.charlie_input import read_charlie
-        from .files.tree import parse_json, parse_yaml
+        self._job = job
+        self._text, self._notices = read_text(job.path)
+        is_table = job.path.suffix.lower() in _TABLES
+        self._table = csv_source(job.path.name, self._text, job.columns) if is_table else None
 
-        reading = read_charlie(parse_json(text) if path.suffix.lower() == ".json" else parse_yaml(text), job.overrides)
-    return replace(reading, notices=notices + reading.notices)
+    def read(self, overrides: Mapping[str, Any]) -> Reading:
+        if self._table:
+            reading = read(self._table, overrides, self._job.columns)
+        else:
+            from .files.charlie_input import read_charlie
+            from .files.tree import parse_json, parse_yaml
+
+            parse = parse_json if self._job.path.suffix.lower() == ".json" else parse_yaml
+            reading = read_charlie(parse(self._text), overrides)
+        return replace(reading, notices=self._notices + reading.notices)
+
+    def converted(self, inputs: Inputs) -> tuple[Workbook, list[Region]]:
+        """The file as a workbook, and the tables in it as a later run would read them."""
+        from .convert import EVERY_COLUMN_ON, converted_pages, lines_as_grid
+
+        name = self._job.path.name
+        original = self._table.grid(self._table.names[0]) if self._table else lines_as_grid(name, self._text)
+        book = workbook_of(converted_pages(inputs, self.read({**self._job.overrides, **EVERY_COLUMN_ON}), original))
+        return book, read(book).regions
 
 
 def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Region]]:

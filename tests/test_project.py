@@ -31,6 +31,7 @@ LAYERS = [
     "report",
     "formulas",
     "files",
+    "convert",
     "run",
     "api",
     "lite",

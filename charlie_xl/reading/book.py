@@ -4,7 +4,7 @@ from ..errors import Problem
 from ..words import nearest, quoted
 from .cells import Cells
 from .columns import Sheet
-from .grid import GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
+from .grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
 from .headers import Glossary, key_of
 from .table import Table, find_table
 
@@ -36,11 +36,13 @@ class Book:
         return [name for name in names if not self._is_ours(name)]
 
     def _is_ours(self, name: str) -> bool:
-        """A result sheet, or the Guide."""
+        """A result sheet, the Guide, or the copy of a converted file."""
         head = self.grid(name, HEAD_ROWS).rows
         if head.get(2) == {2: GUIDE_MARK}:
             return True
-        return any(str(cell).startswith(RESULT_MARK) for row in list(head)[:10] for cell in head[row].values())
+        return any(
+            str(cell).startswith((RESULT_MARK, COPY_MARK)) for row in list(head)[:10] for cell in head[row].values()
+        )
 
     def named(self, sheet: Sheet, reader: Cells) -> str | None:
         """The user's sheet that goes by the name of ours."""

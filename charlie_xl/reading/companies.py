@@ -11,7 +11,6 @@ from ..model.settings import Settings, check_setting
 from ..words import quoted
 from .cells import Cells, Entry, as_text, is_blank
 from .columns import COMPANIES
-from .grid import Cell
 from .headers import key_of
 from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
@@ -36,7 +35,7 @@ class Checker:
         self._outcomes = Outcomes(records, reader)
         self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
         self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
-        self._times = Times(reader, self._dates)
+        self._times = Times(reader, lambda: (time.entry.cell for record in records for time in record.times()))
         # A faulty default is itself the one problem.
         default = (
             ()
@@ -142,11 +141,6 @@ class Checker:
             )
             chances.update(zip(rows, found, strict=True))
         return [Scenario(s.name, values[row], chances[row], named[row]) for row, s in enumerate(record.scenarios)]
-
-    def _dates(self) -> Iterator[Cell]:
-        for record in self.records:
-            times = (When.among(record.fields), *(scenario.time for scenario in record.scenarios))
-            yield from (time.entry.cell for time in times if time)
 
     def _horizon(
         self, record: CompanyRecord, scenarios: Sequence[Scenario], states: Mapping[str, float]

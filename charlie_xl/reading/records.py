@@ -88,6 +88,10 @@ class CompanyRecord:
             return time.entry.place
         return self.fields.get("price" if name == "share_price" else name, self.label).place
 
+    def times(self) -> Iterator[When]:
+        """Its own Horizon or Target date, and those of its scenarios."""
+        return filter(None, (When.among(self.fields), *(scenario.time for scenario in self.scenarios)))
+
     def number_cells(self) -> Iterator[Entry]:
         yield from (
             entry for name, entry in self.fields.items() if name not in ("company", "ticker", "sector", "target_date")

@@ -31,7 +31,7 @@ _UNITS = {
 }
 _LENGTH = re.compile(r"([\d.,]+) ?-?([a-z]+)\.?,? ?")
 _IN_DIGITS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
-_FIRST_DAY = date(1899, 12, 30)  # Excel's day 0
+FIRST_DAY = date(1899, 12, 30)  # Excel's day 0
 _MOST_BARE = 11  # a larger number with no unit may be months
 
 
@@ -81,6 +81,15 @@ def _from_words(text: str) -> date | None:
     return date(_in_full(year), months[0], int(day))
 
 
+def holds_date(entry: Entry, is_headed_date: bool) -> bool:
+    """A date may also stand under Horizon."""
+    if is_headed_date or isinstance(entry.cell, Date) or _is_serial(entry.cell):
+        return True
+    with suppress(ValueError):
+        return bool(_IN_DIGITS.fullmatch(_plain(entry.cell)) or _from_words(_plain(entry.cell)))
+    return False
+
+
 class Times:
     """`texts` yields the file's other dates: one such as 31/12/2028 shows which way round they all are."""
 
@@ -99,7 +108,7 @@ class Times:
         if isinstance(cell, Date) and cell.day:
             return cell.day
         if _is_serial(cell):
-            return _FIRST_DAY + timedelta(int(cell))
+            return FIRST_DAY + timedelta(int(cell))
         with suppress(ValueError):
             if digits := _IN_DIGITS.fullmatch(_plain(cell)):
                 return self._from_digits(entry, what, int(digits[1]), int(digits[3]), _in_full(digits[4]))
@@ -137,16 +146,9 @@ class Times:
         return math.nan
 
     def horizon(self, entry: Entry, is_date: bool, as_of: date) -> float:
-        """In years, from a length of time or from a date, which may also stand under Horizon."""
+        """In years, from a length of time or from a date."""
         what = "Target date" if is_date else "Horizon"
-        with suppress(ValueError):
-            is_date = (
-                is_date
-                or isinstance(entry.cell, Date)
-                or _is_serial(entry.cell)
-                or bool(_IN_DIGITS.fullmatch(_plain(entry.cell)) or _from_words(_plain(entry.cell)))
-            )
-        if not is_date:
+        if not holds_date(entry, is_date):
             return self.years(entry, what)
         day = self.day(entry, what)
         if day and day <= as_of:

@@ -1,7 +1,7 @@
 """The input sheets of a new workbook: the template, a blank one, or a converted file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model import settings as model
@@ -40,6 +40,13 @@ class Helper(NamedTuple):
     is_total: bool = False  # red unless it is 100%
 
 
+class KeptCells(NamedTuple):
+    """Cells of a converted file that the model does not hold, by column name: a company's, and each scenario's."""
+
+    company: Mapping[str, Value] = {}
+    scenarios: Sequence[Mapping[str, Value]] = ()
+
+
 def own_cell(table: str, label: str) -> str:
     return f"{table}[[#This Row],[{label}]]"
 
@@ -72,8 +79,14 @@ _GROUPS = {
 }
 
 
-def input_pages(inputs: Inputs) -> list[Page]:
-    """The input sheets that would be read as `inputs`."""
+def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> list[Page]:
+    """The input sheets that would be read as `inputs`. `kept` has more cells, by company name."""
+    kept = {company.name: KeptCells() for company in inputs.companies} | dict(kept or {})
+    cells = {
+        c.name: _company_cells(c, c.name in inputs.unpriced) | dict(kept[c.name].company) for c in inputs.companies
+    }
+    times = [each for c in inputs.companies for each in kept[c.name].scenarios or [{}] * len(c.scenarios)]
+    time_columns = [column for column in SCENARIOS.columns if any(column.name in each for each in times)]
     pairs = [(company, scenario) for company in inputs.companies for scenario in company.scenarios]
     helped = len(pairs) <= _HELPED_UP_TO and not inputs.unpriced
 
@@ -85,18 +98,14 @@ def input_pages(inputs: Inputs) -> list[Page]:
         rows = [returns(company, scenario) for scenario in company.scenarios]
         return sum(gain * chance for gain, chance in rows), sum(chance for _, chance in rows)
 
-    columns = [
-        c
-        for c in COMPANIES.columns
-        if not c.setting or any(getattr(one, c.name, None) is not None for one in inputs.companies)
-    ]
+    columns = [c for c in COMPANIES.columns if not c.setting or any(row[c.name] is not None for row in cells.values())]
     companies = table_page(
         COMPANIES,
         columns,
         "One row for each company. Give a Market cap or a Price; the rest is optional. "
         "Type under the last row to add one.",
         [
-            [*_company_row(company, columns, company.name in inputs.unpriced), *totals(company)]
+            [*(_with_unit(c.name, cells[company.name][c.name]) for c in columns), *totals(company)]
             for company in inputs.companies
         ],
         _HELPERS[2:] * helped,
@@ -104,7 +113,12 @@ def input_pages(inputs: Inputs) -> list[Page]:
     )
     scenarios = table_page(
         SCENARIOS,
-        [*SCENARIOS.columns[:2], SCENARIOS.column("return" if inputs.unpriced else "value"), *SCENARIOS.columns[3:5]],
+        [
+            *SCENARIOS.columns[:2],
+            SCENARIOS.column("return" if inputs.unpriced else "value"),
+            *SCENARIOS.columns[3:5],
+            *time_columns,
+        ],
         "Returns are over the whole horizon. Each company needs one below zero."
         if inputs.unpriced
         else "Values are in the same units as the company's Market cap or Price. Each company needs one below it.",
@@ -115,9 +129,10 @@ def input_pages(inputs: Inputs) -> list[Page]:
                 returns(company, s)[0] if inputs.unpriced else s.value,
                 s.probability,
                 s.state,
+                *(_with_unit(column.name, time.get(column.name)) for column in time_columns),
                 *returns(company, s),
             ]
-            for company, s in pairs
+            for (company, s), time in zip(pairs, times, strict=True)
         ],
         _HELPERS[:2] * helped,
         spare=30,
@@ -143,17 +158,20 @@ def input_pages(inputs: Inputs) -> list[Page]:
     return [companies, scenarios, settings_page(inputs.settings), states, sectors, glossary]
 
 
-def _company_row(company: Company, columns: Sequence[Column], is_unpriced: bool) -> list[Value]:
+def _company_cells(company: Company, is_unpriced: bool) -> dict[str, Value]:
     per_share = company.share_price == company.price
     given: dict[str, Value] = {
         "company": company.name,
         "market_cap": None if per_share or is_unpriced else company.price,
         "price": company.share_price,
-        # A number over 11 with no unit may be months.
-        "horizon": f"{company.horizon!r} years" if company.horizon and company.horizon > 11 else company.horizon,
         "include": "yes" if company.include else "no",
     }
-    return [given[column.name] if column.name in given else getattr(company, column.name) for column in columns]
+    return {column.name: getattr(company, column.name, None) for column in COMPANIES.columns} | given
+
+
+def _with_unit(name: str, value: Value) -> Value:
+    """A Horizon over 11 needs its unit, or it might be months."""
+    return f"{value!r} years" if name == "horizon" and isinstance(value, float) and value > 11 else value
 
 
 def _known(value: Value) -> Value:
@@ -180,6 +198,10 @@ def _input(value: Value, kind: str) -> Styled:
     if kind == "amount":
         number_format = amount_format(1e4)
     return Styled(_known(value), _INPUT._replace(number_format=number_format, align="right"))
+
+
+def _kind_shown(column: Column, value: Value) -> str:
+    return "date" if column.name == "target_date" and isinstance(value, float) else column.kind
 
 
 def _start(name: str, hint: str, widths: list[float], headers: Sequence[tuple[str, bool]]) -> Page:
@@ -223,7 +245,7 @@ def table_page(
         headers,
     )
     for row in rows or [[None] * len(headers)] * spare:
-        cells = [_input(value, column.kind) for value, column in zip(row, columns, strict=False)]
+        cells = [_input(value, _kind_shown(column, value)) for value, column in zip(row, columns, strict=False)]
         for helper, cached in zip(helpers, row[len(columns) :], strict=False):
             shown = cached if isinstance(cached, float | int) and math.isfinite(cached) else ""
             cells.append(Styled(Formula(helper.formula, shown), _HELPER))
