@@ -72,11 +72,19 @@ class Limit:
     def is_reached(self, task: Task, weights: Floats) -> bool:
         return self.slack(task, weights) < TIGHT
 
+    def easier(self, points: int) -> float:
+        """The value that gives this many more points of room."""
+        return self.value + points * POINT
+
     def eased(self, task: Task) -> Task | None:
         """With one more point of room; None if there is no more to give."""
-        return self._set(task, self.value + POINT)
+        return self.set_to(task, self.easier(1))
 
-    def _set(self, task: Task, value: float | None) -> Task | None:
+    def lifted(self, task: Task) -> Task | None:
+        return self.set_to(task, None)
+
+    def set_to(self, task: Task, value: float | None) -> Task | None:
+        """The task with this limit at `value`, or without it for None. None if the investor could not set that."""
         if value is not None and not SETTINGS[self.setting].span.holds(value):
             return None
         return task._replace(settings=replace(task.settings, **{self.setting: value}))  # type: ignore[arg-type]
@@ -115,7 +123,7 @@ class Solvency(WorstCaseLoss):
     def room(self, task: Task) -> float:
         return task.market.cash - FLOOR - MARGIN
 
-    def eased(self, task: Task) -> None:
+    def set_to(self, task: Task, value: float | None) -> None:
         return None
 
 
@@ -173,8 +181,12 @@ class SectorCap(Limit):
         row[0, task.bounds.sectors[self.sector][1]] = 1.0
         return LimitRows(row, self.value)
 
-    def eased(self, task: Task) -> Task:
-        sectors = {**task.bounds.sectors, self.sector: (self.value + POINT, task.bounds.sectors[self.sector][1])}
+    def set_to(self, task: Task, value: float | None) -> Task:
+        sectors = dict(task.bounds.sectors)
+        if value is None:
+            del sectors[self.sector]
+        else:
+            sectors[self.sector] = (value, sectors[self.sector][1])
         return task._replace(bounds=task.bounds._replace(sectors=sectors))
 
 
@@ -203,12 +215,13 @@ class OwnBound(Limit):
     def slack(self, task: Task, weights: Floats) -> float:
         return float(self.value - weights[self.index] if self.is_cap else weights[self.index] - self.value)
 
-    def eased(self, task: Task) -> Task:
+    def easier(self, points: int) -> float:
+        return self.value + (points if self.is_cap else -points) * POINT
+
+    def set_to(self, task: Task, value: float | None) -> Task:
         lower, upper = task.bounds.own_lower.copy(), task.bounds.own_upper.copy()
-        if self.is_cap:
-            upper[self.index] += POINT
-        else:
-            lower[self.index] = max(self.value - POINT, 0.0 if task.settings.long_only else -np.inf)
+        least = 0.0 if task.settings.long_only else -np.inf
+        (upper if self.is_cap else lower)[self.index] = np.nan if value is None else max(value, least)
         return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=upper))
 
 
@@ -235,9 +248,6 @@ class Drawdown(Limit):
 class HoldingsRule(Limit):
     """These two are not convex, so one can hold a portfolio back with room to spare."""
 
-    def lifted(self, task: Task) -> Task | None:
-        return self._set(task, None)
-
 
 class MinPosition(HoldingsRule):
     """Each weight is zero, or at least this."""
@@ -247,8 +257,8 @@ class MinPosition(HoldingsRule):
     def slack(self, task: Task, weights: Floats) -> float:
         return float(weights[weights != 0].min(initial=np.inf)) - self.value
 
-    def eased(self, task: Task) -> Task | None:
-        return self._set(task, max(self.value - POINT, 0.0))
+    def easier(self, points: int) -> float:
+        return max(self.value - points * POINT, 0.0)
 
 
 class MaxHoldings(HoldingsRule):
@@ -259,8 +269,8 @@ class MaxHoldings(HoldingsRule):
     def slack(self, task: Task, weights: Floats) -> float:
         return self.value - float(np.count_nonzero(weights))
 
-    def eased(self, task: Task) -> Task | None:
-        return self._set(task, self.value + 1)
+    def easier(self, points: int) -> float:
+        return self.value + points
 
 
 def general_limits(task: Task) -> list[Limit]:
