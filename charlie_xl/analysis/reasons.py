@@ -1,23 +1,34 @@
-"""Why each company has the weight it has, in a few words. Each is read from the optimum's reduced costs."""
+"""Why each company has the weight it has, in a few words.
 
-from contextlib import suppress
-from dataclasses import replace
-from functools import cached_property
+The optimum's reduced costs say which limits to suspect. One is named only once solving without it has moved the
+company's weight.
+"""
 
 import numpy as np
 
-from ..errors import CharlieError
-from ..solver.certificate import Optimum
-from ..solver.convex import PROVEN
-from ..solver.limits import TIGHT, Drawdown, Leverage, Limit, MaxHoldings, SectorCap, Solvency, Turnover
-from ..solver.solve import Solution, solve
+from ..solver.limits import (
+    TIGHT,
+    Drawdown,
+    HoldingsRule,
+    Leverage,
+    Limit,
+    MaxHoldings,
+    MaxWeight,
+    MinPosition,
+    OwnBound,
+    SectorCap,
+    Solvency,
+    Turnover,
+    own_limits,
+)
+from ..solver.solve import Solution
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET
-from .charges import Charges
+from .binding import MOST_RESOLVED
+from .blame import MOVED, Blame
 
 _NOISE = 1e-9
 _COST = "not worth the cost of trading"
-_TURNOVER = "Max turnover reached"
+_REACHED = {Turnover: "Max turnover reached", MaxHoldings: "Max holdings reached", SectorCap: "sector full"}
 
 
 class Reasons:
@@ -25,32 +36,33 @@ class Reasons:
 
     def __init__(self, task: Task, solution: Solution) -> None:
         optimum, constraints = solution.optimum, solution.constraints
-        self.task, self.limits, self.constraints, self.optimum = task, solution.limits, constraints, optimum
-        self.solution = solution
-        self.weights, self.reduced = optimum.weights, optimum.reduced_costs(constraints)
+        self.task, self.solution, self.optimum, self.weights = task, solution, optimum, optimum.weights
+        self.blame = Blame(task, solution)
         self.lower, self.upper = task.box()
         self.means = task.market.means @ task.market.states
-        self.reached = [limit for limit in self.limits if limit.is_reached(task, self.weights)]
-        self.full = {
-            index
-            for limit in self.reached
+        self.reached = [limit for limit in solution.limits if limit.is_reached(task, self.weights)]
+        self.sectors = {
+            index: limit
+            for limit in solution.limits
             if isinstance(limit, SectorCap)
             for index in task.bounds.sectors[limit.sector][1].tolist()
         }
         # At the edge of ruin it is solvency that uses up the capital, a hair before Max leverage would.
-        self.is_spent = any(isinstance(one, Leverage) and one.slack(task, self.weights) < 1e-6 for one in self.limits)
+        leverage = [limit for limit in solution.limits if isinstance(limit, Leverage)]
+        self.is_spent = any(limit.slack(task, self.weights) < 1e-6 for limit in leverage)
         self.charges = optimum.multipliers[:, None] * constraints.columns(self.weights, True)
-        self.free = [self.reduced.before_trading(self.weights, up) for up in (True, False)]
+        self.least = max(task.settings.min_position or 0, TIGHT)
+        self.barring = self._barring_caps()
 
-        # What a first unit would add: were trading free, after its cost, and after the turnover it uses too.
-        charges, idle, zeros = Charges(solution), self.weights == 0, np.zeros(len(self.weights))
-        cost, turnover = task.trading.slopes(self.weights, True) if task.trading else (zeros, zeros)
-        costed = constraints.long + constraints.on_cost[:, None] * cost
-        self.net = optimum.gradient - optimum.cost_of_cash * cost
-        self.if_free = self.if_unlimited = self.first_unit = optimum.gradient - charges.of(constraints.long, idle)
-        if task.trading:
-            self.if_unlimited = self.net - charges.of(costed, idle)
-            self.first_unit = self.net - charges.of(costed + constraints.on_turnover[:, None] * turnover, idle)
+    def _barring_caps(self) -> dict[int, Limit]:
+        """The caps too low for any position. Each of the companies' own takes a solve, so only the best are tried."""
+        barred = np.flatnonzero(self.upper < self.least).tolist()
+        if not barred:
+            return {}
+        own = {limit.index: limit for limit in own_limits(self.task) if isinstance(limit, OwnBound) and limit.is_cap}
+        best = sorted(own.keys() & set(barred), key=lambda index: (-self.means[index], index))[:MOST_RESOLVED]
+        general = [limit for limit in self.solution.limits if isinstance(limit, MaxWeight)]
+        return {index: general[0] for index in barred if index not in own} | {index: own[index] for index in best}
 
     def of(self, index: int) -> str:
         weight = self.weights[index]
@@ -67,95 +79,121 @@ class Reasons:
         return self._held(index)
 
     def _staying(self, index: int) -> str | None:
-        """For a holding that would move if trading were free and unlimited."""
-        trading, weight = self.task.trading, self.weights[index]
-        if not trading or weight != trading.today[index]:
+        """For a holding that is not traded, and would be if trading were free or unlimited."""
+        trading = self.task.trading
+        if not trading or self.weights[index] != trading.today[index]:
             return None
-        rising = self.free[0][index] if weight < self.constraints.upper[index] else 0.0
-        falling = -self.free[1][index] if weight > self.constraints.lower[index] else 0.0
-        gain, cost = max((rising, trading.buy[index]), (falling, trading.sell[index]))
-        if gain > self.reduced.per_cost * cost + _NOISE:
-            return _TURNOVER
-        return _COST if cost and (gain > _NOISE or self.lower[index] < weight < self.upper[index]) else None
+        turnover = [limit for limit in self.solution.limits if isinstance(limit, Turnover)]
+        if self.blame.first([limit for limit in turnover if limit in self.reached], index, abs):
+            return _REACHED[Turnover]
+        if trading.sell[index] and abs(self.blame.moves(turnover, free=True)[index]) > MOVED:
+            return _COST
+        return None
 
     def _held(self, index: int) -> str:
-        """For a weight that is at no bound: the limit that pushes on it hardest, if any does."""
+        """For a weight that is at no bound."""
         weight, mean, gradient = self.weights[index], self.means[index], self.optimum.gradient[index]
         if weight < 0 and mean < 0:
             return "short: expected to lag cash"
         if weight * mean <= 0 and weight * gradient > -_NOISE:
             return "a hedge" if weight > 0 else "short: a hedge"
-        if index in self.full:
-            return "sector full"
-        charged = self._charged(index)
-        if self.optimum.drawdown_multiplier:
-            charged = [limit for limit in self.limits if isinstance(limit, Drawdown)] + charged
-        if named := [limit for limit in charged if not self._is_capital(limit)]:
-            return _TURNOVER if isinstance(named[0], Turnover) else f"set by {_name(named[0])}"
-        trading = self.task.trading
-        if weight * gradient < -_NOISE and trading and abs(weight) < abs(trading.today[index]):
+        pushing = self._pushing(index)
+        if self.blame.first([limit for limit in pushing if isinstance(limit, SectorCap)], index):
+            return _REACHED[SectorCap]
+        if limit := self.blame.first([one for one in pushing if not isinstance(one, SectorCap | Solvency)], index, abs):
+            return _REACHED.get(type(limit), f"set by {limit.label}")
+        if pushing:
+            return "set by the risk of ruin" if isinstance(pushing[0], Solvency) else "the best size within your limits"
+        return self._unhindered(index)
+
+    def _unhindered(self, index: int) -> str:
+        """For a weight on which no limit pushes, unless it is that on capital."""
+        weight, trading = self.weights[index], self.task.trading
+        if trading and weight * self.optimum.gradient[index] < -_NOISE and abs(weight) < abs(trading.today[index]):
             return "the rest is not worth the cost of trading"
-        if charged:
+        if self._charged(index):
             return "its share of limited capital" if weight > 0 else "short: it pays for others"
-        return (
-            "gain, risk and cost in balance"
-            if trading and trading.costs(self.weights)[index]
-            else "gain and risk in balance"
-        )
+        if trading and trading.costs(self.weights)[index]:
+            return "gain, risk and cost in balance"
+        if trading and weight == trading.today[index] and abs(self.optimum.gradient[index]) > _NOISE:
+            return "the best size within your limits"
+        return "gain and risk in balance"
 
     def _not_held(self, index: int) -> str:
         """The first thing that keeps it out, from its own prospects to the room that others take."""
-        mean, settings = self.means[index], self.task.settings
+        mean, trading = self.means[index], self.task.trading
         if mean <= 0:
-            return "expected to lose" if mean + settings.cash_return < -1e-12 else "no better than cash"
-        if self.upper[index] <= TIGHT:
-            return "at its cap"
-        if self.upper[index] < (settings.min_position or 0):
-            return "its cap is under Min position"
-        if self.first_unit[index] > _NOISE:
-            if self._wants_a_place(index):
-                return "Max holdings reached"
-            if settings.min_position:
-                return "too small for Min position"
-        if self.task.trading and self.if_unlimited[index] > _NOISE:
-            return _TURNOVER
-        gradient = self.optimum.gradient[index]
-        if self.task.trading and (self.if_free[index] > _NOISE or gradient > _NOISE >= self.net[index]):
+            return "expected to lose" if mean + self.task.settings.cash_return < -1e-12 else "no better than cash"
+        if self.upper[index] < self.least:
+            return self._barred(index)
+        if limit := self.blame.first(self._suspects(index), index):
+            return self._kept_out_by(limit)
+        if trading and not trading.today[index] and self.blame.moves(free=True)[index] > MOVED:
             return _COST
-        if gradient <= _NOISE:
-            return "too risky under Drawdown" if self.optimum.drawdown_multiplier else "adds more risk than gain"
-        if index in self.full:
-            return "sector full"
-        capital = self.charges[[self._is_capital(limit) for limit in self.constraints.owners], index].sum()
-        others = [*self._charged(index), *(limit for limit in self.reached if limit in self.constraints.owners)]
-        others = [one for one in others if not (self._is_capital(one) or isinstance(one, Turnover | SectorCap))]
-        return f"kept out by {_name(others[0])}" if others and gradient > capital + _NOISE else "crowded out"
+        return self._outdone(index)
 
-    def _wants_a_place(self, index: int) -> bool:
-        """Whether it is Max holdings that keeps it out, and not Min position just behind that."""
-        if not any(isinstance(limit, MaxHoldings) for limit in self.reached):
-            return False
-        if not (self.task.settings.min_position and (roomier := self._without_max_holdings)):
-            return True
-        relaxed = self.solution.relaxed or self.optimum
-        gains = roomier.value > self.optimum.value + PROVEN
-        return gains and bool(roomier.weights[index] or not relaxed.weights[index])
+    def _barred(self, index: int) -> str:
+        """For a company whose cap leaves no room for a position."""
+        if index not in self.barring:
+            return "no room within your limits"
+        if self.blame.first([self.barring[index]], index):
+            return "at its cap" if self.upper[index] <= TIGHT else "its cap is under Min position"
+        if limit := self.blame.first(self._suspects(index), index):
+            return self._kept_out_by(limit)
+        return self._outdone(index)
 
-    @cached_property
-    def _without_max_holdings(self) -> Optimum | None:
-        task = self.task._replace(settings=replace(self.task.settings, max_holdings=None))
-        with suppress(CharlieError):
-            return solve(task, self.solution, WHAT_IF_BUDGET / 8).optimum
-        return None
+    def _outdone(self, index: int) -> str:
+        """For a company that no one limit keeps out."""
+        gradient, pushing = self.optimum.gradient[index], self._pushing(index)
+        if gradient <= _NOISE and not self.optimum.drawdown_multiplier:
+            return "adds more risk than gain"
+        if self.is_spent and not pushing:
+            return "crowded out"
+        if pushing and all(isinstance(limit, Solvency) for limit in pushing):
+            return "kept out by the risk of ruin"
+        cap = [self.barring[index]] if index in self.barring else []
+        move = self.blame.moves([*self.blame.liftable, *cap], free=True)[index]
+        if move > MOVED:
+            return "kept out by your settings together"
+        return "other holdings come first" if move <= MOVED else "no room within your limits"
+
+    def _kept_out_by(self, limit: Limit) -> str:
+        if isinstance(limit, Drawdown):
+            return "too risky under Drawdown"
+        if isinstance(limit, MinPosition):
+            return "too small for Min position"
+        if limit in self.reached and type(limit) in _REACHED:
+            return _REACHED[type(limit)]
+        return f"kept out by {limit.label}"
+
+    def _suspects(self, index: int) -> list[Limit]:
+        """The limits that may keep a company out, the most telling first.
+
+        After a search over holdings, a limit with room to spare may still have ruled out a better choice of companies.
+        """
+        limits = [
+            limit
+            for limit in self.blame.liftable
+            if (self.solution.relaxed or limit in self.reached)
+            and (not isinstance(limit, SectorCap) or limit is self.sectors.get(index))
+        ]
+        rules = [limit for limit in reversed(limits) if isinstance(limit, HoldingsRule) and self.solution.relaxed]
+        pushing = [limit for limit in self._pushing(index) if limit in limits]
+        return list(dict.fromkeys([*rules, *pushing, *(one for one in limits if not isinstance(one, HoldingsRule))]))
+
+    def _pushing(self, index: int) -> list[Limit]:
+        """The limits that push on this company, but for that on capital: its sector, Drawdown, and then the hardest."""
+        sector = [self.sectors[index]] if self.sectors.get(index) in self.reached else []
+        drawdown = [
+            one for one in self.solution.limits if isinstance(one, Drawdown) and self.optimum.drawdown_multiplier
+        ]
+        charged = [limit for limit in self._charged(index) if not self._is_capital(limit)]
+        return [*sector, *drawdown, *charged]
 
     def _charged(self, index: int) -> list[Limit]:
-        """The limits that push on this company, hardest first."""
-        sizes = np.abs(self.charges[:, index])
-        return [self.constraints.owners[row] for row in np.argsort(-sizes, kind="stable") if sizes[row] > _NOISE]
+        """The owners of the rows that charge this company, hardest first."""
+        sizes, owners = np.abs(self.charges[:, index]), self.solution.constraints.owners
+        return [owners[row] for row in np.argsort(-sizes, kind="stable") if sizes[row] > _NOISE]
 
     def _is_capital(self, limit: Limit) -> bool:
         return isinstance(limit, Leverage) or (self.is_spent and isinstance(limit, Solvency))
-
-
-def _name(limit: Limit) -> str:
-    return "the risk of ruin" if isinstance(limit, Solvency) else limit.label

@@ -32,6 +32,15 @@ class Trading(NamedTuple):
     def turnover(self, weights: Floats) -> float:
         return float(np.abs(weights - self.today).sum()) + self.forced_turnover
 
+    @property
+    def is_free(self) -> bool:
+        return not (self.sell.any() or self.forced_cost)
+
+    def free(self) -> "Trading":
+        """From the same holdings, with no cost and no tax."""
+        nothing = np.zeros(len(self.today))
+        return self._replace(buy=nothing, sell=nothing, forced_cost=0.0)
+
     def slopes(self, weights: Floats, up: Mask | bool) -> tuple[Floats, Floats]:
         """(N,) the derivatives of cost and of turnover, taken above `weights` where `up` and else below."""
         buying = np.where(up, weights >= self.today, weights > self.today)

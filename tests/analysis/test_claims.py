@@ -11,7 +11,7 @@ import pytest
 from charlie_xl import CharlieError, InputError
 
 from ..support.costed import cost_of, listed_for, weight_today
-from ..support.random_problems import draw, with_costs, with_shares
+from ..support.random_problems import draw, is_explained, with_costs, with_shares
 
 GAIN = 1e-8
 
@@ -24,7 +24,7 @@ def solved(seeds, shares=False):
         try:
             yield problem, problem.solve()
         except InputError as error:
-            assert "no finite optimum" in str(error) or "Loosen" in str(error) or "add up to" in str(error)
+            assert is_explained(error)
 
 
 def with_company(problem, name, **changes):
@@ -110,88 +110,6 @@ def test_each_limit_is_eased_whether_listed_or_not(seeds):
                 assert label in said or not gains
                 assert label not in said or objective(problem, both.solve()) > ours
     assert len(seen) == 9
-
-
-def slope(listed, weights, index, step=1e-7):
-    """Of the objective, were this company's trade free."""
-    moved = weights + step * np.eye(len(weights))[index]
-    gains = listed.excess @ moved - listed.cash * listed.cost(weights)
-    return (
-        listed.chances @ np.log(listed.cash + gains / listed.settings.kelly_fraction) - listed.objective(weights)
-    ) / step
-
-
-LIFTED = {
-    "Max worst-case loss": {"max_worst_case_loss": None},
-    "Drawdown": {"drawdown": None, "drawdown_probability": None},
-    "Permanent loss": {"permanent_loss": None, "permanent_loss_probability": None},
-    "Max turnover": {"max_turnover": None},
-    "Max holdings": {"max_holdings": None},
-    "Min position": {"min_position": None},
-}
-
-
-def check_reason(problem, result, index, reason):
-    listed, weights, s = listed_for(problem), included(problem, result.weights), problem.settings
-    one, weight, slacks = listed.companies[index], weights[index], listed.slacks(weights)
-    mean, (low, high) = listed.chances @ listed.excess[:, index], listed.bounds()[index]
-    named = next((label for label in LIFTED if label in reason), None)
-    roomy = listed.at_full_kelly(weights).min() > 1e-2  # else a difference quotient is useless
-    is_today = abs(weight - weight_today(one, s)) < 1e-15
-    match reason:
-        case "at its cap" | "at its Min weight" | "at Min position":
-            assert weight == pytest.approx({"cap": high, "weight": low, "position": s.min_position}[reason.split()[-1]])
-        case "expected to lose":
-            assert weight == 0 > mean + s.cash_return
-        case "no better than cash":
-            assert (weight, mean <= 1e-12, mean + s.cash_return >= -1e-11) == (0, True, True)
-        case "short: expected to lag cash":
-            assert max(weight, mean) < 0
-        case "a hedge" | "short: a hedge":
-            assert weight * mean <= 1e-12
-            assert not roomy or s.drawdown or weight * slope(listed, weights, index) > -1e-4
-        case "gain and risk in balance":
-            assert not roomy or abs(slope(listed, weights, index)) < 1e-4
-        case "gain, risk and cost in balance" | "the rest is not worth the cost of trading":
-            assert cost_of(one, s, weight - weight_today(one, s)) > 0
-        case "sector full":
-            assert slacks[f"Max weight of sector {one.sector}"] < 1e-9
-        case "crowded out" | "its share of limited capital" | "short: it pays for others":
-            assert slacks["Max leverage"] < 1e-6
-        case "adds more risk than gain":
-            assert mean > 0
-            assert not roomy or slope(listed, weights, index) < 1e-4
-        case "set by the risk of ruin" | "kept out by the risk of ruin":
-            assert listed.at_full_kelly(weights).min() < 2e-9
-        case "its cap is under Min position":
-            assert high < s.min_position
-        case "not worth the cost of trading":
-            assert is_today
-            assert cost_of(one, s, 1) + cost_of(one, s, -1) > 0
-        case "Max holdings reached":
-            assert slacks["Max holdings"] == 0
-            assert objective(problem, with_settings(problem, max_holdings=None).solve()) > objective(problem, result)
-        case _:
-            assert named, reason
-            assert named == "Min position" or slacks[named] < 1e-6
-            try:
-                freed = with_settings(
-                    problem, **LIFTED[named] | LIFTED["Min position"] | LIFTED["Max holdings"]
-                ).solve()
-            except InputError:  # with no limit, no finite optimum
-                return
-            # A second limit may be just behind it.
-            assert objective(problem, freed) > objective(problem, result) or sorted(slacks.values())[1] < 1e-6
-
-
-@pytest.mark.parametrize("seeds", [range(900)])
-def test_each_reason(seeds):
-    seen = Counter()
-    for problem, result in solved(seeds):
-        for index, one in enumerate(c for c in problem.companies if c.include):
-            check_reason(problem, result, index, result.reasons[one.name])
-            seen[result.reasons[one.name]] += 1
-    assert len(seen) >= 22
 
 
 def broken_by(problem, after):

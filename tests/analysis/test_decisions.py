@@ -86,8 +86,10 @@ def test_reasons():
     ]
     study = optimize(companies, Settings(max_weight=0.85), sectors={"Oil": 0.05})._study
     assert list(study.reasons.values()) == [
-        "at its cap", "sector full", "sector full", "expected to lose", "at its cap", "crowded out", "not included",
+        "at its cap", "sector full", "other holdings come first", "expected to lose", "at its cap", "crowded out",
+        "not included",
     ]  # fmt: skip
+    assert optimize(companies, Settings(max_weight=0.85)).weights["Oil 2"] == 0
 
 
 def gloomier(one):

@@ -81,7 +81,7 @@ def test_a_holding_not_worth_its_cost_stays_exactly_as_it_is(today):
     result = optimize([coin(shares_held=today * 1000)], Settings(trading_cost=0.02, portfolio_value=1000))
     assert (result.weights["Coin"], result.cost_of_trades) == (today * 1000 / 1000, 0)
     assert result.trades["Coin"] == {"value": 0, "shares": 0, "weight_after": result.weights["Coin"]}
-    assert result.reasons == {"Coin": "not worth the cost of trading"}
+    assert result.reasons == {"Coin": "gain and risk in balance" if today == 0.5 else "not worth the cost of trading"}
 
 
 def test_a_forced_sale_pays_its_cost_and_tax_and_counts_as_turnover():

@@ -159,6 +159,14 @@ def with_shares(problem, seed):
     return problem._replace(companies=companies, settings=replace(problem.settings, portfolio_value=capital))
 
 
+def is_conflict(error):
+    return any(words in str(error) for words in ("cannot hold together", "add up to", "cannot be met from today"))
+
+
+def is_explained(error):
+    return is_conflict(error) or "no finite optimum" in str(error)
+
+
 def verify(problem):
     """Hold the answer against brute force. Returns its kind, and how far brute force fell short of it."""
     listed = listed_for(problem)
@@ -168,7 +176,7 @@ def verify(problem):
         if "no finite optimum" in str(error):
             assert listed.is_unbounded(), error
             return "unbounded", 0.0
-        assert "cannot hold together" in str(error) or "add up to" in str(error), error
+        assert is_conflict(error), error
         assert listed.best() is None, error
         return "conflict", 0.0
     weights = np.array([result.weights[one.name] for one in listed.companies])
