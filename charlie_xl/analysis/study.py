@@ -15,6 +15,7 @@ from ..model.outlook import Prospect, prospect
 from ..model.rules import check_scenarios, usable
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN
+from ..solver.explain import LimitsConflict
 from ..solver.market import market_of
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
@@ -28,6 +29,7 @@ from .portfolio import Portfolio
 from .reasons import Reasons
 from .sensitivity import Sensitivity, sensitivities
 from .trades import Rebalance, rebalance
+from .way_down import way_down
 
 KELLY_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 _RUINOUS = -0.9
@@ -235,7 +237,10 @@ class Study:
 def study_optimum(inputs: Inputs) -> Study:
     case = prepare(inputs, optimizing=True)
     task = case.task()
-    return Study(case, Solved(task, solve(task)))
+    try:
+        return Study(case, Solved(task, solve(task)))
+    except LimitsConflict as refusal:
+        raise way_down(case, task, refusal) from None
 
 
 def study_holdings(inputs: Inputs) -> Study:

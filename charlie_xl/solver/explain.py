@@ -10,8 +10,17 @@ from .limits import Drawdown, Leverage, SectorCap, Turnover, WorstCaseLoss, gene
 from .task import Task
 
 
-def explain_conflict(conflict: Conflict, task: Task) -> InputError:
-    return InputError(_sums_too_large(task) or [_conflict(conflict, task)])
+class LimitsConflict(InputError):
+    """No portfolio meets the limits. `conflict` has those that rule them all out."""
+
+    conflict: Conflict
+
+
+def explain_conflict(conflict: Conflict, task: Task) -> LimitsConflict:
+    message = f"these limits cannot hold together: {conflicting(conflict, task)}. Loosen one of them"
+    error = LimitsConflict(_sums_too_large(task) or [Problem(message, subject=subject_of(conflict, task))])
+    error.conflict = conflict
+    return error
 
 
 def _sums_too_large(task: Task) -> list[Problem]:
@@ -29,7 +38,7 @@ def _sums_too_large(task: Task) -> list[Problem]:
     return problems
 
 
-def _conflict(conflict: Conflict, task: Task) -> Problem:
+def conflicting(conflict: Conflict, task: Task) -> str:
     """Names the limits, and whatever else the investor could change to end the conflict."""
 
     def involves(*kinds: type) -> bool:
@@ -39,19 +48,22 @@ def _conflict(conflict: Conflict, task: Task) -> Problem:
     for word, companies in (("Min", conflict.floored), ("Max", conflict.capped)):
         if len(companies):
             parts.append(f"{word} weight of {listed([quoted(task.names[index]) for index in companies])}")
-    subjects = [limit.subject for limit in conflict.limits if limit.subject]
-    if task.settings.cash_return < 0 and subjects and involves(Drawdown, WorstCaseLoss):
+    is_set = any(limit.subject for limit in conflict.limits)
+    if task.settings.cash_return < 0 and is_set and involves(Drawdown, WorstCaseLoss):
         parts.append(f"Cash return ({typed_percent(task.settings.cash_return)})")
     if trading and involves(Turnover):
         if task.settings.long_only and (trading.today < 0).any():
             parts.append("Long only, which closes today's shorts")
         if trading.forced_turnover:
             parts.append(f"closing the {typed_percent(round(trading.forced_turnover, 4))} held with Include set to no")
-    if trading and (trading.sell.any() or trading.forced_cost) and involves(Drawdown, WorstCaseLoss, Leverage):
-        parts.append("the cost of trading from today's holdings")
+    return "; ".join(parts)
+
+
+def subject_of(conflict: Conflict, task: Task) -> Subject | None:
+    """The cell to point at."""
+    subjects = [limit.subject for limit in conflict.limits if limit.subject]
     subjects += [Subject("companies", task.names[index], "min_weight") for index in conflict.floored[:1]]
-    message = f"these limits cannot hold together: {'; '.join(parts)}. Loosen one of them"
-    return Problem(message, subject=next(iter(subjects), None))
+    return next(iter(subjects), None)
 
 
 def explain_runaway(weights: Floats, task: Task) -> InputError:

@@ -1,0 +1,133 @@
+"""What to do when the limits could be met from cash, but not from today's holdings.
+
+Selling down takes costs, tax and turnover, and the limits count all three. So an investor who is over a limit may
+have no allowed way back within it. Each remedy offered here has been followed, by solving again.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from ..errors import CharlieError, InputError, Problem
+from ..model.costs import trading_of
+from ..model.settings import SETTINGS, shown
+from ..solver.explain import LimitsConflict, conflicting, subject_of
+from ..solver.feasible import Conflict
+from ..solver.limits import Limit, MaxWeight, OwnBound, Turnover, general_limits, own_limits
+from ..solver.solve import Solution, solve
+from ..solver.task import Task
+from ..words import listed, percent
+from .case import WHAT_IF_BUDGET, Case
+
+_FRICTIONS = ("max_turnover", "trading_cost", "tax_rate")
+_POINTS = range(1, 1024)  # of room, by which a limit may be eased
+_MOST_EASED = 4  # limits that are tried, since each takes ten solves
+
+
+def way_down(case: Case, task: Task, refusal: LimitsConflict) -> InputError:
+    """The refusal to give instead, which says what to change if today's holdings are the obstacle."""
+    if task.trading is None:
+        return refusal
+    try:
+        solve(_cleared(case, task, _FRICTIONS))
+    except LimitsConflict as anyway:
+        return anyway
+    except CharlieError:  # with free trading there may be no finite optimum, though the limits can be met
+        pass
+    obstacles = _obstacles(case, task)
+    remedies = [
+        remedy for remedy in (_getting_there(case, task, obstacles), _halfway(task, refusal.conflict)) if remedy
+    ]
+    if not remedies:
+        return refusal
+    message = f"these limits cannot be met from today's holdings: {conflicting(refusal.conflict, task)}. "
+    if set(obstacles) - {"max_turnover"}:
+        message += "What it costs to trade there counts against them. "
+    message += ". ".join([f"To get there, {remedies[0]}", *(f"Or {remedy}" for remedy in remedies[1:])])
+    return InputError([Problem(message, subject=subject_of(refusal.conflict, task))])
+
+
+def _cleared(case: Case, task: Task, names: Iterable[str]) -> Task:
+    """The task as it would be with these settings blank."""
+    settings = replace(task.settings, **dict.fromkeys(names))  # type: ignore[arg-type]
+    return task._replace(settings=settings, trading=trading_of(replace(case.inputs, settings=settings), case.companies))
+
+
+def _solved(task: Task | None) -> Solution | None:
+    try:
+        return None if task is None else solve(task, None, WHAT_IF_BUDGET)
+    except CharlieError:
+        return None
+
+
+def _is_possible(task: Task) -> bool:
+    try:
+        solve(task, None, WHAT_IF_BUDGET)
+    except CharlieError as error:
+        # Any other fault of the input is that the optimum runs off for ever, within the limits.
+        return isinstance(error, InputError) and not isinstance(error, LimitsConflict)
+    return True
+
+
+def _obstacles(case: Case, task: Task) -> list[str]:
+    """The settings that must give way. Each is put back if the limits can be met with it."""
+    names = [name for name in _FRICTIONS if getattr(task.settings, name) is not None]
+    for name in reversed(names.copy()):
+        others = [other for other in names if other != name]
+        if others and _is_possible(_cleared(case, task, others)):
+            names = others
+    return names
+
+
+def _getting_there(case: Case, task: Task, obstacles: list[str]) -> str | None:
+    """The changes for one run, whose trades bring the holdings within every other limit."""
+    costs = [name for name in obstacles if name != "max_turnover"]
+    changed: Task | None = _cleared(case, task, costs)
+    steps = [f"clear {listed([SETTINGS[name].label for name in costs])}"] if costs else []
+    if changed and "max_turnover" in obstacles:
+        turnover = Turnover(float(task.settings.max_turnover or 0))
+        if (least := _nearest(changed, turnover)) is None:
+            return None
+        changed = turnover.set_to(changed, least)
+        steps.append(f"set Max turnover to {shown(least, 'fraction')}")
+    if changed is None or (solution := _solved(changed)) is None:
+        return None
+    remedy = (
+        f"{listed(steps)} for one run, make its trades, and then put {'it' if len(obstacles) == 1 else 'them'} back"
+    )
+    if costs:
+        paid = task.cost(solution.optimum.weights)
+        remedy += f"; those trades will still take {percent(paid)} of your capital in costs and tax"
+    return remedy
+
+
+def _halfway(task: Task, conflict: Conflict) -> str | None:
+    """For an investor who would rather go in steps: the tightest value of one limit that can be met today."""
+    for limit in [*_in_conflict(task, conflict)][:_MOST_EASED]:
+        if (value := _nearest(task, limit)) is not None:
+            return f"set {limit.label} to {shown(value, limit.kind)} for now, the nearest that you can meet today"
+    return None
+
+
+def _in_conflict(task: Task, conflict: Conflict) -> Iterator[Limit]:
+    """The limits that the investor could ease. Max turnover has had its turn."""
+    yield from (limit for limit in conflict.limits if limit.subject and not isinstance(limit, Turnover))
+    if len(conflict.capped):
+        yield from (limit for limit in general_limits(task) if isinstance(limit, MaxWeight))
+    for limit in own_limits(task):
+        if isinstance(limit, OwnBound) and limit.index in (conflict.capped if limit.is_cap else conflict.floored):
+            yield limit
+
+
+def _nearest(task: Task, limit: Limit) -> float | None:
+    """The limit's value with the fewest whole points of room that give an answer; None if none do."""
+
+    def value_at(points: int) -> float:
+        return round(limit.easier(points), 10)
+
+    def is_enough(points: int) -> bool:
+        eased = limit.set_to(task, value_at(points))
+        return eased is None or _solved(eased) is not None
+
+    value = value_at(_POINTS.start + bisect_left(_POINTS, True, key=is_enough))
+    return value if _solved(limit.set_to(task, value)) else None
