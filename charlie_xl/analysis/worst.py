@@ -14,6 +14,7 @@ from ..solver.basket import Basket
 from ..words import percent
 
 _TIED = 1e-12
+_ROUNDING = 1e-14  # of a company's return
 
 
 class Contribution(NamedTuple):
@@ -53,9 +54,9 @@ def worst_case(
     gains = basket.returns * weights[:, None]
     floors = gains.min(axis=2, keepdims=True)
     reaching = np.abs(floors.sum(axis=(1, 2)) - lowest) <= _TIED
-    probability = float(
-        (basket.independent * reaching) @ (basket.probabilities * (gains == floors)).sum(axis=2).prod(axis=1)
-    )
+    # A lone value and "no news yet" are the same outcome, but for rounding.
+    is_floor = gains <= floors + _ROUNDING * np.abs(weights)[:, None]
+    probability = float((basket.independent * reaching) @ (basket.probabilities * is_floor).sum(axis=2).prod(axis=1))
     if market.co_movement:
         in_step = weights @ basket.steps
         probability += float(basket.step_probabilities[in_step <= lowest + _TIED].sum())
