@@ -33,6 +33,7 @@ _ABOUT_THE_WEIGHTS = (
     "returns_assumed",
     "probability_completed",
     "no_horizon",
+    "implausible_rate",
     "no_cost_basis",
     "zero_assumed",
 )

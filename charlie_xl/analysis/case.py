@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import InputError, Notice
-from ..model.caution import in_force
+from ..model.caution import has_own_margin, in_force
 from ..model.costs import trading_of
 from ..model.downside import lack_downside
 from ..model.inputs import Company, Inputs
@@ -29,7 +29,7 @@ class Case(NamedTuple):
 
     def with_downside(self, company: Company) -> Company | None:
         """The company under the downside rule; None if it has no downside and none may be added."""
-        if has_downside(company, self.states):
+        if has_downside(company, self.states) or has_own_margin(company, self.settings):
             return company
         if (chance := self.settings.unknown_downside_probability) is not None:
             return with_unknown_downside(company, chance, self.states)

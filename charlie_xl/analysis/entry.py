@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import progress
 from ..arrays import Floats, Mask
+from ..model.caution import has_own_margin
 from ..model.downside import lack_downside
 from ..model.estimates import estimates_of
 from ..model.inputs import Company
@@ -49,7 +50,8 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
     factors = _break_even(case, task, solution, charges, companies, wanted)
     # A price under every scenario brings the unknown downside with it, which lowers the entry price.
     if chance := task.settings.unknown_downside_probability:
-        bare = [j for j in idle if not has_downside(_just_below(companies[j], factors[j]), case.states)]
+        needy = [j for j in idle if not has_own_margin(companies[j], task.settings)]
+        bare = [j for j in needy if not has_downside(_just_below(companies[j], factors[j]), case.states)]
         for index in bare:
             companies[index] = with_unknown_downside(companies[index], chance, case.states)
         factors = _break_even(case, task, solution, charges, companies, wanted) if bare else factors

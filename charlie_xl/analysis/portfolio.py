@@ -96,7 +96,8 @@ class Portfolio:
     @cached_property
     def weighted_worst_case(self) -> Outcome:
         """The paper's, and so on the scenarios as typed."""
-        typed = replace(self.settings, round_length=None, add_dividends=False, confidence=None, margin_of_error=None)
+        off = dict.fromkeys(("round_length", "confidence", "margin_of_error", "disagreement_margin"))
+        typed = replace(self.settings, add_dividends=False, **off)  # type: ignore[arg-type]
         basket = self.basket
         if typed != self.settings:
             basket = Basket(market_of(self.held, self.states, typed), np.arange(len(self.held)))

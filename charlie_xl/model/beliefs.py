@@ -29,24 +29,17 @@ class Beliefs(NamedTuple):
 
 def believe(estimates: Estimates, settings: Settings, cuts: Floats | None = None) -> Beliefs:
     """`settings` are those in force. `cuts` are a larger market's, to split the states as it does."""
-    multiples, rounds = estimates.multiples, estimates.rounds
-    cash = 1 + float(settings.cash_return)
-    if settings.add_dividends:
-        multiples = multiples + estimates.per_row(estimates.dividends) * (multiples > 0)
-    waiting = None
+    multiples, rounds = _with_dividends(estimates, settings), estimates.rounds
+    waiting = np.ones(len(rounds))
     if settings.confidence is not None or (rounds != 1).any():
-        means = np.add.reduceat(multiples * estimates.probabilities, estimates.starts)
-        means = means.reshape(len(rounds), len(estimates.states)) @ estimates.states
-        trusted = _trusted(
-            means, estimates, cash, cash if settings.market_return is None else 1 + settings.market_return
-        )
-        # Over one round a price earns its expected return steadily. After a shorter horizon the money is in cash.
-        waiting = trusted ** (1 / np.maximum(rounds, 1))
-        this_round = waiting * cash ** np.maximum(1 - rounds, 0)
+        means, anchors = _means_and_anchors(estimates, settings)
+        trusted = means * estimates.confidences + anchors * (1 - estimates.confidences)
+        # Over one round a price earns its expected return steadily. After a shorter horizon it earns no edge.
+        waiting = trusted ** (1 / np.maximum(rounds, 1)) * (means > 0)
+        this_round = waiting * anchors ** np.maximum(1 / rounds - 1, 0)
         multiples = multiples * estimates.per_row(
             np.divide(this_round, means, out=np.ones(len(means)), where=means > 0)
         )
-        waiting = waiting * (means > 0)
     places = np.arange(len(multiples)) - estimates.starts.repeat(estimates.counts)
     beliefs = Beliefs(
         multiples,
@@ -60,17 +53,46 @@ def believe(estimates: Estimates, settings: Settings, cuts: Floats | None = None
     if cuts is None:
         cuts = distinct(1 / rounds[estimates.has_states & (rounds > 1)])
     if len(cuts) or (rounds > 1).any():
-        beliefs = _with_waiting(beliefs, estimates, np.ones(len(rounds)) if waiting is None else waiting, cuts)
-    return _with_margin(beliefs, float(settings.margin_of_error)) if settings.margin_of_error else beliefs
+        beliefs = _with_waiting(beliefs, estimates, waiting, cuts)
+    margins = margins_of(estimates, settings)
+    return _with_margins(beliefs, margins) if margins.any() else beliefs
 
 
-def _trusted(means: Floats, estimates: Estimates, cash: float, market: float) -> Floats:
-    """(N,) expected multiples, shrunk towards the nearest one from cash's to the market's over the same horizon."""
-    # In logarithms, with a cap that only a horizon of thousands of rounds reaches.
-    low, high = (np.exp(np.clip(estimates.rounds * math.log(rate), -300, 300)) for rate in (cash, market))
-    anchors = np.clip(means, low, high)
-    trusted: Floats = means * estimates.confidences + anchors * (1 - estimates.confidences)
-    return trusted
+def edges_of(estimates: Estimates, settings: Settings) -> Floats:
+    """(N,) how far the investor disagrees with the market, ln(mean / anchor). It is zero for a worthless company."""
+    means, anchors = _means_and_anchors(estimates, settings)
+    edges: Floats = np.log(np.where(means > 0, means, anchors)) - np.log(anchors)
+    return edges * (np.abs(edges) > 1e-12)  # rounding alone must not split a sure outcome in two
+
+
+def disagreements_of(estimates: Estimates, settings: Settings) -> Floats:
+    """(N,) the part of each margin that comes from disagreement, with the sign of the edge."""
+    if not settings.disagreement_margin:
+        return np.zeros(len(estimates.rounds))
+    per_round: Floats = edges_of(estimates, settings) / np.sqrt(np.maximum(estimates.rounds, 1))
+    return float(settings.disagreement_margin) * per_round
+
+
+def margins_of(estimates: Estimates, settings: Settings) -> Floats:
+    """(N,) each company's whole margin of error. Where price and values are far apart, the price will move far."""
+    return np.hypot(estimates.margins, disagreements_of(estimates, settings))
+
+
+def _with_dividends(estimates: Estimates, settings: Settings) -> Floats:
+    if not settings.add_dividends:
+        return estimates.multiples
+    return estimates.multiples + estimates.per_row(estimates.dividends) * (estimates.multiples > 0)
+
+
+def _means_and_anchors(estimates: Estimates, settings: Settings) -> tuple[Floats, Floats]:
+    """(N,) expected multiples, and the nearest one to each from cash's to the market's over the same horizon."""
+    means = np.add.reduceat(_with_dividends(estimates, settings) * estimates.probabilities, estimates.starts)
+    means = means.reshape(len(estimates.rounds), len(estimates.states)) @ estimates.states
+    cash = settings.cash_return
+    rates = (cash, cash if settings.market_return is None else settings.market_return)
+    # This works in logarithms, with a cap that only a horizon of thousands of rounds reaches.
+    low, high = (np.exp(np.clip(estimates.rounds * math.log(1 + rate), -300, 300)) for rate in rates)
+    return means, np.clip(means, low, high)
 
 
 def _with_waiting(beliefs: Beliefs, estimates: Estimates, waiting: Floats, cuts: Floats) -> Beliefs:
@@ -103,14 +125,21 @@ def _with_waiting(beliefs: Beliefs, estimates: Estimates, waiting: Floats, cuts:
     )
 
 
-def _with_margin(beliefs: Beliefs, margin: float) -> Beliefs:
-    """Each row becomes two, with the same mean, whose factors have the standard deviation `margin`."""
-    up = 1 + margin**2 / 2 + margin * math.sqrt(1 + margin**2 / 4)  # the root of u + 1/u - 2 = margin²
-    misses = np.tile([1 / up, up], len(beliefs.multiples))
+def _with_margins(beliefs: Beliefs, margins: Floats) -> Beliefs:
+    """Each row becomes two with the same mean, whose factors have its company's margin as their standard deviation.
+
+    The rows of a company with no margin stay as they are.
+    """
+    ups = 1 + margins**2 / 2 + margins * np.sqrt(1 + margins**2 / 4)  # the root of u + 1/u - 2 = margin²
+    ups = ups.repeat(len(beliefs.states))
+    up = ups.repeat(beliefs.counts)
+    copies = 1 + (up > 1)
+    misses = up.repeat(copies)
+    misses[np.add.accumulate(copies) - copies] = 1 / up
     return beliefs._replace(
-        multiples=beliefs.multiples.repeat(2) * misses,
-        probabilities=beliefs.probabilities.repeat(2) / (1 + misses),
-        counts=2 * beliefs.counts,
-        origins=beliefs.origins.repeat(2),
+        multiples=beliefs.multiples.repeat(copies) * misses,
+        probabilities=beliefs.probabilities.repeat(copies) / (1 + misses * (up > 1).repeat(copies)),
+        counts=beliefs.counts * (1 + (ups > 1)),
+        origins=beliefs.origins.repeat(copies),
         misses=misses,
     )

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import Notice, Subject
 from ..words import listed, quoted, typed_percent
 from .beliefs import believe
-from .caution import doubts_estimates, in_force
+from .caution import doubts_estimates, has_own_margin, in_force
 from .estimates import estimates_of
 from .findings import UNITS_OFF, Findings
 from .inputs import Company, Inputs, Scenario
@@ -19,14 +19,17 @@ from .settings import (
 
 
 def lack_downside(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> list[bool]:
-    """For each, whether neither its typed nor its believed scenarios have one. `settings` are those in force."""
+    """For each, whether it needs one that neither its typed nor its believed scenarios have.
+
+    `settings` are those in force.
+    """
     estimates = estimates_of(companies, states, settings)
     lowest = []
     for rows in (estimates, believe(estimates, settings)):
         starts = np.add.accumulate(rows.counts) - rows.counts
         lowest.append(np.minimum.reduceat(rows.multiples, starts[:: len(rows.states)]))
-    lacking: list[bool] = (np.minimum(*lowest) >= 1).tolist()
-    return lacking
+    lacking = (np.minimum(*lowest) >= 1).tolist()
+    return [lacks and not has_own_margin(one, settings) for one, lacks in zip(companies, lacking, strict=True)]
 
 
 def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
@@ -45,7 +48,8 @@ def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
             company = inputs.companies[index]
             found.refuse(
                 f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
-                "add one, leave the company out (Include: no), or set Unknown downside probability",
+                "add one, leave the company out (Include: no), or set Unknown downside probability. "
+                "For a fund, give it its own Margin of error",
                 Subject("companies", index, "price"),
             )
 

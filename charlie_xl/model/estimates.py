@@ -27,6 +27,7 @@ class Estimates:
     rounds: Floats  # (N,) its horizon, in rounds
     confidences: Floats  # (N,)
     dividends: Floats  # (N,) over its horizon, as a share of its price
+    margins: Floats  # (N,) its margin of error, before any disagreement widens it
 
     @property
     def starts(self) -> Indices:
@@ -82,4 +83,5 @@ def estimates_of(companies: Sequence[Company], states: Mapping[str | None, float
         np.where(np.abs(years / length - 1) < 1e-12, 1.0, years / length),
         own("confidence", settings.confidence is not None, confidence),
         own("dividend_yield", settings.add_dividends, 0.0) * years,
+        own("margin_of_error", settings.margin_of_error is not None, float(settings.margin_of_error or 0)),
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
-from .settings import COST, NOT_BELOW_ZERO, UNIT, YEARS, Kind, Settings, Span
+from .settings import COST, MARGIN, NOT_BELOW_ZERO, UNIT, YEARS, Kind, Settings, Span
 
 MAX_COMPANIES = 20_000
 MAX_SCENARIO_ROWS = 200_000
@@ -28,6 +28,7 @@ GATED = {
     "horizon": Gated("Horizon", "round_length", YEARS, "years"),
     "dividend_yield": Gated("Dividend yield", "add_dividends", UNIT, "fraction"),
     "confidence": Gated("Confidence", "confidence", UNIT, "fraction"),
+    "margin_of_error": Gated("Margin of error", "margin_of_error", MARGIN, "fraction"),
     "trading_cost": Gated("Trading cost", "trading_cost", COST, "fraction", on_sale=True),
     "cost_basis": Gated("Cost basis", "tax_rate", NOT_BELOW_ZERO, "amount", on_sale=True),
 }
@@ -71,6 +72,7 @@ class Company:
     confidence: float | None = None
     trading_cost: float | None = None
     cost_basis: float | None = None
+    margin_of_error: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenarios", tuple(self.scenarios))

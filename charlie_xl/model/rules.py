@@ -1,16 +1,18 @@
 """The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ..errors import InputError, Notice, Subject
 from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
-from .caution import in_force, is_on
+from .caution import has_own_margin, is_on
 from .downside import check_downsides
 from .findings import ROUNDING, UNITS_OFF, Findings
 from .holdings import check_cost_bases, check_holdings
 from .inputs import GATED, Company, Inputs
+from .rates import RATES, implausible
 from .settings import (
     NOT_BELOW_ZERO,
     NOT_NEGATIVE,
@@ -22,6 +24,7 @@ from .settings import (
     is_number,
     shown,
     slipped_percent,
+    years_of_round,
 )
 
 _MAX_MULTIPLE = 1e12
@@ -54,6 +57,8 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
         found.refuse("there are no companies to allocate to; add one, or set Include to yes")
     found.problems += check_holdings(inputs)
     _check_gated(inputs, found)
+    if not found.problems:
+        found.notices += _time_notices(inputs)
     if optimizing and inputs.settings.tax_rate and not found.problems:
         check_cost_bases(inputs, found.problems, found.notices)
     if found.without_downside:
@@ -152,7 +157,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
         what = f"the probabilities of {quoted(company.name)}"
         found.require_whole(total, what, Subject("companies", index, "probability", 0))
     if valid and priced and lowest <= highest:
-        if lowest >= price:
+        if lowest >= price and not has_own_margin(company, inputs.settings):
             found.without_downside.add(index)
         if mean > UNITS_OFF * price or 0 < mean * UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
             _check_units(company, index, mean / price, highest / price, found)
@@ -250,28 +255,36 @@ def _check_gated(inputs: Inputs, found: Findings) -> None:
             ):
                 message = f"{label} of {quoted(company.name)} is {shown(value, kind)}; expected {span.expected}"
                 found.refuse(message, Subject("companies", index, name))
-    if settings.market_return is not None and not is_on(settings, "confidence"):
-        found.notices.append(Notice("setting_ignored", "Market return changes nothing unless Confidence is set."))
-    if found.problems or not (length := in_force(settings).round_length):
-        return
+
+
+def _time_notices(inputs: Inputs) -> Iterator[Notice]:
+    """The warnings about rates and horizons, for input that has no problem."""
+    settings, length = inputs.settings, years_of_round(inputs.settings)
     included = [company for company in inputs.companies if company.include]
-    if short := [c.name for c in included if c.horizon is not None and c.horizon < 0.99 * length]:
+    horizons = {c.name: c.horizon for c in included if length and c.horizon is not None}
+    is_market_used = (
+        is_on(settings, "confidence")
+        or settings.disagreement_margin
+        or min(horizons.values(), default=math.inf) < (length or 0)
+    )
+    if settings.market_return is not None and not is_market_used:
+        yield Notice("setting_ignored", "Market return changes nothing unless Confidence is set.")
+    if not length:
+        return
+    for name in RATES:
+        yield from implausible(name, SETTINGS[name].label, getattr(settings, name), length)
+    if short := [quoted(name) for name, horizon in horizons.items() if horizon < 0.99 * length]:
+        has_market = settings.caution or settings.market_return is not None
         message = (
-            f"The horizon of {listed(list(map(quoted, short)))} is under one round, "
-            "so that money waits in cash for the rest; "
+            f"The horizon of {listed(short)} is under one round, so that money "
+            f"{'earns at most the Market return' if has_market else 'waits in cash'} for the rest; "
             "a shorter Round length would credit its speed."
         )
-        found.notices.append(Notice("short_horizon", message))
-    if blank := [company.name for company in included if company.horizon is None]:
-        who = (
-            "No company has a Horizon"
-            if len(blank) == len(included)
-            else f"There is no Horizon for {listed(list(map(quoted, blank)))}"
-        )
-        if len(blank) < len(included) or settings.round_length is None:
-            found.notices.append(
-                Notice("no_horizon", f"{who}, so those values count as due in {shown(length, 'years')}.")
-            )
+        yield Notice("short_horizon", message)
+    blank = [quoted(company.name) for company in included if company.horizon is None]
+    if blank and (horizons or settings.round_length is None):
+        who = f"There is no Horizon for {listed(blank)}" if horizons else "No company has a Horizon"
+        yield Notice("no_horizon", f"{who}, so those values count as due in {shown(length, 'years')}.")
 
 
 def unused_fields(inputs: Inputs) -> list[Notice]:

@@ -1,6 +1,7 @@
 """Every setting, declared once. The reader, the flags, the template and the docs follow from here."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from datetime import date
 from numbers import Real
@@ -8,6 +9,7 @@ from typing import Any, Literal, TypeGuard
 
 from ..errors import Problem, Subject
 from ..words import duration, quoted, spelt, typed_percent
+from .rates import RATES, Yearly, as_rate, compounded
 
 Kind = Literal["switch", "fraction", "count", "amount", "probabilities", "years", "date"]
 
@@ -45,6 +47,7 @@ UNIT = Span(0, 1, "a percentage from 0% to 100%")
 INSIDE = Span(TINY, 1 - 1e-12, "a percentage above 0% and below 100%")
 NOT_NEGATIVE = Span(0, 1e6, "a percentage of 0% or more")
 YEARS = Span(1e-3, 100, "a length of time from a day to 100 years", "years")
+MARGIN = Span(0, 5, "a percentage from 0% to 500%")
 COST = Span(0, 0.5, "a percentage from 0% to 50%")
 NOT_BELOW_ZERO = Span(0, 1e300, "a number, zero or more", "amount")
 POSITIVE = Span(TINY, 1e300, "a number above zero", "amount")
@@ -96,7 +99,7 @@ class Settings:
         "Bet this share of full Kelly. Half gives up some growth for a far milder worst case.")
     cash_return: float = _setting(
         0.0, "Cash return", "fraction", Span(-0.99, 100, "a percentage of -99% or more"), "0%",
-        "What cash earns, and borrowing costs, over one round: Round length, or else your whole horizon.")
+        "What cash earns, and borrowing costs: 4% a year, or just 4% for one round (or your whole horizon).")
     co_movement: float = _setting(
         NO_CO_MOVEMENT, "Co-movement", "fraction", UNIT, "0%; with Caution, 30%",
         "The chance that all companies move in step, so that their bad cases come together.")
@@ -124,7 +127,7 @@ class Settings:
         "For companies that have none, from the lowest value to the highest, such as 25/50/25.")
     caution: bool = _setting(
         False, "Caution", "switch", Span(0, 1, "yes or no"), "no",
-        "Allows for being wrong: fills Round length, Confidence, Market return, Margin of error and Co-movement.")
+        "Allows for being wrong: fills Round length, Confidence, Market return, both margins and Co-movement.")
     round_length: float | None = _setting(
         None, "Round length", "years", YEARS, "off; with Caution, 1 year",
         "How long until you next rebalance. With it, each company's Horizon or Target date counts.")
@@ -140,10 +143,10 @@ class Settings:
     market_return: float | None = _setting(
         None, "Market return", "fraction", Span(-0.99, 1e4, "a percentage of -99% or more"),
         "Cash return; with Caution, 8% a year",
-        "What an ordinary stock earns over one round. Confidence shrinks your estimates towards it.")
+        "What an ordinary stock earns: 8% a year, or just 8% for one round. Confidence shrinks towards it.")
     margin_of_error: float | None = _setting(
-        None, "Margin of error", "fraction", Span(0, 5, "a percentage from 0% to 500%"), "off; with Caution, 40%",
-        "How far prices typically land from your values, over one round.")
+        None, "Margin of error", "fraction", MARGIN, "off; with Caution, 40%",
+        "How far prices typically land from your values, over one round. With it, a company's own counts.")
     trading_cost: float | None = _setting(
         None, "Trading cost", "fraction", COST, "off",
         "Fees and spread, as a share of each trade, such as 0.2%. With it, a company's own Trading cost counts.")
@@ -153,6 +156,13 @@ class Settings:
     max_turnover: float | None = _setting(
         None, "Max turnover", "fraction", NOT_NEGATIVE, "no limit",
         "The most to trade, as a share of capital: purchases and sales added together.")
+    disagreement_margin: float | None = _setting(
+        None, "Disagreement margin", "fraction", MARGIN, "off; with Caution, 100%",
+        "Widens a company's margin of error, the further your values are from its price.")
+
+    def __post_init__(self) -> None:
+        for name in RATES:
+            object.__setattr__(self, name, as_rate(getattr(self, name)))
 # fmt: on
 
 
@@ -169,6 +179,8 @@ def shown(value: object, kind: Kind = "amount") -> str:
         return "/".join(shown(part, "fraction").removesuffix("%") for part in value)
     if isinstance(value, date):
         return spelt(value)
+    if isinstance(value, Yearly):
+        return f"{typed_percent(value)} a year"
     if kind == "years" and is_number(value):
         return duration(float(value))
     if is_number(value):
@@ -201,7 +213,43 @@ def check_setting(name: str, value: object) -> list[Problem]:
     if value is setting.default or _accepts(setting, value):
         return []
     message = f"{setting.label} is {shown(value, setting.kind)}; expected {setting.span.expected}"
+    if name in RATES and isinstance(value, str):
+        message += ', as a number or as text such as "4% a year"'
     return [Problem(message, subject=Subject("settings", name))]
+
+
+def years_of_round(settings: Settings) -> float | None:
+    """Round length, or the year that Caution takes for it."""
+    return settings.round_length or (1.0 if settings.caution else None)
+
+
+def rates_per_round(settings: Settings) -> dict[str, float]:
+    """Those of the two rates that were given for a year, compounded over one round."""
+    given = {name: getattr(settings, name) for name in RATES}
+    years = years_of_round(settings) or 1
+    return {
+        name: float(rate) if years == 1 else compounded(rate, years)
+        for name, rate in given.items()
+        if isinstance(rate, Yearly)
+    }
+
+
+def _rate_faults(settings: Settings) -> Iterator[tuple[str, str]]:
+    """Each is a setting's name and what is wrong with it. The rates and Round length are within their own ranges."""
+    yearly = rates_per_round(settings)
+    typed = {name: shown(getattr(settings, name), "fraction") for name in RATES}
+    for name, rate in yearly.items():
+        if not years_of_round(settings):
+            yield name, f"is {typed[name]}, which needs Round length; set that, such as to 1 year"
+        elif not SETTINGS[name].span.holds(rate):
+            yield name, f"is {typed[name]}, which is out of range over one round; change it, or shorten Round length"
+    market, cash = (yearly.get(name, getattr(settings, name)) for name in ("market_return", "cash_return"))
+    if market is not None and market < cash:
+        message = f"is {typed['market_return']}, below the Cash return of {typed['cash_return']}"
+        yield (
+            "market_return",
+            f"{message}{' for one round' * (list(yearly) == ['market_return'])}; raise it, or clear it",
+        )
 
 
 def check_settings(settings: Settings) -> list[Problem]:
@@ -222,12 +270,9 @@ def check_settings(settings: Settings) -> list[Problem]:
                 refuse(name, "needs Long only; set Long only to yes, or clear this setting")
     if settings.add_dividends and settings.round_length is None and not settings.caution:
         refuse("add_dividends", "needs Round length, to know how long they are paid; set that to 1 year, or this to no")
-    market, cash = settings.market_return, settings.cash_return
-    if is_number(market) and is_number(cash) and market < cash:
-        refuse(
-            "market_return",
-            f"is {typed_percent(market)}, below the Cash return of {typed_percent(cash)}; raise it, or clear it",
-        )
+    if not any(check_setting(name, values[name]) for name in (*RATES, "round_length")):
+        for name, message in _rate_faults(settings):
+            refuse(name, message)
     if slip := slipped_percent(settings.max_weight, settings):
         refuse("max_weight", slip)
     return problems

@@ -72,6 +72,8 @@ COMPANIES = Sheet("Companies", ("Company",), (
            "Div yield, Dividend yld, Div yld", "Yield", "add_dividends"),
     Column("confidence", "Confidence", "fraction",
            "Optional. Its own, in place of the one in Settings. Needs Confidence.", setting="confidence"),
+    Column("margin_of_error", "Margin of error", "fraction",
+           "Optional. Its own, such as 16% for an index fund. Needs Margin of error.", setting="margin_of_error"),
     Column("trading_cost", "Trading cost", "fraction",
            "Optional. Its own, in place of the one in Settings. Needs Trading cost.",
            "Transaction cost, Dealing cost", setting="trading_cost"),

@@ -19,7 +19,7 @@ from .records import CompanyRecord, Found, Measure, When
 from .side_tables import MOST_BARE, is_no_limit
 from .times import Times
 
-_MOST_BARE = MOST_BARE | {"confidence": 0.999}  # in a column, a Confidence of 1 may be a rank
+_MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # in a column, 1 may be a rank, or 1%
 
 
 class Checker:
@@ -93,6 +93,7 @@ class Checker:
                     horizon=self._horizon(record, scenarios, states),
                     dividend_yield=self._limit(record, "dividend_yield"),
                     confidence=self._limit(record, "confidence"),
+                    margin_of_error=self._limit(record, "margin_of_error", if_none=0.0),
                     trading_cost=self._limit(record, "trading_cost"),
                     cost_basis=self._cost_basis(record, basis, share_price, price),
                 )
@@ -164,9 +165,11 @@ class Checker:
         name = None if found is None or is_blank(found.cell) else self.reader.text(*found, what)
         return name and known.get(key_of(name) or name, name)
 
-    def _limit(self, record: CompanyRecord, name: str) -> float | None:
-        if not (entry := record.given(name)) or is_no_limit(entry.cell):
+    def _limit(self, record: CompanyRecord, name: str, if_none: float | None = None) -> float | None:
+        if not (entry := record.given(name)):
             return None
+        if is_no_limit(entry.cell):
+            return if_none
         most = _MOST_BARE.get(name, 1)
         return self.reader.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
 

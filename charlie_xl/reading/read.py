@@ -148,8 +148,9 @@ def read(
         # "If you are wrong" shows what Caution would give, and Caution turns these columns on.
         cautious = _read(book, {**overrides, "caution": True}, columns or {})
         found = {} if cautious.problems else {company.name: company for company in cautious.inputs.companies}
+        fields = [name for name, gated in GATED.items() if gated.setting in TURNED_ON_BY_CAUTION]
         companies = [
-            replace(c, horizon=found.get(c.name, c).horizon, confidence=found.get(c.name, c).confidence)
+            replace(c, **{name: getattr(found.get(c.name, c), name) for name in fields})
             for c in reading.inputs.companies
         ]
         reading.inputs = replace(reading.inputs, companies=tuple(companies))

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from typing import Any
 
 from ..errors import Problem, Subject
+from ..model.rates import A_YEAR, RATES, Yearly
 from ..model.settings import SETTINGS, Setting, check_setting
 from ..words import listed, nearest, quoted
 from .cells import Cells, Entry, Place, as_text, is_blank, out_of_one
@@ -23,7 +24,8 @@ _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
 _BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
-_OFF = {"co_movement": 0.0, "margin_of_error": 0.0, "confidence": 1.0}  # given outright, which beats Caution
+# What "off" means for these is given outright, which beats Caution.
+_OFF = {"co_movement": 0.0, "margin_of_error": 0.0, "disagreement_margin": 0.0, "confidence": 1.0}
 # The largest number with no percent sign that is taken to be out of 1. A bare 1 may well be 1%.
 MOST_BARE = dict.fromkeys(("cash_return", "min_position", "market_return", "min_weight", "tax_rate"), 0.999)
 MOST_BARE |= {"dividend_yield": 0.2, "trading_cost": 0.049}
@@ -55,6 +57,8 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
         return None if key_of(as_text(cell)) == "today" else Times(reader).day(Entry(cell, place), setting.label)
     if setting.kind == "probabilities":
         return _read_probabilities(setting, cell, place, reader)
+    if setting.name in RATES and isinstance(cell, str) and (rate := A_YEAR.sub("", cell)) not in (cell, ""):
+        return Yearly(reader.fraction(rate, place, setting.label, setting.span.expected, most_bare=0.0))
     if setting.kind == "fraction":
         most = MOST_BARE.get(setting.name, 1.0)
         return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)

@@ -124,7 +124,7 @@ def settings_line(study: Study) -> str:
             sober = [
                 f"{SETTINGS[key].label} {shown(round(number, 4), SETTINGS[key].kind)}" for key, number in filled.items()
             ]
-            parts[-1] += f", which filled {listed(sober)}"
+            parts[-1] += f", which filled {listed(sober, len(sober))}"
     counts = {
         "states": len(inputs.states),
         "sector caps": sum(cap is not None for cap in inputs.sectors.values()),

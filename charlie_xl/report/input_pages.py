@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ..model import settings as model
 from ..model.inputs import Company, Inputs, Scenario
+from ..model.rates import RATES, Yearly
 from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
 from ..reading.grid import Area, column_letter
 from .page import (
@@ -70,7 +71,7 @@ _FORMULAS = {
 _HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
 _GROUPS = {
     "Everyday": "portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings",
-    "How far to trust your estimates": "confidence market_return margin_of_error co_movement",
+    "How far to trust your estimates": "confidence market_return margin_of_error disagreement_margin co_movement",
     "Time and dividends": "round_length as_of add_dividends",
     "The cost of trading": "trading_cost tax_rate max_turnover",
     "More limits on risk": "max_worst_case_loss kelly_fraction drawdown drawdown_probability",
@@ -299,6 +300,8 @@ def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
         value = "none" if value is None else value
     elif setting.kind == "switch" and (value or setting.default):
         value = model.shown(bool(value))
+    elif isinstance(value, Yearly):
+        value = model.shown(value)
     elif value == setting.default and (isinstance(value, model.Blank) or not isinstance(setting.default, model.Blank)):
         value = None
     elif setting.kind in ("probabilities", "years", "date"):
@@ -310,6 +313,6 @@ def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
     area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
     if setting.kind == "switch":
         page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
-    elif setting.kind in ("fraction", "count", "amount") and setting.name != "max_leverage":
+    elif setting.kind in ("fraction", "count", "amount") and setting.name not in ("max_leverage", *RATES):
         limits = [f"{bound:.12G}" for bound in (round(setting.span.low, 9), min(setting.span.high, 1e30))]
         page.validations.append(Validation(area, "", "decimal", limits, error))

@@ -1,4 +1,4 @@
-"""Soak the solver: `python -m tests.benchmarks.soak [COUNT] [FIRST_SEED]`.
+"""Soak the solver: `python -m tests.benchmarks.soak [COUNT] [FIRST_SEED] [PROCESSES]`.
 
 Every problem must end in a proven optimum or a correct message. Nine in ten are small enough to hold
 against brute force; the tenth has up to 40 companies and must carry its own proof, or a message
@@ -13,15 +13,15 @@ from dataclasses import replace
 from charlie_xl import InputError
 
 from ..support.feasibility import largest_allowed_position
-from ..support.random_problems import draw, verify, with_beliefs, with_costs
+from ..support.random_problems import draw, verify, with_costs, with_margins
 
 
 def problem_for(seed):
-    """From seed 50,000, a third of the small ones have costs, and a fifth beliefs."""
-    is_large, is_believed = seed % 20 >= 18, seed >= 50_000 and seed % 5 == 0
+    """From seed 50,000, a third of the small ones have costs, and three in seven of all have beliefs."""
+    is_large, is_believed = seed % 20 >= 18, seed >= 50_000 and seed % 7 < 3
     problem = draw(seed, awkward=seed % 2 == 1, most=40 if is_large else 3 if is_believed else 5)
     problem = with_costs(problem, seed) if seed >= 50_000 and seed % 3 == 0 and not is_large else problem
-    return with_beliefs(problem, seed) if is_believed else problem
+    return with_margins(problem, seed) if is_believed else problem
 
 
 def _confirmed(problem, message):
@@ -54,9 +54,13 @@ def outcome(seed):
         return f"FAILED seed {seed}: {type(error).__name__} {str(error)[:100]}"
 
 
-def main(count=20_000, first=0):
-    with ProcessPoolExecutor() as pool:
-        outcomes = Counter(pool.map(outcome, range(first, first + count), chunksize=20))
+def main(count=20_000, first=0, processes=None):
+    seeds = range(first, first + count)
+    if processes == 1:
+        outcomes = Counter(map(outcome, seeds))
+    else:
+        with ProcessPoolExecutor(processes) as pool:
+            outcomes = Counter(pool.map(outcome, seeds, chunksize=20))
     for kind, number in outcomes.most_common():
         print(f"{number:7,}  {kind}")
     return any(kind.startswith("FAILED") for kind in outcomes)

@@ -11,11 +11,11 @@ from charlie_xl import Company, InputError, Scenario, Settings, analyze, optimiz
 from ..analysis.test_decisions import confirm_entry_prices
 from ..support.brute import Listed
 from ..support.examples import coin, company, family, paper, trio
-from ..support.random_problems import draw, verify, with_beliefs
+from ..support.random_problems import draw, verify, with_margins
 
 
 def problems(seeds):
-    return (with_beliefs(draw(seed, most=3), seed) for seed in seeds)
+    return (with_margins(draw(seed, most=3), seed) for seed in seeds)
 
 
 def codes(result):
@@ -40,16 +40,17 @@ def test_the_figures_agree_with_brute_force():
         worst = {"return": wealth.min() - 1, "probability": listed.chances @ (wealth < wealth.min() + 1e-12)}
         assert result.worst_case == pytest.approx(worst, abs=1e-11)
         contributions = result._study.portfolio.worst_case.contributions
-        assert settings.cash_return + sum(
-            b.weight * (b.gain - settings.cash_return) for b in contributions
-        ) == pytest.approx(worst["return"])
+        cash = listed.settings.cash_return
+        assert cash + sum(b.weight * (b.gain - cash) for b in contributions) == pytest.approx(worst["return"])
         as_typed = Settings(
             long_only=settings.long_only,
-            cash_return=settings.cash_return,
+            cash_return=cash,
+            margin_of_error=None if listed.settings.margin_of_error is None else 0.0,
             unknown_downside_probability=settings.unknown_downside_probability,
             co_movement=listed.settings.co_movement,
         )
-        assert result.weighted_worst_case == analyze(companies, named, as_typed, states=states).weighted_worst_case
+        papers = analyze(companies, named, as_typed, states=states).weighted_worst_case
+        assert result.weighted_worst_case == pytest.approx(papers, abs=1e-15)  # a yearly rate may differ by rounding
 
 
 def test_entry_prices_go_through_the_same_step():
@@ -104,6 +105,7 @@ def test_the_margin_keeps_the_mean_and_has_the_stated_deviation():
 
 def test_an_explicit_value_beats_caution_even_the_usual_default():
     filled = {"round_length": 1, "confidence": 0.25, "market_return": 0.08, "margin_of_error": 0.4}
+    filled["disagreement_margin"] = 1
     assert optimize(trio(), Settings(caution=True, co_movement=0)).weights == pytest.approx(
         optimize(trio(), Settings(**filled)).weights
     )

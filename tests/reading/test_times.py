@@ -78,21 +78,58 @@ def test_times_as_people_type_them(header, cell, years):
         ("Target date", "2025-06-30", "is 30 Jun 2025, which is not after 31 Dec 2026; give a later date"),
         ("Confidence", "High", 'Confidence is "High"; expected a percentage'),
         ("Confidence", 4.0, "did you mean 4%"),
+        ("Margin of error", 16.0, "did you mean 16%"),
+        ("Margin of error", "-5%", 'Margin of error of "X" is -5%'),
         ("Dividend yield", 0.5, "did you mean 0.5% or 50%?"),
     ],
 )
 def test_a_bad_value_stops_the_run_only_when_its_setting_is_on(header, cell, words):
     sheets = with_column(header, cell)
-    (problem,) = problems_of(sheets, **ON, confidence=0.5, add_dividends=True)
+    (problem,) = problems_of(sheets, **ON, confidence=0.5, margin_of_error=0.1, add_dividends=True)
     assert problem.startswith("Ideas!G2: ")
     assert words in problem
     reading = reading_of(sheets)
     (warning,) = reading.remarks()
     assert reading.study().portfolio.weights == pytest.approx({"X": 0.5})
     assert header in warning.message
-    assert {"Confidence": "Confidence is set", "Dividend yield": "Add dividends"}.get(
-        header, "Round length"
-    ) in warning.message
+    settings = {"Confidence": "Confidence is set", "Dividend yield": "Add dividends"}
+    settings["Margin of error"] = "Margin of error is set, or Caution is yes"
+    assert settings.get(header, "Round length") in warning.message
+
+
+def test_a_company_has_its_own_margin_of_error_but_a_margin_of_safety_is_not_that():
+    def margins(header):
+        reading = reading_of(with_column(header, "16%", None, "none"), caution=True)
+        assert "Margin of error" not in str(reading.remarks())
+        return [company.margin_of_error for company in reading.inputs.companies]
+
+    assert margins("Margin of error") == [0.16, None, 0]
+    assert margins("Margin of safety") == [None] * 3
+
+
+@pytest.mark.parametrize("typed", ["4% a year", "4 % per year", "4% p.a.", "4,0%/yr", "4% Per annum"])
+def test_a_rate_for_a_year_is_compounded_over_one_round(typed):
+    rows = [["Setting", "Value"], ["Round length", "1 month"], ["Cash return", typed], ["Market return", "9% a year"]]
+    settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().case.settings
+    assert (settings.cash_return, settings.market_return) == pytest.approx((1.04 ** (1 / 12) - 1, 1.09 ** (1 / 12) - 1))
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [("4% a year", "needs Round length"), ("4 a year", "did you mean 4%"), ("4% a month", '"4% a month"; expected')],
+)
+def test_a_rate_that_cannot_be_used_is_refused_at_its_cell(typed, words):
+    (problem,) = problems_of({"Ideas": [WIDE, COIN], "Settings": [["Setting", "Value"], ["Cash return", typed]]})
+    assert problem.startswith("Settings!B2: Cash return")
+    assert words in problem
+
+
+def test_a_converted_file_keeps_a_yearly_rate_yearly(command, tmp_path):
+    (path := tmp_path / "ideas.csv").write_text("\n".join(",".join(map(str, row)) for row in (WIDE, COIN)))
+    book = tmp_path / "book.xlsx"
+    said = command("optimize", path, "--round-length", "6 months", "--cash-return", "4% a year", "-o", book)[1]
+    assert "Cash return 4% a year" in said
+    assert optimize_file(book, round_length=2)._study.case.settings.cash_return == pytest.approx(1.04**2 - 1)
 
 
 def test_another_date_settles_the_order_of_day_and_month():

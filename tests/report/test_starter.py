@@ -1,6 +1,7 @@
 """The starter workbook, and what the sheets say once Caution is on."""
 
 import json
+import math
 
 import openpyxl
 import pytest
@@ -54,7 +55,8 @@ def test_the_sheets_show_the_step(starter):
     # Alder: 56.5 over 42 in three years; a quarter of its edge over 8% a year; the bear case, missed by the margin.
     mean = 56.5 / 42
     yearly = (1.08**3 + 0.25 * (mean - 1.08**3)) ** (1 / 3)
-    worst = 34 / 42 * yearly / mean / (1.08 + 0.4 * 1.04**0.5)
+    margin = math.hypot(0.4, math.log(mean / 1.08**3) / 3**0.5)
+    worst = 34 / 42 * yearly / mean / math.exp(2 * math.asinh(margin / 2))
     assert row_of(starter, "Allocation", "Alder Foods", -1)[-7:] == pytest.approx(
         [42, mean - 1, 34 / 42 - 1, 76 / 42 - 1, 3, yearly - 1, worst - 1]
     )

@@ -170,14 +170,38 @@ CASES = {
     "caution": Case(
         "brute force",
         trio(horizon=(3, 2, 1)), {"caution": True},
+        [0.18589544, 0.24274154, 0.20315055],
+        (0.03044635, 0.0633133, 0.45371256, -0.49769305),
+    ),
+    "caution, with no disagreement margin": Case(
+        "brute force",
+        trio(horizon=(3, 2, 1)), {"caution": True, "disagreement_margin": 0},
         [0.17806165, 0.27550664, 0.20312709],
         (0.03214231, 0.06655523, 0.47688854, -0.5243486),
+    ),
+    "caution, a value far above the price": Case(
+        "brute force",
+        [*trio(), company("Lone", 10, (28, 1))], {"caution": True},
+        [0.10653056, 0.16853966, 0.0916562, 0.33152192],
+        (0.09052367, 0.22235336, 0.58852196, -0.44506319),
+    ),
+    "caution, short horizons": Case(
+        "brute force",
+        trio(horizon=(0.25, 0.5, 1)), {"caution": True},
+        [0.2035136, 0.2345913, 0.16350238],
+        (0.043002, 0.09175839, 0.484787, -0.47750181),
+    ),
+    "caution, a fund with its own margin": Case(
+        "brute force",
+        [*trio(), company("Index fund", 100, (108, 1), margin_of_error=0.16)], {"caution": True},
+        [0.06200285, 0.1609499, 0.02218647, 0.75486078],
+        (0.07320341, 0.0998248, 0.43086568, -0.27816437),
     ),
     "paper example, caution": Case(
         "brute force",
         paper(), {"max_weight": 0.3, "caution": True, "round_length": 3},
-        [0.17827912, 0.08206032, 0.19408975, 0.0, 0.3],
-        (0.14160907, 0.30165795, 0.48144638, -0.75442919),
+        [0.20208514, 0.10148224, 0.14189327, 0.0, 0.26023517],
+        (0.11833847, 0.27113131, 0.48006971, -0.70569583),
     ),
 }
 # fmt: on

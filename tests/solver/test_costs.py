@@ -7,7 +7,7 @@ from charlie_xl import InputError, Settings, optimize
 
 from ..support.costed import listed_for
 from ..support.examples import coin, coins, company, family, trio
-from ..support.random_problems import Drawn, draw, verify, with_beliefs, with_costs
+from ..support.random_problems import Drawn, draw, verify, with_costs, with_margins
 
 HELD = trio(current_weight=(0.4, 0.2, 0.3), cost_basis=(10, 150, 7))
 
@@ -40,7 +40,7 @@ def test_agrees_with_brute_force(kind):
     leads = []
     for seed in range(200_000, 200_120):
         problem = with_costs(draw(seed, awkward=kind == "awkward", most=2 if kind == "believed" else 4), seed)
-        outcome, lead = verify(with_beliefs(problem, seed) if kind == "believed" else problem)
+        outcome, lead = verify(with_margins(problem, seed) if kind == "believed" else problem)
         leads += [lead] * (outcome == "optimum")
     assert len(leads) > 70
     assert np.mean(np.array(leads) < 1e-8) > 0.9

@@ -6,18 +6,27 @@ from itertools import pairwise
 
 
 def with_caution(settings):
+    years = settings.round_length or 1
+    # A yearly rate is a float of a class of its own.
+    rates = {name: getattr(settings, name) for name in ("cash_return", "market_return")}
+    yearly = {name: (1 + rate) ** years - 1 for name, rate in rates.items() if type(rate).__name__ == "Yearly"}
+    settings = replace(settings, **yearly)
     if not settings.caution:
         return settings
-    years = settings.round_length or 1
     sober = {
         "round_length": 1,
         "confidence": 0.25,
         "market_return": max(1.08**years - 1, settings.cash_return),
         "margin_of_error": 0.4 * math.sqrt(years),
+        "disagreement_margin": 1,
     }
     blank = {name: value for name, value in sober.items() if getattr(settings, name) is None}
     # The default is a float of a class of its own; an outright 0.0 is a plain one.
     return replace(settings, **blank, co_movement=settings.co_movement if type(settings.co_movement) is float else 0.3)
+
+
+def own_margin(company, settings):
+    return None if settings.margin_of_error is None else company.margin_of_error
 
 
 def rounds_of(company, settings):
@@ -49,7 +58,10 @@ def believed(company, typed, state, draw, settings, states):
     )
     anchor = min(max(mean, cash**n), market**n)
     trusted = trust * mean + (1 - trust) * anchor if mean else 0
-    if not (paid or trust != 1 or n != 1 or settings.margin_of_error):
+    base = settings.margin_of_error or 0 if own_margin(company, settings) is None else company.margin_of_error
+    apart = (settings.disagreement_margin or 0) * math.log(mean / anchor) if mean else 0
+    margin = math.sqrt(base**2 + apart**2 / max(n, 1))
+    if not (paid or trust != 1 or n != 1 or margin):
         return typed(state)
     rows = [(name, value and value * trusted / mean, p) for name, value, p in rows]
     if n > 1:
@@ -57,9 +69,8 @@ def believed(company, typed, state, draw, settings, states):
         rows = [(name, value and value * trusted ** (1 / n - 1), p * meets) for name, value, p in rows]
         rows = [row for row in [*rows, ("waiting", trusted ** (1 / n), 1 - meets)] if row[2]]
     else:
-        rows = [(name, value * cash ** (1 - n), p) for name, value, p in rows]
-    if margin := settings.margin_of_error:
-        b = 2 + margin**2
-        u = (b + math.sqrt(b * b - 4)) / 2
+        rows = [(name, value * anchor ** (1 / n - 1), p) for name, value, p in rows]
+    if margin:
+        u = math.exp(2 * math.asinh(margin / 2))  # since u + 1/u - 2 = (√u - 1/√u)²
         rows = [row for name, v, p in rows for row in ((name, v * u, p / (1 + u)), (name, v / u, p * u / (1 + u)))]
     return [(name, value - 1, p) for name, value, p in rows]

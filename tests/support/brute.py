@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import linprog, minimize
 
-from .believed import believed, with_caution, worlds
+from .believed import believed, own_margin, with_caution, worlds
 
 
 def runs(company, state, settings, states):
@@ -20,7 +20,7 @@ def runs(company, state, settings, states):
     found = [(s.name, s.value / company.price - 1, s.probability / total) for s in rows]
     possible = [s for s in company.scenarios if s.probability > 0 and (states or {}).get(s.state, 1) > 0]
     unknown = settings.unknown_downside_probability
-    if unknown and min(s.value for s in possible) >= company.price:
+    if unknown and own_margin(company, settings) is None and min(s.value for s in possible) >= company.price:
         found = [("Unknown downside", -1.0, unknown)] + [(n, k, p * (1 - unknown)) for n, k, p in found]
     return found
 

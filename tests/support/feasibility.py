@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from .believed import believed, worlds
 from .brute import Listed, runs
 
 FAR = 1e4
@@ -16,17 +17,19 @@ def largest_allowed_position(companies, settings, states, sectors):
 
     The unknowns are the weights, whether each is held, and each company's worst gain in each state.
     """
-    size, names = len(companies), list(states or [None])
-    unknowns = np.eye(size * (2 + len(names)))
-    weights, held, *worst = unknowns.reshape(-1, size, len(unknowns))
     # In step, there are few outcomes to list. Their rows hold at any co-movement, and are all there are at 100%.
     in_step = Listed(companies, type(settings)(**vars(settings) | {"co_movement": 1.0}), states, sectors)
+    is_in_step, settings = settings.co_movement == 1, in_step.settings
+    size, names = len(companies), [(state, draw) for state, draw, _ in worlds(companies, settings, states)]
+    unknowns = np.eye(size * (2 + len(names)))
+    weights, held, *worst = unknowns.reshape(-1, size, len(unknowns))
     rows, room = in_step.rows()
     pairs = list(zip(rows @ weights, room, strict=True))
-    for state, gains in zip(names, worst, strict=True) if settings.co_movement < 1 else ():
+    for world, gains in () if is_in_step else zip(names, worst, strict=True):
         pairs.append((-gains.sum(axis=0), room[0]))
         for company, weight, gain in zip(companies, weights, gains, strict=True):
-            scenarios = runs(company, state, settings, states)
+            typed = partial(runs, company, settings=settings, states=states)
+            scenarios = believed(company, typed, *world, settings, states)
             pairs += [(gain - (k - settings.cash_return) * weight, 0) for _, k, _ in scenarios]
     low, high = np.clip(in_step.bounds(), -FAR, FAR).T
     choosing = bool(settings.min_position or settings.max_holdings)

@@ -124,6 +124,19 @@ def with_beliefs(problem, seed):
     return problem._replace(companies=companies, settings=replace(problem.settings, **settings))
 
 
+def with_margins(problem, seed):
+    """With beliefs, and some of a Disagreement margin, companies' own margins and rates for a year."""
+    rng, problem = random.Random(f"margins {seed}"), with_beliefs(problem, seed)
+    given, settings = problem.settings, {}
+    if rng.random() < 0.6:
+        settings["disagreement_margin"] = rng.choice([0.0, 0.5, 1.0, 2.0])
+    if (given.caution or given.round_length) and rng.random() < 0.25:
+        rates = {"cash_return": given.cash_return, "market_return": given.market_return}
+        settings |= {name: f"{100 * rate:.6f}% a year" for name, rate in rates.items() if rate is not None}
+    companies = [replace(c, margin_of_error=rng.choice([None, None, None, 0, 0.02, 0.16])) for c in problem.companies]
+    return problem._replace(companies=companies, settings=replace(given, **settings))
+
+
 def with_costs(problem, seed):
     """The same problem from some holdings of today, under some of the costs of trading."""
     rng, long_only = random.Random(f"costs {seed}"), problem.settings.long_only
