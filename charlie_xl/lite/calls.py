@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..errors import InputError, Notice, Problem
+from ..errors import CharlieError, InputError, Notice, Problem, explained
 from ..formulas import ERROR, Answer, Spill, grid_of_values, shared_study
 from ..model.caution import in_force
 from ..model.inputs import Inputs
+from ..reading.cells import as_text
 from ..reading.columns import SHEETS
 from ..reading.grid import Cell, Grid, Grids, error_cell
 from ..reading.read import Reading, read
@@ -29,10 +30,23 @@ _Zero = tuple[Grid, int, int]
 
 def call(formula: str, ranges: Sequence[Any], company: Any = None) -> Spill:
     """`ranges` are in the order of the formulas' arguments, each a list of rows or None."""
-    asked = _rows(company)
-    spill = _answer(ranges).shown(formula, asked[0][0] if list(map(len, asked)) == [1] else None)
-    # Lite turns this text into a true error value.
-    return [["#VALUE!" if cell == ERROR else cell for cell in row] for row in spill]
+    answer = _answer(ranges)
+    if formula == "KELLY_WEIGHT":
+        return _weight(answer, _rows(company))
+    # Where Office can hold an error inside a spill, Lite turns this text into one.
+    return [["#VALUE!" if cell == ERROR else cell for cell in row] for row in answer.shown(formula)]
+
+
+def _weight(answer: Answer, company: list[list[Cell]]) -> Spill:
+    """A failure is raised. Office 2021 and 2024 for Windows would show a returned error as text, which sums to zero."""
+    if answer.failure:
+        raise CharlieError(explained(answer.failure)[0])
+    if list(map(len, company)) != [1]:
+        raise CharlieError("the first argument must be one company's name or ticker, or Cash")
+    spill = answer.shown("KELLY_WEIGHT", company[0][0])
+    if spill == [[ERROR]]:
+        raise CharlieError(f'"{as_text(company[0][0])}" is not the name or ticker of exactly one company, nor Cash')
+    return spill
 
 
 def _cell(value: Any) -> Cell:

@@ -8,7 +8,7 @@ from ..reading.grid import Area
 from ..report.common import CHECK_COLUMN, WEIGHTS_CHART
 from ..report.page import ALARM, NOTE, Chart, Formula, Page, Style, Styled
 from ..run import workbook_of
-from .store import PREFIX, add_code
+from .store import FIRST_STEP, PREFIX, add_code
 
 # Lite is sent every cell of a range, so each has an end: its last row and column.
 _ENDS = {
@@ -21,8 +21,7 @@ _ENDS = {
 }
 _CHARTED = 12
 _HOW_TO_START = (
-    "1. Let Excel add xlwings Lite when it offers to, or find it under Home, Add-ins. It is free, "
-    "and needs the internet.",
+    FIRST_STEP,
     "2. Type your companies and your limits on the yellow sheets. The Guide explains them.",
     "3. This sheet then follows every edit. Check that it does: until Lite runs, it shows #NAME? or the saved answer.",
 )

@@ -26,6 +26,13 @@ _ONE_SHEET = (
     ("Settings", "Your capital, cash included, and your limits. The first group is all that most people need."),
 )
 _WITH_LITE = {
+    "What to press": (
+        ("The first time", "Under Home, Add-ins, add xlwings Lite. Open it, press Trust and Continue, and save."),
+        (
+            "With Target dates",
+            "On Settings, type =TODAY() beside As of. Otherwise they count from the day of your last edit.",
+        ),
+    ),
     "How to read the answer": (
         (
             "Live",

@@ -24,9 +24,14 @@ def run(code, calls):
     exec(code, {})  # with xlwings' own decorators, and then again, as Lite does
     xlwings.arg = arg
     exec(code, main := {})
-    answers = [
-        main[formula](**{name: delivered(name, value) for name, value in given.items()}) for formula, given in calls
-    ]
+
+    def answer(formula, given):
+        try:
+            return main[formula](**{name: delivered(name, value) for name, value in given.items()})
+        except Exception as error:
+            return {"raised": str(error)}
+
+    answers = [answer(*call) for call in calls]
     return json.dumps({"answers": answers, "from": sys.modules["charlie_xl"].__file__, "platform": sys.platform})
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from charlie_xl import InputError, optimize
+from charlie_xl import CharlieError, InputError, optimize
 from charlie_xl.formulas import grid_of_values
 from charlie_xl.lite.calls import call
 from charlie_xl.reading.formats import Points
@@ -45,6 +45,23 @@ def test_an_error_is_never_a_blank(error):
 def test_a_zero_that_may_be_a_blank_gives_no_answer(companies, settings):
     (message, mark), *_ = allocation(companies, **settings)
     assert ("ISBLANK" in message, mark) == (True, "#VALUE!")
+
+
+@pytest.mark.parametrize(
+    ("company", "table", "words"),
+    [
+        ([["Z"]], [WIDE, COIN], '"Z" is not the name or ticker'),
+        ([[None]], [WIDE, COIN], "is not the name or ticker"),
+        ([["#N/A"]], [WIDE, COIN], "is not the name or ticker"),
+        ([["X"], ["X"]], [WIDE, COIN], "must be one company"),
+        ([["X"]], [WIDE, ["X", "#REF!", *COIN[2:]]], "Companies argument!B2"),
+        ([["X"]], [[*WIDE, "Max weight"], [*COIN, 0]], "ISBLANK"),
+        ([["X"]], None, "pass each table"),
+    ],
+)
+def test_a_weight_that_fails_is_raised_since_some_offices_show_a_returned_error_as_text(company, table, words):
+    with pytest.raises(CharlieError, match=words):
+        call("KELLY_WEIGHT", [table, *[None] * 5], company)
 
 
 def test_an_empty_row_shows_that_a_zero_is_meant():

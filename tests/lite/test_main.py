@@ -2,8 +2,10 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
+import uuid
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -30,8 +32,13 @@ ARGUMENTS = ("companies", "scenarios", "settings", "states", "sectors", "headers
 DRIVER = Path(__file__).with_name("driver.py")
 
 
+def stored_in(path):
+    found = etree.fromstring(parts_of(path)[PART]).iterfind(".//{*}property")
+    return {one.get("name"): json.loads(one.get("value")) for one in found}
+
+
 def code_of(path):
-    return json.loads(etree.fromstring(parts_of(path)[PART]).find(".//{*}property[@name='main.py']").get("value"))
+    return stored_in(path)["main.py"]
 
 
 def sent_by(path):
@@ -95,23 +102,20 @@ def test_the_stored_code_matches_the_command(files, tmp_path, runtime):
     ]
     broken = json.loads(json.dumps(sent[-2]))
     broken["settings"][6][1] = "#N/A"
-    calls += [("KELLY_ALLOC", broken), ("KELLY_ALLOC", {})]
+    calls += [("KELLY_ALLOC", broken), ("KELLY_WEIGHT", broken | {"company": [["cash"]]}), ("KELLY_ALLOC", {})]
     (job := tmp_path / "job.json").write_text(json.dumps({"code": code_of(files[-1]), "calls": calls}))
     done = subprocess.run(runtime(job, tmp_path), capture_output=True, text=True, timeout=600, cwd=tmp_path)
     assert done.returncode == 0, done.stderr[-3000:]
     found, solved = json.loads(done.stdout), 0
     assert ("charlie_xl.zip" in found["from"], found["platform"] == "emscripten") == (True, runtime is pyodide)
-    *answers, with_error, bare = found["answers"]
+    *answers, with_error, weight_with_error, bare = found["answers"]
     for at, path in enumerate(files):
         weights, figures, cash = answers[3 * at : 3 * at + 3]
         try:
             result = optimize_file(path, dry_run=True)
         except InputError as error:
-            assert (error.problems[0].message[:60] in weights[0][0], weights[0][1], cash) == (
-                True,
-                "#VALUE!",
-                [["#VALUE!"]],
-            )
+            message = error.problems[0].message[:60]
+            assert (message in weights[0][0], weights[0][1], message in cash["raised"]) == (True, "#VALUE!", True)
             continue
         assert dict(weights[1 : 1 + len(result.weights)]) == pytest.approx(result.weights, abs=1e-7), (path, weights)
         assert cash == [[pytest.approx(result.cash, abs=1e-7)]]
@@ -120,6 +124,7 @@ def test_the_stored_code_matches_the_command(files, tmp_path, runtime):
         solved += 1
     assert solved >= 14
     assert with_error[0][0].startswith("Settings argument!B7: Max weight is the error #N/A")
+    assert weight_with_error["raised"].startswith("Settings argument!B7: Max weight is the error #N/A")
     assert "pass each table with its header row" in bare[0][0]
 
 
@@ -155,6 +160,58 @@ def test_the_text_is_the_same_code_and_refresh_renews_only_ours(command, tmp_pat
     content = substitute(path, PART, rb"Charlie XL begins", b"Something else").read_bytes()
     status, _, errors = command("refresh", path)
     assert (status, "paste that into Lite's editor" in errors, path.read_bytes()) == (2, True, content)
+
+
+@pytest.fixture
+def released(tmp_path):
+    """What the release of format 2 made for `new --lite --starter`."""
+    return Path(shutil.copy(Path(__file__).with_name("format-2.xlsx"), tmp_path))
+
+
+def assert_is_as_lite_stores_it_today(path):
+    stored = stored_in(path)
+    assert uuid.UUID(stored["xlwingsWorkbookId"]).version == 4
+    assert json.loads(stored["xlwingsSettingsWorkbook"]) == {
+        "startupBehavior": "taskpane",
+        "workbookMode": "developer",
+        "pyodideVersion": "0.27.5",
+    }
+    (start,) = etree.fromstring(parts_of(path)[PART]).iterfind("{*}extLst/{*}ext/{*}backgroundApp")
+    assert start.getparent().get("uri") == "{0858819E-0033-43BF-8937-05EC82904868}"
+    assert dict(start.attrib) == {"state": "1", "runtimeId": "Taskpane.Url"}
+    oldest = re.search(r'"xlwings>=([\d.]+)', (ROOT / "pyproject.toml").read_text())[1]
+    assert {f"xlwings=={oldest}  # required", "numpy"} <= set(stored["requirements.txt"].splitlines())
+    first_step = openpyxl.load_workbook(path)["Live"]["B2"].value
+    assert ("Home, Add-ins" in first_step, "Trust and Continue" in first_step) == (True, True)
+
+
+def test_a_new_file_starts_lite_pins_xlwings_and_gives_todays_steps(tmp_path):
+    new_file(path := tmp_path / "lite.xlsx", lite=True)
+    assert_is_as_lite_stores_it_today(path)
+
+
+def test_refresh_brings_a_released_file_up_to_date_once(command, released, tmp_path):
+    before, weights = parts_of(released), optimize_file(released, dry_run=True).weights
+    assert command("refresh", released)[0] == 0
+    assert_is_as_lite_stores_it_today(released)
+    new_file(text := tmp_path / "code.txt", lite=True)
+    assert code_of(released) == text.read_text("ascii")
+    after = parts_of(released)
+    assert {part for part in after if after[part] != before[part]} == {PART, "xl/worksheets/sheet1.xml"}
+    assert (validator_errors(released), optimize_file(released, dry_run=True).weights) == ([], weights)
+    command("refresh", released)
+    assert parts_of(released) == after
+
+
+def test_refresh_keeps_what_the_user_chose_in_lite(command, released):
+    chosen = rb'<we:property name="xlwingsSettingsWorkbook" value="&quot;{}&quot;"/></we:properties>'
+    substitute(released, PART, rb"</we:properties>", chosen)
+    substitute(released, PART, rb"xlwings  # required", rb"xlwings==0.33.20\\nxlwings-extras")
+    requirements = stored_in(released)["requirements.txt"]
+    assert command("refresh", released)[0] == 0
+    stored = stored_in(released)
+    assert (stored["xlwingsSettingsWorkbook"], stored["requirements.txt"]) == ("{}", requirements)
+    assert b"backgroundApp" not in parts_of(released)[PART]
 
 
 def test_live_notices_input_that_its_formulas_do_not_get(office, tmp_path):
