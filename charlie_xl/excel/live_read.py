@@ -38,6 +38,7 @@ _ERRORS = {
 ON_MAC = sys.platform == "darwin"
 _ECHO = Unusable("a KELLY formula, or depends on one", "move it out of the input's columns, or type its value")
 _BLOCK = 200_000  # cells in one transfer
+_LONGEST_FORMULA = 8192
 
 
 def cell_from(value: Any) -> Cell:
@@ -112,8 +113,26 @@ def _read_on_windows(sheet: LiveSheet, area: Area) -> list[list[Cell]]:
 
 
 def _halves(area: Area) -> tuple[Area, Area]:
+    """The upper and the lower half, or of a single row, the left and the right."""
+    if area.top == area.bottom:
+        middle = (area.left + area.right) // 2
+        return area._replace(right=middle), area._replace(left=middle + 1)
     middle = (area.top + area.bottom) // 2
     return area._replace(bottom=middle), area._replace(top=middle + 1)
+
+
+def _formulas_in(sheet: LiveSheet, area: Area) -> dict[tuple[int, int], str]:
+    """Excel refuses the formulas of a whole block if one cell holds a very long text, so that cell is sought out."""
+    try:
+        rows = rows_from(as_rows(sheet.ask("formula", area), area.right - area.left + 1), area.top, area.left)
+    except Exception:
+        if area.size > 1:
+            first, second = _halves(area)
+            return _formulas_in(sheet, first) | _formulas_in(sheet, second)
+        if sheet.ask("calculates", area) is False and len(str(sheet.ask("value", area))) > _LONGEST_FORMULA:
+            return {(area.top, area.left): "a long text"}
+        raise
+    return {(row, column): str(text) for row, cells in rows.items() for column, text in cells.items()}
 
 
 def _runs(column: int, rows: list[int]) -> Iterator[Area]:
@@ -211,13 +230,12 @@ class LiveBook:
         found: dict[tuple[int, int], str] = {}
         areas = [self._sheet(name).used] if name in self.names else []
         while areas:
-            if self._sheet(name).ask("calculates", area := areas.pop()) is False:
+            area = areas.pop()
+            # HasFormula is a name that only Windows knows.
+            if not ON_MAC and self._sheet(name).ask("calculates", area) is False:
                 continue
             if area.size > _BLOCK:
                 areas += _halves(area)
-                continue
-            cells = rows_from(
-                as_rows(self._sheet(name).ask("formula", area), area.right - area.left + 1), area.top, area.left
-            )
-            found |= {(row, column): str(text) for row, line in cells.items() for column, text in line.items()}
+            else:
+                found |= _formulas_in(self._sheet(name), area)
         return found
