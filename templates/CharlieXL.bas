@@ -12,24 +12,25 @@ Private Const RETRY_SECONDS As Long = 15
 Private lastFailure As String
 Private failedAt As Date
 Private describeTries As Long
+Private isRehearsing As Boolean
 
 Public Function KELLY_ALLOC(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_ALLOC.VB_Description = "The growth-optimal weight of each company, then cash."
-    ' Without ranges, Excel cannot know which cells the answer depends on.
-    Application.Volatile IsMissing(companies)
+    ' Even with ranges, Excel would not call again for a new day, a changed format, or a Python that now starts.
+    Application.Volatile True
     KELLY_ALLOC = Ask("KELLY_ALLOC", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
 End Function
 
 Public Function KELLY_STATS(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_STATS.VB_Description = "The optimal portfolio's expected gain, probability of loss and worst case."
-    Application.Volatile IsMissing(companies)
+    Application.Volatile True
     KELLY_STATS = Ask("KELLY_STATS", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
 End Function
 
 Public Function KELLY_WEIGHT(company, Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
 Attribute KELLY_WEIGHT.VB_Description = "The growth-optimal weight of one company."
     Dim answer As Variant
-    Application.Volatile IsMissing(companies)
+    Application.Volatile True
     answer = Ask("KELLY_WEIGHT", Array(company, companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
     If VarType(answer) = vbDouble Then
         KELLY_WEIGHT = answer
@@ -43,19 +44,22 @@ Private Function Ask(functionName As String, arguments As Variant) As Variant
 #If Mac Then
     Ask = Failure("Formulas need Excel for Windows. On a Mac, use Optimize on the Charlie XL tab.")
 #Else
-    Dim answer As Variant, i As Long, last As Long, key As String
+    Dim answer As Variant, i As Long, last As Long, key As String, listed As Variant
     ' Thirty cells must not each wait for a Python that has just failed to start.
     If lastFailure <> "" And Abs(Now - failedAt) * 86400 < RETRY_SECONDS Then
         Ask = Failure(lastFailure)
         Exit Function
     End If
-    On Error GoTo failed
-    If InStr(Application.Path, "\WindowsApps\") > 0 Then Err.Raise 1000, , "Excel from the Microsoft Store cannot start it"
     key = KeyOf(arguments)
-    If Not Recalled(functionName, arguments, key, answer) Then
+    On Error GoTo unreachable
+    If InStr(Application.Path, "\WindowsApps\") > 0 Then Err.Raise 1000, , "Excel from the Microsoft Store cannot start it"
+    listed = XLPy.CallUDF(FORMULAS, "stages", Array(key), Empty, Empty)
+    On Error GoTo failed
+    If Not Recalled(functionName, arguments, key, listed, answer) Then
         arguments(UBound(arguments)) = key
         ' With no workbook given, xlwings does not look in it for sheets of code.
         answer = XLPy.CallUDF(FORMULAS, functionName, arguments, Empty, Empty)
+        Remember key
     End If
     If IsArray(answer) Then
         last = UBound(answer, 2)
@@ -68,6 +72,9 @@ Private Function Ask(functionName As String, arguments As Variant) As Variant
     Ask = answer
     Exit Function
 failed:
+    Ask = Failure("This formula failed. Press F9 to try again, or run: charlie-xl doctor (" & Left$(Err.Description, 170) & ")")
+    Exit Function
+unreachable:
     lastFailure = "Python did not answer. In a terminal, run: charlie-xl doctor (" & Left$(Err.Description, 180) & ")"
     failedAt = Now
     Ask = Failure(lastFailure)
@@ -93,26 +100,48 @@ unknown:
 End Function
 
 ' Python's calls back to Excel are slow. So its last questions are answered here, and it reads again only if an answer differs.
-Private Function Recalled(functionName As String, arguments As Variant, key As String, answer As Variant) As Boolean
-    Dim listed As Variant, questions As Variant, answers() As Variant, company As Variant, i As Long
-    If key = "" Then Exit Function
-    listed = XLPy.CallUDF(FORMULAS, "questions", Array(key), Empty, Empty)
+Private Function Recalled(functionName As String, arguments As Variant, key As String, listed As Variant, answer As Variant) As Boolean
+    Dim stages As Variant, company As Variant
     If listed = "" Then Exit Function
     On Error GoTo changed
-    questions = Split(listed, "\")
-    ReDim answers(0 To UBound(questions))
-    For i = 0 To UBound(questions)
-        answers(i) = Observe(Split(questions(i), "/"))
-    Next i
+    stages = Split(listed, "*")
+    ' The layout is compared before any value is read: a cell that held input may now hold this very formula.
+    If stages(0) <> "" Then
+        If Not XLPy.CallUDF(FORMULAS, "same_layout", Array(key, Observed(stages(0))), Empty, Empty) Then Exit Function
+    End If
     If functionName = "KELLY_WEIGHT" Then
         If IsObject(arguments(0)) Then company = arguments(0).Value Else company = arguments(0)
     End If
-    answer = XLPy.CallUDF(FORMULAS, "recall", Array(functionName, company, key, answers), Empty, Empty)
+    answer = XLPy.CallUDF(FORMULAS, "recall", Array(functionName, company, key, Observed(stages(1))), Empty, Empty)
     If VarType(answer) = vbString Then
         If answer = CHANGED_MARK Then Exit Function
     End If
     Recalled = True
 changed:
+End Function
+
+' Excel may spell a format differently for Python and for VBA, so later answers are compared with VBA's own.
+Private Sub Remember(key As String)
+    Dim listed As Variant, stages As Variant, taken As Variant
+    If key = "" Then Exit Sub
+    On Error GoTo unknown
+    listed = XLPy.CallUDF(FORMULAS, "stages", Array(key), Empty, Empty)
+    If listed = "" Then Exit Sub
+    stages = Split(listed, "*")
+    taken = XLPy.CallUDF(FORMULAS, "remember", Array(key, Observed(stages(0)), Observed(stages(1))), Empty, Empty)
+unknown:
+End Sub
+
+' The answers to a stage's questions, or Empty if it has none.
+Private Function Observed(stage As Variant) As Variant
+    Dim questions As Variant, answers() As Variant, i As Long
+    If stage = "" Then Exit Function
+    questions = Split(stage, "\")
+    ReDim answers(0 To UBound(questions))
+    For i = 0 To UBound(questions)
+        answers(i) = Observe(Split(questions(i), "/"))
+    Next i
+    Observed = answers
 End Function
 
 ' A question is its kind, a workbook, a sheet and an address. witness.py asks each in the same way.
@@ -164,12 +193,14 @@ Public Sub CharlieNew(control As IRibbonControl)
 End Sub
 
 ' For "charlie-xl doctor --excel", which has no ribbon to press.
+' Nobody is there to close a popup, so xlwings is told to write any failure on a sheet named Error.
 Public Function CharlieRehearse() As Boolean
-    Press "rehearse", False
-    CharlieRehearse = True
+    isRehearsing = True
+    If Interpreter() <> "" Then CharlieRehearse = (RunPython("import charlie_xl.excel.buttons as b; b.rehearse()") = 0)
 End Function
 
 Private Sub Press(action As String, needsWorkbook As Boolean)
+    isRehearsing = False
     If needsWorkbook And ActiveWorkbook Is Nothing Then
         MsgBox "Open your workbook first. If it shows Protected View, choose Enable Editing.", vbInformation, "Charlie XL"
     ElseIf Interpreter() = "" Then
@@ -193,6 +224,8 @@ Public Function GetConfig(configKey As String, Optional default As String = "", 
             GetConfig = Interpreter()
         Case "ADD_WORKBOOK_TO_PYTHONPATH"
             GetConfig = "false"
+        Case "SHOW_ERROR_POPUPS"
+            If isRehearsing Then GetConfig = "False" Else GetConfig = default
         Case Else
             GetConfig = default
     End Select

@@ -118,15 +118,49 @@ class _Recent(NamedTuple):
 
 
 _recent: dict[str, _Recent] = {}  # by the key that our VBA makes of a formula's ranges
-_MOST_RECENT = 16
+_MOST_RECENT = 128  # every formula is called at every edit, so all of a workbook's keys should fit
+
+
+@xw.func
+@xw.arg("key", AsGiven)
+@xw.ret(list)
+def stages(key: Any) -> Spill:
+    """What our VBA must find out to know whether the last answer for these ranges stands: layout, then contents."""
+    if key not in _recent:
+        return [[""]]
+    witness = _recent[key].witness
+    return [[f"{witness.questions('layout')}*{witness.questions('contents')}"]]
 
 
 @xw.func
 @xw.arg("key", AsGiven)
 @xw.ret(list)
 def questions(key: Any) -> Spill:
-    """What our VBA must find out, for `recall` to know whether the last answer for these ranges stands."""
-    return [[_recent[key].witness.questions if key in _recent else ""]]
+    """For older macros, which ask all at once. Where the layout matters they get nothing, and so read afresh."""
+    if key not in _recent or _recent[key].witness.questions("layout"):
+        return [[""]]
+    return [[_recent[key].witness.questions("contents")]]
+
+
+@xw.func
+@xw.arg("key", AsGiven)
+@xw.arg("answers", AsGiven)
+@xw.ret(list)
+def same_layout(key: Any, answers: Any) -> Spill:
+    """Whether the cells that were read for the last answer may be read again."""
+    return [[key in _recent and _recent[key].witness.agrees("layout", answers)]]
+
+
+@xw.func
+@xw.arg("key", AsGiven)
+@xw.arg("layout", AsGiven)
+@xw.arg("contents", AsGiven)
+@xw.ret(list)
+def remember(key: Any, layout: Any, contents: Any) -> Spill:
+    """Takes our VBA's own answers, found straight after a reading, as those that its later ones must match."""
+    _recent[key].witness.restate("layout", layout)
+    _recent[key].witness.restate("contents", contents)
+    return [[""]]
 
 
 @xw.func
@@ -138,7 +172,7 @@ def questions(key: Any) -> Spill:
 def recall(formula: Any, company: Any, key: Any, answers: Any) -> Spill:
     """The formula's result with no call back to Excel, if nothing that it read has changed."""
     last = _recent.get(key)
-    if last is None or last.day != date.today() or not last.witness.agrees(answers):
+    if last is None or last.day != date.today() or not last.witness.agrees("contents", answers):
         return [[CHANGED]]
     return last.answer.shown(formula, _one_cell(company))
 

@@ -2,6 +2,9 @@
 
 Each call from Python back to Excel is slow. So our VBA, inside Excel, asks the same questions again for the next
 cell: if every answer is the same, so is the input, and the last result still stands.
+
+It asks in two stages. The layout, which is the sheets and their formulas, says which cells may be read without a
+circular reference. The contents of those cells are asked for only if the layout is unchanged.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,6 +14,8 @@ from ..reading.grid import Area
 from .guarded import xw
 
 Question = Literal["sheets", "used", "value", "value2", "formula", "calculates", "format", "merged", "top", "filled"]
+Stage = Literal["layout", "contents"]
+_OF_LAYOUT = ("sheets", "used", "calculates", "formula")
 
 
 def area_of(cells: xw.Range) -> Area:
@@ -35,25 +40,31 @@ class Witness:
     """One reading's questions and answers, in the order asked."""
 
     def __init__(self) -> None:
-        self._answers: dict[str, Any] = {}
+        self._answers: dict[Stage, dict[str, Any]] = {"layout": {}, "contents": {}}
+        self._reads_workbook = False  # a formula may always read the ranges that it was given, whatever the layout
 
     def note(self, question: Sequence[str], answer: Callable[[], Any]) -> Any:
-        key = "/".join(question)  # no name of a workbook or a sheet holds / or a backslash
-        if key not in self._answers:
-            self._answers[key] = answer()
-        return self._answers[key]
+        answers = self._answers["layout" if self._reads_workbook and question[0] in _OF_LAYOUT else "contents"]
+        key = "/".join(question)  # no name of a workbook or a sheet holds /, * or a backslash
+        if key not in answers:
+            answers[key] = answer()
+        return answers[key]
 
     def sheet_names(self, book: xw.Book) -> list[str]:
+        self._reads_workbook = True
         names: str = self.note(("sheets", book.name), lambda: "".join(f"{sheet.name}/" for sheet in book.sheets))
         return names.split("/")[:-1]
 
-    @property
-    def questions(self) -> str:
-        return "\\".join(self._answers)
+    def questions(self, stage: Stage) -> str:
+        return "\\".join(self._answers[stage])
 
-    def agrees(self, answers: Sequence[Any]) -> bool:
+    def agrees(self, stage: Stage, answers: Sequence[Any] | None) -> bool:
         # As text, since to Python TRUE equals 1.
-        return repr(tuple(answers)) == repr(tuple(self._answers.values()))
+        return repr(tuple(answers or ())) == repr(tuple(self._answers[stage].values()))
+
+    def restate(self, stage: Stage, answers: Sequence[Any] | None) -> None:
+        """Takes another asker's answers to the same questions in place of our own."""
+        self._answers[stage] = dict(zip(self._answers[stage], answers or (), strict=True))
 
 
 class LiveSheet:

@@ -101,7 +101,8 @@ def test_every_callback_exists_with_its_signature_and_every_button_has_an_icon_a
         for b in etree.fromstring(ribbon).iter("{*}button")
     }
     assert shown == dict.fromkeys(["Optimize", "Analyze", "Check inputs", "New portfolio"], True)
-    assert [callable(getattr(buttons, action)) for action in re.findall(r'Press "(\w+)"', source)] == [True] * 5
+    actions = re.findall(r'(?:Press "|; b\.)(\w+)', source)
+    assert [callable(getattr(buttons, action)) for action in actions] == [True] * 5
 
 
 def test_the_add_in_shares_no_callback_with_a_workbook_whose_names_stay_as_released(built):

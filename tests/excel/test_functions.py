@@ -94,7 +94,8 @@ def test_our_vba_makes_the_call_that_xlwings_would_generate(windows):
         module.__name__, module, generated := io.StringIO(), SimpleNamespace(Name="book.xlsm")
     )
     wrappers = re.findall(r"Function (\w+)(\(.*\))\n(?:.*\n)*?.*= (XLPy.CallUDF\(.*)", generated.getvalue())
-    assert [name for name, *_ in wrappers] == ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT", "questions", "recall"]
+    assert [name for name, *_ in wrappers[:3]] == ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT"]
+    assert {name for name, *_ in wrappers[3:]} == {"questions", *re.findall(r'CallUDF\(FORMULAS, "(\w+)"', ours)}
     # But for the workbook and the calling cell, which xlwings would use only to our harm.
     shared_call = re.search(r"= (XLPy.CallUDF\(FORMULAS, functionName.*), Empty, Empty\)", ours)[1]
     shared_call = shared_call.replace("FORMULAS", f'"{module.__name__}"') + ", ThisWorkbook, Application.Caller)"

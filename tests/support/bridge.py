@@ -68,7 +68,7 @@ _XLPY = """
 Public Function CallUDF(moduleName, functionName, arguments, book, caller)
     Dim sent(), answer, table(), i As Long, j As Long
     ReDim sent(UBound(arguments))
-    If functionName = "questions" Then
+    If functionName = "stages" Then
         CallUDF = "" ' LibreOffice cannot answer them as Excel does, so it always reads afresh
         Exit Function
     End If
