@@ -47,10 +47,13 @@ def new_portfolio() -> None:
 
 def rehearse() -> None:
     """Optimize, for `doctor --excel`: on its scratch workbook, whichever is in front, and with no message box."""
-    for app in xw.apps:
-        for book in app.books:
-            if book.name.startswith(SCRATCH) and (refused := _optimize_book(book)):
-                raise CharlieError(" ".join(refused))
+    # The user's own Excel may be busy, and would keep us waiting. Only a Mac does not say which Excel is calling.
+    apps = xw.apps if ON_MAC else filter(None, [_pressed_in()])
+    book = next((book for app in apps for book in app.books if book.name.startswith(SCRATCH)), None)
+    if book is None:
+        raise CharlieError("the scratch workbook could not be reached")
+    if refused := _optimize_book(book):
+        raise CharlieError(" ".join(refused))
 
 
 def _pressed_in() -> xw.App | None:

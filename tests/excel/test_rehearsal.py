@@ -1,5 +1,6 @@
 """`doctor --excel`, with LibreOffice in Excel's place. It cannot show an error value, or load an add-in."""
 
+import threading
 from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,8 +8,9 @@ from types import SimpleNamespace
 import pytest
 import xlwings as xw
 
+from charlie_xl.excel.setup.doctor import Finding
 from charlie_xl.excel.setup.machine import Machine
-from charlie_xl.excel.setup.rehearsal import Rehearsal
+from charlie_xl.excel.setup.rehearsal import Mismatch, Rehearsal, in_time
 
 from ..support import engine
 from ..support.bridge import connected, runnable_copy
@@ -60,6 +62,51 @@ def test_every_step_that_libreoffice_can_take_passes(rehearsal):
 def test_a_wrong_answer_from_excel_is_reported(rehearsal, monkeypatch):
     monkeypatch.setattr("charlie_xl.excel.buttons.write_pages", lambda book, pages: [])
     assert any("optimize writes the headless answer" in text and "Mismatch" in text for text in troubles(rehearsal[0]))
+
+
+@pytest.mark.parametrize("said", ["", "Traceback\n  ...\nExcel refused: the formats of Risk\n"])
+def test_right_numbers_do_not_hide_a_failure_of_the_button(rehearsal, monkeypatch, said):
+    trial, now = rehearsal
+    trial._open()
+    trial._edit()
+    trial._optimize()
+    if said:
+        now.book.document.Sheets.insertNewByName("Error", 0)
+        now.book.cell("Error", "A1").String = said
+    # On a Mac the macro returns before Python has run.
+    monkeypatch.setattr(xw.Book, "macro", lambda book, name: lambda: bool(said))
+    with pytest.raises(Mismatch, match="^Excel refused: the formats of Risk$" if said else "could not run Python"):
+        trial._optimize()
+
+
+def test_an_error_value_is_not_a_lit_red_line(rehearsal, monkeypatch):
+    trial, shown = rehearsal[0], iter([None, engine.COM_ERRORS["#VALUE!"]])
+    trial._open()
+    monkeypatch.setattr(trial, "_red_line", lambda: next(shown))
+    with pytest.raises(Mismatch):
+        trial._edit()
+
+
+def test_a_step_that_hangs_ends_the_report_and_excel_is_still_left_if_it_answers_later():
+    answered, left = threading.Event(), threading.Event()
+
+    def steps():
+        try:
+            yield Finding("first")
+            answered.wait(60)
+            yield Finding("late")
+        finally:
+            left.set()
+
+    first, last = in_time(steps(), 1)
+    answered.set()
+    assert (first, "has not answered" in last.text, bool(last.fix)) == (Finding("first"), True, True)
+    assert left.wait(60)
+
+
+def test_a_trial_that_breaks_off_is_no_pass():
+    (finding,) = in_time((Finding(str(1 / number)) for number in [0]), 60)
+    assert ("ZeroDivisionError" in finding.text, bool(finding.fix)) == (True, True)
 
 
 @pytest.mark.parametrize("theirs", [[], ["a workbook that the user opened meanwhile"]])

@@ -2,10 +2,12 @@
 
 import os
 import platform
+import queue
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,8 @@ from .machine import Machine
 
 _SEND = "send us this whole report; meanwhile, charlie-xl optimize FILE works without Excel"
 _PATIENCE = 60  # seconds for a macro that a Mac runs in the background
+_LONGEST_STEP = 300  # seconds; the first start of Python is slow where a virus scanner reads each file
+_FAILURES = "Error"  # the sheet on which xlwings writes what it would have shown in a popup
 _BY_EYE = "Left for you to see: the Charlie XL tab and its four buttons, and the formulas' descriptions in the wizard"
 
 
@@ -34,6 +38,57 @@ def rehearse(machine: Machine) -> Iterator[Finding]:
     if not machine.has_excel:
         yield Finding("There is no Excel to try here", "run this on Windows or a Mac")
         return
+    yield from in_time(_in_new_excel(machine), _LONGEST_STEP)
+
+
+def in_time(findings: Generator[Finding, None, None], seconds: float) -> Iterator[Finding]:
+    """The findings, until one takes too long. They come from a thread, since xlwings waits for Excel for ever."""
+    found, abandoned = queue.SimpleQueue[Finding | None](), threading.Event()
+
+    def work() -> None:
+        try:
+            with closing(findings):
+                while not abandoned.is_set() and (finding := next(findings, None)):
+                    found.put(finding)
+        except Exception as error:
+            found.put(Finding(f"The trial broke off ({type(error).__name__}: {str(error)[:300]})", _SEND))
+        found.put(None)
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while finding := _next_from(found, seconds):
+            yield finding
+    except TimeoutError:
+        yield Finding(
+            f"Excel has not answered for {seconds:.0f} seconds, so the remaining steps were not tried",
+            f"if the Excel that just opened asks something, answer it; close {SCRATCH} there without saving, and "
+            f"try again. If it stops again, {_SEND}",
+        )
+    finally:
+        abandoned.set()
+
+
+def _next_from(found: "queue.SimpleQueue[Finding | None]", seconds: float) -> Finding | None:
+    """Waits in short spells, because on Windows a long wait ignores Ctrl+C."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with suppress(queue.Empty):
+            return found.get(timeout=0.2)
+    raise TimeoutError
+
+
+def enter_array(cells: xw.Range, formula: str) -> None:
+    """Enters a formula that spills over `cells`, or in Excel 2016 and 2019, an array formula."""
+    try:
+        # Setting a property that Excel lacks would make xlwings retry for ever. Reading it fails at once.
+        _ = cells.formula2
+    except Exception:
+        cells.formula_array = formula
+    else:
+        cells[0, 0].formula2 = formula
+
+
+def _in_new_excel(machine: Machine) -> Generator[Finding, None, None]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True, dir=_scratch_folder(machine)) as folder:
         try:
             app = xw.App(visible=True, add_book=False)
@@ -76,7 +131,7 @@ class Rehearsal:
             "Optimize writes the headless answer and its charts, and clears the red line": self._optimize,
             "An error in a limit gives #VALUE! and names its cell": self._error if formulas else None,
             "What Excel saves runs headless, and opens again": self._round_trip,
-            "The add-in loads, and a bare =KELLY_ALLOC() spills in a plain workbook": self._add_in
+            "The add-in loads, and a bare =KELLY_ALLOC() answers in a plain workbook": self._add_in
             if formulas
             else None,
         }
@@ -140,17 +195,24 @@ class Rehearsal:
     def _edit(self) -> None:
         before = self._red_line()
         self._setting("co_movement").raw_value = [[0.3]]
-        if before or not self._red_line():
-            raise Mismatch(f"it read {before!r} before, and {self._red_line()!r} after")
+        after = self._red_line()
+        # An error value is not a lit line.
+        if before or not after or not isinstance(after, str):
+            raise Mismatch(f"it read {before!r} before, and {after!r} after")
 
     def _formulas_follow(self) -> None:
         self._compare(self.book.sheets["Live"].range("B5:C9"), co_movement=0.3)
 
     def _optimize(self) -> None:
-        self.book.macro("CharlieRehearse")()
+        has_run = self.book.macro("CharlieRehearse")()
         deadline = time.monotonic() + _PATIENCE * self.machine.is_mac
         while time.monotonic() < deadline and self.app.status_bar:
             time.sleep(0.5)
+        if _FAILURES in [sheet.name for sheet in self.book.sheets]:
+            said = str(self.book.sheets[_FAILURES].range("A1").raw_value)
+            raise Mismatch(said.strip().rpartition("\n")[2])  # a traceback ends with its reason
+        if not has_run:
+            raise Mismatch("the button's macro could not run Python")
         sheet = self.book.sheets["Allocation"]
         self._compare(sheet.range("B33:C37"), co_movement=0.3)
         if self._red_line() or len(sheet.charts) != 1 or len(self.book.sheets["Risk"].charts) != 2:
@@ -182,6 +244,6 @@ class Rehearsal:
         self.opened.append(self.app.books.open(str(self.machine.add_in), read_only=True))
         self.opened.append(book := self.app.books.open(str(self.plain)))
         sheet = book.sheets["Companies"]
-        sheet.range("R4").formula2 = "=KELLY_ALLOC()"
+        enter_array(sheet.range("R4:S10"), "=KELLY_ALLOC()")
         self.app.calculate()
         self._compare(sheet.range("R5:S9"))
