@@ -39,12 +39,15 @@ class _Wrapped(vba.VBAObject):
         self.thing = thing
 
     def vba_get(self, name, args=(), named=None):
-        member = getattr(self.thing, next(one for one in dir(self.thing) if one.casefold() == name.casefold()))
         given = [from_vba(one) for one in args]
         try:
+            member = getattr(self.thing, next(one for one in dir(self.thing) if one.casefold() == name.casefold()))
             return to_vba(member(*given) if callable(member) else member.Item(*given) if given else member)
         except (KeyError, RuntimeError, pythoncom.com_error) as error:
             raise vba.VBARuntimeError(1000, str(error)) from None
+
+    def vba_set(self, name, value, *options, **more):
+        setattr(self.thing, name, from_vba(value))
 
     def vba_iterate(self):
         return map(_Wrapped, self.thing.items)
@@ -148,11 +151,14 @@ class Host(Thing):
 
 
 class Macros(vba.HostBridge):
-    def __init__(self, path, app, this_workbook=None):
+    def __init__(self, path, app, this_workbook=None, release=None):
+        """With `release`, our module is the one that it shipped."""
         self.app, self.host, self.interpreter = app, Host(), vba.Interpreter(self)
         self.this_workbook = this_workbook or Thing(Name=path.name, IsAddin=True, Worksheets=Many(items=[]))
         with ExcelFile(path) as file:
             ours, theirs = (for_platform(file.get_module(name), mac=False) for name in ("CharlieXL", "xlwings"))
+        if release:
+            ours = for_platform((Path(__file__).with_name("released") / f"{release}.bas").read_text(), mac=False)
         for name, body in _STOOD_IN.items():
             theirs, count = re.subn(
                 rf"^(Function {name}\([^\r]*\r\n).*?^End Function",

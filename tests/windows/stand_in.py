@@ -18,6 +18,7 @@ from win32com.server.exception import COMException
 RANGE_IID = "{00020846-0000-0000-C000-000000000046}"
 NA = -2146826246
 calls = Counter()  # those that came through COM
+is_german = False  # whether formats are spelt in German for pywin32, which does not ask in English as VBA does
 
 
 class Thing:
@@ -40,6 +41,11 @@ class Many(Thing):
     def Add(self, name, refers_to):
         self.items.append(Thing(Name=name, RefersTo=refers_to))
         return self.items[-1]
+
+
+class Sheets(Many):
+    def Add(self):
+        return Application.add_sheet(self.Parent, f"Sheet{self.Count + 1}")
 
 
 class Worksheet(Thing):
@@ -69,6 +75,7 @@ class Range(Thing):
     Rows, Columns = (property(lambda self, at=at: Thing(Count=self.box[at + 2] - self.box[at] + 1)) for at in (0, 1))
     Count = property(lambda self: self.Rows.Count * self.Columns.Count)
     Font = Interior = property(lambda self: Decoration())
+    FormulaArray = ""
     MergeCells, Text = False, "1,234,567.50"
     HasFormula = property(lambda self: None if any(map(self._holds, self.Worksheet.formulas)) else False)
 
@@ -92,7 +99,7 @@ class Range(Thing):
 
     @Value.setter
     def Value(self, rows):
-        for row, line in enumerate(rows, self.Row):
+        for row, line in enumerate([[rows]] if isinstance(rows, str) else rows, self.Row):
             for column, value in enumerate(line, self.Column):
                 if value != "":
                     self.Worksheet.values[row, column] = value.removeprefix("'") if isinstance(value, str) else value
@@ -102,6 +109,8 @@ class Range(Thing):
     @property
     def Formula(self):
         sheet = self.Worksheet
+        if any(self._holds(at) and len(str(value)) >= 8222 for at, value in sheet.values.items()):
+            raise KeyError("formula for so long a text")
         return self._each(lambda at: sheet.formulas.get(at, "" if at in sheet.spilt else str(sheet.values.get(at, ""))))
 
     @Formula.setter
@@ -139,13 +148,13 @@ class Application(Thing):
     def __init__(self):
         self.Application, self.Workbooks = self, Many(items=[], Application=self, Open=self.open)
 
-    def Volatile(self, is_volatile):
+    def Volatile(self, is_volatile=True):
         self.is_volatile = is_volatile
 
     def open(self, path, *options):
         book = Thing(Name=str(path).rpartition("\\")[2], FullName=str(path), Application=self, IsAddin=False)
         book.Activate, book.Names = lambda: None, Many(items=[])
-        book.Worksheets = book.Sheets = Many(items=[], Parent=book)
+        book.Worksheets = book.Sheets = Sheets(items=[], Parent=book)
         loaded = [openpyxl.load_workbook(path, data_only=values) for values in (True, False)]
         for shown, typed in zip(*loaded, strict=True):
             sheet = self.add_sheet(book, shown.title)
@@ -208,6 +217,8 @@ class _Policy(policy.BasicWrapPolicy):
         return 0, _type_info(type(self._obj_).__name__)
 
     def _getdispid_(self, name, flags):
+        if name == "Formula2":  # as in Excel 2019
+            raise COMException(scode=winerror.DISP_E_UNKNOWNNAME)
         self._names += [name] * (name not in self._names)
         return self._names.index(name)
 
@@ -222,7 +233,12 @@ class _Policy(policy.BasicWrapPolicy):
             return setattr(thing, name, given[-1])
         if not hasattr(type(thing), name) and name not in vars(thing):
             raise COMException(f"the stand-in has no {name}", winerror.DISP_E_EXCEPTION)
-        member = getattr(thing, name)
+        try:
+            member = getattr(thing, name)
+        except KeyError as missing:
+            raise COMException(f"there is no {missing}", winerror.DISP_E_EXCEPTION) from None
+        if name == "NumberFormat" and member and is_german:
+            return member.replace("General", "Standard").translate(str.maketrans(".,", ",."))
         if callable(member) and not given and not flags & pythoncom.DISPATCH_METHOD:
             raise COMException(scode=winerror.DISP_E_BADPARAMCOUNT)
         try:
@@ -256,6 +272,9 @@ class Windows:
         thing = ctypes.py_object(to_com(cls.shown[window]))
         ctypes.PyDLL(pythoncom.__file__).PyCom_InterfaceFromPyObject(thing, dispatch, ctypes.byref(pointer), False)
         return ctypes.windll.oleacc.LresultFromObject(dispatch, ctypes.c_void_p(first), pointer)
+
+    def send_to_back(self):
+        win32gui.SetWindowPos(self.main, win32con.HWND_BOTTOM, 0, 0, 300, 200, win32con.SWP_NOACTIVATE)
 
     def close(self):
         win32gui.DestroyWindow(self.main)

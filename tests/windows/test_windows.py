@@ -10,12 +10,14 @@ import pytest
 pytest.importorskip("pythoncom", reason="needs Windows; .ci/windows runs these under Wine")
 
 from charlie_xl import optimize_file
+from charlie_xl.excel.guarded import xw
+from charlie_xl.excel.setup import rehearsal
 from charlie_xl.new import new_file
 
 from ..support.books import write_book
 from ..support.examples import PAPER_OPTIMUM
 from . import stand_in
-from .macros import Macros
+from .macros import Macros, from_vba
 
 VALUE_ERROR = -2146826273
 WIDE = [["Company", "Price", "Bear (50%)", "Bull (50%)"], ["Łódź", 10, 5, 20]]
@@ -63,6 +65,10 @@ def weights(rows):
     return {name: weight for name, weight in rows[1:] if name != "Cash"}
 
 
+def was_read(sheet, row, column):
+    return any(top <= row <= bottom and left <= column <= right for top, left, bottom, right in sheet.looked_at)
+
+
 def test_doctor_is_content_and_then_finds_a_broken_pywin32(add_in, tmp_path):
     status, report = charlie("doctor")
     assert (status, "answers a formula" in report) == (0, True)
@@ -85,8 +91,12 @@ def test_the_three_formulas(excel, template):
     assert (message.startswith("Settings!B7: Max weight is the error #N/A"), mark) == (True, VALUE_ERROR)
 
 
+@pytest.mark.parametrize("is_german", [False, True])
 @pytest.mark.parametrize("sheets", [(), ("Companies", "Scenarios", "Settings")])
-def test_thirty_cells_cost_little_more_than_one_and_never_show_an_old_answer(excel, template, sheets):
+def test_thirty_cells_cost_little_more_than_one_and_never_show_an_old_answer(
+    excel, template, monkeypatch, sheets, is_german
+):
+    monkeypatch.setattr(stand_in, "is_german", is_german)
     book = excel.app.open(template)
     guide, ranges = book.Sheets.Item("Guide"), [book.Sheets.Item(name).Range("A:Z") for name in sheets]
     guide.put("G1", "B")
@@ -94,7 +104,9 @@ def test_thirty_cells_cost_little_more_than_one_and_never_show_an_old_answer(exc
     def weight(row=1):
         return excel.formula("KELLY_WEIGHT", guide.Range(f"H{row}"), guide.Range("G1"), *ranges)
 
-    book.Sheets.Item("Settings").put("B19", 1000.0 + len(sheets))  # Portfolio value, so that this input is new
+    book.Sheets.Item("Settings").put(
+        "B19", 1000.0 + len(sheets) + 10 * is_german
+    )  # Portfolio value, so that this input is new
     stand_in.calls.clear()
     found, of_one = [weight()], stand_in.calls.total()
     found += map(weight, range(2, 31))
@@ -124,12 +136,77 @@ def test_a_bare_formula_reads_neither_itself_nor_what_follows_from_it(excel, tmp
     report.put("A1", 0.5, f"='{home}'!I2")
     assert weights(excel.formula("KELLY_ALLOC", sheet.Range("H1"))) == pytest.approx({"Łódź": 0.5})
     for where, places in ((sheet, [(1, 8), (1, 9), (2, 8), (2, 9), (2, 5), (2, 6)]), (report, [(1, 1)])):
-        assert not [
-            box
-            for box in where.looked_at
-            for row, column in places
-            if box[0] <= row <= box[2] and box[1] <= column <= box[3]
-        ]
+        assert not any(was_read(where, *place) for place in places)
+
+
+def assert_filling_down_reads_no_formulas_cell(excel, template):
+    sheet = excel.app.open(template).Sheets.Item("Companies")
+    for filled in (range(5, 6), range(5, 10)):
+        for row in filled:
+            sheet.put(f"N{row}", None, f"=KELLY_WEIGHT(A{row})")
+        sheet.looked_at.clear()
+        found = [excel.formula("KELLY_WEIGHT", sheet.Range(f"N{row}"), sheet.Range(f"A{row}")) for row in filled[::-1]]
+        assert found[::-1] == pytest.approx(list(PAPER_OPTIMUM.values())[: len(filled)], abs=1e-8)
+        assert not any(was_read(sheet, row, 14) for row in filled)
+
+
+def test_a_formula_that_is_filled_down_does_not_read_its_own_cell(excel, template):
+    assert_filling_down_reads_no_formulas_cell(excel, template)
+
+
+def test_a_new_formula_beyond_the_used_cells_is_seen_before_what_follows_from_it_is_read(excel, tmp_path):
+    sheet = excel.app.open(write_book(tmp_path / "beyond.xlsx", {"Ideas": WIDE})).Sheets.Item(1)
+    sheet.put("F2", 0.0, "=K2*1000")
+    assert excel.formula("KELLY_WEIGHT", sheet.Range("K2"), "Cash") == pytest.approx(0.5)
+    sheet.put("K2", None, '=KELLY_WEIGHT("Cash")')
+    sheet.looked_at.clear()
+    assert excel.formula("KELLY_WEIGHT", sheet.Range("K2"), "Cash") == pytest.approx(0.5)
+    assert not was_read(sheet, 2, 6)
+
+
+@pytest.mark.parametrize("release", ["format-1", "format-2"])
+def test_the_macros_of_a_release_still_answer(add_in, template, release):
+    macros = Macros(add_in, stand_in.Application(), release=release)
+    try:
+        if release == "format-1":  # it hands xlwings its workbook
+            macros.this_workbook = macros.app.open(template)
+            macros.app.Workbooks.items.clear()
+        assert_filling_down_reads_no_formulas_cell(macros, template)
+        book = macros.app.ActiveWorkbook
+        ranges = [book.Sheets.Item(name).Range("A:L") for name in ("Companies", "Scenarios", "Settings")]
+        for co_movement, expected in ((0.0, PAPER_OPTIMUM["B"]), (0.0, PAPER_OPTIMUM["B"]), (0.3, 0.0047802)):
+            book.Sheets.Item("Settings").put("B13", co_movement)
+            found = macros.formula("KELLY_WEIGHT", book.Sheets.Item(1).Range("H1"), "B", *ranges)
+            assert found == pytest.approx(expected, abs=1e-7)
+    finally:
+        macros.stop_server()
+
+
+@pytest.mark.parametrize("formula", ["KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT"])
+def test_a_formula_with_ranges_asks_to_be_called_at_every_recalculation(excel, tmp_path, formula):
+    sheet = excel.app.open(write_book(tmp_path / "wide.xlsx", {"Ideas": WIDE})).Sheets.Item(1)
+    excel.app.is_volatile = False
+    excel.formula(formula, sheet.Range("H1"), *["Cash"] * (formula == "KELLY_WEIGHT"), sheet.Range("A1:D2"))
+    assert excel.app.is_volatile
+
+
+def test_one_formulas_failure_does_not_pause_the_others(fresh, tmp_path):
+    sheet = fresh.app.open(write_book(tmp_path / "wide.xlsx", {"Ideas": WIDE})).Sheets.Item(1)
+    cell, table = sheet.Range("H1"), sheet.Range("A1:D2")
+    unreadable = type("Range", (stand_in.Range,), {"Value": property(lambda self: {}["value"])})
+    company = unreadable(Worksheet=sheet, box=(2, 1, 2, 1))
+    assert fresh.formula("KELLY_WEIGHT", cell, company, table) == VALUE_ERROR
+    assert fresh.formula("KELLY_WEIGHT", cell, "Cash", table) == pytest.approx(0.5)
+
+
+def test_a_long_note_neither_stops_a_formula_nor_hides_the_input_under_a_spill(excel, tmp_path):
+    rows = [[], [], [], *WIDE]
+    sheet = excel.app.open(write_book(tmp_path / "note.xlsx", {"Ideas": rows})).Sheets.Item(1)
+    sheet.put("A1", None, "=KELLY_STATS()")
+    sheet.put("E4", "Notes")
+    sheet.put("E5", "=" + "long " * 2000)
+    assert excel.formula("KELLY_WEIGHT", sheet.Range("H1"), "Łódź") == pytest.approx(0.5)
+    assert not was_read(sheet, 1, 1)
 
 
 def test_in_a_blank_workbook_the_formula_says_what_is_missing(excel, tmp_path):
@@ -183,6 +260,46 @@ def test_the_buttons_from_their_callbacks(add_in, template):
         assert macros.app.ActiveWorkbook.Name == "Portfolio 2.xlsx"  # Excel cannot open two of one name
     finally:
         windows.close()
+
+
+def test_the_doctors_button_reports_a_refusal_with_no_popup_and_asks_no_other_excel(add_in, tmp_path):
+    new_file(path := tmp_path / "charlie-xl-doctor-1.xlsm")
+    macros = Macros(path, stand_in.Application())
+    book = macros.this_workbook = macros.app.open(path)
+    windows = stand_in.Windows(macros.app)
+    other = subprocess.Popen([sys.executable, "-c", BUSY_EXCEL], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    try:
+        other.stdout.readline()
+        windows.send_to_back()  # xlwings lists the Excel in front first
+        passed = from_vba(macros.interpreter.run("CharlieRehearse", []))
+    finally:
+        windows.close()
+        asked = other.communicate()[0]
+    assert (passed, macros.host.boxes, asked) == (False, [], b"")
+    # The stand-in has no charts.
+    assert "Excel refused" in book.Sheets.Item("Error").values[1, 1]
+
+
+BUSY_EXCEL = """
+import sys, threading, time, pythoncom
+from tests.windows import stand_in
+class Other(stand_in.Application):
+    Workbooks = property(lambda self: print("asked", flush=True) or stand_in.Many(items=[]), lambda self, value: None)
+windows, waiting = stand_in.Windows(Other()), threading.Thread(target=sys.stdin.read)
+waiting.start()
+print("ready", flush=True)
+while waiting.is_alive():
+    pythoncom.PumpWaitingMessages()
+    time.sleep(0.02)
+"""
+
+
+def test_the_doctor_enters_an_array_formula_where_excel_cannot_spill(template):
+    sheet = stand_in.Application().open(template).Sheets.Item("Companies")
+    cells = sheet.Range("R4:S10")
+    wrapped = xw._xlwindows.COMRetryObjectWrapper(xw._xlwindows.Dispatch(stand_in.to_com(cells)))
+    rehearsal.enter_array(xw.Range(impl=xw._xlwindows.Range(xl=wrapped)), "=KELLY_ALLOC()")
+    assert cells.FormulaArray == "=KELLY_ALLOC()"
 
 
 WATCHED = """
