@@ -141,7 +141,9 @@ def test_the_saved_values_are_the_answer_and_a_headless_run_keeps_the_code(tmp_p
     result = optimize_file(path)
     pairs = [(name.value, weight.value) for name, weight in live["B9:C36"]]
     assert dict(pairs[15:27]) == pytest.approx(result.weights)
-    assert dict(pairs[:7]).keys() == {name for name, weight in result.weights.items() if weight > 0.1}
+    largest = {name: weight for name, weight in pairs[:12] if name and name != "Cash"}
+    assert largest == pytest.approx({name: weight for name, weight in result.weights.items() if weight})
+    assert list(largest.values()) == pytest.approx(sorted(largest.values(), reverse=True))
     assert result.warnings == optimize_file(path).warnings == []
     assert all(parts_of(path)[part] == content for part, content in before.items() if "webext" in part)
 
