@@ -88,8 +88,9 @@ def test_the_template_is_what_its_script_makes(tmp_path):
     )
 
     def without_numbers(path):
-        """The last digits of a result depend on the machine's linear algebra, so they are compared apart."""
-        return {name: re.sub(rb"(<(c:)?v>)[-\d.e]+<", rb"\1<", content) for name, content in parts_of(path).items()}
+        """A result's last digits and its digest depend on the machine's linear algebra, so they are left out."""
+        varying = rb"(<(c:)?v>)[-\d.e]+<|>format3 [^<]+<"
+        return {name: re.sub(varying, rb"\1<", content) for name, content in parts_of(path).items()}
 
     assert without_numbers(made) == without_numbers(shipped)
     for sheet in ("Companies", "Scenarios", "Settings", *OUTPUT_SHEETS):

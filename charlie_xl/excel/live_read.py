@@ -208,7 +208,7 @@ class LiveBook:
     def __init__(self, book: xw.Book, witness: Witness | None = None) -> None:
         """With a `witness`, it is read for a formula."""
         self._book, self._witness = book, witness or Witness()
-        self._echoes = Echoes(self._formulas) if witness else None
+        self._echoes = Echoes(self.formulas) if witness else None
         self._sheets: dict[str, LiveSheet] = {}
         self.names = self._witness.sheet_names(book)
 
@@ -222,10 +222,10 @@ class LiveBook:
 
     def refers_to(self, name: str) -> bool:
         """Whether a formula on another sheet points at cells of this one."""
-        others = (self._formulas(other).values() for other in self.names if other != name)
+        others = (self.formulas(other).values() for other in self.names if other != name)
         return any(points_at(name, "\n".join(formulas)) for formulas in others)
 
-    def _formulas(self, name: str) -> Formulas:
+    def formulas(self, name: str) -> Formulas:
         """Of every part of the sheet that has any."""
         found: dict[tuple[int, int], str] = {}
         areas = [self._sheet(name).used] if name in self.names else []

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..reading.grid import Area
 from ..report.page import INK, LINE_HEIGHT, PLAIN, Formula, Page, Styled, Value
+from ..report.staleness import SHEET_COUNT
 from .guarded import xw
 from .live_read import ON_MAC
 from .witness import area_of
@@ -21,8 +22,10 @@ def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
     refused = []
     with book.app.properties(screen_updating=False, enable_events=False, calculation="manual"):
         sheets = [_sheet_for(book, page.name) for page in pages]
-        marks = _separators(sheets[0])
         for sheet, page in zip(sheets, pages, strict=True):
+            _clear(sheet, page)
+            if page is pages[0]:
+                marks = _separators(sheet)
             _write_values(sheet, page)
             for name, area in page.names.items():
                 if name in book.names:
@@ -78,21 +81,26 @@ def _typed(value: Value) -> str | float:
     return f"'{value}" if isinstance(value, str) else float(value)
 
 
-def _write_values(sheet: xw.Sheet, page: Page) -> None:
-    bottom, right = max(row for row, _ in page.cells), len(page.widths)
+def _clear(sheet: xw.Sheet, page: Page) -> None:
+    bottom = max(row for row, _ in page.cells)
     sheet.range(Area(1, 1, max(area_of(sheet.used_range).bottom, bottom), 1).address()).row_height = LINE_HEIGHT
     # Unlike clear(), these two leave the user's comments alone.
     sheet.clear_formats()
     sheet.clear_contents()
+
+
+def _write_values(sheet: xw.Sheet, page: Page) -> None:
+    """The hidden record goes first, so that the next run still knows a sheet that was left half written."""
+    bottom, right = max(row for row, _ in page.cells), len(page.widths)
+    for (row, column), cell in page.cells.items():
+        if column > right and isinstance(cell.value, str):
+            sheet.range(Area(row, column, row, column).address()).raw_value = [[_typed(cell.value)]]
     for top in range(1, bottom + 1, _ROWS_AT_ONCE):
         area = Area(top, 1, min(top + _ROWS_AT_ONCE - 1, bottom), right)
         sheet.range(area.address()).raw_value = [
             [_typed(page.cells.get((row, column), Styled(None)).value) for column in range(1, right + 1)]
             for row in range(top, area.bottom + 1)
         ]
-    for (row, column), cell in page.cells.items():
-        if column > right and isinstance(cell.value, str):
-            sheet.range(Area(row, column, row, column).address()).raw_value = [[_typed(cell.value)]]
 
 
 def _blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
@@ -153,7 +161,8 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
     for area in page.merges:
         sheet.range(area.address()).merge()
     if page.hidden_column:
-        sheet.range(Area(1, page.hidden_column, 1, page.hidden_column).address()).column_width = 0
+        right = max(column for _, column in page.cells)
+        sheet.range(Area(1, page.hidden_column, 1, right).address()).column_width = 0
     for area, _ in _blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
         cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
         if ON_MAC:
@@ -189,4 +198,18 @@ def _draw(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
 def _write_formulas(sheet: xw.Sheet, page: Page) -> None:
     for (row, column), cell in page.cells.items():
         if isinstance(cell.value, Formula):
-            sheet.range(Area(row, column, row, column).address()).formula = f"={cell.value.text.replace('_xlfn.', '')}"
+            target, text = sheet.range(Area(row, column, row, column).address()), cell.value.text
+            if SHEET_COUNT in text:
+                text = _with_excels_sheet_count(text, target)
+            target.formula = _as_typed(text)
+
+
+def _as_typed(formula: str) -> str:
+    return f"={formula.replace('_xlfn.', '')}"
+
+
+def _with_excels_sheet_count(check: str, cell: xw.Range) -> str:
+    """xlwings lists no chart sheets, but SHEETS() counts them, so Excel is asked in the check's own cell."""
+    cell.formula = _as_typed(SHEET_COUNT)
+    count = cell.raw_value
+    return re.sub(r"(?<=<=)\d+", f"{count:.0f}", check) if count else check

@@ -2,20 +2,31 @@
 
 Plain formulas keep checksums of what was read, so it works without macros. They can miss an edit (docs/workbook.md
 says which), so the line only ever says that something changed, never that nothing did.
+
+Whatever the line watches cannot look up a whole column of results, or the two would form a circle. So what is added
+elsewhere on a company's sheet is left to a second line, the hint, which stands in column A where no lookup reaches.
 """
 
+import itertools
 import math
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from ..reading.columns import SHEETS
 from ..reading.grid import HEAD_ROWS, Area, Cell, Date, Grid, Source, Unusable, column_letter, sheet_prefix
 from ..reading.layouts.company_sheets import SEARCHED_ROWS
 from ..reading.records import Region
-from .page import Formula
+from .page import ALARM, Formula, Page, Style, Styled
 
+# The next run knows our formulas by these words, so `our_formulas` must keep any wording that a release wrote.
 CHANGED = "Your inputs have changed since this was computed. Run Optimize again."
 UNCHECKED = "The check for changed inputs is gone with some deleted cells. Run Optimize again."
+ADDED = "A sheet, or a number on a company's sheet, was added after this run. If it is input, run Optimize again."
+SHEET_COUNT = "IFERROR(_xlfn.SHEETS(),0)"
+_CHECK = re.compile(r"=IFERROR\(IF\(AND\(.*\)[,;]0[,;]1\)[,;]1\)", re.S)
+_COLUMN_OF_CHECKS = re.compile(r"(SUM|COUNT)\((?:'[^']*'|[^()',;])*\)(?:<\d+)?")
+_SPARE_ROWS, _SPARE_COLUMNS = 200, 26  # how far past its last cell a company's sheet is watched
 _ALPHABET = "0123456789.,%-ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _LETTERS = 10
 _SPELT_UP_TO = 1000  # cells; past this only the lengths of texts are compared, to keep Excel quick
@@ -29,18 +40,83 @@ def red_line(checks_column: str, count: int) -> Formula:
     return Formula(f'IFERROR(IF(COUNT({checks_column})<{count},"{UNCHECKED}",{lit}),"{UNCHECKED}")', "")
 
 
-def checks(regions: Sequence[Region], book: Source, sheet_count: int) -> list[Formula]:
-    """Each is 0 while its part of the input is as it was, and else 1. `sheet_count` includes our own sheets."""
-    groups = [tests for region in regions for tests in _of_region(region)]
-    groups.append(list(_of_sheets(regions, book, sheet_count)))
-    return [Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0) for tests in groups if tests]
+def _hint_line(hints_column: str) -> Formula:
+    return Formula(f'IF(SUM({hints_column})>0,"{ADDED}","")', "")
 
 
-def _of_region(region: Region) -> Iterator[list[str]]:
+def _check(tests: Sequence[str]) -> Formula:
+    return Formula(f"IFERROR(IF(AND({','.join(tests)}),0,1),1)", 0)
+
+
+def our_formulas(formulas: Mapping[tuple[int, int], str], checks_column: int) -> set[tuple[int, int]]:
+    """The places of those formulas of a result sheet that this or an earlier release wrote."""
+
+    def shape(formula: str) -> str:
+        """Renaming or deleting a sheet rewrites the references, and some programs put semicolons for commas."""
+        return _COLUMN_OF_CHECKS.sub(r"\1", formula).replace(";", ",")
+
+    lines = (red_line("", 0).text, _hint_line("").text, f'IF(SUM()>0,"{CHANGED}","")')
+    unseen, ours = {shape(f"={line}") for line in lines}, set()
+    for (row, column), formula in sorted(formulas.items()):
+        if checks_column - 1 <= column <= checks_column and _CHECK.fullmatch(formula):
+            ours.add((row, column))
+        elif shape(formula) in unseen:
+            unseen.remove(shape(formula))
+            ours.add((row, column))
+    return ours
+
+
+def checks(regions: Sequence[Region], book: Source) -> list[Formula]:
+    """Each is 0 while its part of the input is as it was, and else 1."""
+    company_sheets = {region.grid.name for region in regions if region.is_company_sheet}
+    groups = [tests for region in regions for tests in _of_region(region, region.grid.name in company_sheets)]
+    groups.append(list(_of_sheets(regions, book)))
+    return [_check(tests) for tests in groups if tests]
+
+
+def hints(regions: Sequence[Region], sheet_count: int) -> list[Formula]:
+    """Checks for additions that may or may not be input. `sheet_count` includes our own sheets and chart sheets."""
+    grids = [region.grid for region in regions if region.is_company_sheet]
+    if not grids:
+        return []
+    tests = [f"{SHEET_COUNT}<={sheet_count}", *(test for grid in grids for test in _no_new_number(grid))]
+    return [_check([test]) for test in tests]
+
+
+def add_hint(page: Page, hidden: Sequence[Formula], column: int) -> None:
+    """Puts the `hints` in a hidden column, and their line in the first empty row, across which it can run."""
+    if not hidden:
+        return
+    filled = {row for row, at in page.cells if at < column}
+    empty_row, letter = next(row for row in itertools.count(1) if row not in filled), column_letter(column)
+    page.cells[empty_row, 1] = Styled(_hint_line(f"${letter}:${letter}"), Style(bold=True, color=ALARM))
+    page.cells |= {(row, column): Styled(check) for row, check in enumerate(hidden, 2)}
+    page.hidden_column = column
+
+
+def _no_new_number(grid: Grid) -> Iterator[str]:
+    cells = [cell for line in grid.rows.values() for cell in line.values()]
+    if len(grid.rows) >= SEARCHED_ROWS or any(isinstance(cell, bool) or not _is_summable(cell) for cell in cells):
+        return
+    bottom, right = max(grid.rows), max(max(line) for line in grid.rows.values())
+    area = Area(1, 1, min(bottom + _SPARE_ROWS, 1_048_576), min(right + _SPARE_COLUMNS, 16_384))
+    yield f"COUNT({_from_corner(area, grid.name)})<={sum(not isinstance(cell, str) for cell in cells)}"
+
+
+def _from_corner(area: Area, sheet: str) -> str:
+    """A reference through the first cell alone. LibreOffice takes 1.4 MB for each sheet on which it watches a range."""
+    corner = Area(area.top, area.left, area.top, area.left).on(sheet)
+    if area.size == 1:
+        return corner
+    return f"OFFSET({corner},0,0,{area.bottom - area.top + 1},{area.right - area.left + 1})"
+
+
+def _of_region(region: Region, is_on_company_sheet: bool) -> Iterator[list[str]]:
     """The tests of each check on one table."""
     grid = region.grid
     for area in region.watched:
-        yield list(_checksums(grid, area))
+        address = _from_corner(area, grid.name) if is_on_company_sheet else area.on(grid.name)
+        yield list(_checksums(grid, area, address))
     if region.header:
         yield list(_of_header(grid, region.header))
     if region.spare:
@@ -50,17 +126,10 @@ def _of_region(region: Region) -> Iterator[list[str]]:
         terms = "+".join(f"(LEN({area.on(grid.name)})>0)" for area in region.spare)
         if all(map(_is_summable, (cell for area in region.spare for cell in _cells_in(grid, area).values()))):
             yield [f"SUMPRODUCT(--({terms}>1))={count}"]
-    if region.is_company_sheet:
-        cells = [cell for line in grid.rows.values() for cell in line.values()]
-        if (
-            not any(isinstance(cell, bool) or not _is_summable(cell) for cell in cells)
-            and len(grid.rows) < SEARCHED_ROWS
-        ):
-            yield [f"COUNT({sheet_prefix(grid.name)}$A:$XFD)={sum(not isinstance(cell, str) for cell in cells)}"]
 
 
-def _of_sheets(regions: Sequence[Region], book: Source, sheet_count: int) -> Iterator[str]:
-    """An input sheet that was absent or empty is still so, and no company has been given a sheet."""
+def _of_sheets(regions: Sequence[Region], book: Source) -> Iterator[str]:
+    """An input sheet that was absent or empty is still so."""
     present = {name.casefold(): name for name in book.names}
     read = {region.grid.name.casefold() for region in regions}
     for sheet in SHEETS:
@@ -68,8 +137,6 @@ def _of_sheets(regions: Sequence[Region], book: Source, sheet_count: int) -> Ite
         if key not in read and not (name and book.grid(name, HEAD_ROWS).rows):
             cells = f'INDIRECT("{sheet.name}!A1:Z200")'
             yield f"IF(ISREF({cells}),COUNTA({cells}),0)=0"
-    if any(region.is_company_sheet for region in regions):
-        yield f"IFERROR(_xlfn.SHEETS(),0)<={sheet_count}"
 
 
 def _of_header(grid: Grid, area: Area) -> Iterator[str]:
@@ -111,20 +178,20 @@ def _agrees(formula: str, terms: Sequence[float], dates: float = 0.0) -> str:
     return f"ABS(SUMPRODUCT({formula}){epoch}-({math.fsum(terms):.15G}))<={tolerance:.1E}"
 
 
-def _checksums(grid: Grid, area: Area) -> Iterator[str]:
+def _checksums(grid: Grid, area: Area, address: str) -> Iterator[str]:
     """Of one row or one column. Places count from its own start, so that it may move."""
-    cells, address = _cells_in(grid, area), area.on(grid.name)
+    cells = _cells_in(grid, area)
     if not all(map(_is_summable, cells.values())):
         return
     way = "COLUMN" if _is_across(area) else "ROW"
     places = f"({way}({address})-MIN({way}({address}))+1)"
     yield f"SUMPRODUCT(--(LEN({address})>0))={len(cells)}"
-    yield from _of_numbers(address, places, cells)
+    yield from _of_numbers(address, places, cells, area.size == 1)
     texts = [(float(place), cell) for place, cell in cells.items() if isinstance(cell, str)]
     yield from _of_texts(address, places, texts, _is_across(area), is_spelt=area.size <= _SPELT_UP_TO)
 
 
-def _of_numbers(address: str, places: str, cells: dict[int, Cell]) -> Iterator[str]:
+def _of_numbers(address: str, places: str, cells: dict[int, Cell], is_one_cell: bool) -> Iterator[str]:
     """`places` is the formula for each cell's place, by which `cells` are keyed."""
     # Square roots of places, unlike the places themselves, cannot cancel when values swap or shift.
     roots, weights = f"SQRT{places}", ""
@@ -140,10 +207,12 @@ def _of_numbers(address: str, places: str, cells: dict[int, Cell]) -> Iterator[s
         if isinstance(cell, Date) and cell.day
     }
     sizes = [abs(number) for number in (*numbers.values(), *days.values())] or [0.0]
+    # Older Excels give an error for SUMPRODUCT of a single cell that holds text, though not for SUM.
+    values = f"SUM({address})*" if is_one_cell else f"{address},"
     for size in (*(size for size in _SIZES if min(sizes) < size <= max(sizes)), math.inf):
         within = f"({address}<{size:G})*({address}>-{size:G})*" if size < math.inf else ""
         terms = [number * math.sqrt(place) for place, number in (numbers | days).items() if abs(number) < size]
-        yield _agrees(f"{address},{weights}{within}{roots}", terms, math.fsum(map(math.sqrt, days)))
+        yield _agrees(f"{values}{weights}{within}{roots}", terms, math.fsum(map(math.sqrt, days)))
 
 
 def _of_texts(

@@ -13,6 +13,8 @@ from charlie_xl.new import new_file
 from charlie_xl.reading.formats import Percent
 from charlie_xl.reading.grid import DATE, error_cell
 
+from ..report.test_red_line import BOOKS
+from ..support import engine
 from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, paper_sheets, write_book
 from ..support.bridge import connected
 
@@ -67,6 +69,32 @@ def test_references_survive_and_rows_of_a_longer_run_are_cleared(office, live, t
     assert live.cell("Risk", "B3").String == ""
     live.cell("Companies", "D5").Value = 226e9
     assert "changed" in live.cell("Risk", "B3").String
+
+
+def test_the_hint_counts_sheets_as_excel_does(office, windows, tmp_path, monkeypatch):
+    """xlwings leaves chart sheets out of a workbook's sheets, as this does."""
+    listed = engine.Sheets.__iter__
+    monkeypatch.setattr(engine.Sheets, "__iter__", lambda self: (one for one in listed(self) if one.name != "Chart"))
+    with connected(office, windows, write_book(tmp_path / "each.xlsx", BOOKS["a sheet each"] | {"Chart": []})) as book:
+        for _ in range(2):
+            buttons.optimize()
+        book.document.calculateAll()
+        assert (book.app.alerts, book.cell("Allocation", "A14").String) == ([], "")
+        book.document.Sheets.insertNewByName("Cedar", 0)
+        book.document.calculateAll()
+        assert "was added" in book.cell("Allocation", "A14").String
+
+
+def test_on_a_mac_a_second_run_goes_ahead_and_a_blank_formula_stops_it(office, windows, tmp_path, monkeypatch):
+    monkeypatch.setattr(live_read, "ON_MAC", True)
+    monkeypatch.delattr(engine.Range, "HasFormula")
+    with connected(office, windows, write_book(tmp_path / "plain.xlsx", paper_sheets()), True) as book:
+        for _ in range(2):
+            buttons.optimize()
+        assert book.app.alerts == []
+        book.cell("Risk", "M5").Formula = '=""'
+        buttons.optimize()
+        assert book.app.alerts[0].startswith("Risk!M5: this cell holds something")
 
 
 def test_check_inputs_goes_to_the_first_bad_cell(live):

@@ -156,9 +156,10 @@ def test_the_calculation_chain_is_dropped_whole(template):
     assert not any(b"calcChain" in name.encode() + content for name, content in parts_of(template).items())
 
 
-def test_a_workbook_of_format_2_still_runs(tmp_path):
-    """The walk-through's workbook, with the answer that it was saved with."""
-    frozen = Path(__file__).with_name("format-2.xlsx")
+@pytest.mark.parametrize("number", [2, 3])
+def test_a_workbook_of_a_later_format_still_runs(tmp_path, number):
+    """Each gives the answer it was saved with. Format 2 is the walk-through; 3 has a sheet for each company."""
+    frozen = Path(__file__).with_name(f"format-{number}.xlsx")
     result = optimize_file(frozen, copy := tmp_path / "copy.xlsx")
     assert result.weights == pytest.approx(
         {name.value: weight.value for name, weight in named(frozen, "Charlie_Weights")}

@@ -1,9 +1,11 @@
 """The line that says the inputs have changed, as LibreOffice computes it after each edit."""
 
+import re
 import shutil
 from datetime import date
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from charlie_xl import optimize_file
@@ -41,7 +43,7 @@ BOOKS = {
 
 
 def apply(document, edit):
-    """Sheet.A1=text, Sheet.+3 to insert a row, Sheet.+B a column, and +Sheet or -Sheet."""
+    """Sheet.A1=text; Sheet.+3 or Sheet.+B to insert a row or column, with - to delete; and +Sheet or -Sheet."""
     sheets = document.Sheets
     if edit[0] == "+":
         return sheets.insertNewByName(edit[1:], 0)
@@ -49,11 +51,9 @@ def apply(document, edit):
         return sheets.removeByName(edit[1:])
     name, _, rest = edit.partition(".")
     sheet = sheets.getByName(name)
-    if rest[0] == "+":
+    if rest[0] in "+-":
         lines, index = (sheet.Rows, int(rest[1:]) - 1) if rest[1:].isdigit() else (sheet.Columns, ord(rest[1]) - 65)
-        return lines.insertByIndex(index, 1)
-    if rest[0] == "-":
-        return sheet.Rows.removeByIndex(int(rest[1:]) - 1, 1)
+        return lines.insertByIndex(index, 1) if rest[0] == "+" else lines.removeByIndex(index, 1)
     sheet.getCellRangeByName(rest.partition("=")[0]).Formula = rest.partition("=")[2]
     return None
 
@@ -68,7 +68,7 @@ def red_line(office, tmp_path):
             assert line.String == ""
             for edit in edits.split("; "):
                 apply(document, edit)
-            document.calculateAll()
+            document.calculate()  # only what an edit has made out of date
             return line.String
 
     return after
@@ -98,8 +98,11 @@ def red_line(office, tmp_path):
         ("sideways", "Ideas.A7=Max weight; Ideas.B7=0.1"),
         ("a sheet each", "Birch.B1=11"),
         ("a sheet each", "Birch.C4=0.4"),
-        ("a sheet each", "Birch.E1=Max weight; Birch.F1=0.1"),
-        ("a sheet each", "+Cedar"),
+        ("a sheet each", "Birch.B5=21"),
+        ("a sheet each", "Birch.+5; Birch.A5=Base; Birch.B5=12"),
+        ("a sheet each", "Birch.A6=Dream; Birch.B6=40"),
+        ("a sheet each", "Birch.-4"),
+        ("a sheet each", "-Birch"),
         ("dates", "Ideas.G2=69000"),
         ("dates", "Settings.B3=68000"),
     ],
@@ -120,6 +123,31 @@ def test_a_change_lights_it(red_line, book, edits):
 )
 def test_a_title_or_a_note_does_not(red_line, book, edits):
     assert red_line(book, edits) == ""
+
+
+@pytest.mark.parametrize(
+    ("edits", "is_hinted"),
+    [("Birch.E1=Max weight; Birch.F1=0.1", True), ("+Cedar", True), ("Birch.+1; Birch.A12=a note", False)],
+)
+def test_what_may_not_be_input_gets_a_hint_in_place_of_the_red_line(office, tmp_path, edits, is_hinted):
+    optimize_file(path := write_book(tmp_path / "book.xlsx", BOOKS["a sheet each"]))
+    with office.opened(path) as document:
+        for edit in edits.split("; "):
+            apply(document, edit)
+        document.calculateAll()
+        sheet = document.Sheets.getByName("Allocation")
+        assert sheet.getCellRangeByName("B3").String == ""
+        assert ("If it is input" in sheet.getCellRangeByName("A14").String) == is_hinted
+        office.save_as(document, saved := tmp_path / "saved.xlsx")
+    optimize_file(saved)
+
+
+def test_a_lone_cell_is_never_a_whole_argument_of_sumproduct(tmp_path):
+    """Excel up to 2016 gives an error for that if the cell holds text, and neither engine here does."""
+    optimize_file(path := write_book(tmp_path / "book.xlsx", {"Alder": [["Ticker", "ALD"], *company_sheet(5)]}))
+    checks = " ".join(str(cell.value) for cell in openpyxl.load_workbook(path)["Allocation"]["Z"])
+    assert "SUM('Alder'!$B$1)" in checks
+    assert not re.search(r"SUMPRODUCT\('Alder'!\$[A-Z]\$\d+[,)]", checks)
 
 
 @pytest.mark.parametrize("edits", ["-Allocation", "Allocation.-5"])

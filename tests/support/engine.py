@@ -288,6 +288,8 @@ class Range(base.Range):
             "com.sun.star.sheet.FormulaOpCodeMapper"
         ).getAvailableMappings(5, 0x7FFFFFFF)
         self.uno.setTokens(parser.parseFormula(formula[1:], self.uno.CellAddress))
+        if "SHEETS(" in formula:  # that parser lacks this function, and LibreOffice's own has it
+            self.uno.Formula = self.uno.Formula
 
     formula = property(_formulas, _set_formula)
 

@@ -44,15 +44,13 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> 
         f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
         for n, width in enumerate(page.widths, 1)
     ]
+    places, right = sorted(page.cells), max(column for _, column in page.cells)
     if page.hidden_column:
-        columns.append(
-            f'<col min="{page.hidden_column}" max="{page.hidden_column}" width="9" hidden="1" customWidth="1"/>'
-        )
-    places = sorted(page.cells)
+        columns.append(f'<col min="{page.hidden_column}" max="{right}" width="9" hidden="1" customWidth="1"/>')
     parts = [
         f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">'
         f"<sheetPr{code_name}>{tab}{kept.xml.get('pageSetUpPr', _FIT_TO_PAGE)}</sheetPr>"
-        f'<dimension ref="{Area(1, 1, places[-1][0], max(column for _, column in places)).address()}"/>'
+        f'<dimension ref="{Area(1, 1, places[-1][0], right).address()}"/>'
         f'<sheetViews><sheetView showGridLines="0"{selected} workbookViewId="0">{pane}</sheetView></sheetViews>'
         f'<sheetFormatPr defaultRowHeight="{LINE_HEIGHT}"/><cols>{"".join(columns)}</cols><sheetData>'
     ]

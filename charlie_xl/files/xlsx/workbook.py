@@ -90,6 +90,17 @@ class Workbook:
             self.whole_grids[name] = grid
         return self.whole_grids[name]
 
+    def formulas(self, name: str) -> dict[tuple[int, int], str]:
+        """By row and column, whatever they show. One that shares another cell's text is a bare equals sign."""
+        found, number = {}, 0
+        with damage_reported():
+            for row, skipped in self._elements(self.parts[name], (_ROW,), b"row", b"f"):
+                number = int(row.get("r") or number + skipped + 1)
+                for column, cell in _by_column(row):
+                    if (text := cell.findtext(_FORMULA)) is not None:
+                        found[number, column] = f"={text}"
+        return found
+
     def refers_to(self, name: str) -> bool:
         """Whether a formula on another sheet may point at cells of this one. A sheet too large to search may."""
         parts = [part for other, part in self.parts.items() if other != name]
@@ -131,10 +142,7 @@ class Workbook:
     def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
         """One row's filled cells. Those that are shared strings are noted in `shared`, to be filled in later."""
         cells: dict[int, Cell] = {}
-        column = 0
-        for cell in row:
-            reference = cell.get("r")
-            column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
+        for column, cell in _by_column(row):
             if not len(cell):
                 continue
             kind, text, has_formula, has_value = cell.get("t"), None, False, False
@@ -241,6 +249,14 @@ class Workbook:
         for element in _drained(parser):
             yield element, skipped
             skipped = 0
+
+
+def _by_column(row: Element) -> Iterator[tuple[int, Element]]:
+    column = 0
+    for cell in row:
+        reference = cell.get("r")
+        column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
+        yield column, cell
 
 
 def _drained(parser: etree.XMLPullParser) -> Iterator[Element]:
