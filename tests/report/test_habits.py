@@ -53,6 +53,7 @@ def test_sorting_or_moving_our_cells_does_not_stop_a_run(edited, edits):
         ('Trades.M5==IF(C5>9;"sell";"")', "Trades!M5: this cell holds something"),
         ("Trades.C15=0.2", "Trades!C15: this cell holds something"),
         ("Trades.B28=Alder Foods", "Trades!B28: this row is not as we wrote it"),
+        ("Trades.+13; Trades.B13=Alder Foods", "Trades!B13: this row is not as we wrote it"),
         ("Allocation.Z90=1", "Allocation!Z90: this cell holds something"),
         ("Trades.-Z", "Trades: the hidden record of what we wrote here is missing"),
         ("Trades.-15; Trades.B30=a note", "Trades!B30: this cell holds something"),
