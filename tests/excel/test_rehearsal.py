@@ -8,6 +8,8 @@ from types import SimpleNamespace
 import pytest
 import xlwings as xw
 
+from charlie_xl import CharlieError
+from charlie_xl.excel import buttons
 from charlie_xl.excel.setup.doctor import Finding
 from charlie_xl.excel.setup.machine import Machine
 from charlie_xl.excel.setup.rehearsal import Mismatch, Rehearsal, in_time
@@ -85,6 +87,18 @@ def test_an_error_value_is_not_a_lit_red_line(rehearsal, monkeypatch):
     monkeypatch.setattr(trial, "_red_line", lambda: next(shown))
     with pytest.raises(Mismatch):
         trial._edit()
+
+
+def test_the_button_asks_only_its_own_excel_and_fails_without_the_scratch_workbook(monkeypatch):
+    class Busy:
+        books = property(lambda self: pytest.fail("the user's own Excel was asked"))
+
+    ours = SimpleNamespace(books=[SimpleNamespace(name="Portfolio.xlsx")])
+    monkeypatch.setattr(buttons, "xw", SimpleNamespace(apps=[Busy(), ours]))
+    monkeypatch.setattr(buttons, "_pressed_in", lambda: ours)
+    monkeypatch.setattr(buttons, "ON_MAC", False)
+    with pytest.raises(CharlieError, match="scratch workbook"):
+        buttons.rehearse()
 
 
 def test_a_step_that_hangs_ends_the_report_and_excel_is_still_left_if_it_answers_later():

@@ -273,8 +273,5 @@ class Windows:
         ctypes.PyDLL(pythoncom.__file__).PyCom_InterfaceFromPyObject(thing, dispatch, ctypes.byref(pointer), False)
         return ctypes.windll.oleacc.LresultFromObject(dispatch, ctypes.c_void_p(first), pointer)
 
-    def send_to_back(self):
-        win32gui.SetWindowPos(self.main, win32con.HWND_BOTTOM, 0, 0, 300, 200, win32con.SWP_NOACTIVATE)
-
     def close(self):
         win32gui.DestroyWindow(self.main)

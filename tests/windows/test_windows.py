@@ -262,36 +262,18 @@ def test_the_buttons_from_their_callbacks(add_in, template):
         windows.close()
 
 
-def test_the_doctors_button_reports_a_refusal_with_no_popup_and_asks_no_other_excel(add_in, tmp_path):
+def test_the_doctors_button_reports_a_refusal_with_no_popup(add_in, tmp_path):
     new_file(path := tmp_path / "charlie-xl-doctor-1.xlsm")
     macros = Macros(path, stand_in.Application())
     book = macros.this_workbook = macros.app.open(path)
     windows = stand_in.Windows(macros.app)
-    other = subprocess.Popen([sys.executable, "-c", BUSY_EXCEL], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     try:
-        other.stdout.readline()
-        windows.send_to_back()  # xlwings lists the Excel in front first
         passed = from_vba(macros.interpreter.run("CharlieRehearse", []))
     finally:
         windows.close()
-        asked = other.communicate()[0]
-    assert (passed, macros.host.boxes, asked) == (False, [], b"")
+    assert (passed, macros.host.boxes) == (False, [])
     # The stand-in has no charts.
     assert "Excel refused" in book.Sheets.Item("Error").values[1, 1]
-
-
-BUSY_EXCEL = """
-import sys, threading, time, pythoncom
-from tests.windows import stand_in
-class Other(stand_in.Application):
-    Workbooks = property(lambda self: print("asked", flush=True) or stand_in.Many(items=[]), lambda self, value: None)
-windows, waiting = stand_in.Windows(Other()), threading.Thread(target=sys.stdin.read)
-waiting.start()
-print("ready", flush=True)
-while waiting.is_alive():
-    pythoncom.PumpWaitingMessages()
-    time.sleep(0.02)
-"""
 
 
 def test_the_doctor_enters_an_array_formula_where_excel_cannot_spill(template):
