@@ -2,6 +2,9 @@
 
 A company at zero weight leaves everything else as it is, so the optimum's multipliers price it at any
 price: it enters where its marginal growth first exceeds what it is charged for the limits it would use.
+
+Under Disagreement margin a lower price also widens the margin, and may put the company out again. No one price then
+divides buying from not buying, so none is given.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,7 +17,7 @@ from .. import progress
 from ..arrays import Floats, Mask
 from ..model.caution import has_own_margin
 from ..model.downside import lack_downside
-from ..model.estimates import estimates_of
+from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
 from ..solver.constraints import constraints_of
@@ -24,7 +27,7 @@ from ..solver.solve import Solution
 from ..solver.task import Task
 from .case import Case
 from .charges import PROHIBITIVE, Charges
-from .entry_search import EntrySearch
+from .entry_search import FURTHER, EntrySearch
 
 _NOISE = 1e-13  # at a Confidence of 0% the gain can be nil at any price, but for rounding
 
@@ -61,6 +64,12 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
         factor = search.factor(index, float(factors[index]))
         factors[index] = factor or np.inf
         unknown.update([] if factor else [index])
+    if task.settings.disagreement_margin:
+        estimates = estimates_of(companies, case.states, task.settings)
+        is_lost = _falls_out(_net_gain(estimates, task, solution, charges, wanted), factors)
+        is_lost[sorted(doubtful)] = False  # the search has looked for itself
+        factors[is_lost] = np.inf
+        unknown.update(np.flatnonzero(wanted & (factors == np.inf)).tolist())
     lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
     saved = task.trading.sell * (task.trading.today > 0) if task.trading else np.zeros(len(weights))
     return {
@@ -78,6 +87,9 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
 def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) -> list[int]:
     """Those whose entry would change more than their own weight."""
     indices: list[int] = np.flatnonzero(wanted).tolist()
+    # With shorts in step, the worst case has a row for each outcome, and a changing margin changes the outcomes.
+    if task.settings.disagreement_margin and task.settings.co_movement == 1 and not task.settings.long_only:
+        return indices
     for rule in solution.limits:
         if isinstance(rule, HoldingsRule) and (
             isinstance(rule, MinPosition) or solution.relaxed or rule.is_reached(task, solution.optimum.weights)
@@ -98,8 +110,18 @@ def _break_even(
     case: Case, task: Task, solution: Solution, charges: Charges, companies: Sequence[Company], wanted: Mask
 ) -> Floats:
     """(N,) today's price over the entry price; infinite where no price would do."""
+    estimates = estimates_of(companies, case.states, task.settings)
+    # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
+    best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
+    net_gain = _net_gain(estimates, task, solution, charges, wanted)
+    return _roots(net_gain, wanted & (best > 0), PROHIBITIVE / 10 / np.maximum(best, 1e-6))
+
+
+def _net_gain(
+    estimates: Estimates, task: Task, solution: Solution, charges: Charges, wanted: Mask
+) -> Callable[[Floats], Floats]:
+    """What a first unit of each company adds, less its charges, when its price is divided by its factor."""
     optimum, settings = solution.optimum, task.settings
-    estimates = estimates_of(companies, case.states, settings)
     rates = task.trading.slopes(optimum.weights, True)[0] if task.trading else 0.0
 
     def net_gain(factors: Floats) -> Floats:
@@ -108,9 +130,14 @@ def _break_even(
         gains = optimum.basket.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
         return gains - charges.of(constraints.columns(optimum.weights, True), wanted) - _NOISE
 
-    # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
-    best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
-    return _roots(net_gain, wanted & (best > 0), PROHIBITIVE / 10 / np.maximum(best, 1e-6))
+    return net_gain
+
+
+def _falls_out(net_gain: Callable[[Floats], Floats], factors: Floats) -> Mask:
+    """(N,) whether a company gets nothing again at some price below the one that its factor gives."""
+    finite = np.where(factors < np.inf, factors, 1.0)
+    falls_out: Mask = np.min([net_gain(finite * further) for further in FURTHER], axis=0) <= 0
+    return falls_out
 
 
 def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Floats:

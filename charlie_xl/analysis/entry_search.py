@@ -20,6 +20,8 @@ from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
 BUDGET = 600  # runs of the working set, for all companies together
+# An entry price is divided by each of these, to see that the company is still held.
+FURTHER = (1.03, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30)
 _PRECISION = 1e-5
 _MOST_SECANTS = 12
 _HELD = 1e-9  # a smaller weight may be rounding
@@ -54,13 +56,25 @@ class EntrySearch:
             high = _root(partial(self._lead, index, rival), low, high)
             before = max(high / (1 + 5 * _PRECISION), low)
             if (rival := self._solve(self._at(index, before))).optimum.weights[index] <= _HELD:
-                return (
-                    high
-                    if self._solve(self._at(index, high * (1 + 5 * _PRECISION))).optimum.weights[index] > _HELD
-                    else None
-                )
+                return high if self._is_held_below(index, high) else None
             high = before
         return None
+
+    def _is_held_below(self, index: int, factor: float) -> bool:
+        """Just below that price and, where Disagreement margin might put it out again, far below it too."""
+        rival = self._solve(self._at(index, factor * (1 + 5 * _PRECISION)))
+        if rival.optimum.weights[index] <= _HELD:
+            return False
+        if not self.task.settings.disagreement_margin:
+            return True
+        return all(self._is_held(index, rival, factor * further) for further in FURTHER[1::2])
+
+    def _is_held(self, index: int, rival: Solution, factor: float) -> bool:
+        """A lead among the rival's companies is quick to find. It is proof unless the company is held today."""
+        is_owned = self.task.trading and self.task.trading.today[index]
+        if not is_owned and self._lead(index, rival, factor) > 0:
+            return True
+        return bool(self._solve(self._at(index, factor), rival).optimum.weights[index] > _HELD)
 
     def _at(self, index: int, factor: float) -> Task:
         company = repriced(self.case.companies[index], 1 / factor)
