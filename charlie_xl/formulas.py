@@ -34,6 +34,7 @@ _ABOUT_THE_WEIGHTS = (
     "probability_completed",
     "no_horizon",
     "implausible_rate",
+    "caution_undone",
     "no_cost_basis",
     "zero_assumed",
 )

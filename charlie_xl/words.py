@@ -45,6 +45,11 @@ def typed_percent(fraction: float) -> str:
     return f"{100 * fraction:.10g}%"
 
 
+def typed_range(fractions: Sequence[float]) -> str:
+    """From the least to the most: 10% to 80%, or just 80%."""
+    return " to ".join(dict.fromkeys(typed_percent(end) for end in (min(fractions), max(fractions))))
+
+
 def spelt(day: date) -> str:
     """In a form that no reader takes the other way round."""
     return f"{day.day} {MONTHS[day.month - 1][:3]} {day.year}"

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import CharlieError, Notice
-from ..model.caution import doubts_estimates, taken_as_true
+from ..model.caution import doubts_estimates, has_own_margin, taken_as_true
 from ..model.costs import Trading
 from ..model.inputs import Company
 from ..model.rules import usable
+from ..model.settings import Settings
 from ..solver.market import market_of
 from ..solver.solve import solve
 from ..words import a_round, percent
@@ -39,16 +40,23 @@ class IfWrong:
         self, case: Case, own: Portfolio, today: Portfolio | None, is_optimum: bool, trading: Trading | None
     ) -> None:
         self._case, self._own, self._today, self._is_optimum = case, own, today, is_optimum
-        self._trading = trading
+        self._trading, self._given = trading, {company.name: company for company in case.inputs.companies}
         given = case.inputs.settings
         self._views = {"as_typed": taken_as_true(given), "under_caution": replace(given, caution=True)}
+
+    def _under(self, settings: Settings, company: Company) -> Company:
+        """A column that Caution turns on counts only where it is sound, since it may never have been checked.
+
+        A company's own margin, once it counts, takes the place of any unknown downside.
+        """
+        sound = usable(company)
+        return usable(self._given[company.name]) if has_own_margin(sound, settings) else sound
 
     def _seen(self, view: str, weights: Mapping[str, float], companies: Sequence[Company]) -> Portfolio:
         settings = self._case.under(self._views[view]).settings
         if weights is self._own.weights and settings == self._own.settings:
             return self._own
-        # A horizon that was never checked, since its setting is off, counts only if it is sound.
-        held = [usable(company) for company in companies if weights.get(company.name)]
+        held = [self._under(settings, company) for company in companies if weights.get(company.name)]
         cost = 0.0
         if self._trading and not (self._today and weights is self._today.weights):
             cost = self._trading.cost(np.array([weights.get(company.name, 0.0) for company in self._case.companies]))
@@ -69,7 +77,7 @@ class IfWrong:
         if self._is_optimum and self._case.settings.caution:
             return self._own.weights
         case = self._case.under(self._views["under_caution"])
-        task = case._replace(companies=list(map(usable, case.companies))).task()
+        task = case._replace(companies=[self._under(case.settings, company) for company in case.companies]).task()
         return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET / 3).optimum.weights.tolist(), strict=True))
 
     @cached_property

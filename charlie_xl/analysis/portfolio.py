@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..model.beliefs import Beliefs
-from ..model.estimates import estimates_of
+from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
 from ..model.settings import Settings
 from ..solver.basket import Basket
@@ -50,8 +50,12 @@ class Portfolio:
         return np.array([self.weights[company.name] for company in self.held], dtype=float)
 
     @cached_property
+    def _estimates(self) -> Estimates:
+        return estimates_of(self.held, self.states, self.settings)
+
+    @cached_property
     def _believed(self) -> tuple[Market, Beliefs]:
-        return believed_market(estimates_of(self.held, self.states, self.settings), self.settings)
+        return believed_market(self._estimates, self.settings)
 
     @cached_property
     def basket(self) -> Basket:
@@ -91,7 +95,8 @@ class Portfolio:
 
     @cached_property
     def worst_case(self) -> Outcome:
-        return worst_case(self.basket, self._believed[1], self.sizes, self.held, self.states, self.base_gain)
+        beliefs, dividends = self._believed[1], self._estimates.dividends
+        return worst_case(self.basket, beliefs, dividends, self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property
     def weighted_worst_case(self) -> Outcome:

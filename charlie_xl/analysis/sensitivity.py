@@ -13,6 +13,7 @@ from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
 LARGEST = 30
+PRICE_MOVES = {"price_down": 0.9, "price_up": 1.1}
 
 
 class Sensitivity(NamedTuple):
@@ -38,11 +39,8 @@ def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivit
     rows = []
     for index in progress.each("Sensitivity", largest.tolist()):
         company = case.companies[index]  # with any unknown downside, which a higher price does not take away
-        changes = {
-            "price_down": repriced(company, 0.9),
-            "price_up": repriced(company, 1.1),
-            "more_pessimistic": more_pessimistic(company, 0.05, case.states),
-        }
+        changes = {key: repriced(company, ratio) for key, ratio in PRICE_MOVES.items()}
+        changes["more_pessimistic"] = more_pessimistic(company, 0.05, case.states)
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
         for key, changed in changes.items():
             valid = case.with_downside(changed)

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from .. import progress
 from ..errors import CharlieError, InputError, Notice
-from ..model.caution import doubts_estimates
 from ..model.findings import Findings
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs
@@ -16,23 +15,24 @@ from ..model.rules import check_scenarios, usable
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN
 from ..solver.explain import LimitsConflict
-from ..solver.market import market_of
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from ..words import a_round, listed, odds, percent, quoted
+from ..words import a_round, listed, percent, quoted
+from .believed import Believed, believed_of, caution_undone
 from .binding import Binding, binding_limits
 from .case import WHAT_IF_BUDGET, Case, prepare
 from .distribution import WIDEST_BRACKET
 from .entry import EntryPrice, entry_prices
+from .held_back import HeldBack, held_back
 from .if_wrong import IfWrong
 from .portfolio import Portfolio
 from .reasons import Reasons
+from .ruin import ruin_warnings
 from .sensitivity import Sensitivity, sensitivities
 from .trades import Rebalance, rebalance
 from .way_down import way_down
 
 KELLY_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
-_RUINOUS = -0.9
 
 
 class Solved(NamedTuple):
@@ -99,19 +99,8 @@ class Study:
         return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
 
     @cached_property
-    def believed(self) -> dict[str, tuple[float, float]]:
-        """Each included company's expected and worst return over one round; empty if that is as typed."""
-        case = self.case
-        if not (doubts_estimates(case.settings) or case.settings.round_length):
-            return {}
-        market = self.solved.task.market if self.solved else market_of(case.companies, case.states, case.settings)
-        expected, worst = (
-            (market.means @ market.states + market.cash - 1).tolist(),
-            (market.lowest.min(axis=1) + market.cash - 1).tolist(),
-        )
-        return {
-            company.name: pair for company, pair in zip(case.companies, zip(expected, worst, strict=True), strict=True)
-        }
+    def believed(self) -> dict[str, Believed]:
+        return believed_of(self.case)
 
     @cached_property
     def if_wrong(self) -> IfWrong:
@@ -128,7 +117,17 @@ class Study:
         if self.solved is None:
             return {}
         reasons, found = Reasons(*self.solved), dict.fromkeys(self.portfolio.weights, "not included")
-        return found | {name: reasons.of(index) for index, name in enumerate(self.solved.task.names)}
+        found |= {name: reasons.of(index) for index, name in enumerate(self.solved.task.names)}
+        for name, held in self.held_back.items():
+            if held.is_today:
+                found[name] = f"held back: {held.cause}" if self.portfolio.weights[name] else held.cause
+        return found
+
+    @cached_property
+    def held_back(self) -> dict[str, HeldBack]:
+        if not (self.solved and self.case.settings.disagreement_margin):
+            return {}
+        return held_back(self.case, *self.solved, self.sensitivities)
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
@@ -174,8 +173,9 @@ class Study:
     @property
     def doubts(self) -> list[Notice]:
         """The warnings about the weights themselves, which cost nothing to find."""
+        notices = [*caution_undone(self.case, self.portfolio.weights), *self.case.notices]
         if self.gap is None or self.gap <= PROVEN:
-            return self.case.notices
+            return notices
         searched = self.solved and self.solved.solution.relaxed
         scaled = " at full Kelly size" if self.case.settings.kelly_fraction < 1 else ""
         cause = (
@@ -185,7 +185,7 @@ class Study:
             f"{cause}: another portfolio may compound faster{scaled}, by {percent(self.gap, 4)} "
             f"{a_round(self.case.settings.round_length)} at most."
         )
-        return [Notice("not_proven", message), *self.case.notices]
+        return [Notice("not_proven", message), *notices]
 
     def _unlimited(self) -> list[Notice]:
         """Borrowing and shorts that a setting may have seemed to rule out."""
@@ -212,16 +212,7 @@ class Study:
     @cached_property
     def _findings(self) -> list[Notice]:
         """Every warning but the reader's, the gravest first."""
-        notices, worst = [], self.portfolio.worst_case
-        if worst.gain < _RUINOUS - PROVEN:
-            tame = (
-                " To tame it, set Max worst-case loss, a Kelly fraction below 100%, or Drawdown." if self.solved else ""
-            )
-            message = (
-                f"The worst of the scenarios loses {percent(-worst.gain)} of your capital. "
-                f"Its chance is {odds(worst.probability)}."
-            )
-            notices.append(Notice("severe_worst_case", message + tame))
+        notices = ruin_warnings(self.portfolio, self.solved.task if self.solved else None, self._what_if)
         if self.solved and not self.portfolio.held:
             notices.append(
                 Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash.")

@@ -11,10 +11,18 @@ from ..model.beliefs import WAITING, Beliefs
 from ..model.inputs import Company, Scenario
 from ..model.outlook import by_state, unconditional
 from ..solver.basket import Basket
-from ..words import percent
 
 _TIED = 1e-12
 _ROUNDING = 1e-14  # of a company's return
+
+
+class Steps(NamedTuple):
+    """From a typed return to a believed one, which is (1 + typed + dividends) (1 + trust) (1 + miss) - 1."""
+
+    typed: float  # zero while there is no news
+    dividends: float
+    trust: float  # the change for Confidence and for the horizon
+    miss: float
 
 
 class Contribution(NamedTuple):
@@ -25,6 +33,7 @@ class Contribution(NamedTuple):
     weight: float
     gain: float  # the company's own return
     probability: float  # of that scenario, over all states
+    steps: Steps | None = None  # in the worst case, which is on what is believed
 
 
 class Outcome(NamedTuple):
@@ -43,6 +52,7 @@ class Outcome(NamedTuple):
 def worst_case(
     basket: Basket,
     beliefs: Beliefs,
+    dividends: Floats,
     weights: Floats,
     held: Sequence[Company],
     states: Mapping[str | None, float],
@@ -78,17 +88,26 @@ def worst_case(
         alike = rows.start + np.flatnonzero(market.multiples[rows] == market.multiples[row])
         names = {at: _name(runs[state_of[at]], beliefs, at) for at in alike.tolist()}
         chance = math.fsum(overall[at] for at, name in names.items() if name == names[row])
-        contributions.append(Contribution(company.name, names[row], weight, float(market.multiples[row]) - 1, chance))
+        steps = _steps(company, runs[state_of[row]], float(dividends[index]), beliefs, row)
+        gain = float(market.multiples[row]) - 1
+        contributions.append(Contribution(company.name, names[row], weight, gain, chance, steps))
     return Outcome(lowest + base_gain, min(probability, 1.0), contributions, list(states)[state // parts])
 
 
 def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
-    """A believed outcome, in the words of the scenario that it comes from."""
-    origin, miss = int(beliefs.origins[row]), float(beliefs.misses[row])
-    name = "No news yet" if origin == WAITING else str(typed[origin].name)
-    if miss == 1 or not beliefs.multiples[row]:
-        return name
-    return f"{name}, then {percent(abs(miss - 1), 0)} {'lower' if miss < 1 else 'higher'}"
+    """The name of the scenario that a believed outcome comes from."""
+    origin = int(beliefs.origins[row])
+    return "No news yet" if origin == WAITING else str(typed[origin].name)
+
+
+def _steps(company: Company, typed: Sequence[Scenario], dividends: float, beliefs: Beliefs, row: int) -> Steps:
+    origin, miss, believed = int(beliefs.origins[row]), float(beliefs.misses[row]), float(beliefs.multiples[row])
+    if origin == WAITING:
+        return Steps(0.0, 0.0, believed / miss - 1, miss - 1)
+    multiple = typed[origin].value / company.price
+    if not multiple:
+        return Steps(-1.0, 0.0, 0.0, 0.0)  # a total loss stays total
+    return Steps(multiple - 1, dividends, round(believed / miss / (multiple + dividends) - 1, 14), miss - 1)
 
 
 def weighted_worst_case(

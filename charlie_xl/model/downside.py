@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import Notice, Subject
 from ..words import listed, quoted, typed_percent
 from .beliefs import believe
-from .caution import doubts_estimates, has_own_margin, in_force
+from .caution import doubts_estimates, has_own_margin, in_force, is_on
 from .estimates import estimates_of
 from .findings import UNITS_OFF, Findings
 from .inputs import Company, Inputs, Scenario
@@ -43,13 +43,14 @@ def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
     elif not optimizing:
         found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
     elif chance is None:
+        first = "" if is_on(inputs.settings, "margin_of_error") else "set Caution to yes and "
         for index in _refused_for_no_downside(inputs, indices, found):
             name = quoted(inputs.companies[index].name)
             company = inputs.companies[index]
             found.refuse(
                 f"{name} has no scenario below its price{_units_hint(company.price, company.scenarios)}; "
                 "add one, leave the company out (Include: no), or set Unknown downside probability. "
-                "For a fund, give it its own Margin of error",
+                f"For a fund, {first}give it its own Margin of error",
                 Subject("companies", index, "price"),
             )
 

@@ -27,7 +27,7 @@ from .page import (
 
 _LARGEST = 10
 _AS_READ = 10  # the column of the price
-_BELIEVED_WIDTHS = (9, 11, 10)
+_BELIEVED_WIDTHS = (9, 11, 10, 9)
 _WIDTHS = (12, 11, 10, 10, 12, 11, 15, 12, 10, 9, 9)  # from column C
 _WARNING = Style(color="7A2E0E", fill="FFF4E5")
 
@@ -99,7 +99,7 @@ def _every_company(page: Page, study: Study) -> None:
         "Expected",
         "Worst",
         "Best",
-        *(["Horizon", "Expected", "Worst"] if study.believed else []),
+        *(["Horizon", "Expected", "Worst", "Margin"] if study.believed else []),
         texts=(0, 2),
     )
     length = study.case.settings.round_length
@@ -112,10 +112,12 @@ def _every_company(page: Page, study: Study) -> None:
         as_read = (
             [amount_cell(None if name in unpriced else typed.price), *map(_return_cell, typed[1:])] if typed else []
         )
-        if name in study.believed:
+        if believed := study.believed.get(name):
             as_read += [
                 Styled(horizons[name], Style('0.0#" y"', color=GREY, align="right")),
-                *(_return_cell(gain, INK) for gain in study.believed[name]),
+                _return_cell(believed.expected, INK),
+                _return_cell(believed.worst, INK),
+                Styled(believed.margin, Style("0.0%", align="right")),
             ]
         page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *as_read)
     page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
@@ -128,7 +130,7 @@ def _note_and_groups(page: Page, study: Study, note: str) -> None:
     length = study.case.settings.round_length
     groups = {(_AS_READ, _AS_READ + 3 + bool(study.believed)): "As you typed it: check this"}
     if study.believed:
-        groups[_AS_READ + 5, _AS_READ + 6] = f"Believed, {a_round(length)}"
+        groups[_AS_READ + 5, _AS_READ + 7] = f"Believed, {a_round(length)}"
     for (left, right), title in groups.items():
         page.cells[row, left] = Styled(title, Style(bold=True, size=10, color=ACCENT, align="right"))
         page.merges.append(Area(row, left, row, right))

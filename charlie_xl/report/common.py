@@ -8,9 +8,10 @@ from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..errors import Notice
 from ..model.caution import filled_by_caution
+from ..model.inputs import GATED
 from ..model.settings import SETTINGS, shown
 from ..reading.grid import RESULT_MARK, sheet_prefix
-from ..words import a_round, duration, listed, odds, percent, quoted
+from ..words import a_round, duration, listed, odds, percent, quoted, typed_range
 from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width
 from .staleness import red_line
 
@@ -119,11 +120,9 @@ def settings_line(study: Study) -> str:
             name == "co_movement" and inputs.settings.caution and name not in filled
         )
         if is_given or name in ("long_only", "max_leverage"):
-            parts.append(f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}")
+            parts.append(_as_used(study, name, value))
         if name == "caution" and filled:
-            sober = [
-                f"{SETTINGS[key].label} {shown(round(number, 4), SETTINGS[key].kind)}" for key, number in filled.items()
-            ]
+            sober = [_as_used(study, key, round(number, 4)) for key, number in filled.items()]
             parts[-1] += f", which filled {listed(sober, len(sober))}"
     counts = {
         "states": len(inputs.states),
@@ -133,6 +132,19 @@ def settings_line(study: Study) -> str:
         ),
     }
     return f"Settings: {'; '.join(parts + [f'{what}: {count:,}' for what, count in counts.items() if count])}."
+
+
+def _as_used(study: Study, name: str, value: object) -> str:
+    """A setting with its value, and with the companies' own values where those replace it."""
+    setting, companies = SETTINGS[name], study.case.companies
+    said = f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}"
+    own = [getattr(company, name) for company in companies] if name in GATED else []
+    if not (own := [number for number in own if number is not None]):
+        return said
+    if len(own) == len(companies):
+        return f"{said} (not used: every company has its own, {typed_range(own)})"
+    who = f"{len(own):,} companies have their" if len(own) > 1 else "1 company has its"
+    return f"{said} ({who} own, {typed_range(own)})"
 
 
 def account_lines(read_as: Sequence[Mapping[str, Any]]) -> list[str]:

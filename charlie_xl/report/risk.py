@@ -1,6 +1,7 @@
 """What can go wrong, what milder bets would cost, and which limits shape the answer."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..analysis.if_wrong import MOST_EQUAL
 from ..analysis.portfolio import BREAK_EVEN, Portfolio
 from ..analysis.study import Study
-from ..analysis.worst import Outcome
+from ..analysis.worst import Contribution, Outcome, Steps
 from ..reading.grid import Area
 from ..solver.certificate import FAR
 from ..words import a_round, odds, percent, typed_percent
@@ -34,7 +35,7 @@ def risk_page(report: Report) -> Page:
     if study.solved:
         _binding(page, study)
     if portfolio.held:
-        _worst_cases(page, portfolio)
+        _worst_cases(page, study)
     page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
     if study.gap is not None:
         scaled = ", each scaled up to full Kelly," if portfolio.settings.kelly_fraction < 1 else ""
@@ -126,16 +127,53 @@ def _binding(page: Page, study: Study) -> None:
         page.line(limit.label, value, percent_cell(gain, signed=True), words_cell(remark, NOTE))
 
 
-def _worst_cases(page: Page, portfolio: Portfolio) -> None:
+def _worst_cases(page: Page, study: Study) -> None:
+    portfolio = study.portfolio
     worst, weighted = portfolio.worst_case, portfolio.weighted_worst_case
     state = f" It comes in the state {worst.state}." if worst.state else ""
-    _outcome(page, "The worst case, company by company", NOT_A_FLOOR + state, worst, portfolio)
+    believed = " Each return is as believed; the next table leads to it from your scenario." * bool(study.believed)
+    _outcome(page, "The worst case, company by company", NOT_A_FLOOR + state + believed, worst, portfolio)
+    if study.believed:
+        _steps(page, study, worst)
     note = (
         "As the paper defines it, on the scenarios as typed: of the outcomes that can happen, the one where "
         "probability times loss is greatest."
     )
     _outcome(page, "The weighted worst case", note, weighted, portfolio)
     page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
+
+
+def _steps(page: Page, study: Study, worst: Outcome) -> None:
+    """How each return of the worst case, and its probability, follow from what was typed."""
+    rows = [(part, part.steps) for part in worst.contributions if part.steps]
+    page.heading("From your scenario to its return", _steps_note(rows))
+    page.header("Company", "As typed", "Dividends", "Trust and time", "Miss", "Its return", "Margin", "Miss's chance")
+    for part, steps in rows:
+        believed = study.believed.get(part.company)
+        page.line(
+            part.company,
+            *(percent_cell(step, signed=True) for step in steps),
+            percent_cell(part.gain, _BOLD, signed=True),
+            percent_cell(believed.margin if believed else None),
+            percent_cell(1 / (2 + steps.miss) if steps.miss else None),
+        )
+
+
+def _steps_note(rows: Sequence[tuple[Contribution, Steps]]) -> str:
+    def term(step: float) -> str:
+        return f" {'-' if step < 0 else '+'} {percent(abs(step))}"
+
+    part, steps = next((row for row in rows if row[1].typed > -1), rows[0])
+    factors = [term(steps.typed) + term(steps.dividends) * bool(steps.dividends), term(steps.trust), term(steps.miss)]
+    product = " \N{MULTIPLICATION SIGN} ".join(f"(100%{factor})" for factor in factors)
+    return (
+        f"Add any dividends, then apply each change in turn. For {part.company}, {product} = 100%{term(part.gain)}.\n"
+        "Trust and time scales all of a company's values, until the expected return that you typed, with any "
+        "dividends, is the believed one on Allocation. The price then misses that value, by a factor whose standard "
+        "deviation is the margin.\n"
+        "A probability above is your scenario's, divided by the horizon in rounds if that is over one, times the "
+        "miss's chance. No news yet has the chance that is left."
+    )
 
 
 def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Portfolio) -> None:

@@ -127,12 +127,10 @@ def test_the_bracket_is_narrow_when_slivers_smear_an_outcome_that_breaks_even():
     assert 0.5 - 1e-5 < high <= low + 0.001
 
 
-def test_the_severe_warning_gives_the_odds_and_the_remedies():
+def test_the_severe_warning_gives_the_odds_and_the_remedy():
     warning, other = optimize(paper(), Settings(max_weight=0.3)).warnings
     assert (warning.code, other.code) == ("severe_worst_case", "fragile_if_wrong")
-    assert all(
-        words in warning.message for words in ("99.9954%", "1 in 266,667", "Max worst-case loss", "Kelly fraction")
-    )
+    assert all(words in warning.message for words in ("99.9954%", "1 in 266,667", "set Max worst-case loss to 50%"))
     assert optimize(family(5, 0), Settings(max_worst_case_loss=0.9, confidence=1)).warnings == []
 
 

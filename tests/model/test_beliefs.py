@@ -143,7 +143,7 @@ def test_short_and_missing_horizons_are_pointed_out():
 
 def test_the_worst_case_is_in_the_investors_words():
     contributions = optimize(trio(horizon=(3, 2, 1)), Settings(caution=True))._study.portfolio.worst_case.contributions
-    assert [part.scenario for part in contributions] == ["S1, then 33% lower", "S1", "S1, then 33% lower"]
+    assert [part.scenario for part in contributions] == ["S1"] * 3
     assert contributions[1].probability == pytest.approx(0.05 / 2)
 
 
@@ -186,7 +186,7 @@ def test_the_believed_returns_that_are_shown():
     """Half of the edge over cash's 5% leaves a mean of 15%, so each value is scaled by 1.15 / 1.25."""
     coin = Company("Coin", 1, [Scenario("Down", 0.5, 0.5), Scenario("Up", 2, 0.5)])
     study = optimize([coin], Settings(confidence=0.5, cash_return=0.05))._study
-    assert study.believed == {"Coin": pytest.approx((0.15, 0.5 * 1.15 / 1.25 - 1))}
+    assert study.believed == {"Coin": pytest.approx((0.15, 0.5 * 1.15 / 1.25 - 1, 0))}
 
 
 @pytest.mark.parametrize(("most", "remedy"), [(7, "use fewer states or companies"), (23, "round the horizons")])

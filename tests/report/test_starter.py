@@ -57,8 +57,8 @@ def test_the_sheets_show_the_step(starter):
     yearly = (1.08**3 + 0.25 * (mean - 1.08**3)) ** (1 / 3)
     margin = math.hypot(0.4, math.log(mean / 1.08**3) / 3**0.5)
     worst = 34 / 42 * yearly / mean / math.exp(2 * math.asinh(margin / 2))
-    assert row_of(starter, "Allocation", "Alder Foods", -1)[-7:] == pytest.approx(
-        [42, mean - 1, 34 / 42 - 1, 76 / 42 - 1, 3, yearly - 1, worst - 1]
+    assert row_of(starter, "Allocation", "Alder Foods", -1)[-8:] == pytest.approx(
+        [42, mean - 1, 34 / 42 - 1, 76 / 42 - 1, 3, yearly - 1, worst - 1, margin]
     )
     assert row_of(starter, "Risk", "This portfolio")[2] == named(starter, "Charlie_CompoundGain").value
     assert named(starter, "Charlie_Weights")[0][0].row == 33

@@ -1,0 +1,56 @@
+"""What was believed of each company, and where its own values made that bolder than Caution would have."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ..errors import Notice
+from ..model.beliefs import edges_of, margins_of
+from ..model.caution import doubts_estimates
+from ..model.estimates import estimates_of
+from ..solver.market import believed_market
+from ..words import listed, percent, quoted, typed_percent, typed_range
+from .case import Case
+
+
+class Believed(NamedTuple):
+    """A company's returns over one round, and its whole margin of error."""
+
+    expected: float
+    worst: float
+    margin: float
+
+
+def believed_of(case: Case) -> dict[str, Believed]:
+    """For each included company; empty if all is believed as typed."""
+    settings = case.settings
+    has_own = settings.margin_of_error is not None and any(company.margin_of_error for company in case.companies)
+    if not (doubts_estimates(settings) or settings.round_length or has_own):
+        return {}
+    estimates = estimates_of(case.companies, case.states, settings)
+    market = believed_market(estimates, settings)[0]
+    expected, worst = market.means @ market.states + market.cash - 1, market.lowest.min(axis=1) + market.cash - 1
+    rows = zip(expected.tolist(), worst.tolist(), margins_of(estimates, settings).tolist(), strict=True)
+    return {company.name: Believed(*row) for company, row in zip(case.companies, rows, strict=True)}
+
+
+def caution_undone(case: Case, weights: Mapping[str, float]) -> Iterator[Notice]:
+    """Warns of holdings whose own Confidence or Margin of error is bolder than the general one.
+
+    A fund that claims no edge over the market is left in peace: its own margin is how it is meant to be entered.
+    """
+    settings, held = case.settings, [company for company in case.companies if weights[company.name]]
+    if not (settings.caution and held):
+        return
+    edges = edges_of(estimates_of(held, case.states, settings), settings)
+    bets = [company for company, edge in zip(held, edges, strict=True) if edge]
+    for name, label, side in (("confidence", "Confidence", 1), ("margin_of_error", "Margin of error", -1)):
+        general = getattr(settings, name)
+        bolder = {c.name: own for c in bets if (own := getattr(c, name)) is not None and side * (own - general) > 0}
+        if bolder:
+            share = sum(abs(weights[company]) for company in bolder)
+            message = (
+                f"Caution is weakened for {listed(list(map(quoted, bolder)))}, which take{'s' * (len(bolder) == 1)} "
+                f"{percent(share, 0)} of your capital: a company's own {label} ({typed_range(list(bolder.values()))}) "
+                f"replaces the general {typed_percent(round(general, 4))}. To get all of Caution, clear those cells."
+            )
+            yield Notice("caution_undone", message)

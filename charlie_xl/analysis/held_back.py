@@ -1,0 +1,87 @@
+"""The weights that Disagreement margin holds back, because the gap between price and values is too large to trust.
+
+That margin trims nearly every weight a little. It is worth saying where it is wide, or where it has turned the weight
+round, so that a better price would give a smaller one. Each claim is confirmed by solving without that company's share
+of the margin.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import CharlieError
+from ..model.beliefs import disagreements_of
+from ..model.estimates import estimates_of
+from ..model.inputs import Company
+from ..solver.convex import PROVEN
+from ..solver.market import market_of
+from ..solver.solve import Solution, solve
+from ..solver.task import Task
+from .blame import MOVED
+from .case import WHAT_IF_BUDGET, Case, repriced
+from .sensitivity import LARGEST, PRICE_MOVES, Sensitivity
+
+WIDE = 0.4  # a disagreement as large as the whole of Caution's usual margin
+_NOTICEABLE = 0.001  # of capital
+
+
+class HeldBack(NamedTuple):
+    """One company's weight is smaller for its disagreement: today, or else only at a price 10% better."""
+
+    is_today: bool
+    is_short: bool
+
+    @property
+    def cause(self) -> str:
+        return f"{'downside' if self.is_short else 'upside'} too large to trust"
+
+
+def held_back(case: Case, task: Task, solution: Solution, rows: Sequence[Sensitivity]) -> dict[str, HeldBack]:
+    """Among the holdings that `rows` vary, and as many of the widest disagreements."""
+    gaps = disagreements_of(estimates_of(case.companies, case.states, task.settings), task.settings)
+    weights, varied = solution.optimum.weights, {row.name: row for row in rows}
+    is_backed = (gaps * weights >= 0) & ((gaps > 0) | ((gaps < 0) & (task.box()[0] < 0)))
+    widest = {j for j in np.argsort(-np.abs(gaps) * is_backed)[:LARGEST].tolist() if abs(gaps[j]) >= WIDE}
+    found = {}
+    for index in np.flatnonzero(is_backed).tolist():
+        position = _Position(case, task, solution, index, is_short=bool(gaps[index] < 0))
+        is_turned = task.names[index] in varied and position.is_turned(varied[task.names[index]])
+        is_today = (is_turned or index in widest) and position.is_smaller_today()
+        if is_today or is_turned:
+            found[task.names[index]] = HeldBack(is_today, position.is_short)
+    return found
+
+
+class _Position:
+    """One company's size on the side that the investor backs, under changes to what is believed of it alone."""
+
+    def __init__(self, case: Case, task: Task, solution: Solution, index: int, is_short: bool) -> None:
+        self.case, self.task, self.solution, self.index, self.is_short = case, task, solution, index, is_short
+        self.company, self.today = case.companies[index], abs(solution.optimum.weights[index])
+
+    def is_smaller_today(self) -> bool:
+        return bool(self._size(self.company, is_trusted=True) > self.today + _NOTICEABLE)
+
+    def is_turned(self, row: Sensitivity) -> bool:
+        """Whether a better price gives a smaller size, and it is the disagreement that makes it so."""
+        change = "price_up" if self.is_short else "price_down"
+        if (shown := row.weights[change]) is None or abs(shown) >= self.today - MOVED:
+            return False
+        better = repriced(self.company, PRICE_MOVES[change])
+        better = self.case.with_downside(better) or better
+        # Shares that are kept lose weight with their price, which is no matter of trust.
+        size = self._size(better, is_trusted=False) if self.task.trading else abs(shown)
+        return bool(size < self.today - MOVED and self._size(better, is_trusted=True) > size + MOVED)
+
+    def _size(self, company: Company, is_trusted: bool) -> float:
+        """With `is_trusted` the company has no disagreement. NaN where there is no proven optimum."""
+        task = self.task
+        settings = replace(task.settings, disagreement_margin=None) if is_trusted else task.settings
+        market = task.market.replacing(self.index, market_of([company], self.case.states, settings, task.market.cuts))
+        try:
+            found = solve(task._replace(market=market), self.solution, WHAT_IF_BUDGET).optimum
+        except CharlieError:
+            return np.nan
+        return float(found.weights[self.index]) * (-1 if self.is_short else 1) if found.gap <= PROVEN else np.nan
