@@ -1,6 +1,8 @@
 """Disagreement margin, a company's own margin, short horizons and yearly rates, against closed forms."""
 
+import json
 import math
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,6 +10,7 @@ import pytest
 from charlie_xl import InputError, Settings, analyze, optimize
 
 from ..support.examples import coin, company, trio
+from ..support.tools import ROOT
 
 CAUTION = Settings(caution=True)
 
@@ -51,6 +54,14 @@ def test_if_you_are_wrong_takes_an_own_margin_as_caution_would():
 def test_an_own_margin_counts_when_the_general_one_is_zero():
     result = optimize([coin(), company("Fund", 100, (108, 1), margin_of_error=0.16)], Settings(margin_of_error=0))
     assert [row.margin for row in result._study.believed.values()] == [0, 0.16]
+
+
+def test_the_docs_example_of_an_index_fund(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (ROOT / "docs/risk.md").read_text("utf-8")
+    (tmp_path / "ideas.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.S)[1])
+    weights = json.loads(command(*re.search(r"```sh\ncharlie-xl (.*)", page)[1].split(), "--json")[1])["weights"]
+    assert all(f"{name} {weight:.0%}" in page for name, weight in weights.items())
 
 
 def test_a_nearing_date_orders_no_sale():
