@@ -25,7 +25,9 @@ class Blame:
     def __init__(self, task: Task, solution: Solution) -> None:
         self.task, self.solution = task, solution
         # Limits on capital only share it out, and solvency cannot be lifted.
-        self.liftable = [limit for limit in solution.limits if not isinstance(limit, Leverage | MaxWeight | Solvency)]
+        self.liftable = frozenset(
+            one for one in solution.limits if not isinstance(one, Leverage | MaxWeight | Solvency)
+        )
         self._moves: dict[tuple[frozenset[Limit], bool], Floats] = {}
 
     def moves(self, limits: Iterable[Limit] = (), free: bool = False) -> Floats:

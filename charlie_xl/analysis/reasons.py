@@ -40,7 +40,8 @@ class Reasons:
         self.blame = Blame(task, solution)
         self.lower, self.upper = task.box()
         self.means = task.market.means @ task.market.states
-        self.reached = [limit for limit in solution.limits if limit.is_reached(task, self.weights)]
+        self.reached = {limit for limit in solution.limits if limit.is_reached(task, self.weights)}
+        self.general = [one for one in solution.limits if one in self.blame.liftable and not isinstance(one, SectorCap)]
         self.sectors = {
             index: limit
             for limit in solution.limits
@@ -83,7 +84,7 @@ class Reasons:
         trading = self.task.trading
         if not trading or self.weights[index] != trading.today[index]:
             return None
-        turnover = [limit for limit in self.solution.limits if isinstance(limit, Turnover)]
+        turnover = [limit for limit in self.general if isinstance(limit, Turnover)]
         if self.blame.first([limit for limit in turnover if limit in self.reached], index, abs):
             return _REACHED[Turnover]
         if trading.sell[index] and abs(self.blame.moves(turnover, free=True)[index]) > MOVED:
@@ -151,8 +152,8 @@ class Reasons:
             return "crowded out"
         if pushing and all(isinstance(limit, Solvency) for limit in pushing):
             return "kept out by the risk of ruin"
-        cap = [self.barring[index]] if index in self.barring else []
-        move = self.blame.moves([*self.blame.liftable, *cap], free=True)[index]
+        lifted = self.blame.liftable | {self.barring[index]} if index in self.barring else self.blame.liftable
+        move = self.blame.moves(lifted, free=True)[index]
         if move > MOVED:
             return "kept out by your settings together"
         return "other holdings come first" if move <= MOVED else "no room within your limits"
@@ -171,12 +172,8 @@ class Reasons:
 
         After a search over holdings, a limit with room to spare may still have ruled out a better choice of companies.
         """
-        limits = [
-            limit
-            for limit in self.blame.liftable
-            if (self.solution.relaxed or limit in self.reached)
-            and (not isinstance(limit, SectorCap) or limit is self.sectors.get(index))
-        ]
+        sector = [self.sectors[index]] if index in self.sectors else []
+        limits = [limit for limit in (*self.general, *sector) if self.solution.relaxed or limit in self.reached]
         rules = [limit for limit in reversed(limits) if isinstance(limit, HoldingsRule) and self.solution.relaxed]
         pushing = [limit for limit in self._pushing(index) if limit in limits]
         return list(dict.fromkeys([*rules, *pushing, *(one for one in limits if not isinstance(one, HoldingsRule))]))
@@ -184,9 +181,7 @@ class Reasons:
     def _pushing(self, index: int) -> list[Limit]:
         """The limits that push on this company, but for that on capital: its sector, Drawdown, and then the hardest."""
         sector = [self.sectors[index]] if self.sectors.get(index) in self.reached else []
-        drawdown = [
-            one for one in self.solution.limits if isinstance(one, Drawdown) and self.optimum.drawdown_multiplier
-        ]
+        drawdown = [one for one in self.general if isinstance(one, Drawdown) and self.optimum.drawdown_multiplier]
         charged = [limit for limit in self._charged(index) if not self._is_capital(limit)]
         return [*sector, *drawdown, *charged]
 

@@ -231,7 +231,7 @@ def study_optimum(inputs: Inputs) -> Study:
     try:
         return Study(case, Solved(task, solve(task)))
     except LimitsConflict as refusal:
-        raise way_down(case, task, refusal) from None
+        raise InputError(way_down(case, task, refusal)) from None
 
 
 def study_holdings(inputs: Inputs) -> Study:

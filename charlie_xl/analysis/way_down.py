@@ -5,7 +5,7 @@ have no allowed way back within it. Each remedy offered here has been followed, 
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..errors import CharlieError, InputError, Problem
@@ -24,14 +24,14 @@ _POINTS = range(1, 1024)  # of room, by which a limit may be eased
 _MOST_EASED = 4  # limits that are tried, since each takes ten solves
 
 
-def way_down(case: Case, task: Task, refusal: LimitsConflict) -> InputError:
-    """The refusal to give instead, which says what to change if today's holdings are the obstacle."""
+def way_down(case: Case, task: Task, refusal: LimitsConflict) -> Sequence[Problem]:
+    """The problems to report, which say what to change if today's holdings are the obstacle."""
     if task.trading is None:
-        return refusal
+        return refusal.problems
     try:
         solve(_cleared(case, task, _FRICTIONS))
     except LimitsConflict as anyway:
-        return anyway
+        return anyway.problems
     except CharlieError:  # with free trading there may be no finite optimum, though the limits can be met
         pass
     obstacles = _obstacles(case, task)
@@ -39,12 +39,12 @@ def way_down(case: Case, task: Task, refusal: LimitsConflict) -> InputError:
         remedy for remedy in (_getting_there(case, task, obstacles), _halfway(task, refusal.conflict)) if remedy
     ]
     if not remedies:
-        return refusal
+        return refusal.problems
     message = f"these limits cannot be met from today's holdings: {conflicting(refusal.conflict, task)}. "
     if set(obstacles) - {"max_turnover"}:
         message += "What it costs to trade there counts against them. "
     message += ". ".join([f"To get there, {remedies[0]}", *(f"Or {remedy}" for remedy in remedies[1:])])
-    return InputError([Problem(message, subject=subject_of(refusal.conflict, task))])
+    return [Problem(message, subject=subject_of(refusal.conflict, task))]
 
 
 def _cleared(case: Case, task: Task, names: Iterable[str]) -> Task:

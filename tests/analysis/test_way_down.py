@@ -1,5 +1,6 @@
 """An investor who is over a limit is told what to do, and each remedy is tested by following its words."""
 
+import pickle
 import random
 import re
 from collections import Counter
@@ -87,6 +88,12 @@ def test_each_remedy_works_and_none_is_missing(seeds):
         seen.update(label for label in (*NAMES, "sector", "Include", "Or set") if label in message)
     kinds = ("Drawdown", "Max worst-case loss", "Permanent loss", "Max weight", "sector")
     assert min(seen[kind] for kind in (*kinds, "Max turnover", "Tax rate", "Trading cost")) >= 3, seen
+
+
+def test_a_refusal_can_be_sent_between_processes():
+    with pytest.raises(InputError) as caught:
+        optimize([coin(min_weight=0.5)], Settings(max_worst_case_loss=0.1))
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
 
 
 def test_the_least_turnover_and_the_nearest_cap():
