@@ -27,6 +27,7 @@ from .binding import MOST_RESOLVED
 from .blame import MOVED, Blame
 
 _NOISE = 1e-9
+_ROUNDING = 1e-12
 _COST = "not worth the cost of trading"
 _REACHED = {Turnover: "Max turnover reached", MaxHoldings: "Max holdings reached", SectorCap: "sector full"}
 
@@ -123,8 +124,8 @@ class Reasons:
     def _not_held(self, index: int) -> str:
         """The first thing that keeps it out, from its own prospects to the room that others take."""
         mean, trading = self.means[index], self.task.trading
-        if mean <= 0:
-            return "expected to lose" if mean + self.task.settings.cash_return < -1e-12 else "no better than cash"
+        if mean <= _ROUNDING:
+            return "expected to lose" if mean + self.task.settings.cash_return < -_ROUNDING else "no better than cash"
         if self.upper[index] < self.least:
             return self._barred(index)
         if limit := self.blame.first(self._suspects(index), index):

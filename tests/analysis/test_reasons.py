@@ -197,7 +197,7 @@ def check_facts(problem, result, index, reason):
             assert slacks.get(named, 1) < 1e-6 or (is_searched and not weight and "reached" not in reason)
 
 
-@pytest.mark.parametrize("seeds", [range(900)])
+@pytest.mark.parametrize("seeds", [[*range(900), 7015, 7376]])
 def test_each_reason(seeds):
     seen = Counter()
     for problem, result in solved(seeds):
