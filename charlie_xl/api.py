@@ -66,7 +66,7 @@ def optimize_file(
 
     `columns` says what the file's own headers mean. `settings` override the file's; text is read as a cell is.
     """
-    from .reading.side_tables import typed_setting
+    from .reading.build.side_tables import typed_setting
     from .run import Job, run
 
     for name, value in settings.items():

@@ -8,11 +8,11 @@ import math
 from collections.abc import Mapping
 
 from .model.inputs import GATED, Company, Inputs
-from .reading.cells import Cells, Entry, as_text
+from .reading.cells.parser import Cells, Entry, as_text
+from .reading.cells.times import FIRST_DAY, Times, holds_date
 from .reading.grid import COPY_MARK, Grid
 from .reading.read import Reading
 from .reading.records import CompanyRecord, When
-from .reading.times import FIRST_DAY, Times, holds_date
 from .report.guide import guide_page
 from .report.input_pages import KeptCells, input_pages
 from .report.page import NOTE, TEXT, Page, Styled, Value

@@ -9,12 +9,12 @@ from .analysis.study import Study, study_optimum
 from .errors import CharlieError, Notice, explained
 from .model.holdings import starts_from_today
 from .model.inputs import Inputs
-from .reading.cells import as_text
+from .reading.cells.parser import as_text
+from .reading.cells.units import tidy
 from .reading.columns import SHEETS
 from .reading.grid import Cell, Grid, Source, rows_from
 from .reading.layouts.long import match_key
 from .reading.read import read
-from .reading.units import tidy
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import ALARM, HEADER, NOTE, Formula, Page, Style, Styled
 

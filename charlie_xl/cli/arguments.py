@@ -8,7 +8,7 @@ from typing import Any
 from .. import __version__
 from ..errors import InputError, Problem
 from ..model.settings import SETTINGS
-from ..reading.side_tables import typed_setting
+from ..reading.build.side_tables import typed_setting
 from ..words import quoted
 
 _METAVARS = {

@@ -13,9 +13,9 @@ from xlwings.conversion import Accessor, Pipeline
 
 from ..errors import InputError
 from ..formulas import Answer, Spill, grid_of_values, shared_study
+from ..reading.cells.units import tidy
 from ..reading.columns import COMPANIES, SHEETS
 from ..reading.grid import Cell, Grid, Grids, Source
-from ..reading.units import tidy
 from .guarded import xw
 from .live_read import LiveBook, LiveGrid, as_rows, cell_from
 from .witness import LiveSheet, Witness, area_of

@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from ..reading.formats import shown_by
+from ..reading.cells.formats import shown_by
 from ..reading.grid import (
     DATE,
     Area,

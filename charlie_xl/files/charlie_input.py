@@ -9,7 +9,7 @@ from ..errors import InputError, Notice, Problem
 from ..model.findings import Findings
 from ..model.rules import check_scenarios
 from ..model.settings import SETTINGS
-from ..reading.formats import Percent
+from ..reading.cells.formats import Percent
 from ..reading.grid import Cell, Grid, Grids, Unusable
 from ..reading.read import Reading, read
 from ..words import listed, quoted, suggestion

@@ -8,9 +8,9 @@ from itertools import islice
 
 from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
+from ..reading.find.headers import Glossary
+from ..reading.find.table import find_table
 from ..reading.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
-from ..reading.headers import Glossary
-from ..reading.table import find_table
 from ..words import quoted
 
 _DELIMITERS = ",;\t|"

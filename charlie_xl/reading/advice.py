@@ -7,12 +7,12 @@ from ..errors import Notice, Problem
 from ..model.caution import TURNED_ON_BY_CAUTION
 from ..model.settings import SETTINGS
 from ..words import listed, nearest, quoted
-from .cases import case_of, is_derived, is_metric, may_be_value, measure_of
-from .cells import Entry, has_number
+from .cells.parser import Entry, has_number
 from .columns import COMPANIES, SCENARIOS
-from .headers import IGNORE, YEARLY, Fit, Header, key_of, match, spelt_out
+from .find.cases import case_of, is_derived, is_metric, may_be_value, measure_of
+from .find.headers import IGNORE, YEARLY, Fit, Header, key_of, match, spelt_out
+from .find.table import Table
 from .records import Measure
-from .table import Table
 
 OFFER_DEFAULT = (
     "or give one set for all companies in the setting Default probabilities, such as 25/50/25 "

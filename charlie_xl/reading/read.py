@@ -13,19 +13,20 @@ from ..model.rules import check
 from ..model.settings import SETTINGS as KNOWN_SETTINGS
 from ..model.settings import Settings, check_settings, shown
 from ..words import listed
-from . import advice, glossary
-from .book import Book
-from .cells import Cells, Place
+from . import advice
+from .build.companies import Checker
+from .build.side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states
+from .build.strays import find_strays
+from .cells.parser import Cells, Place
+from .choose.candidates import find_companies
 from .columns import COLUMNS, SECTORS, SETTINGS, STATES, Sheet
-from .companies import Checker
+from .find import glossary
+from .find.book import Book
+from .find.headers import Glossary
+from .find.table import Table
 from .grid import Source
-from .headers import Glossary
-from .layouts.choose import find_companies
-from .listing import companies_among
+from .join.totals import companies_among
 from .records import CompanyRecord, Found, Region
-from .side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states
-from .strays import find_strays
-from .table import Table
 
 _MOST_ALIKE = 3  # more problems than this of one kind in one column are one problem with the column
 

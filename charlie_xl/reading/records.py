@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from ..errors import Problem
-from .cells import Entry, Place, as_text, is_blank
+from .cells.parser import Entry, Place, as_text, is_blank
 from .grid import Area, Grid
 
 

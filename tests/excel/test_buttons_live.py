@@ -10,7 +10,7 @@ from charlie_xl import optimize_file
 from charlie_xl.excel import buttons, live_read
 from charlie_xl.excel.live_read import LiveBook
 from charlie_xl.new import new_file
-from charlie_xl.reading.formats import Percent
+from charlie_xl.reading.cells.formats import Percent
 from charlie_xl.reading.grid import DATE, error_cell
 
 from ..report.test_red_line import BOOKS

@@ -8,7 +8,7 @@ import xlsxwriter
 from charlie_xl import InputError, optimize_file
 from charlie_xl.excel import buttons
 from charlie_xl.excel.echoes import Echoes
-from charlie_xl.reading.formats import Multiple, Percent, Points
+from charlie_xl.reading.cells.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Area
 
 from ..support.bridge import connected

@@ -5,7 +5,7 @@ import pytest
 from charlie_xl import CharlieError, InputError, optimize
 from charlie_xl.formulas import grid_of_values
 from charlie_xl.lite.calls import call
-from charlie_xl.reading.formats import Points
+from charlie_xl.reading.cells.formats import Points
 from charlie_xl.reading.grid import Grids
 from charlie_xl.reading.read import read
 

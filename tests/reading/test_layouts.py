@@ -2,7 +2,7 @@
 
 import pytest
 
-from charlie_xl.reading.formats import Multiple, Percent, Points, shown_by
+from charlie_xl.reading.cells.formats import Multiple, Percent, Points, shown_by
 from charlie_xl.reading.grid import DATE
 
 from ..support.books import problems_of, reading_of, warnings_of, weights_of

@@ -1,6 +1,6 @@
 import pytest
 
-from charlie_xl.reading.numbers import parse_number
+from charlie_xl.reading.cells.numbers import parse_number
 
 
 @pytest.mark.parametrize(

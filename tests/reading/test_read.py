@@ -8,7 +8,7 @@ import random
 import pytest
 
 from charlie_xl import InputError, Result
-from charlie_xl.reading.formats import Percent
+from charlie_xl.reading.cells.formats import Percent
 from charlie_xl.reading.grid import DATE, UNCALCULATED, error_cell
 
 from ..support.books import paper_sheets, problems_of, reading_of, warnings_of, weights_of

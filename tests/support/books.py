@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from charlie_xl import InputError
-from charlie_xl.reading.formats import Multiple, Percent, Points
+from charlie_xl.reading.cells.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Grid, Grids, rows_from
 from charlie_xl.reading.read import read
 

@@ -4,7 +4,7 @@ import random
 from typing import NamedTuple
 
 from charlie_xl import Company, Scenario
-from charlie_xl.reading.formats import Multiple, Percent, Points
+from charlie_xl.reading.cells.formats import Multiple, Percent, Points
 
 NAMES = [
     ("Bear", "Base", "Bull"),

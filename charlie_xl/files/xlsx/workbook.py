@@ -16,7 +16,7 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from ...errors import InputError
-from ...reading.formats import shown_by
+from ...reading.cells.formats import shown_by
 from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 

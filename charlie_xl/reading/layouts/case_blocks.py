@@ -12,15 +12,15 @@ from typing import NamedTuple
 from ...errors import Notice, Problem
 from ...words import quoted
 from .. import advice
-from ..cases import case_of, is_derived, is_metric, may_be_value, names_case, stated_probability
-from ..cells import Entry, Place, has_number, is_blank
+from ..cells.parser import Entry, Place, has_number, is_blank
+from ..cells.parts import outcome_and_probability
+from ..cells.units import tidy
 from ..columns import COMPANIES, SCENARIOS
+from ..find.cases import case_of, is_derived, is_metric, may_be_value, names_case, stated_probability
+from ..find.headers import YEARLY, Fit, Glossary, Header, key_of, match
+from ..find.summaries import may_be_summary, rounds_to
 from ..grid import Area, Cell, Grid, Transposed
-from ..headers import YEARLY, Fit, Glossary, Header, key_of, match
-from ..parts import outcome_and_probability
 from ..records import Meaning, Measure, Region, ScenarioRecord, When
-from ..summaries import may_be_summary, rounds_to
-from ..units import tidy
 from .long import MEASURES, TIMES, Subtotals
 
 

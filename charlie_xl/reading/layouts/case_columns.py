@@ -3,13 +3,13 @@
 import re
 from dataclasses import dataclass, field
 
-from ..cases import (
+from ..cells.parser import Entry
+from ..columns import SCENARIOS
+from ..find.cases import (
     case_of,
     stem,
 )
-from ..cells import Entry
-from ..columns import SCENARIOS
-from ..headers import BRACKETED, Header, match
+from ..find.headers import BRACKETED, Header, match
 from ..records import Measure
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from ...model.rules import check_size
+from ..find.table import Table
 from ..grid import Cell
 from ..records import CompanyRecord
-from ..table import Table
 
 
 def company_rows(table: Table, repeats_allowed: bool = False) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:

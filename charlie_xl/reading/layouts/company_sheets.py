@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from ...errors import Notice, Problem
 from ...words import listed, quoted
 from .. import advice
-from ..book import Book
-from ..cells import Cells, Entry, Place, as_text
+from ..cells.parser import Cells, Entry, Place, as_text
 from ..columns import COMPANIES
+from ..find.book import Book
+from ..find.headers import IGNORE
 from ..grid import Area, Grid
-from ..headers import IGNORE
 from ..records import CompanyRecord, Found, Meaning, Region
 from .case_blocks import Cases, find_cases
 from .labelled import Labelled, labelled_cells

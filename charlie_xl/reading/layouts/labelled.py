@@ -6,11 +6,11 @@ from typing import NamedTuple
 from ...errors import Problem
 from ...words import quoted
 from .. import advice
-from ..cells import Entry, Place, has_number, is_switch
+from ..cells.parser import Entry, Place, has_number, is_switch
+from ..cells.units import tidy
 from ..columns import COMPANIES, SCENARIOS
+from ..find.headers import Fit, Glossary, Header, key_of, match
 from ..grid import Cell, Grid, Unusable
-from ..headers import Fit, Glossary, Header, key_of, match
-from ..units import tidy
 
 # Good names for a column of prices or holdings, but in a valuation model they label other things.
 _VAGUE = frozenset(

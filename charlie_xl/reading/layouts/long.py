@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from ...model.rules import check_size
 from ...words import quoted, suggestion
 from .. import advice
-from ..cases import may_be_value, names_case, stated_probability
-from ..cells import Cells, Entry, Place, as_text, is_blank
+from ..cells.parser import Cells, Entry, Place, as_text, is_blank
 from ..columns import COMPANIES
+from ..find.cases import may_be_value, names_case, stated_probability
+from ..find.headers import Fit, Header, match
+from ..find.summaries import is_prose, is_summary, may_be_summary, rounds_to
+from ..find.table import Table
 from ..grid import Cell
-from ..headers import Fit, Header, match
 from ..records import CompanyRecord, Found, Measure, ScenarioRecord, When
-from ..summaries import is_prose, is_summary, may_be_summary, rounds_to
-from ..table import Table
 from .company_rows import company_rows
 
 MEASURES = {"value": Measure.VALUE, "return": Measure.RETURN, "multiple": Measure.MULTIPLE}

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from ...words import quoted
 from .. import advice
-from ..cells import Cells, Entry, as_text, is_blank
+from ..cells.parser import Cells, Entry, as_text, is_blank
+from ..cells.parts import number_list, probability_list
+from ..find.table import Table
 from ..grid import Area, Cell, Unusable
-from ..parts import number_list, probability_list
 from ..records import Found, Meaning, ScenarioRecord, When
-from ..table import Table
 from .case_columns import CaseColumns
 from .company_rows import company_rows
 from .wide_header import WideHeader

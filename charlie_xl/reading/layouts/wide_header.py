@@ -7,7 +7,10 @@ from itertools import islice, pairwise
 from ...errors import Notice, Problem
 from ...words import quoted
 from .. import advice
-from ..cases import (
+from ..cells.parser import Entry, Place, as_text, has_number
+from ..cells.parts import is_range, number_list, outcome_and_probability, probability_list
+from ..columns import SCENARIOS
+from ..find.cases import (
     FALLS,
     RISES,
     USUAL,
@@ -19,13 +22,10 @@ from ..cases import (
     stem,
     words,
 )
-from ..cells import Entry, Place, as_text, has_number
-from ..columns import SCENARIOS
+from ..find.headers import Glossary, Header, read_header
+from ..find.table import Table
 from ..grid import HEAD_ROWS
-from ..headers import Glossary, Header, read_header
-from ..parts import is_range, number_list, outcome_and_probability, probability_list
 from ..records import Measure
-from ..table import Table
 from .case_columns import CaseColumns, case_key, cases_listed
 from .long import TIMES
 from .wide_rows import join_rows, probability_row, texts_in

@@ -1,7 +1,8 @@
 """The rows beside a wide table's header that belong to it: a second row of names, or one of probabilities."""
 
 from ...errors import Problem
-from ..cases import (
+from ..cells.parser import Entry, Place, has_number, is_blank
+from ..find.cases import (
     case_of,
     is_probability,
     measure_of,
@@ -9,10 +10,9 @@ from ..cases import (
     stem,
     words,
 )
-from ..cells import Entry, Place, has_number, is_blank
-from ..headers import YEARLY, Glossary, Header, key_of, read_header
+from ..find.headers import YEARLY, Glossary, Header, key_of, read_header
+from ..find.table import Table
 from ..records import Measure
-from ..table import Table
 
 _WEIGHTS = frozenset({"weight", "weights", "weighting", "probabilityweight", "probabilityweights"})
 

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from ..records import Measure
 from .headers import BRACKETED, YEARLY, Header
-from .records import Measure
 
 USUAL = frozenset({"bear", "base", "bull", "worst", "best"})
 FALLS = frozenset({"downside", "down", "loss", "risk", "fail", "failure"})

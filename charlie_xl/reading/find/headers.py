@@ -7,8 +7,8 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from .columns import Sheet
-from .units import Unit, read_unit, tidy
+from ..cells.units import Unit, read_unit, tidy
+from ..columns import Sheet
 
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 IGNORE = "Ignore"

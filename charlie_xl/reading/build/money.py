@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..model.currencies import currency_named, same_currency
-from ..words import quoted
-from .cells import Cells, Number, Place
+from ...model.currencies import currency_named, same_currency
+from ...words import quoted
+from ..cells.parser import Cells, Number, Place
 
 _NEAR = math.log(8)  # values within this of a price are plausibly on its basis
 

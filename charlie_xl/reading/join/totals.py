@@ -3,12 +3,12 @@
 import re
 from collections.abc import Hashable
 
-from ..model.rules import check_size
-from ..words import quoted
-from .cells import Cells, Entry, as_text
-from .headers import key_of
-from .records import CompanyRecord, Found
-from .summaries import Tally, is_prose, is_summary, may_be_summary
+from ...model.rules import check_size
+from ...words import quoted
+from ..cells.parser import Cells, Entry, as_text
+from ..find.headers import key_of
+from ..find.summaries import Tally, is_prose, is_summary, may_be_summary
+from ..records import CompanyRecord, Found
 
 _OR_INCLUDE = "If it is a company, set its Include to yes."
 _OR_DROP = "Set its Include to yes if that is right, and to no if not."

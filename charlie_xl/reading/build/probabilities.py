@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from ..errors import Problem
-from ..words import listed, quoted, typed_percent
-from .cells import UNREAD, Cells, Number, is_blank, out_of_one
-from .records import ScenarioRecord
+from ...errors import Problem
+from ...words import listed, quoted, typed_percent
+from ..cells.parser import UNREAD, Cells, Number, is_blank, out_of_one
+from ..records import ScenarioRecord
 
 PROBABILITY = "a number from 0 to 100%"
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from .grid import Cell
+from ..grid import Cell
 from .numbers import parse_number
 
 _CHANCE = r"(?:p\w*\.? ?[=:]? ?)?~?(?P<chance>\d{1,3}(?:[.,]\d+)? ?%)(?: (?:prob\w*\.?|chance))?"

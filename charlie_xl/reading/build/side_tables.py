@@ -4,20 +4,20 @@ import math
 from collections.abc import Container, Iterator
 from typing import Any
 
-from ..errors import Problem, Subject
-from ..model.rates import A_YEAR, RATES, Yearly
-from ..model.settings import SETTINGS, Setting, check_setting
-from ..words import listed, nearest, quoted
-from .cells import Cells, Entry, Place, as_text, is_blank, out_of_one
-from .grid import DATE, Cell, Grid
-from .headers import key_of, read_header
-from .numbers import parse_number
-from .parts import probability_list
+from ...errors import Problem, Subject
+from ...model.rates import A_YEAR, RATES, Yearly
+from ...model.settings import SETTINGS, Setting, check_setting
+from ...words import listed, nearest, quoted
+from ..cells.numbers import parse_number
+from ..cells.parser import Cells, Entry, Place, as_text, is_blank, out_of_one
+from ..cells.parts import probability_list
+from ..cells.times import Times
+from ..cells.units import tidy
+from ..find.headers import key_of, read_header
+from ..find.summaries import is_prose, is_summary
+from ..find.table import Table
+from ..grid import DATE, Cell, Grid
 from .probabilities import PROBABILITY
-from .summaries import is_prose, is_summary
-from .table import Table
-from .times import Times
-from .units import tidy
 
 Places = dict[Subject, Place]
 _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})

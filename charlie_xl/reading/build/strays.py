@@ -3,16 +3,16 @@
 import re
 from collections.abc import Sequence
 
-from ..words import quoted
-from .book import Book
-from .cells import Cells, Place, as_text, is_switch
-from .columns import COLUMNS, SECTORS, SETTINGS, STATES
-from .grid import HEAD_ROWS, Cell, Grid
-from .numbers import parse_number
-from .records import Region
+from ...words import quoted
+from ..cells.numbers import parse_number
+from ..cells.parser import Cells, Place, as_text, is_switch
+from ..columns import COLUMNS, SECTORS, SETTINGS, STATES
+from ..find.book import Book
+from ..find.summaries import is_prose
+from ..find.table import Table
+from ..grid import HEAD_ROWS, Cell, Grid
+from ..records import Region
 from .side_tables import setting_named
-from .summaries import is_prose
-from .table import Table
 
 _LIKELY_SHEET = re.compile("setting|limit|param|constraint|assumption|input|config|sector|state", re.I)
 _RUN_ON = re.compile(r"([^=:]+)[=:]\s*\d")

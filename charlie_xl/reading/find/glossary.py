@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ..errors import Notice, Problem
-from ..words import quoted, suggestion
+from ...errors import Notice, Problem
+from ...words import quoted, suggestion
+from ..cells.parser import Cells
+from ..columns import SHEETS
+from ..records import Measure
 from .cases import is_probability, measure_of, names_case, stated_probability, stem
-from .cells import Cells
-from .columns import SHEETS
 from .headers import IGNORE, Glossary, key_of, match, read_header
-from .records import Measure
 from .table import Table
 
 

@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
-from ..errors import Problem
-from ..model.currencies import same_currency
-from ..model.inputs import Company, Scenario
-from ..model.settings import Settings, check_setting
-from ..words import quoted
-from .cells import Cells, Entry, as_text, is_blank
-from .columns import COMPANIES
-from .headers import key_of
+from ...errors import Problem
+from ...model.currencies import same_currency
+from ...model.inputs import Company, Scenario
+from ...model.settings import Settings, check_setting
+from ...words import quoted
+from ..cells.parser import Cells, Entry, as_text, is_blank
+from ..cells.times import Times
+from ..columns import COMPANIES
+from ..find.headers import key_of
+from ..records import CompanyRecord, Found, Measure, When
 from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
-from .records import CompanyRecord, Found, Measure, When
 from .side_tables import MOST_BARE, is_no_limit
-from .times import Times
 
 _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # in a column, 1 may be a rank, or 1%
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
-from .cells import Entry, Place, is_blank
-from .columns import Sheet
-from .grid import HEAD_ROWS, Area, Cell, Grid
+from ..cells.parser import Entry, Place, is_blank
+from ..cells.units import read_unit, tidy
+from ..columns import Sheet
+from ..grid import HEAD_ROWS, Area, Cell, Grid
+from ..records import Meaning, Region
 from .headers import Fit, Glossary, Header
-from .records import Meaning, Region
-from .units import read_unit, tidy
 
 _ONE_ONLY = ("price", "market_cap", "value")  # Price beside Current price may be the cost: no label outranks another
 _SPARE_COLUMNS = 30

@@ -10,10 +10,10 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import TypeGuard
 
-from ..words import MONTHS, quoted, spelt
-from .cells import Cells, Entry, as_text, is_numeric
-from .grid import Cell, Date
+from ...words import MONTHS, quoted, spelt
+from ..grid import Cell, Date
 from .numbers import parse_number
+from .parser import Cells, Entry, as_text, is_numeric
 
 A_LENGTH = "one length of time, such as 3 years or 18 months"
 A_DATE = "a date, such as 31 Dec 2028"

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import NamedTuple, TypeGuard
 
-from ..errors import Notice, Problem
-from ..model.inputs import SWITCHES
-from ..words import quoted
+from ...errors import Notice, Problem
+from ...model.inputs import SWITCHES
+from ...words import quoted
+from ..grid import Cell, Grid, Unusable, error_cell
 from .formats import Multiple, Percent, Points
-from .grid import Cell, Grid, Unusable, error_cell
 from .numbers import parse_number
 from .parts import is_range
 from .units import Unit, tidy

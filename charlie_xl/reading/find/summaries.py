@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Hashable, Mapping
 
-from .cells import as_text
-from .grid import Cell
+from ..cells.parser import as_text
+from ..grid import Cell
 
 _SUMMARY = re.compile(
     r"(grand |sub[- ]?|portfolio )?totals?|sum|average|check|expected( value)?|mean|median|portfolio"

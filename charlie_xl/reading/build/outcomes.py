@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from statistics import median
 
-from ..words import quoted, typed_percent
-from .advice import how_to_say
-from .cases import FALLS, stem
-from .cells import UNREAD, Cells, Entry, Place, as_text, is_numeric
+from ...words import quoted, typed_percent
+from ..advice import how_to_say
+from ..cells.parser import UNREAD, Cells, Entry, Place, as_text, is_numeric
+from ..cells.parts import outcome_and_probability
+from ..find.cases import FALLS, stem
+from ..records import CompanyRecord, Measure, ScenarioRecord
 from .money import Money
-from .parts import outcome_and_probability
-from .records import CompanyRecord, Measure, ScenarioRecord
 
 _LARGEST_RATIO = 5.0  # the middle scenario is no larger, as a return or a multiple
 _VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these are multiples of earnings

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from ..model.currencies import CODES, currency_named, same_currency
+from ...model.currencies import CODES, currency_named, same_currency
 
 _SCALES = {
     word: scale

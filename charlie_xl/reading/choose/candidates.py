@@ -6,20 +6,20 @@ from typing import NamedTuple
 from ...errors import Problem
 from ...words import listed, quoted
 from .. import advice
-from ..book import Book
-from ..cases import case_of
-from ..cells import Cells, as_text
+from ..cells.parser import Cells, as_text
 from ..columns import COMPANIES, SCENARIOS
+from ..find.book import Book
+from ..find.cases import case_of
+from ..find.headers import Fit
+from ..find.summaries import may_be_summary
+from ..find.table import Table, find_table
 from ..grid import HEAD_ROWS, Grid, Transposed
-from ..headers import Fit
+from ..layouts.company_rows import company_rows
+from ..layouts.company_sheets import SEARCHED_ROWS, CompanySheet, read_company_sheets, survey
+from ..layouts.long import match_key, read_long, settle_columns
+from ..layouts.wide import read_wide
+from ..layouts.wide_header import WideHeader
 from ..records import Found
-from ..summaries import may_be_summary
-from ..table import Table, find_table
-from .company_rows import company_rows
-from .company_sheets import SEARCHED_ROWS, CompanySheet, read_company_sheets, survey
-from .long import match_key, read_long, settle_columns
-from .wide import read_wide
-from .wide_header import WideHeader
 
 _OPTIONAL = ("price", "probability")  # returns need no price, and probabilities may be given once for all
 

@@ -1,10 +1,10 @@
 """A source as the layouts see it: each sheet read once, under the user's own names for things."""
 
-from ..errors import Problem
-from ..words import nearest, quoted
-from .cells import Cells
-from .columns import Sheet
-from .grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
+from ...errors import Problem
+from ...words import nearest, quoted
+from ..cells.parser import Cells
+from ..columns import Sheet
+from ..grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
 from .headers import Glossary, key_of
 from .table import Table, find_table
 

@@ -1,0 +1,1 @@
+"""Records made into the model, and the account of what was used and what was not."""

@@ -1,0 +1,1 @@
+"""Choosing among the candidates that the layouts offer, and among rival columns."""

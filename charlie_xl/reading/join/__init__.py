@@ -1,0 +1,1 @@
+"""Records from any layouts, joined by name or ticker, without their totals."""
