@@ -8,7 +8,8 @@ import math
 from collections.abc import Mapping
 
 from .model.inputs import GATED, Company, Inputs
-from .reading.cells.parser import Cells, Entry, as_text
+from .reading.cells.entry import Entry, as_text
+from .reading.cells.parser import Parser
 from .reading.cells.times import FIRST_DAY, Times, holds_date
 from .reading.grid import COPY_MARK, Grid
 from .reading.read import Reading
@@ -24,7 +25,7 @@ EVERY_COLUMN_ON = {gated.setting: 1.0 for gated in GATED.values()}
 
 def converted_pages(inputs: Inputs, whole: Reading, original: Grid) -> list[Page]:
     """`whole` is the same file read with every column on, and `original` is its cells."""
-    times = Times(Cells(), lambda: (time.entry.cell for record in whole.records for time in record.times()))
+    times = Times(Parser(), lambda: (time.entry.cell for record in whole.records for time in record.times()))
     pairs = zip(whole.records, whole.inputs.companies, strict=True)
     kept = {record.name: _kept_cells(record, company, times) for record, company in pairs}
     return [guide_page(""), *input_pages(inputs, kept), _copy_page(original)]

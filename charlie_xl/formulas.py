@@ -9,14 +9,15 @@ from .analysis.study import Study, study_optimum
 from .errors import CharlieError, Notice, explained
 from .model.holdings import starts_from_today
 from .model.inputs import Inputs
-from .reading.cells.parser import as_text
+from .reading.cells.entry import as_text
 from .reading.cells.units import tidy
 from .reading.columns import SHEETS
+from .reading.find.headers import match_key
 from .reading.grid import Cell, Grid, Source, rows_from
-from .reading.layouts.long import match_key
 from .reading.read import read
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import ALARM, HEADER, NOTE, Formula, Page, Style, Styled
+from .studying import solved, warnings_of
 
 Spill = list[list[str | float]]
 ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
@@ -86,7 +87,7 @@ class Answer(NamedTuple):
     def to(source: Callable[[], Source], compute: Callable[[Inputs], Study] | None = None) -> "Answer":
         try:
             reading = read(source(), looks_around=False)
-            return Answer(reading.study(compute=compute), reading.remarks())
+            return Answer(solved(reading, compute or study_optimum), warnings_of(reading))
         except Exception as error:  # xlwings would show it as text, which sums to zero
             return Answer(None, failure=error)
 

@@ -4,6 +4,7 @@ import io
 from datetime import datetime
 from pathlib import Path
 
+from .analysis.study import study_optimum
 from .errors import InputError
 from .files import disk
 from .files.xlsx.package import Package
@@ -14,6 +15,7 @@ from .report.guide import guide_page
 from .report.input_pages import input_pages
 from .report.starter import starter_pages
 from .run import add_report, new_workbook, workbook_of
+from .studying import solved
 
 
 def new_file(path: Path, blank: bool = False, starter: bool = False, lite: bool = False) -> None:
@@ -60,7 +62,7 @@ def _template(blank: bool, starter: bool) -> Workbook:
         book = workbook_of(starter_pages(blank))
         if not blank:
             reading = read(book)
-            add_report(book, reading.study(), reading.regions, datetime.now())
+            add_report(book, solved(reading, study_optimum), reading.regions, datetime.now())
         return book
     if blank:
         return new_workbook(Inputs(()))[0]

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -15,10 +14,11 @@ from .files.xlsx.graft import graft
 from .files.xlsx.package import SAVE_AS, Package
 from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
+from .reading.find.lines import Region
 from .reading.read import Reading, read
-from .reading.records import Region
 from .report import report_pages
 from .report.page import Page
+from .studying import study_of
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _TABLES = (".csv", ".tsv", ".txt")
@@ -62,9 +62,7 @@ def run(job: Job) -> Done:
             from .files.charlie_input import without_rejects
 
             reading = without_rejects(reading)
-        study = reading.study(optimizing)
-        study.remarks += reading.remarks()
-        study.read_as = reading.account()
+        study = study_of(reading, optimizing)
         if target is None:
             return Done(study)
 
@@ -132,7 +130,8 @@ class _TextFile:
 
             parse = parse_json if self._job.path.suffix.lower() == ".json" else parse_yaml
             reading = read_charlie(parse(self._text), overrides)
-        return replace(reading, notices=self._notices + reading.notices)
+        reading.log.warnings[:0] = self._notices
+        return reading
 
     def converted(self, inputs: Inputs) -> tuple[Workbook, list[Region]]:
         """The file as a workbook, and the tables in it as a later run would read them."""

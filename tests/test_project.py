@@ -28,6 +28,7 @@ LAYERS = [
     "analysis",
     "result",
     "reading",
+    "studying",
     "report",
     "formulas",
     "files",

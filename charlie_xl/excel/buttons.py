@@ -14,10 +14,11 @@ from .. import progress
 from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
 from ..new import new_file
+from ..reading.find.lines import Region
 from ..reading.read import read
-from ..reading.records import Region
 from ..report import report_pages
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
+from ..studying import study_of
 from .guarded import xw
 from .live_read import ON_MAC, LiveBook
 from .live_write import write_pages
@@ -115,10 +116,7 @@ def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
     if app.calculation == "manual":
         app.calculate()  # or an input that is a formula may be out of date
     reading = read(LiveBook(book))
-    study = reading.study(optimizing)
-    study.remarks += reading.remarks()
-    study.read_as = reading.account()
-    return study, reading.regions
+    return study_of(reading, optimizing), reading.regions
 
 
 def _optimize(app: xw.App) -> list[str]:

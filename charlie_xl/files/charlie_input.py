@@ -117,7 +117,7 @@ def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
         settings.add(name, SETTINGS[name].label, value, texts=1)
     reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}), overrides)
     if extra:
-        reading.notices.append(
+        reading.log.warnings.append(
             Notice("column_ignored", f"These keys of a company were ignored: {listed(sorted(map(quoted, extra)))}.")
         )
     return replace(reading, problems=problems + reading.problems)
@@ -145,4 +145,5 @@ def without_rejects(reading: Reading) -> Reading:
         Notice("left_out", f"Left out for having {reason}, as the paper's tool does: {listed(names)}.")
         for reason, names in rejects.items()
     ]
-    return replace(reading, inputs=replace(inputs, companies=tuple(companies)), notices=reading.notices + notices)
+    reading.log.warnings += notices
+    return replace(reading, inputs=replace(inputs, companies=tuple(companies)))

@@ -8,7 +8,7 @@ from itertools import islice
 
 from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
-from ..reading.find.headers import Glossary
+from ..reading.find.glossary import Glossary
 from ..reading.find.table import find_table
 from ..reading.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
 from ..words import quoted
@@ -25,9 +25,9 @@ def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
         d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES, Glossary(columns))
         for d in (declared[1] if declared else _DELIMITERS)
     }
-    delimiter = max(tables, key=lambda d: (len(tables[d].columns), len(tables[d].others)))
+    delimiter = max(tables, key=lambda d: (len(tables[d].options), len(tables[d].lines)))
     grid, header = _grid(name, text, delimiter), tables[delimiter]
-    if header.has_names and len(header.headers) > 2:
+    if header.names and len(header.lines) > 2:
         _refuse_spills(grid, header.row, text, delimiter)
     return Grids({COMPANIES.name: grid})
 

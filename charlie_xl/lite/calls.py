@@ -10,7 +10,7 @@ from ..errors import CharlieError, InputError, Notice, Problem, explained
 from ..formulas import ERROR, Answer, Spill, grid_of_values, shared_study
 from ..model.caution import in_force
 from ..model.inputs import Inputs
-from ..reading.cells import as_text
+from ..reading.cells.entry import as_text
 from ..reading.columns import SHEETS
 from ..reading.grid import Cell, Grid, Grids, error_cell
 from ..reading.read import Reading, read

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 from ..errors import InputError, Problem
 
 HEAD_ROWS = 100  # a header is looked for in this many filled rows
+SEARCHED_ROWS = 2000  # and a company's scenarios in this many
 RESULT_MARK = "Written by Charlie XL"  # in B2 of a result sheet, which is ours to replace and is never input
 GUIDE_MARK = "How much to put in each company, from your own scenarios."  # in B2 of the Guide
 COPY_MARK = "Charlie XL made this workbook from"  # in A1 of the sheet that keeps a converted file as it was

@@ -1,23 +1,18 @@
 """What a layout yields: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
-from ..errors import Problem
-from .cells.parser import Entry, Place, as_text, is_blank
-from .grid import Area, Grid
+from .cells.entry import Entry, Place, as_text, is_blank
+from .find.cases import Measure
+from .find.headers import match_key
+from .find.lines import Line, Region
+from .grid import Grid
+from .log import Log
 
-
-class Measure(IntEnum):
-    """How a scenario's outcome is given. Where a table has several, the lowest is used."""
-
-    VALUE = 0
-    UNSAID = 1  # the header is just "Bear", so its cells tell
-    RETURN = 2
-    MULTIPLE = 3
-    YEARLY = 4  # an IRR or a CAGR, which is refused
+TIMES = ("target_date", "horizon")  # A date is the more exact, so it comes first.
 
 
 class When(NamedTuple):
@@ -28,17 +23,18 @@ class When(NamedTuple):
 
     @staticmethod
     def among(fields: Mapping[str, Entry]) -> "When | None":
-        """A date is the more exact, so it comes first."""
-        given = [name for name in ("target_date", "horizon") if name in fields and not is_blank(fields[name].cell)]
-        return When(fields[given[0]], given[0] == "target_date") if given else None
+        for name in TIMES:
+            if name in fields and not is_blank(fields[name].cell):
+                return When(fields[name], name == "target_date")
+        return None
 
 
 @dataclass(slots=True)
 class ScenarioRecord:
-    """One scenario's cells."""
+    """One scenario's cells, or a row that may yet prove to be their total."""
 
-    name: str
-    place: Place  # of its name, or of its company's
+    label: Entry
+    line: Line  # of its outcome
     outcome: Entry
     measure: Measure
     probability: Entry | None  # None where the layout has no place for one
@@ -46,6 +42,20 @@ class ScenarioRecord:
     currency: str | None = None
     time: When | None = None
     heading: Place | None = None  # the header over `outcome`, where that names the scenario
+    is_doubtful: bool = False  # it stands among the scenarios, but has neither a usual name nor a probability
+
+    @property
+    def name(self) -> str:
+        return as_text(self.label.cell) or f"Row {self.label.place.row}"
+
+
+class Role(Enum):
+    """How a record goes with an earlier one of the same name or ticker."""
+
+    NEW = auto()  # It is another company, so the same name is a mistake.
+    CONTINUES = auto()  # It is more of the same company, if there is one.
+    COMPLETES = auto()  # It gives scenarios to a company that has none, or else is new.
+    REFERS = auto()  # It gives scenarios to a company that must be listed elsewhere.
 
 
 @dataclass(slots=True)
@@ -55,12 +65,23 @@ class CompanyRecord:
     label: Entry
     fields: dict[str, Entry]  # by column name; blank where the layout has a place but the user left it empty
     scenarios: list[ScenarioRecord] = field(default_factory=list)
+    role: Role = Role.NEW
     follows_gap: bool = False
+    aliases: frozenset[str] = frozenset()  # the keys of other names that it may go by
     price_place: Place | None = None  # of the price or market cap that its values were compared with
 
     @property
     def name(self) -> str:
         return as_text(self.label.cell)
+
+    @property
+    def ticker(self) -> str:
+        return as_text(self.fields["ticker"].cell) if "ticker" in self.fields else ""
+
+    @property
+    def keys(self) -> set[str]:
+        """What its name and its ticker are compared by."""
+        return {match_key(name) for name in (self.name, self.ticker) if name}
 
     @property
     def filled(self) -> set[str]:
@@ -79,7 +100,7 @@ class CompanyRecord:
         if scenario is not None:
             found = self.scenarios[scenario]
             entry = {"value": found.outcome, "probability": found.probability, "state": found.state}[name]
-            return entry.place if entry else found.place
+            return entry.place if entry else found.label.place
         if name == "price" and self.price_place:
             return self.price_place
         if name == "horizon" and (
@@ -100,33 +121,42 @@ class CompanyRecord:
             yield from filter(None, (scenario.outcome, scenario.probability))
 
 
-class Meaning(NamedTuple):
-    """A header's cell and text, and what it was read as."""
+class Rank(IntEnum):
+    """How sure a layout is of a sheet. Of the candidates for one sheet, the lowest wins."""
 
-    cell: str
-    header: str
-    meaning: str  # empty if it was passed over
+    CERTAIN = 0
+    PRICES_AND_PROBABILITIES = 1
+    REPEATED_NAMES = 2
+    PRICES = 3
+    WHOLE_SHEET = 4  # This and SIDEWAYS give one company, or a few, among other such sheets.
+    SIDEWAYS = 5
+    USUAL_CASES = 6
+    SCENARIO_HEADERS = 7
+    PART_OF_SHEET = 8
+    DOUBTFUL = 9
 
 
-class Region(NamedTuple):
-    """A table as it was read: what the user is shown, and what is watched for edits."""
+@dataclass(eq=False)
+class Candidate:
+    """What a layout makes of one sheet: its records, and its doubts."""
 
     grid: Grid
-    area: Area
-    headers: list[Meaning]
-    watched: list[Area]  # the cells that were read, each area one row or one column
-    header: Area | None = None  # the line in which a new column would be named
-    spare: Sequence[Area] = ()  # the columns that were read, with room below for new rows
-    is_company_sheet: bool = False  # on such a sheet a new number anywhere may be input
-
-
-@dataclass
-class Found:
-    """A layout's whole yield."""
-
+    rank: Rank
+    log: Log = field(default_factory=Log)
     records: list[CompanyRecord] = field(default_factory=list)
     regions: list[Region] = field(default_factory=list)
-    listed: bool = False  # each company has scenario rows or a sheet of its own, so it is seldom there by accident
+    has_prices: bool = True
+    has_probabilities: bool = True
+    is_row_each: bool = False  # each company is one row, so a total may pass for one
     # What to say, once, if a company proves to need a price or probabilities that the layout has no place for.
-    no_price: Problem | None = None
-    no_probability: Problem | None = None
+    if_unpriced: Log | None = None
+    if_no_probabilities: Log | None = None
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it means to list all of the companies."""
+        return self.rank not in (Rank.WHOLE_SHEET, Rank.SIDEWAYS, Rank.PART_OF_SHEET)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.is_table and self.has_prices and self.has_probabilities

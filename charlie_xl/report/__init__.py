@@ -5,7 +5,7 @@ from datetime import datetime
 
 from ..analysis.study import Study
 from ..errors import Notice
-from ..reading.records import Region
+from ..reading.find.lines import Region
 from ..words import quoted
 from .allocation import allocation_page
 from .common import CHECK_COLUMN, Report

@@ -14,9 +14,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from ..reading.columns import SHEETS
-from ..reading.grid import HEAD_ROWS, Area, Cell, Date, Grid, Source, Unusable, column_letter, sheet_prefix
-from ..reading.layouts.company_sheets import SEARCHED_ROWS
-from ..reading.records import Region
+from ..reading.find.lines import Region
+from ..reading.grid import (
+    HEAD_ROWS,
+    SEARCHED_ROWS,
+    Area,
+    Cell,
+    Date,
+    Grid,
+    Source,
+    Unusable,
+    column_letter,
+    sheet_prefix,
+)
 from .page import ALARM, Formula, Page, Style, Styled
 
 # The next run knows our formulas by these words, so `our_formulas` must keep any wording that a release wrote.

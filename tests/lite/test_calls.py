@@ -8,6 +8,7 @@ from charlie_xl.lite.calls import call
 from charlie_xl.reading.cells.formats import Points
 from charlie_xl.reading.grid import Grids
 from charlie_xl.reading.read import read
+from charlie_xl.studying import study_of
 
 from ..support.layouts import LAYOUTS, Writer
 
@@ -121,7 +122,7 @@ def test_with_its_formats_gone_a_table_gives_the_same_weights_or_none(layout):
             for name, rows in sheets.items()
         }
         try:
-            weights = read(Grids(grids), settings, columns).study().portfolio.weights
+            weights = study_of(read(Grids(grids), settings, columns)).portfolio.weights
         except InputError:
             continue
         assert list(weights.values()) == pytest.approx(list(optimize(writer.companies).weights.values()), abs=1e-6), (

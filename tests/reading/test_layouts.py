@@ -97,7 +97,7 @@ REFUSALS = {
             ["Change", "-10%", "15%"],
         ]
     },
-    'X!B2: this cell, labelled "Price (live)"': {"X": [["Price", 7], ["Price (live)", 10], *CASES]},
+    'X!B2: "Price (live)" and "Price" in B1 could each be': {"X": [["Price", 7], ["Price (live)", 10], *CASES]},
     "Z!A1: this looks like a company's sheet": {"X": own_sheet(), "Y": own_sheet(8), "Z": [["Share price: $8"]]},
     'Ideas!C1: "Bear IRR" is a yearly rate': table(
         "Company|Price|Bear IRR|P(bear)|Bull IRR|P(bull)", "X|10|-9%|.5|9%|.5"
@@ -144,7 +144,7 @@ REFUSALS = {
         "Y": [["Price", 7], [], ["Scenario", "Probability", "Wert"], *CASES[1:]],
     },
     "Copy!A4: these figures are also those of": {"X": own_sheet(), "Copy": own_sheet()},
-    'X!B1: this cell, labelled "Current price", and B7': {"X": [*own_sheet(), [], ["Price", 12]]},
+    'X!B1: "Current price" and "Price" in B7 could each be': {"X": [*own_sheet(), [], ["Price", 12]]},
     "X!B1: this differs from Companies!B2": {"Companies": [["Company", "Price"], ["X", 9]], "X": own_sheet()},
     'Columns!B2: "Prise" is not one of our headers (did you mean "Price"?)': (
         table("Company|Kurs|Bear (50%)|Bull (50%)", "X|10|5|20")

@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from charlie_xl import InputError
+from charlie_xl import InputError, studying
 from charlie_xl.reading.cells.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Grid, Grids, rows_from
-from charlie_xl.reading.read import read
+from charlie_xl.reading.read import Reading, read
 
 from .examples import paper
 
@@ -30,8 +30,16 @@ def paper_sheets():
     }
 
 
+class Read(Reading):
+    """A reading, with the doors' next steps at hand."""
+
+    study = studying.study_of
+    remarks = studying.warnings_of
+
+
 def reading_of(sheets, columns=None, **settings):
-    return read(Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()}), settings, columns)
+    grids = Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()})
+    return Read(**vars(read(grids, settings, columns)))
 
 
 def write_book(path, sheets, more=None):

@@ -11,6 +11,7 @@ from lxml import etree
 from pyopenvba import ExcelFile
 from pyopenvba.exceptions import PyOpenVBAError
 
+from ...analysis.study import study_optimum
 from ...errors import InputError, explained
 from ...files import disk
 from ...files.xlsx.graft import graft
@@ -20,6 +21,7 @@ from ...files.xlsx.workbook import Workbook
 from ...formulas import allocation_spill, figures_spill, live_page
 from ...reading.read import read
 from ...report.page import Page
+from ...studying import solved
 from . import vba
 
 _MACRO_WORKBOOK = "application/vnd.ms-excel.sheet.macroEnabled.main+xml"
@@ -31,7 +33,7 @@ _RIBBON_LINK = "http://schemas.microsoft.com/office/2007/relationships/ui/extens
 def with_macros(book: Workbook, interpreter: str) -> bytes:
     """The template as an .xlsm, with a sheet of live formulas."""
     try:
-        study = read(book).study()
+        study = solved(read(book), study_optimum)
         page = live_page(allocation_spill(study, ()), figures_spill(study, ()), book.names)
     except InputError as error:
         waiting = explained(error)[0]

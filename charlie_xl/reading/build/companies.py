@@ -9,11 +9,13 @@ from ...model.currencies import same_currency
 from ...model.inputs import Company, Scenario
 from ...model.settings import Settings, check_setting
 from ...words import quoted
-from ..cells.parser import Cells, Entry, as_text, is_blank
+from ..cells.entry import Entry, is_blank
+from ..cells.parser import Parser
 from ..cells.times import Times
 from ..columns import COMPANIES
+from ..find.cases import Measure
 from ..find.headers import key_of
-from ..records import CompanyRecord, Found, Measure, When
+from ..records import Candidate, CompanyRecord, When
 from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
@@ -23,43 +25,47 @@ _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # in a
 
 
 class Checker:
-    """Reads each record's cells as numbers, noting every fault in `reader`."""
+    """Reads each record's cells as numbers, noting every fault in `parser`."""
 
-    def __init__(self, found: Found, records: list[CompanyRecord], settings: Settings, reader: Cells) -> None:
-        self.found, self.records, self.reader = found, records, reader
+    def __init__(
+        self, chosen: Sequence[Candidate], records: list[CompanyRecord], settings: Settings, parser: Parser
+    ) -> None:
+        self.records, self.parser = records, parser
+        self._if_unpriced = next(filter(None, (candidate.if_unpriced for candidate in chosen)), None)
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
-        self._included = [not (entry := r.given("include")) or reader.switch(*entry, "Include") for r in records]
+        self._included = [not (entry := r.given("include")) or parser.switch(*entry, "Include") for r in records]
         for record in records:
             split_cells(record)
-        self._outcomes = Outcomes(records, reader)
+        self._outcomes = Outcomes(records, parser)
         self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
         self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
-        self._times = Times(reader, lambda: (time.entry.cell for record in records for time in record.times()))
+        self._times = Times(parser, lambda: (time.entry.cell for record in records for time in record.times()))
         # A faulty default is itself the one problem.
         default = (
             ()
             if check_setting("default_probabilities", settings.default_probabilities)
             else settings.default_probabilities
         )
-        self._probabilities = Probabilities(default, found.no_probability, reader)
+        if_none = next(filter(None, (candidate.if_no_probabilities for candidate in chosen)), None)
+        self._probabilities = Probabilities(default, if_none, parser)
 
     def _each(self) -> Iterator[tuple[CompanyRecord, bool]]:
         """Each record and whether it is included, setting aside what goes wrong with one that is not."""
         for record, included in zip(self.records, self._included, strict=True):
-            before = len(self.reader.problems)
+            before = len(self.parser.problems)
             yield record, included
             if not included:
-                self.set_aside += self.reader.problems[before:]
-                del self.reader.problems[before:]
+                self.set_aside += self.parser.problems[before:]
+                del self.parser.problems[before:]
 
     def companies(self, states: Mapping[str, float], sectors: Iterable[str]) -> list[Company]:
-        reader = self.reader
+        parser = self.parser
         money = [self._money(record) for record, _ in self._each()]
         both = [
             pair for pair, used in zip(money, self._included, strict=True) if used and len(pair[0]) == 2 and pair[1]
         ]
-        side = basis_of(both, reader) if both else 1
+        side = basis_of(both, parser) if both else 1
         state_names, sector_names = ({key_of(name) or name: name for name in names} for names in (states, sectors))
         companies, borrowed = [], None
         for (record, included), (prices, amounts) in zip(self._each(), money, strict=True):
@@ -70,7 +76,7 @@ class Checker:
                 record.price_place = basis.place
                 price, values, scaled = on_one_scale(basis, amounts)
                 borrowed = borrowed or scaled
-                check_values(record.name, basis, amounts, reader)
+                check_values(record.name, basis, amounts, parser)
             else:
                 self.unpriced.add(record.name)
             scenarios = self._scenarios(record, price, values, state_names)
@@ -80,7 +86,7 @@ class Checker:
                     record.name,
                     price,
                     scenarios,
-                    ticker=as_text(record.fields["ticker"].cell) or None if "ticker" in record.fields else None,
+                    ticker=record.ticker or None,
                     currency=(share_price or basis).currency if basis else None,
                     include=included,
                     sector=self._listed(record.given("sector"), "Sector", sector_names),
@@ -99,7 +105,7 @@ class Checker:
                 )
             )
         if borrowed:
-            reader.warn(
+            parser.warn(
                 "scale_assumed", borrowed, "only one header gives a scale; this column was read in the same scale."
             )
         self._probabilities.warn()
@@ -107,18 +113,19 @@ class Checker:
 
     def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
         """Its market cap, its price or both; and those of its outcomes that are amounts."""
-        reader, stated = self.reader, record.given("currency")
-        currency = reader.text(*stated, "Currency") if stated else None
+        parser, stated = self.parser, record.given("currency")
+        currency = parser.text(*stated, "Currency") if stated else None
         amounts = [self._outcomes.value(s) for s in record.scenarios if s.measure == Measure.VALUE]
         offered = [name for name in ("market_cap", "price") if name in record.fields]
         names = [name for name in offered if record.given(name)]
         if not names and (amounts or not record.scenarios):
             names = offered[:1]
-            reader.problems += [self.found.no_price] if self.found.no_price and amounts else []
+            if self._if_unpriced and amounts:
+                parser.extend(self._if_unpriced)
         prices = []
         for name in names:
             label = " or ".join(COMPANIES.column(n).label for n in ([name] if name in record.filled else offered))
-            prices.append(amount(record.fields[name], label, "a number above zero", currency, reader))
+            prices.append(amount(record.fields[name], label, "a number above zero", currency, parser))
         return prices, amounts
 
     def _scenarios(
@@ -141,7 +148,10 @@ class Checker:
                 record.name, [record.scenarios[row] for row in rows], [values[row] for row in rows]
             )
             chances.update(zip(rows, found, strict=True))
-        return [Scenario(s.name, values[row], chances[row], named[row]) for row, s in enumerate(record.scenarios)]
+        return [
+            Scenario(self.parser.text(*s.label, "scenario") or s.name, values[row], chances[row], named[row])
+            for row, s in enumerate(record.scenarios)
+        ]
 
     def _horizon(
         self, record: CompanyRecord, scenarios: Sequence[Scenario], states: Mapping[str, float]
@@ -162,7 +172,7 @@ class Checker:
 
     def _listed(self, found: Entry | None, what: str, known: Mapping[str, str]) -> str | None:
         """A state or a sector, spelt as its own sheet spells it."""
-        name = None if found is None or is_blank(found.cell) else self.reader.text(*found, what)
+        name = None if found is None or is_blank(found.cell) else self.parser.text(*found, what)
         return name and known.get(key_of(name) or name, name)
 
     def _limit(self, record: CompanyRecord, name: str, if_none: float | None = None) -> float | None:
@@ -171,7 +181,7 @@ class Checker:
         if is_no_limit(entry.cell):
             return if_none
         most = _MOST_BARE.get(name, 1)
-        return self.reader.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
+        return self.parser.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
 
     def _cost_basis(
         self, record: CompanyRecord, basis: Money | None, share_price: Money | None, price: float
@@ -179,19 +189,19 @@ class Checker:
         """On the basis of `price`. Beside both a market cap and a share price, it goes with the nearer in size."""
         if not (entry := record.given("cost_basis")):
             return None
-        paid = amount(entry, "Cost basis", "a number, zero or more", None, self.reader)
+        paid = amount(entry, "Cost basis", "a number, zero or more", None, self.parser)
         if basis is None or not basis.amount > 0:
             return paid.amount
         if paid.currency and basis.currency and not same_currency(paid.currency, basis.currency):
             message = f"Cost basis is in {paid.currency}, but the price is in {basis.currency}; convert one of them"
-            self.reader.refuse(entry.place, message)
+            self.parser.refuse(entry.place, message)
         pairs = [on_one_scale(one, [paid])[:2] for one in (basis, share_price) if one and one.amount > 0]
         today, (then,) = min(pairs, key=lambda pair: distance(*pair))
         return then if today == price else then / today * price
 
     def _plain(self, record: CompanyRecord, name: str) -> float | None:
         entry = record.given(name)
-        return entry and self.reader.number(*entry, COMPANIES.column(name).label, "a number").scaled(entry.place)
+        return entry and self.parser.number(*entry, COMPANIES.column(name).label, "a number").scaled(entry.place)
 
     def _shares(self, record: CompanyRecord, price: Money | None) -> float | None:
         held = self._plain(record, "shares_held")
@@ -202,5 +212,5 @@ class Checker:
         message = (
             f"{quoted(record.name)} has Shares held but no Price per share; give its Price, or a Current weight instead"
         )
-        self.reader.refuse(record.fields["shares_held"].place, message)
+        self.parser.refuse(record.fields["shares_held"].place, message)
         return math.nan

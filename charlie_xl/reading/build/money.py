@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...model.currencies import currency_named, same_currency
 from ...words import quoted
-from ..cells.parser import Cells, Number, Place
+from ..cells.entry import Place
+from ..cells.parser import Number, Parser
 
 _NEAR = math.log(8)  # values within this of a price are plausibly on its basis
 
@@ -68,7 +69,7 @@ def on_one_scale(price: Money, values: Sequence[Money]) -> tuple[float, list[flo
     return price.amount, amounts, None
 
 
-def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Cells) -> int:
+def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], parser: Parser) -> int:
     """0 for Market cap or 1 for Price, for the companies that give both. The values' sizes must leave no doubt."""
     if all(values and values[0].place.unit.per_share for _, values in both):
         return 1
@@ -82,9 +83,9 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
         message = (
             f"both Market cap and Price are given; your values were compared with {label}, which they match in size."
         )
-        reader.warn("price_basis", both[0][0][side].place, message)
+        parser.warn("price_basis", both[0][0][side].place, message)
     else:
-        reader.refuse(
+        parser.refuse(
             both[0][0][0].place,
             "both Market cap and Price are given, and it is not clear which your values compare with; "
             "clear the other one, or rename its header",
@@ -92,17 +93,17 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], reader: Ce
     return side
 
 
-def check_values(name: str, price: Money, values: Sequence[Money], reader: Cells) -> None:
+def check_values(name: str, price: Money, values: Sequence[Money], parser: Parser) -> None:
     """That they are on the price's basis, scale and currency."""
     if values and values[0].place.unit.per_share and not price.place.unit.per_share and price.amount > 0:
         message = (
             f"the values of {quoted(name)} are per share, by their header, but this is a market cap; give its Price"
         )
-        reader.refuse(price.place, message)
+        parser.refuse(price.place, message)
     if any(value.number.unit.scale for value in values):
         for value in values:
             if not value.scale and 0 < value.amount < price.amount / 1000:
-                reader.warn(
+                parser.warn(
                     "units",
                     value.place,
                     f"this is {value.amount:,g}, among values in millions or billions; is its letter missing?",
@@ -116,4 +117,4 @@ def check_values(name: str, price: Money, values: Sequence[Money], reader: Cells
                 f"this value of {quoted(name)} is in {value.currency}, but {source} is in {expected}; "
                 "convert one of them"
             )
-            reader.refuse(value.place, message)
+            parser.refuse(value.place, message)

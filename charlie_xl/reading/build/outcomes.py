@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from statistics import median
 
 from ...words import quoted, typed_percent
-from ..advice import how_to_say
-from ..cells.parser import UNREAD, Cells, Entry, Place, as_text, is_numeric
+from ..cells.entry import Entry, Place, as_text, is_numeric
+from ..cells.parser import UNREAD, Parser
 from ..cells.parts import outcome_and_probability
-from ..find.cases import FALLS, stem
-from ..records import CompanyRecord, Measure, ScenarioRecord
+from ..find.cases import FALLS, Measure, stem
+from ..records import CompanyRecord, ScenarioRecord
 from .money import Money
 
 _LARGEST_RATIO = 5.0  # the middle scenario is no larger, as a return or a multiple
@@ -17,7 +17,7 @@ _VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these a
 
 
 def amount(
-    entry: Entry, what: str, expected: str, currency: str | None, reader: Cells, is_outcome: bool = False
+    entry: Entry, what: str, expected: str, currency: str | None, parser: Parser, is_outcome: bool = False
 ) -> Money:
     """A price or a value. A cell shown as % or x is never one."""
     shown = entry.shown
@@ -26,11 +26,11 @@ def amount(
         remedy = (
             f"if it is one, head its column {column} (or Bear {column.lower()}), and if not, " if is_outcome else ""
         )
-        reader.refuse(
+        parser.refuse(
             entry.place, f"{what} is shown as {form}, so it is not an amount; {remedy}give it as a plain number"
         )
         return Money(UNREAD, entry.place, currency)
-    return Money(reader.number(*entry, what, expected), entry.place, currency)
+    return Money(parser.number(*entry, what, expected), entry.place, currency)
 
 
 def split_cells(record: CompanyRecord) -> None:
@@ -52,8 +52,8 @@ def split_cells(record: CompanyRecord) -> None:
 class Outcomes:
     """Whatever one cell cannot settle is settled by all of the file's together."""
 
-    def __init__(self, records: Sequence[CompanyRecord], reader: Cells) -> None:
-        self.reader = reader
+    def __init__(self, records: Sequence[CompanyRecord], parser: Parser) -> None:
+        self.parser = parser
         scenarios = [scenario for record in records for scenario in record.scenarios]
         self._settle_unsaid([scenario for scenario in scenarios if scenario.measure == Measure.UNSAID])
         returns = [scenario.outcome for scenario in scenarios if scenario.measure == Measure.RETURN]
@@ -78,14 +78,16 @@ class Outcomes:
         else:
             what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
             first = kinds[usual][0]
-            self.reader.warn(
+            for line in {scenario.line for scenario in scenarios}:
+                line.meaning = f"{line.meaning.removesuffix(' value')} {usual.name.lower()}"
+            self.parser.warn(
                 "returns_assumed",
-                first.heading or first.place,
+                first.heading or first.label.place,
                 f"by how they are shown, the scenarios were read as {what}.",
             )
             for scenario in (s for measure, others in kinds.items() if measure != usual for s in others):
                 sign = "the percent sign" if usual == Measure.RETURN else "an x"
-                self.reader.refuse(
+                self.parser.refuse(
                     scenario.outcome.place,
                     f"this is not shown as the other scenarios are, which are {what}; type it with {sign}",
                 )
@@ -95,7 +97,7 @@ class Outcomes:
         unseen = [s for s in scenarios if not s.outcome.place.grid.has_formats and is_numeric(s.outcome.cell)]
         if unseen and median(abs(s.outcome.roughly or 0) for s in unseen) < _LARGEST_RATIO:
             first = unseen[0]
-            self.reader.refuse(
+            self.parser.refuse(
                 first.heading or first.outcome.place,
                 "this formula cannot see whether these numbers are values, percentages or multiples; say so in each "
                 f"scenario's header, as in {quoted(f'{first.name} value')}, {quoted(f'{first.name} return')} or "
@@ -108,11 +110,11 @@ class Outcomes:
             "intrinsic value",
             "a number, zero or more",
             scenario.currency,
-            self.reader,
+            self.parser,
             is_outcome=True,
         )
         if money.amount < 0:
-            self.reader.refuse(
+            self.parser.refuse(
                 money.place,
                 f"the value of {quoted(scenario.name)} is {money.amount:,g}, "
                 "but a share cannot be worth less than nothing; "
@@ -124,7 +126,7 @@ class Outcomes:
         """Each as a multiple of today's price."""
         found = [self._multiple(s) if s.measure == Measure.MULTIPLE else 1 + self._return(s) for s in scenarios]
         if found and all(s.measure == Measure.MULTIPLE for s in scenarios) and min(found) > _VALUATION_MULTIPLE:
-            self.reader.refuse(
+            self.parser.refuse(
                 scenarios[found.index(min(found))].outcome.place,
                 f"the lowest multiple is {min(found):g}x, which looks like one of earnings, not of today's price; "
                 "give each scenario's value instead",
@@ -134,17 +136,17 @@ class Outcomes:
 
     def _multiple(self, scenario: ScenarioRecord) -> float:
         entry, expected = scenario.outcome, "a multiple of today's price, such as 1.5x"
-        multiple = self.reader.number(*entry, "multiple", expected, times=True).value
+        multiple = self.parser.number(*entry, "multiple", expected, times=True).value
         if multiple < 0 or (entry.shown.percent and not math.isnan(multiple)):
             shown = typed_percent(multiple) if entry.shown.percent else f"{multiple:g}"
-            self.reader.refuse(entry.place, f"multiple is {shown}; expected {expected}, or head the column Return")
+            self.parser.refuse(entry.place, f"multiple is {shown}; expected {expected}, or head the column Return")
         return multiple
 
     def _return(self, scenario: ScenarioRecord) -> float:
-        entry, reader = scenario.outcome, self.reader
-        gain = reader.number(*entry, "return", "a percentage, such as -40%", percent=True).value
+        entry, parser = scenario.outcome, self.parser
+        gain = parser.number(*entry, "return", "a percentage, such as -40%", percent=True).value
         if entry.shown.times and not math.isnan(gain):
-            reader.refuse(
+            parser.refuse(
                 entry.place, f"return is shown as {gain:g}x; type it as a percentage, or head the column Multiple"
             )
         elif gain and not entry.shown.percent and not math.isnan(gain):
@@ -160,7 +162,7 @@ class Outcomes:
             self._warn_once(heading, f"{quoted(scenario.name)} has no minus signs, and was read as a fall.")
             gain = -gain
         if gain < -1:
-            reader.refuse(
+            parser.refuse(
                 entry.place, f"return is {typed_percent(gain)}, but no more than all can be lost; type -100% for that"
             )
         return gain
@@ -175,22 +177,21 @@ class Outcomes:
             return 100
         if not entry.place.unit.percent and lowest >= -1 and (largest <= 5 or any(-1 < n < 0 for n in self._bare)):
             return 1
-        self.reader.refuse_bare(entry.place, "return", entry.roughly or 0)
+        self.parser.refuse_bare(entry.place, "return", entry.roughly or 0)
         return math.nan
 
     def _warn_once(self, heading: Place | None, message: str, entry: Entry | None = None) -> None:
         place = heading or (entry and entry.place)
         if place and message not in self._said:
             self._said.add(message)
-            self.reader.warn("returns_assumed", place, message)
+            self.parser.warn("returns_assumed", place, message)
 
     def doubt_moves(self, record: CompanyRecord, price: float, values: Sequence[float]) -> None:
         """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share."""
         for scenario, value in zip(record.scenarios, values, strict=True):
             if scenario.heading and scenario.name.casefold() == "upside" and max(values) < price and value > 0:
-                way_out = how_to_say((scenario.name, "Upside return"))
                 self._warn_once(
                     scenario.heading,
-                    f"this column was read as prices, yet is below today's. If it holds returns, {way_out}, "
+                    "this column was read as prices, yet is below today's. If it holds returns, head it Upside return, "
                     "and likewise for the others.",
                 )

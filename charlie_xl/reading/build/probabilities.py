@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from ...errors import Problem
 from ...words import listed, quoted, typed_percent
-from ..cells.parser import UNREAD, Cells, Number, is_blank, out_of_one
+from ..cells.entry import is_blank
+from ..cells.parser import UNREAD, Number, Parser, out_of_one
+from ..log import Log
 from ..records import ScenarioRecord
 
 PROBABILITY = "a number from 0 to 100%"
@@ -14,9 +15,9 @@ PROBABILITY = "a number from 0 to 100%"
 class Probabilities:
     """Reads them company by company, and warns once at the end."""
 
-    def __init__(self, default: Sequence[float] | None, if_none: Problem | None, reader: Cells) -> None:
+    def __init__(self, default: Sequence[float] | None, if_none: Log | None, parser: Parser) -> None:
         """`if_none` is what to say where a layout has no place for them."""
-        self.default, self.if_none, self.reader = default, if_none, reader
+        self.default, self.if_none, self.parser = default, if_none, parser
         self.defaulted: list[str] = []
         self._completed: list[tuple[str, ScenarioRecord]] = []
 
@@ -31,13 +32,13 @@ class Probabilities:
 
     def _number(self, scenario: ScenarioRecord) -> Number:
         if scenario.probability:
-            return self.reader.number(*scenario.probability, "probability", PROBABILITY, percent=True)
+            return self.parser.number(*scenario.probability, "probability", PROBABILITY, percent=True)
         where = quoted(f"{scenario.name} probability") if scenario.heading else "one"
         message = (
             f"{quoted(scenario.name)} has no probability, and none is ever assumed; "
             f"add {'a column ' * bool(scenario.heading)}{where}"
         )
-        self.reader.refuse(scenario.heading or scenario.place, message)
+        self.parser.refuse(scenario.heading or scenario.label.place, message)
         return UNREAD
 
     def _with_rest(self, company: str, scenarios: Sequence[ScenarioRecord]) -> list[float]:
@@ -47,7 +48,7 @@ class Probabilities:
         chance, unit = self._number(scenarios[known])
         if not unit.percent and not entry.shown.percent and (chance >= 1 or entry.place.unit.percent):
             if chance <= 1:
-                self.reader.refuse_bare(entry.place, "probability", chance)
+                self.parser.refuse_bare(entry.place, "probability", chance)
             chance /= 100
         self._completed.append((f"{quoted(company)} ({typed_percent(round(1 - chance, 10))})", scenarios[1 - known]))
         rest = 1 - chance if 0 <= chance <= 1 else 0.0
@@ -66,11 +67,11 @@ class Probabilities:
                 f"Default probabilities has {len(self.default)} numbers, but {quoted(company)} has {count} "
                 f"scenario{'s' * (count > 1)} ({names}); make them agree, or give it its own"
             )
-            self.reader.refuse(place, message)
+            self.parser.refuse(place, message)
         elif self.default is None and self.if_none and not any(scenario.probability for scenario in scenarios):
-            self.reader.problems.append(self.if_none)
+            self.parser.extend(self.if_none)
         elif self.default is None:
-            self.reader.refuse(
+            self.parser.refuse(
                 place,
                 f"{quoted(company)} has no probabilities, and none is ever assumed; type them, "
                 "or set Default probabilities, such as 25/50/25",
@@ -84,8 +85,8 @@ class Probabilities:
                 "one of two probabilities is blank, and was taken to be the rest for "
                 f"{listed([name for name, _ in self._completed])}."
             )
-            self.reader.warn(
+            self.parser.warn(
                 "probability_completed",
-                scenario.probability.place if scenario.probability else scenario.heading or scenario.place,
+                scenario.probability.place if scenario.probability else scenario.heading or scenario.label.place,
                 message,
             )

@@ -8,15 +8,20 @@ from ...errors import Problem, Subject
 from ...model.rates import A_YEAR, RATES, Yearly
 from ...model.settings import SETTINGS, Setting, check_setting
 from ...words import listed, nearest, quoted
+from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.numbers import parse_number
-from ..cells.parser import Cells, Entry, Place, as_text, is_blank, out_of_one
+from ..cells.parser import Parser, out_of_one
 from ..cells.parts import probability_list
 from ..cells.times import Times
 from ..cells.units import tidy
+from ..choose.columns import choose_columns, require
+from ..columns import Sheet
+from ..find.book import Book
 from ..find.headers import key_of, read_header
 from ..find.summaries import is_prose, is_summary
 from ..find.table import Table
 from ..grid import DATE, Cell, Grid
+from ..log import Log
 from .probabilities import PROBABILITY
 
 Places = dict[Subject, Place]
@@ -32,19 +37,19 @@ MOST_BARE |= {"dividend_yield": 0.2, "trading_cost": 0.049}
 
 
 def setting_named(label: str) -> Setting | None:
-    return _BY_KEY.get(key_of(read_header(0, label).name))
+    return _BY_KEY.get(key_of(read_header(label).name))
 
 
 def is_no_limit(cell: Cell) -> bool:
     return is_blank(cell) or key_of(as_text(cell)) in _NO_LIMIT | {"off"}
 
 
-def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> Any:
+def read_setting(setting: Setting, cell: Cell, place: Place, parser: Parser) -> Any:
     """The setting's value; its default for a blank."""
     if is_blank(cell):
         return setting.default
     if setting.kind == "switch":
-        return reader.switch(cell, place, setting.label)
+        return parser.switch(cell, place, setting.label)
     if setting.name == "max_leverage":
         # "Off" could mean no leverage or no limit on it, so only "none" lifts the limit.
         if key_of(as_text(cell)) in _NO_LIMIT:
@@ -52,64 +57,73 @@ def read_setting(setting: Setting, cell: Cell, place: Place, reader: Cells) -> A
     elif is_no_limit(cell) and not setting.default:
         return _OFF.get(setting.name, setting.default)
     if setting.kind == "years":
-        return Times(reader).years(Entry(cell, place), setting.label)
+        return Times(parser).years(Entry(cell, place), setting.label)
     if setting.kind == "date":
-        return None if key_of(as_text(cell)) == "today" else Times(reader).day(Entry(cell, place), setting.label)
+        return None if key_of(as_text(cell)) == "today" else Times(parser).day(Entry(cell, place), setting.label)
     if setting.kind == "probabilities":
-        return _read_probabilities(setting, cell, place, reader)
+        return _read_probabilities(setting, cell, place, parser)
     if setting.name in RATES and isinstance(cell, str) and (rate := A_YEAR.sub("", cell)) not in (cell, ""):
-        return Yearly(reader.fraction(rate, place, setting.label, setting.span.expected, most_bare=0.0))
+        return Yearly(parser.fraction(rate, place, setting.label, setting.span.expected, most_bare=0.0))
     if setting.kind == "fraction":
         most = MOST_BARE.get(setting.name, 1.0)
-        return reader.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
-    value = reader.number(cell, place, setting.label, setting.span.expected).scaled(place)
+        return parser.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
+    value = parser.number(cell, place, setting.label, setting.span.expected).scaled(place)
     return int(value) if setting.kind == "count" and value.is_integer() else value
 
 
-def _read_probabilities(setting: Setting, cell: Cell, place: Place, reader: Cells) -> tuple[float, ...]:
+def _read_probabilities(setting: Setting, cell: Cell, place: Place, parser: Parser) -> tuple[float, ...]:
     if parts := probability_list(cell):
         return tuple(
-            out_of_one([reader.number(part, place, setting.label, PROBABILITY, percent=True) for part in parts])
+            out_of_one([parser.number(part, place, setting.label, PROBABILITY, percent=True) for part in parts])
         )
     if cell == DATE:
-        reader.refuse(
+        parser.refuse(
             place, f"Excel turned {setting.label} into a date; type them with percent signs, as in 10%/20%/70%"
         )
     else:
-        reader.refuse_cell(cell, place, setting.label, setting.span.expected)
+        parser.refuse_cell(cell, place, setting.label, setting.span.expected)
     return ()
 
 
 def typed_setting(name: str, text: str) -> tuple[Any, list[Problem]]:
     """A setting given as text in a call, read as its cell would be."""
-    reader = Cells()
-    value = read_setting(SETTINGS[name], text.strip() or None, Place(Grid("", {}), 1, 1), reader)
-    return value, [Problem(problem.message) for problem in reader.problems or check_setting(name, value)]
+    parser = Parser()
+    value = read_setting(SETTINGS[name], text.strip() or None, Place(Grid("", {}), 1, 1), parser)
+    return value, [Problem(problem.message) for problem in parser.problems or check_setting(name, value)]
 
 
-def _named_rows(table: Table, reader: Cells) -> Iterator[tuple[str, Place, Entry]]:
+def side_table(book: Book, name: str, sheet: Sheet, log: Log) -> Table | None:
+    """The table on the sheet `name`, with its columns chosen. None if the sheet is empty or a problem was logged."""
+    table, before = book.table(name, sheet), len(log.problems)
+    if table.grid.rows:
+        table.columns = choose_columns(sheet, table.options, log)
+        require(table, log)
+    return table if table.columns and len(log.problems) == before else None
+
+
+def _named_rows(table: Table, parser: Parser) -> Iterator[tuple[str, Place, Entry]]:
     """Each row's name and value; totals and notes are passed over."""
     (first,), (second,) = table.sheet.required
-    seen: dict[str, Place] = {}
-    for row, cells in table.body():
-        label, value = table.entry(row, cells, first), table.entry(row, cells, second)
+    columns, seen = table.columns, dict[str, Place]()
+    for row, cells in table.body(columns):
+        label, value = (columns[name].entry_of(row, cells.get(name)) for name in (first, second))
         if is_summary(label.cell) or (value.cell is None and is_prose(label.cell)):
             continue
         if label.cell is None:
             if not (first == "state" and value.cell in (1, 100, "100%")):
-                reader.refuse(label.place, f"this row has a value but no {first}; name it, or clear the row")
-        elif name := reader.text(label.cell, label.place, first):
+                parser.refuse(label.place, f"this row has a value but no {first}; name it, or clear the row")
+        elif name := parser.text(label.cell, label.place, first):
             if (earlier := seen.setdefault(key_of(name) or name, label.place)) is label.place:
                 yield name, label.place, value
             else:
-                reader.refuse(label.place, f"{first} {quoted(name)} is also in row {earlier.row}; keep one of them")
+                parser.refuse(label.place, f"{first} {quoted(name)} is also in row {earlier.row}; keep one of them")
 
 
-def read_settings(table: Table, reader: Cells, places: Places, overridden: Container[str]) -> dict[str, Any]:
+def read_settings(table: Table | None, parser: Parser, places: Places, overridden: Container[str]) -> dict[str, Any]:
     """A cell that the call overrides need not be readable."""
     values: dict[str, Any] = {}
-    for name, place, (cell, where) in _named_rows(table, reader):
-        header = read_header(0, name)
+    for name, place, (cell, where) in _named_rows(table, parser) if table else ():
+        header = read_header(name)
         setting = setting_named(name)
         if setting is None:
             labels = [other.label for other in SETTINGS.values()]
@@ -120,12 +134,12 @@ def read_settings(table: Table, reader: Cells, places: Places, overridden: Conta
                     if close
                     else f"move it to another sheet, or use one of {listed(labels, 99)}"
                 )
-                reader.refuse(place, f"there is no setting {quoted(name)}; {hint}")
+                parser.refuse(place, f"there is no setting {quoted(name)}; {hint}")
         elif setting.name in values:
-            reader.refuse(place, f"{setting.label} is set twice; keep one of them")
+            parser.refuse(place, f"{setting.label} is set twice; keep one of them")
         elif setting.name not in overridden:
             where = where._replace(unit=header.unit if any(header.unit) else where.unit)
-            values[setting.name] = read_setting(setting, cell, where, reader)
+            values[setting.name] = read_setting(setting, cell, where, parser)
             places[Subject("settings", setting.name)] = where
     return values
 
@@ -138,17 +152,17 @@ def portfolio_currency(places: Places) -> str | None:
     return (typed and typed.unit.currency) or place.unit.currency
 
 
-def read_states(table: Table, reader: Cells, places: Places) -> dict[str, float]:
+def read_states(table: Table, parser: Parser, places: Places) -> dict[str, float]:
     numbers = {}
-    for name, _, (cell, where) in _named_rows(table, reader):
-        numbers[name] = reader.number(cell, where, "probability", PROBABILITY, percent=True)
+    for name, _, (cell, where) in _named_rows(table, parser):
+        numbers[name] = parser.number(cell, where, "probability", PROBABILITY, percent=True)
         places[Subject("states", name)] = where
     return dict(zip(numbers, out_of_one(list(numbers.values())), strict=True))
 
 
-def read_sectors(table: Table, reader: Cells, places: Places) -> dict[str, float | None]:
+def read_sectors(table: Table, parser: Parser, places: Places) -> dict[str, float | None]:
     caps: dict[str, float | None] = {}
-    for name, place, (cell, where) in _named_rows(table, reader):
-        cap = caps[name] = None if is_no_limit(cell) else reader.fraction(cell, where, "Max weight", "a percentage")
+    for name, place, (cell, where) in _named_rows(table, parser):
+        cap = caps[name] = None if is_no_limit(cell) else parser.fraction(cell, where, "Max weight", "a percentage")
         places[Subject("sectors", name)] = where if cap is not None and (math.isnan(cap) or cap < 0) else place
     return caps

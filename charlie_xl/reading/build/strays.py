@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 
 from ...words import quoted
-from ..cells.numbers import parse_number
-from ..cells.parser import Cells, Place, as_text, is_switch
-from ..columns import COLUMNS, SECTORS, SETTINGS, STATES
+from ..cells.entry import Place, is_switch, is_words
+from ..columns import SECTORS, SETTINGS, STATES
 from ..find.book import Book
+from ..find.lines import Region
 from ..find.summaries import is_prose
 from ..find.table import Table
-from ..grid import HEAD_ROWS, Cell, Grid
-from ..records import Region
+from ..grid import HEAD_ROWS, Cell
+from ..log import Log
 from .side_tables import setting_named
 
 _LIKELY_SHEET = re.compile("setting|limit|param|constraint|assumption|input|config|sector|state", re.I)
@@ -21,73 +21,51 @@ _ALSO_NOTES = ("as_of", "market_return", "confidence", "caution", "tax_rate", "t
 _EDGE = 200  # rows searched at each end of a sheet
 
 
-def _is_value(cell: Cell) -> bool:
-    return cell is not None and (not isinstance(cell, str) or bool(parse_number(cell.strip())) or is_switch(cell))
-
-
-def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], reader: Cells) -> None:
-    """Says so where something that looks like a setting stands outside the Settings table."""
+def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], log: Log) -> None:
+    """Says so where something that looks like a setting stands outside the Settings table, which is among `tables`."""
     home = next((table for table in tables if table.sheet is SETTINGS), None)
-    grids = [
-        *(table.grid.upright for table in tables if table.sheet is not COLUMNS),
-        *(region.grid for region in regions),
-    ]
-    # On a company's own sheet, Max weight beside a number is that company's.
-    read = {(region.grid.name, header.header) for region in regions for header in region.headers if header.meaning}
-    for grid in dict.fromkeys(grids):
-        _search(
-            grid,
-            home if home and home.grid is grid else None,
-            {text for name, text in read if name == grid.name},
-            reader,
-        )
-    used = {grid.name for grid in grids}
-    filled = {table.sheet for table in tables if any(table.body())}
-    for name in book.names:
-        if name not in used and _LIKELY_SHEET.search(name) and book.grid(name, HEAD_ROWS).name not in used:
-            for sheet in (SETTINGS, STATES, SECTORS):
-                found = book.table(name, sheet, HEAD_ROWS)
-                if not found.missing and any(found.body()) and sheet not in filled:
-                    message = f"this table was not used; for it to count, name its sheet {sheet.name}."
-                    reader.warn("setting_ignored", found.corner, message)
+    grids = dict.fromkeys([*(region.grid for region in regions), *(table.grid for table in tables)])
+    for grid in grids:
+        # On a company's own sheet, Max weight beside a number is that company's.
+        read = {line.header.text for region in regions if region.grid is grid for line in region.lines if line.meaning}
+        rows = list(grid.rows)
+        for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
+            for column, cell in grid.rows[row].items():
+                if isinstance(cell, str) and len(cell) <= 100 and cell.strip() not in read:
+                    _check(cell, Place(grid, row, column), home if home and home.grid is grid else None, log)
+    used, filled = {grid.name for grid in grids}, {table.sheet for table in tables if table.rows}
+    for name in filter(_LIKELY_SHEET.search, book.names):
+        for sheet in {SETTINGS, STATES, SECTORS} - filled if name not in used else ():
+            found = book.table(name, sheet, HEAD_ROWS)
+            if not found.missing and found.rows and found.grid.name not in used:
+                message = f"this table was not used; for it to count, name its sheet {sheet.name}."
+                log.warn("setting_ignored", found.corner, message)
 
 
-def _search(grid: Grid, table: Table | None, read: set[str], reader: Cells) -> None:
-    """`table` is the Settings table, if it is on this sheet, and `read` the labels that were used."""
-    rows, headed = list(grid.rows), {header.column for header in table.headers} if table else set()
-    for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
-        cells = grid.rows[row]
-        for column, cell in cells.items():
-            if not isinstance(cell, str) or len(cell) > 100:
-                continue
-            if (
-                table
-                and (run_on := _RUN_ON.match(cell))
-                and (named := setting_named(run_on[1]))
-                and named.name not in _ALSO_NOTES
-                and is_prose(cell)
-            ):
-                reader.refuse(
-                    Place(grid, row, column),
-                    f"{quoted(cell)} is a setting and its value in one cell; give each its own",
-                )
-            setting = setting_named(cell)
-            if not setting or (setting.name in _ALSO_NOTES and not table) or cell.strip() in read:
-                continue
-            beside = [column + 1, column + 2]
-            if table and row > table.row and column == table.columns["setting"].column:
-                value = table.columns["value"].column
-                beside = [] if value in cells or value + 1 in headed else [value + 1]
-            if not any(_is_value(cells.get(other)) for other in beside):
-                continue
-            what, place = quoted(as_text(cell)), Place(grid, row, column)
-            if table and setting.name not in _ALSO_NOTES:
-                reader.refuse(
-                    place, f"{what} and its value are not under the headers Setting and Value; move them there"
-                )
-            else:
-                reader.warn(
-                    "setting_ignored",
-                    place,
-                    f"{what} was not used; settings count only in the table on a sheet called Settings, or as flags.",
-                )
+def _check(text: str, place: Place, table: Table | None, log: Log) -> None:
+    """`table` is the Settings table, if it is on this sheet."""
+    run_on = _RUN_ON.match(text) if table and is_prose(text) else None
+    if run_on and (named := setting_named(run_on[1])) and named.name not in _ALSO_NOTES:
+        log.refuse(place, f"{quoted(text)} is a setting and its value in one cell; give each its own")
+    setting = setting_named(text)
+    if not setting or not any(map(_is_value, _cells_beside(place, table))):
+        return
+    if table and setting.name not in _ALSO_NOTES:
+        log.refuse(place, f"{quoted(text)} and its value are not under the headers Setting and Value; move them there")
+    elif table or setting.name not in _ALSO_NOTES:
+        rule = "settings count only in the table on a sheet called Settings, or as flags"
+        log.warn("setting_ignored", place, f"{quoted(text)} was not used; {rule}.")
+
+
+def _cells_beside(place: Place, table: Table | None) -> list[Cell]:
+    """The cells in which a setting's value would be lost."""
+    cells = place.grid.rows[place.row]
+    if not (table and place.row > table.row and place.column == table.columns["setting"].column):
+        return [cells.get(place.column + 1), cells.get(place.column + 2)]
+    value = table.columns["value"].column
+    is_headed = any(line.column == value + 1 for line in table.lines)
+    return [] if value in cells or is_headed else [cells.get(value + 1)]
+
+
+def _is_value(cell: Cell) -> bool:
+    return cell is not None and (not is_words(cell) or is_switch(cell))

@@ -6,8 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..find.headers import YEARLY
-from .units import Unit, read_unit
+from .units import YEARLY, Unit, read_unit
 
 _PLAIN = re.compile(r"-?(\d+|\d+\.(\d\d?|\d{4,})|0\.\d+)", re.ASCII)
 _TYPED = re.compile(

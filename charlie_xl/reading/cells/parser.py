@@ -4,67 +4,21 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple, TypeGuard
+from typing import NamedTuple
 
-from ...errors import Notice, Problem
 from ...model.inputs import SWITCHES
 from ...words import quoted
-from ..grid import Cell, Grid, Unusable, error_cell
-from .formats import Multiple, Percent, Points
+from ..grid import Cell, Unusable, error_cell
+from ..log import Log
+from .entry import Entry, Place, as_text, is_numeric
+from .formats import Points
 from .numbers import parse_number
 from .parts import is_range
 from .units import Unit, tidy
 
-_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
-_POINT_CURRENCIES = frozenset(
-    {"$", "USD", "GBP", "INR", "rs"}
-)  # written with a decimal point wherever they are at home
+# These are written with a decimal point wherever they are at home.
+_POINT_CURRENCIES = frozenset({"$", "USD", "GBP", "INR", "rs"})
 _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
-
-
-class Place(NamedTuple):
-    """Where a cell is."""
-
-    grid: Grid
-    row: int
-    column: int
-    unit: Unit = Unit()  # what the header says
-
-    @property
-    def address(self) -> str:
-        return self.grid.address(self.row, self.column)
-
-    def problem(self, message: str) -> Problem:
-        return Problem(message, self.grid.name, self.address)
-
-    def seen_from(self, other: "Place") -> str:
-        """Its row, as a message about `other` would name it."""
-        return self.grid.line(self.row) if self.grid is other.grid else f"{self.grid.name}!{self.address}"
-
-
-class Entry(NamedTuple):
-    """A cell with its place."""
-
-    cell: Cell
-    place: Place
-
-    @property
-    def shown(self) -> Unit:
-        """Whether it has a percent sign or an x, typed or by its number format."""
-        if isinstance(self.cell, str):
-            typed = parse_number(self.cell)
-            return typed.unit if typed else Unit()
-        kind = self.place.grid.shown_as(self.place.row, self.place.column)
-        return Unit(percent=kind in (Percent, Points), times=kind is Multiple)
-
-    @property
-    def roughly(self) -> float | None:
-        """Its number, good enough to tell a layout by. None if it has none."""
-        if is_numeric(self.cell):
-            is_points = self.place.grid.shown_as(self.place.row, self.place.column) is Points
-            return self.cell / 100 if is_points else float(self.cell)
-        typed = parse_number(self.cell) if isinstance(self.cell, str) else None
-        return typed and next(iter(typed.values.values()))
 
 
 class Number(NamedTuple):
@@ -81,36 +35,13 @@ class Number(NamedTuple):
 UNREAD = Number(math.nan)
 
 
-def is_blank(cell: Cell) -> bool:
-    """Empty, or a dash where a value is optional."""
-    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
-
-
-def is_numeric(cell: Cell) -> TypeGuard[float]:
-    return isinstance(cell, float | int) and not isinstance(cell, bool) and abs(cell) < 1e300
-
-
-def has_number(cell: Cell) -> bool:
-    return is_numeric(cell) or (isinstance(cell, str) and parse_number(cell) is not None)
-
-
-def is_switch(text: str) -> bool:
-    return text.strip().casefold() in SWITCHES
-
-
-def as_text(cell: Cell) -> str:
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    return f"{cell:.15g}" if isinstance(cell, float | int) else cell if isinstance(cell, str) else ""
-
-
-class Cells:
-    """`texts` yields every number typed as text in the file: between them they settle its decimal mark."""
+class Parser(Log):
+    """Reads cells, and logs those that it cannot read."""
 
     def __init__(self, texts: Callable[[], Iterable[str]] = tuple) -> None:
+        """`texts` yields every number typed as text in the file. Between them they settle its decimal mark."""
+        super().__init__()
         self._texts = texts
-        self.problems: list[Problem] = []
-        self.notices: list[Notice] = []
 
     @cached_property
     def _decimal_mark(self) -> str | None:
@@ -120,12 +51,6 @@ class Cells:
             if typed and len(typed.values) == 1:
                 marks.update(typed.values)
         return marks.pop() if len(marks) == 1 else None
-
-    def refuse(self, place: Place, message: str) -> None:
-        self.problems.append(place.problem(message))
-
-    def warn(self, code: str, place: Place, message: str) -> None:
-        self.notices.append(Notice(code, str(place.problem(message))))
 
     def refuse_cell(self, cell: Cell, place: Place, what: str, expected: str) -> None:
         if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):

@@ -12,8 +12,9 @@ from typing import TypeGuard
 
 from ...words import MONTHS, quoted, spelt
 from ..grid import Cell, Date
+from .entry import Entry, as_text, is_numeric
 from .numbers import parse_number
-from .parser import Cells, Entry, as_text, is_numeric
+from .parser import Parser
 
 A_LENGTH = "one length of time, such as 3 years or 18 months"
 A_DATE = "a date, such as 31 Dec 2028"
@@ -93,8 +94,8 @@ def holds_date(entry: Entry, is_headed_date: bool) -> bool:
 class Times:
     """`texts` yields the file's other dates: one such as 31/12/2028 shows which way round they all are."""
 
-    def __init__(self, reader: Cells, texts: Callable[[], Iterable[Cell]] = tuple) -> None:
-        self.reader, self._texts = reader, texts
+    def __init__(self, parser: Parser, texts: Callable[[], Iterable[Cell]] = tuple) -> None:
+        self.parser, self._texts = parser, texts
 
     @cached_property
     def _day_comes_first(self) -> bool | None:
@@ -114,7 +115,7 @@ class Times:
                 return self._from_digits(entry, what, int(digits[1]), int(digits[3]), _in_full(digits[4]))
             if found := _from_words(_plain(cell)):
                 return found
-        self.reader.refuse_cell(*entry, what, A_DATE)
+        self.parser.refuse_cell(*entry, what, A_DATE)
         return None
 
     def _from_digits(self, entry: Entry, what: str, first: int, second: int, year: int) -> date | None:
@@ -123,7 +124,7 @@ class Times:
             return date(year, second, first) if is_day_first else date(year, first, second)
         one, other = spelt(date(year, second, first)), spelt(date(year, first, second))
         message = f"{what} is {quoted(entry.cell)}, which may be {one} or {other}; type it with the month's name"
-        self.reader.refuse(entry.place, message)
+        self.parser.refuse(entry.place, message)
         return None
 
     def years(self, entry: Entry, what: str) -> float:
@@ -136,11 +137,11 @@ class Times:
                 return sum(min(typed.values.values()) * unit for typed, unit in parts if typed and unit)
         number = entry.roughly
         if number is None or (isinstance(cell, str) and any(entry.shown)):
-            self.reader.refuse_cell(cell, place, what, A_LENGTH)
+            self.parser.refuse_cell(cell, place, what, A_LENGTH)
         elif place.unit.years or number <= _MOST_BARE:
             return number * (place.unit.years or 1)
         else:
-            self.reader.refuse(
+            self.parser.refuse(
                 place, f"{what} is {number:g}; did you mean {number:g} months or {number:g} years? Type the word too"
             )
         return math.nan
@@ -153,5 +154,5 @@ class Times:
         day = self.day(entry, what)
         if day and day <= as_of:
             remedy = "give a later date, clear it, or set As of to the day of your estimates"
-            self.reader.refuse(entry.place, f"{what} is {spelt(day)}, which is not after {spelt(as_of)}; {remedy}")
+            self.parser.refuse(entry.place, f"{what} is {spelt(day)}, which is not after {spelt(as_of)}; {remedy}")
         return (day - as_of).days / _YEAR if day and day > as_of else math.nan

@@ -20,6 +20,10 @@ _SCALES = {
     )
     for word in words.split()
 }
+YEARLY = re.compile(
+    r"(?<![a-z])(x?irr|cagr|annual(i[sz]ed|ly)?|ann\.|yearly|p\.a\b|per (year|annum)|a year|/ ?(yr|year))(?![a-z])",
+    re.I,
+)
 _FILLER = frozenset({"in", "of", "s", "per", "share", "sh", "shr"})
 _TOKEN = re.compile(r"[A-Za-z]{0,2}\$|[万萬億亿円元]|[^\W\d_]+|000s?|[^\s.,'\u2019/]")
 

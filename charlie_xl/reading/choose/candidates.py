@@ -1,280 +1,147 @@
-"""Which layout a file is in. Where that is in doubt, one problem says so and nothing more is read."""
+"""The one chooser among the candidates that the layouts offer. Where it is in doubt, nothing more is read."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
 
-from ...errors import Problem
 from ...words import listed, quoted
-from .. import advice
-from ..cells.parser import Cells, as_text
+from ..cells.entry import as_text
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
-from ..find.cases import case_of
-from ..find.headers import Fit
+from ..find.headers import match_key
 from ..find.summaries import may_be_summary
-from ..find.table import Table, find_table
-from ..grid import HEAD_ROWS, Grid, Transposed
-from ..layouts.company_rows import company_rows
-from ..layouts.company_sheets import SEARCHED_ROWS, CompanySheet, read_company_sheets, survey
-from ..layouts.long import match_key, read_long, settle_columns
-from ..layouts.wide import read_wide
-from ..layouts.wide_header import WideHeader
-from ..records import Found
+from ..find.table import Table
+from ..grid import HEAD_ROWS, SEARCHED_ROWS
+from ..layouts import SHEETS, TABLES, Layout, company_sheet
+from ..layouts.company_list import offer_list
+from ..layouts.company_sheet import CompanySheet
+from ..layouts.long import offer_scenarios
+from ..log import Log
+from ..records import Candidate, Rank
+from .company_sheets import choose_sheets
+from .nothing_found import refuse_all
 
-_OPTIONAL = ("price", "probability")  # returns need no price, and probabilities may be given once for all
 
+class Chooser:
+    """The sheets called Companies and Scenarios come first, then a complete table, then a sheet for each company."""
 
-class OneTable(NamedTuple):
-    """A table that gives both companies and scenarios, or plainly tries to."""
-
-    companies: Table
-    scenarios: Table | WideHeader
-
-    @property
-    def is_complete(self) -> bool:
-        """With its own prices and probabilities."""
-        has_probabilities = (
-            not self.scenarios.missing if isinstance(self.scenarios, Table) else self.scenarios.has_probabilities
+    def __init__(self, book: Book, taken: Sequence[str], log: Log) -> None:
+        """`taken` are the sheets that hold other input, such as Settings."""
+        self._book, self._log = book, log
+        self._home, self._long = (
+            name if (name := book.named(sheet, log)) and book.grid(name, HEAD_ROWS).rows else None
+            for sheet in (COMPANIES, SCENARIOS)
         )
-        return has_probabilities and not self.companies.missing
+        self._others = [name for name in book.names if name not in (*taken, self._home)]
+        self._layouts: dict[Candidate, tuple[Layout, str]] = {}
 
-    @property
-    def names_cases(self) -> bool:
-        return isinstance(self.scenarios, Table) or any(case_of(case.name) for case in self.scenarios.cases)
+    def choose(self) -> list[Candidate]:
+        """The candidates to join. There are none if a problem was logged instead."""
+        book, home = self._book, self._home
+        scenarios = book.table(self._long, SCENARIOS, HEAD_ROWS) if self._long else None
+        # A sheet of that name with hardly a known column is the user's own notes.
+        scenarios = scenarios if scenarios and len(scenarios.options) > 1 else None
+        if home and scenarios and self._are_two_tables(home, scenarios):
+            return self._two_tables(home)
+        others = book.without_results(self._others)
+        tables = {name: one for name in ([home] if home else others) if (one := self._offer(TABLES, name, HEAD_ROWS))}
+        rivals, sheets = [table for table in tables.values() if table.is_complete], list[Candidate]()
+        if not rivals:
+            best = [self._best_for(name, tables.get(name), bool(others)) for name in filter(None, [home, *others])]
+            sheets = [one for one in best if one and not one.is_table]
+            rivals = [one for one in best if one and one.is_table and not self._gives_way(one, sheets, scenarios)]
+        if rivals:
+            return self._one_table(rivals)
+        if any(not isinstance(sheet, CompanySheet) or sheet.has_scenarios for sheet in sheets):
+            return self._sheets(sheets)
+        if home and scenarios:
+            return self._two_tables(home)
+        refuse_all(book, home, others, sheets, scenarios is not None and any(scenarios.rows), self._log)
+        return []
 
+    def _offer(self, layouts: Iterable[Layout], name: str, depth: int) -> Candidate | None:
+        """The surest offer for the first `depth` filled rows of a sheet."""
+        offers = []
+        for layout in layouts:
+            if candidate := layout(self._book.grid(name, depth), self._book.glossary):
+                self._layouts[candidate] = layout, name
+                offers.append(candidate)
+        return min(offers, key=lambda candidate: candidate.rank, default=None)
 
-def find_companies(book: Book, taken: list[str], reader: Cells) -> tuple[Found | None, list[Table]]:
-    """The records, and the tables that they came from. `taken` are the sheets that hold other input."""
-    home, long_name = (
-        name if (name := book.named(sheet, reader)) and book.grid(name).rows else None
-        for sheet in (COMPANIES, SCENARIOS)
-    )
-    companies = book.table(home, COMPANIES) if home else None
-    long = book.table(long_name, SCENARIOS) if long_name else None
-    others = [name for name in book.names if name not in (*taken, home)]
-    # A sheet of that name with hardly a known column is the user's own notes.
-    long = long if long and len(long.columns) > 1 else None
-    empty = long if long and not long.missing and not any(long.body()) else None
-    long = None if empty else long
-    if companies and long and (long.has_names or not any(s.is_whole for s in survey(book, [long_name or ""]))):
-        own = _one_table(book, book.grid(home or "", HEAD_ROWS))
-        if any(long.body()) or not own:
-            found = _read_two_tables(book, companies, long, reader)
-            _warn_of_left_out(book, [name for name in others if name != long_name], found, reader)
-            return found, [companies, long]
+    def _in_full(self, candidate: Candidate) -> Candidate:
+        layout, name = self._layouts[candidate]
+        grid = self._book.grid(name)
+        return candidate if grid is candidate.grid else layout(grid, self._book.glossary) or candidate
 
-    names = [home] if home else book.without_results(others)
-    tables = {name: one for name in names if (one := _one_table(book, book.grid(name, HEAD_ROWS)))}
-    rivals = [name for name, one in tables.items() if one.is_complete]
-    sheets = {} if rivals else dict(_company_sheets(book, home, book.without_results(others), tables))
-    rivals = rivals or [
-        name for name, one in tables.items() if name not in sheets and not _gives_way(one, sheets, long)
-    ]
-    if len(rivals) > 1:
-        listing = listed([quoted(name) for name in rivals])
-        reader.problems.append(Problem(f"{listing} each hold a table of companies; name the one to use Companies"))
-        return None, []
-    if rivals:
-        one, grid = tables[rivals[0]], book.grid(rivals[0])
-        one = one if one.companies.grid is grid else _one_table(book, grid) or one
-        found = _read_one_table(one, reader)
-        _warn_of_left_out(book, [name for name in others if name != rivals[0]], found, reader)
-        return found, [one.companies]
-    plain = [sheet for sheet in sheets.values() if isinstance(sheet, CompanySheet)]
-    if len(plain) < len(sheets) or any(sheet.has_scenarios for sheet in plain):
-        listing_table = companies if companies and companies.has_names and home not in sheets else None
-        return _read_sheets(list(sheets.values()), listing_table, reader), [listing_table] if listing_table else []
-    if companies and empty:
-        return _read_two_tables(book, companies, empty, reader), [companies, empty]
-    reader.problems.append(_nothing_found(book, companies, names, plain, long is not None))
-    return None, [companies] if companies else []
+    def _are_two_tables(self, home: str, scenarios: Table) -> bool:
+        """Whether the sheet Scenarios has rows for the sheet Companies, and is not itself one company's."""
+        own = None if scenarios.names else company_sheet.offer(scenarios.grid, self._book.glossary)
+        if own and own.rank == Rank.WHOLE_SHEET:
+            return False
+        has_rows = any(option.line.sample() for options in scenarios.options.values() for option in options)
+        return has_rows or (bool(scenarios.missing) and not self._offer(TABLES, home, HEAD_ROWS))
 
+    def _two_tables(self, home: str) -> list[Candidate]:
+        own = self._offer(TABLES, home, HEAD_ROWS)
+        companies = offer_list(table := self._book.table(home, COMPANIES))
+        chosen = [companies, offer_scenarios(self._book.table(self._long or "", SCENARIOS))]
+        if own and own.is_row_each:
+            message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
+            companies.log.warn("column_ignored", table.corner, message)
+        self._warn_of_left_out(companies, self._long)
+        return self._unless_faulty(chosen)
 
-def _company_sheets(
-    book: Book, home: str | None, rest: list[str], tables: dict[str, OneTable]
-) -> Iterator[tuple[str, CompanySheet | OneTable]]:
-    """Each sheet that is a company's, or that has a column for each company, and is not better read as a table."""
-    for name in filter(None, [home, *rest]):
-        table, sheet = tables.get(name), next(iter(survey(book, [name])), None)
-        if table and (isinstance(table.scenarios, Table) or not table.companies.missing):
-            continue
-        sideways = None if sheet and sheet.is_whole else _one_table(book, Transposed(book.grid(name, SEARCHED_ROWS)))
-        if (
-            sideways
-            and isinstance(sideways.scenarios, WideHeader)
-            and len(sideways.scenarios.cases) > 1
-            and not sideways.companies.missing
-        ):
-            yield name, sideways
-        elif sheet and (sheet.is_whole or not ((name == home and rest) or (table and table.names_cases))):
-            yield name, sheet
+    def _best_for(self, name: str, table: Candidate | None, has_others: bool) -> Candidate | None:
+        if table and table.rank < Rank.WHOLE_SHEET:
+            return table
+        sheet = self._offer(SHEETS, name, SEARCHED_ROWS)
+        if sheet and sheet.rank == Rank.PART_OF_SHEET and name == self._home and has_others:
+            sheet = None  # The sheet Companies lists the companies that the other sheets describe.
+        return min(filter(None, (table, sheet)), key=lambda candidate: candidate.rank, default=None)
 
+    def _gives_way(self, table: Candidate, sheets: list[Candidate], scenarios: Table | None) -> bool:
+        """Whether an incomplete table only sums up companies that have sheets, or has its prices on another."""
+        if scenarios and scenarios.grid.name == table.grid.name and not sheets:
+            return not table.has_prices and "value" in scenarios.options
+        whole = [sheet for sheet in sheets if sheet.rank == Rank.WHOLE_SHEET]
+        known = {alias for sheet in whole for alias in sheet.records[0].aliases}
+        names = self._book.table(self._layouts[table][1], COMPANIES, HEAD_ROWS).names
+        keys = [match_key(as_text(entry.cell)) for entry in (names.sample(HEAD_ROWS) if names else ())]
+        return bool(whole) and all(may_be_summary(key) or key in known for key in keys)
 
-def _gives_way(one: OneTable, sheets: dict[str, CompanySheet | OneTable], long: Table | None) -> bool:
-    """Whether an incomplete table only sums up companies that have sheets, or has its prices on another."""
-    table = one.companies
-    if long and long.grid.name == table.grid.name and table.missing and "value" in long.columns and not sheets:
-        return True
-    names = {
-        match_key(as_text(entry.cell))
-        for entry in table.sample(table.columns.get("company") or table.columns["ticker"])
-    }
-    whole = [sheet for sheet in sheets.values() if isinstance(sheet, CompanySheet) and sheet.is_whole]
-    return bool(whole) and all(may_be_summary(name) or any(name in sheet.names for sheet in whole) for name in names)
+    def _one_table(self, rivals: list[Candidate]) -> list[Candidate]:
+        if len(rivals) > 1:
+            names = listed([quoted(rival.grid.name) for rival in rivals])
+            self._log.refuse("", f"{names} each hold a table of companies; name the one to use Companies")
+            return []
+        table = self._in_full(rivals[0])
+        self._warn_of_left_out(table, self._layouts[rivals[0]][1])
+        return self._unless_faulty([table])
 
+    def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
+        """The sheet Companies may give their prices and limits."""
+        is_list = self._home and all(self._layouts[sheet][1] != self._home for sheet in sheets)
+        table = self._book.table(self._home or "", COMPANIES) if is_list else None
+        listing = [offer_list(table)] if table and table.names else []
+        own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
+        whole = choose_sheets(own, [record for one in listing for record in one.records], self._log)
+        chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
+        if listing:
+            return self._unless_faulty(chosen)
+        return [sheet for one in chosen for sheet in self._unless_faulty([one])]
 
-def _one_table(book: Book, grid: Grid) -> OneTable | None:
-    """The sheet as one table, long or wide; None if it is neither."""
-    companies = find_table(grid, COMPANIES, book.glossary)
-    if not companies.has_names:
-        return None
-    long = find_table(grid, SCENARIOS, book.glossary)
-    is_long = long.row == companies.row
-    if is_long and not long.missing and max(long.fits.values()) < Fit.LOOSE and not long.twins:
-        return _as_long(companies, long)
-    wide = WideHeader(find_table(grid, COMPANIES, book.glossary), book.glossary)
-    if (
-        is_long
-        and not wide.has_probabilities
-        and (_repeats_names(companies) or not long.missing)
-        and not (wide.cases and not _repeats_names(companies))
-    ):
-        one = _as_long(companies, long)
-        if "scenario" in long.columns:
-            return one
-    return OneTable(wide.table, wide) if wide.cases or wide.problems else None
+    def _unless_faulty(self, chosen: list[Candidate]) -> list[Candidate]:
+        for candidate in chosen:
+            self._log.extend(candidate.log)
+        return [] if any(candidate.log.problems for candidate in chosen) else chosen
 
-
-def _as_long(companies: Table, long: Table) -> OneTable:
-    settle_columns(long, companies)
-    return OneTable(companies, long)
-
-
-def _repeats_names(table: Table) -> bool:
-    """Whether it has several rows for each company."""
-    header = table.columns.get("company") or table.columns.get("ticker") or min(table.others, default=None)
-    if header is None:
-        return False
-    rows = [row for row in table.grid.rows if row > table.row][:HEAD_ROWS]
-    return len(rows) >= 1.5 * len({as_text(table.grid.cell(row, header.column)) for row in rows} - {""}) > 0
-
-
-def _with_price_advice(found: Found, companies: Table) -> Found:
-    if companies.missing:
-        found.no_price = advice.missing_columns(companies, ["Price"], "or Market cap")
-    return found
-
-
-def _read_one_table(one: OneTable, reader: Cells) -> Found | None:
-    companies, scenarios = one
-    problems = advice.faults(companies, _OPTIONAL)
-    problems += advice.faults(scenarios, _OPTIONAL) if isinstance(scenarios, Table) else scenarios.problems
-    if problems:
-        reader.problems += problems
-        return None
-    if isinstance(scenarios, Table):
-        reader.notices += advice.doubts(scenarios, companies)
-        return _with_price_advice(read_long(companies, scenarios, reader), companies)
-    found = read_wide(scenarios, reader)
-    reader.notices += advice.doubts(companies)
-    return _with_price_advice(found, companies)
-
-
-def _read_two_tables(book: Book, companies: Table, long: Table, reader: Cells) -> Found | None:
-    settle_columns(long)
-    if problems := advice.faults(companies, _OPTIONAL) + advice.faults(long, _OPTIONAL):
-        reader.problems += problems
-        return None
-    reader.notices += [*advice.doubts(companies), *advice.doubts(long)]
-    if WideHeader(find_table(companies.grid, COMPANIES, book.glossary), book.glossary).cases:
-        message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
-        reader.warn("column_ignored", companies.corner, message)
-    return _with_price_advice(read_long(companies, long, reader), companies)
-
-
-def _read_sheets(sheets: list[CompanySheet | OneTable], companies: Table | None, reader: Cells) -> Found | None:
-    """`companies` is a table that gives only prices and limits."""
-    before = len(reader.problems)
-    reader.problems += advice.faults(companies, _OPTIONAL) if companies else []
-    rows = [record for record, _ in company_rows(companies)] if companies else []
-    found = read_company_sheets([sheet for sheet in sheets if isinstance(sheet, CompanySheet)], rows, reader)
-    for part in (_read_one_table(sheet, reader) for sheet in sheets if isinstance(sheet, OneTable)):
-        if part:
-            found.records += part.records
-            found.regions += part.regions
-            found.no_probability = found.no_probability or part.no_probability
-    if companies:
-        found.regions.insert(0, companies.region())
-        reader.notices += advice.doubts(companies)
-    return None if len(reader.problems) > before and (companies or not found.records) else found
-
-
-def _warn_of_left_out(book: Book, names: list[str], found: Found | None, reader: Cells) -> None:
-    """A table of companies decides who takes part, but a company's sheet is not left out without a word."""
-    known = {
-        match_key(as_text(entry.cell))
-        for record in (found.records if found else ())
-        for entry in (record.label, record.given("ticker"))
-        if entry
-    }
-    if not (found and found.records and book.looks_around):
-        return
-    met, sheets = set(book.glossary.met), survey(book, book.without_results(names), HEAD_ROWS)
-    book.glossary.met = met  # the labels on those sheets are not the input's
-    for sheet in sheets:
-        if sheet.cases and sheet.has_scenarios and sheet.price and sheet.price.entry.cell and not sheet.names & known:
-            home = found.regions[0].grid.name
-            message = (
-                "this looks like a company's sheet, but it was left out; for it to count, "
-                f"add it to {quoted(home)} with its scenarios."
-            )
-            reader.warn("sheet_skipped", sheet.cases.corner, message)
-
-
-def _nothing_found(
-    book: Book, companies: Table | None, names: list[str], sheets: list[CompanySheet], has_long: bool
-) -> Problem:
-    """The most useful thing to say when no layout fits."""
-    tables = [companies] if companies else [book.table(name, COMPANIES, HEAD_ROWS) for name in names]
-    whole = next((table for table in tables if not table.missing), None)
-    listing = listed([quoted(name) for name in book.names], 8)
-    if has_long and not companies:
-        remedy = (
-            f"if {quoted(whole.grid.name)} is it, rename it"
-            if whole
-            else "add one, with the columns Company and Market cap or Price"
-        )
-        return Problem(f"there is no sheet Companies with data among {listing}; {remedy}")
-    if priced := next((sheet for sheet in sheets if sheet.price and not whole), None):
-        assert priced.price is not None
-        message = (
-            "this looks like a company's sheet, but no scenarios were found; add a table headed Scenario, "
-            "Intrinsic value and Probability"
-        )
-        return priced.price.entry.place.problem(message)
-    table = whole or max(tables, key=lambda table: (len(table.columns), len(table.others)), default=None)
-    if table is None or not table.headers:
-        return Problem(
-            f"there is no sheet Companies with data among {listing}; add one, "
-            "with the columns Company and Market cap or Price"
-        )
-    wanted = [
-        label for label, group in zip(("Company", "Price"), COMPANIES.required, strict=True) if group in table.missing
-    ]
-    if _repeats_names(table):
-        long = find_table(table.grid, SCENARIOS, book.glossary)
-        table.others = [header for header in table.others if header not in long.columns.values()]
-        table.ignored += long.columns.values()
-        wanted += [long.label(group[0]) for group in long.missing if group != SCENARIOS.required[0]]
-    if wanted:
-        return advice.missing_columns(table, wanted)
-    message = (
-        "there are no scenarios; add a sheet Scenarios with the columns Company, Scenario, Intrinsic value and "
-        'Probability, or put pairs of columns such as "Bear" and "Bear probability" beside the prices'
-    )
-    if guess := advice.likeliest(table, table.others, "Intrinsic value"):
-        message += (
-            f". If a column such as {quoted(guess.text)} is a scenario, {advice.how_to_say((guess.text, 'Bear'))}, "
-            "and likewise for the others"
-        )
-    return Problem(message)
+    def _warn_of_left_out(self, table: Candidate, used: str | None) -> None:
+        """A table of companies decides who takes part, but a company's sheet is not left out without a word."""
+        if not (table.records and self._book.looks_around):
+            return
+        for name in self._book.without_results([name for name in self._others if name != used]):
+            sheet = company_sheet.offer(self._book.grid(name, HEAD_ROWS), self._book.glossary)
+            if not (sheet and sheet.has_scenarios and sheet.price and sheet.price.cell):
+                continue
+            if not any(sheet.record.aliases & record.keys for record in table.records):
+                remedy = f"for it to count, add it to {quoted(table.grid.name)} with its scenarios"
+                message = f"this looks like a company's sheet, but it was left out; {remedy}."
+                table.log.warn("sheet_skipped", sheet.corner, message)

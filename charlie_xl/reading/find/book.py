@@ -1,11 +1,11 @@
 """A source as the layouts see it: each sheet read once, under the user's own names for things."""
 
-from ...errors import Problem
 from ...words import nearest, quoted
-from ..cells.parser import Cells
 from ..columns import Sheet
 from ..grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
-from .headers import Glossary, key_of
+from ..log import Log
+from .glossary import Glossary
+from .headers import key_of
 from .table import Table, find_table
 
 
@@ -44,14 +44,12 @@ class Book:
             str(cell).startswith((RESULT_MARK, COPY_MARK)) for row in list(head)[:10] for cell in head[row].values()
         )
 
-    def named(self, sheet: Sheet, reader: Cells) -> str | None:
+    def named(self, sheet: Sheet, log: Log) -> str | None:
         """The user's sheet that goes by the name of ours."""
         names = self.names
         exact = [name for name in names if key_of(name) == key_of(sheet.name)]
         if len(exact) > 1:
-            reader.problems.append(
-                Problem(f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one", exact[1])
-            )
+            log.refuse(exact[1], f"this sheet and {quoted(exact[0])} could each be {sheet.name}; rename one")
         if exact:
             return exact[0]
         # A near name counts only with the right header: the user's own "Sector" notes are not ours to judge.
@@ -59,6 +57,7 @@ class Book:
             if nearest(name, [sheet.name, *sheet.also], 0.8) and not self.table(name, sheet, HEAD_ROWS).missing:
                 if key_of(name) in map(key_of, sheet.also):
                     return name
-                message = f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it"
-                reader.problems.append(Problem(message, name))
+                log.refuse(
+                    name, f"this looks like the {sheet.name} sheet; name it {sheet.name}, or something unlike it"
+                )
         return None

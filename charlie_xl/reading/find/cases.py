@@ -2,14 +2,25 @@
 
 import re
 import unicodedata
+from enum import IntEnum
 from functools import lru_cache
 
-from ..records import Measure
-from .headers import BRACKETED, YEARLY, Header
+from ..cells.units import YEARLY
+from .headers import BRACKETED, Header
 
 USUAL = frozenset({"bear", "base", "bull", "worst", "best"})
 FALLS = frozenset({"downside", "down", "loss", "risk", "fail", "failure"})
 RISES = frozenset({"upside", "up", "gain", "reward", "win", "success"})
+
+
+class Measure(IntEnum):
+    """How a scenario's outcome is given. Where a table has several, the lowest is used."""
+
+    VALUE = 0
+    UNSAID = 1  # the header is just "Bear", so its cells tell
+    RETURN = 2
+    MULTIPLE = 3
+    YEARLY = 4  # an IRR or a CAGR, which is refused
 
 
 def _set(words: str) -> frozenset[str]:
@@ -76,12 +87,17 @@ def case_of(name: str) -> str:
     return ""
 
 
+def case_key(name: str) -> str:
+    """What the headers of one scenario have in common."""
+    return case_of(name) or stem(name)
+
+
 @lru_cache(maxsize=4096)
-def names_case(text: str) -> bool:
-    """Whether a label is a scenario's name, such as "Bull case: the trial works"."""
+def case_named(text: str) -> str:
+    """The well-known scenario that a label such as "Bull case: the trial works" names; else ""."""
     plain = re.sub(r"^\W*\d[.)] ", "", stated_probability(text)[0])
     head = re.split(r"[:(\u2013\u2014]| - ", plain)[0]
-    return bool(case_of(head)) and not is_probability(head)
+    return "" if is_probability(head) else case_of(head)
 
 
 def is_probability(name: str) -> bool:

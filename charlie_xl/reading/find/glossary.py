@@ -1,67 +1,54 @@
-"""The Columns sheet and `--column`: what the user's own headers mean."""
+"""The Columns sheet and `--column`: what the user says that their own headers, labels and sheets mean."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+import unicodedata
+from collections.abc import Mapping
 
-from ...errors import Notice, Problem
-from ...words import quoted, suggestion
-from ..cells.parser import Cells
-from ..columns import SHEETS
-from ..records import Measure
-from .cases import is_probability, measure_of, names_case, stated_probability, stem
-from .headers import IGNORE, Glossary, key_of, match, read_header
-from .table import Table
+from ..cells.entry import Place
+from ..cells.units import Unit
+from ..columns import Sheet
+from .headers import IGNORE, Fit, Header, key_of, match, read_header, spelt_out
 
 
-class Definition(NamedTuple):
-    """One line of the Columns sheet, or one `--column`."""
-
-    header: str
-    means: str
-    where: Problem  # with no message
+def line_key(header: str) -> str:
+    """What a line of the Columns sheet is looked up by."""
+    return key_of(spelt_out(unicodedata.normalize("NFKC", header))) or header.strip()
 
 
-def read_lines(table: Table | None, flags: Mapping[str, str], reader: Cells) -> list[Definition]:
-    """The lines that make sense. A flag replaces the sheet's line for the same header."""
-    lines: dict[str, Definition] = {}
-    for row, cells in table.body() if table else ():
-        assert table is not None
-        theirs, ours = (table.entry(row, cells, name) for name in ("header", "means"))
-        header, means = reader.text(*theirs, "Your header"), reader.text(*ours, "Means")
-        if means and theirs.cell is None:
-            reader.refuse(theirs.place, f"no header is said to mean {quoted(means)}; type yours here, or clear the row")
-        elif header and means:
-            first = lines.setdefault(Glossary.key(header), Definition(header, means, ours.place.problem("")))
-            if first.means != means:
-                reader.refuse(theirs.place, f"{quoted(header)} already means {quoted(first.means)}; keep one line")
-    lines |= {
-        Glossary.key(header): Definition(header, means, Problem("", "--column")) for header, means in flags.items()
-    }
-    paired = {stem(line.means) for line in lines.values() if is_probability(line.means)}
-    labels = [IGNORE, *(column.label for sheet in SHEETS[:2] for column in sheet.columns)]
-    for line in lines.values():
-        if not _is_ours(line.means) and stem(line.means) not in paired:
-            message = (
-                f"{quoted(line.means)} is not one of our headers{suggestion(line.means, labels)}; give one such as "
-                'Company, Price, Intrinsic value, Probability, "Bear value" or "Bear probability", or Ignore'
-            )
-            reader.problems.append(Problem(message, line.where.sheet, line.where.cell))
-    return list(lines.values())
+class Glossary:
+    """Gives each header the meaning that the user chose for it, and hides the columns whose settings are off."""
 
+    def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
+        self.off: set[str] = set()  # settings that are off, whose columns may hold anything and are not read
+        self.met: set[str] = set()  # those of them whose columns the file has
+        self.used: set[str] = set()  # the keys of the lines that applied to something
+        self._meanings = {line_key(header): means for header, means in (meanings or {}).items()}
 
-def _is_ours(means: str) -> bool:
-    header = read_header(0, stated_probability(means)[0])
-    return (
-        key_of(means) == key_of(IGNORE)
-        or any(match(header, sheet) for sheet in SHEETS)
-        or names_case(means)
-        or is_probability(header.name)
-        or (measure_of(header) != Measure.UNSAID and bool(stem(header.name)))
-    )
+    def _meaning(self, spellings: list[str]) -> str | None:
+        """That of the first spelling which has a line."""
+        for key in map(line_key, spellings):
+            if key in self._meanings:
+                self.used.add(key)
+                return self._meanings[key]
+        return None
 
+    def header(self, text: str, place: Place) -> Header:
+        theirs = read_header(text)
+        spellings = [theirs.text] if theirs.unit.percent else [theirs.text, theirs.name]
+        means = self._meaning(spellings) if self._meanings else None
+        if means is None:
+            return theirs
+        ours = read_header(means)
+        # Their header still gives the currency and the scale, unless the meaning states its own.
+        unit = Unit(*(mine or other for mine, other in zip(ours.unit, theirs.unit, strict=True)))  # type: ignore[arg-type]
+        return Header(theirs.text, IGNORE if key_of(ours.name) == "ignore" else ours.name, unit, True)
 
-def unused(lines: list[Definition], glossary: Glossary) -> Iterator[Notice]:
-    for header, means, where in lines:
-        if not glossary.was_used(header):
-            message = f"no header {quoted(header)} was found, so nothing was read as {quoted(means)} for it."
-            yield Notice("column_ignored", str(Problem(message, where.sheet, where.cell)))
+    def match(self, header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
+        """As `match`, but a column whose setting is off is not ours."""
+        found = match(header, sheet)
+        if found and (setting := sheet.column(found[0]).setting) in self.off:
+            self.met.add(setting)
+            return None
+        return found
+
+    def ignores(self, sheet: str) -> bool:
+        return key_of(self._meaning([sheet]) or "") == "ignore"

@@ -2,20 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
 from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ..cells.units import Unit, read_unit, tidy
+from ..cells.units import YEARLY, Unit, read_unit, tidy
 from ..columns import Sheet
 
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 IGNORE = "Ignore"
-YEARLY = re.compile(
-    r"(?<![a-z])(x?irr|cagr|annual(i[sz]ed|ly)?|ann\.|yearly|p\.a\b|per (year|annum)|a year|/ ?(yr|year))(?![a-z])",
-    re.I,
-)
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
 _NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
 _UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
@@ -31,6 +26,11 @@ def key_of(text: str) -> str:
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
+def match_key(text: str) -> str:
+    """What names are compared by. The ticker 0700 is the same whether a cell holds it as text or as the number 700."""
+    return (text.lstrip("0") or "0") if text.isdecimal() else text.casefold()
+
+
 def spelt_out(text: str) -> str:
     """With words for its signs, which tell "Bear" from "Bear %", and nothing that a shell would act on."""
     plain = (c if c.isalnum() or unicodedata.category(c)[0] == "M" else " " for c in text.translate(_SIGNS))
@@ -40,7 +40,6 @@ def spelt_out(text: str) -> str:
 class Header(NamedTuple):
     """A header or a label, split into its name and its unit."""
 
-    column: int
     text: str  # as typed
     name: str  # without its unit; ours, if the user said what it means
     unit: Unit
@@ -55,9 +54,9 @@ class Header(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def read_header(column: int, cell: str) -> Header:
+def read_header(cell: str) -> Header:
     text = tidy(cell)[:200]
-    header = Header(column, text, *_split_unit(unicodedata.normalize("NFKC", text).strip("*: ")))
+    header = Header(text, *_split_unit(unicodedata.normalize("NFKC", text).strip("*: ")))
     return header.per_share() if _PER_SHARE.search(text) else header
 
 
@@ -75,48 +74,6 @@ def _split_unit(text: str) -> tuple[str, Unit]:
     return text, Unit()
 
 
-class Glossary:
-    """What the user says their own headers mean, from the Columns sheet or `--column`."""
-
-    def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
-        self.off: set[str] = set()  # settings that are off, whose columns may hold anything and are not read
-        self.met: set[str] = set()  # those of them whose columns the file has
-        self._meanings = {self.key(header): means for header, means in (meanings or {}).items()}
-        self._used: set[str] = set()
-
-    @staticmethod
-    def key(header: str) -> str:
-        return key_of(spelt_out(unicodedata.normalize("NFKC", header))) or header.strip()
-
-    def was_used(self, header: str) -> bool:
-        return self.key(header) in self._used
-
-    def header(self, column: int, cell: str) -> Header:
-        theirs = read_header(column, cell)
-        if not self._meanings:
-            return theirs
-        spellings = [theirs.text] if theirs.unit.percent else [theirs.text, theirs.name]
-        key = next((key for key in map(self.key, spellings) if key in self._meanings), None)
-        if key is None:
-            return theirs
-        self._used.add(key)
-        ours = read_header(column, self._meanings[key])
-        # Their header still gives the currency and the scale, unless the meaning states its own.
-        unit = Unit(*(mine or other for mine, other in zip(ours.unit, theirs.unit, strict=True)))  # type: ignore[arg-type]
-        return Header(column, theirs.text, IGNORE if key_of(ours.name) == "ignore" else ours.name, unit, True)
-
-    def match(self, header: Header, sheet: Sheet) -> tuple[str, "Fit"] | None:
-        """As `match`, but a column whose setting is off is not ours."""
-        found = match(header, sheet)
-        if found and (setting := sheet.column(found[0]).setting) in self.off:
-            self.met.add(setting)
-            return None
-        return found
-
-    def ignores(self, text: str) -> bool:
-        return self.header(0, text).is_ignored
-
-
 class Fit(IntEnum):
     """How well a header names a column. The lowest wins."""
 
@@ -126,7 +83,8 @@ class Fit(IntEnum):
     LABEL_WITH_REMARK = 3  # Price (at close)
     SYNONYM_WITH_REMARK = 4
     LOOSE = 5  # counts only where nothing else does
-    GUESSED = 6  # a loose name with a remark, or known only by its cells
+    TARGET_PRICE = 6  # a price that changes from scenario to scenario
+    GUESSED = 7  # a loose name with a remark, or known only by its cells
 
     @property
     def is_doubtful(self) -> bool:
@@ -153,4 +111,10 @@ def match(header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
         return None
     if plain[0] in ("return", "multiple") and YEARLY.search(header.name):
         return None
-    return plain[0], Fit(min(plain[1] + 2, Fit.GUESSED))
+    return plain[0], Fit.GUESSED if plain[1] == Fit.LOOSE else Fit(plain[1] + 2)
+
+
+def name_in(header: Header, sheet: Sheet) -> str:
+    """As `match`, but only the name; empty if there is none."""
+    found = match(header, sheet)
+    return found[0] if found else ""

@@ -1,39 +1,76 @@
-"""Which of a layout's records are companies, and which are totals, headings, notes or repeats."""
+"""Which records are companies, and which are totals, headings or notes."""
 
+import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 
-from ...model.rules import check_size
 from ...words import quoted
-from ..cells.parser import Cells, Entry, as_text
+from ..cells.entry import Entry
 from ..find.headers import key_of
-from ..find.summaries import Tally, is_prose, is_summary, may_be_summary
-from ..records import CompanyRecord, Found
+from ..find.summaries import is_prose, is_summary, may_be_summary, rounds_to
+from ..log import Log
+from ..records import CompanyRecord
 
 _OR_INCLUDE = "If it is a company, set its Include to yes."
 _OR_DROP = "Set its Include to yes if that is right, and to no if not."
 
 
-def companies_among(found: Found, reader: Cells) -> list[CompanyRecord]:
-    """The records that are companies, without headings, notes and totals."""
-    kept, seen = list[CompanyRecord](), dict[str, CompanyRecord]()
-    everything, group = Tally(), Tally()
-    rows = list(map(_numbers, found.records))
-    for index, (record, following) in enumerate(zip(found.records, [*found.records[1:], None], strict=False)):
+class Tally:
+    """The rows so far, column by column."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sums: dict[Hashable, float] = {}
+        self._counts: dict[Hashable, int] = {}
+        self._first: Mapping[Hashable, float] = {}
+        self._lowest: dict[Hashable, float] = {}
+        self._highest: dict[Hashable, float] = {}
+        self.varied: set[Hashable] = set()  # columns in which the rows differ
+
+    def add(self, numbers: Mapping[Hashable, float]) -> None:
+        self.count, self._first = self.count + 1, self._first or numbers
+        for key, number in numbers.items():
+            self._sums[key], self._counts[key] = self._sums.get(key, 0.0) + number, self._counts.get(key, 0) + 1
+            self._lowest[key] = min(number, self._lowest.get(key, number))
+            self._highest[key] = max(number, self._highest.get(key, number))
+            if number != self._first.get(key):
+                self.varied.add(key)
+
+    def summed_up_by(self, numbers: Mapping[Hashable, float]) -> bool:
+        """Whether these are all the sums, or all the means."""
+        if not numbers or not all(key in self._sums for key in numbers):
+            return False
+        return all(rounds_to(self._sums[key], number) for key, number in numbers.items()) or all(
+            rounds_to(self._sums[key] / self._counts[key], number) for key, number in numbers.items()
+        )
+
+    def bounded_by(self, numbers: Mapping[Hashable, float]) -> bool:
+        """Whether these are all the lowest, or all the highest."""
+        return bool(numbers) and any(numbers.items() <= ends.items() for ends in (self._lowest, self._highest))
+
+    def is_in_proportion(self, numbers: Mapping[Hashable, float]) -> bool:
+        """Whether these are the first row over again at another size, as in a made-up table."""
+        pairs = [(number, self._first.get(key, math.nan)) for key, number in numbers.items()]
+        return all(math.isclose(mine * pairs[0][1], first * pairs[0][0]) for mine, first in pairs)
+
+
+def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log) -> list[CompanyRecord]:
+    """`is_row_each` says that a company is a single row, so that a total looks just like one."""
+    kept, everything, group = list[CompanyRecord](), Tally(), Tally()
+    rows = list(map(_numbers, records))
+    for index, (record, following) in enumerate(zip(records, [*records[1:], None], strict=False)):
         group = Tally() if record.follows_gap and not may_be_summary(record.name) and record.name else group
         numbers = rows[index]
         tally = next((tally for tally in (everything, group) if _sums_up(record, numbers, tally)), None)
         is_last = following is None or following.follows_gap or may_be_summary(following.name)
         if tally is None and record.scenarios and (below := _summed_below(numbers, rows[index + 1 : index + 50])):
             tally, is_last = below, True
-        if _is_filler(record, tally, reader) or _is_summary(record, numbers, tally, is_last, found.listed, reader):
+        if _is_filler(record, tally, log) or _is_summary(record, numbers, tally, is_last, not is_row_each, log):
             group = Tally()
             continue
         everything.add(numbers)
         group.add(numbers)
-        if _is_named_once(record, seen.setdefault(record.name.casefold(), record), reader):
-            kept.append(record)
-    check_size(len(kept), sum(len(record.scenarios) for record in kept))
+        kept.append(record)
     return kept
 
 
@@ -65,7 +102,7 @@ def _sums_up(record: CompanyRecord, numbers: dict[Hashable, float], tally: Tally
     return tally.summed_up_by(numbers) or (may_be_summary(record.name) and tally.bounded_by(numbers))
 
 
-def _is_filler(record: CompanyRecord, tally: Tally | None, reader: Cells) -> bool:
+def _is_filler(record: CompanyRecord, tally: Tally | None, log: Log) -> bool:
     """A note, a heading, the cash line, or a total with no label."""
     label, is_alone = record.label.cell, len(record.filled) == 1
     if label is None:
@@ -75,7 +112,7 @@ def _is_filler(record: CompanyRecord, tally: Tally | None, reader: Cells) -> boo
     if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
         return True
     if is_alone and not is_prose(label) and record.follows_gap and isinstance(label, str) and not may_be_summary(label):
-        reader.warn(
+        log.warn(
             "row_skipped", record.label.place, f"{quoted(label)} was taken for a heading or a note, not for a company."
         )
         return True
@@ -88,7 +125,7 @@ def _is_summary(
     tally: Tally | None,
     is_last: bool,
     listed: bool,
-    reader: Cells,
+    log: Log,
 ) -> bool:
     """By its name and its numbers. Where they leave doubt, a warning says which way it was taken."""
     name, place = record.name, record.label.place
@@ -99,12 +136,12 @@ def _is_summary(
         return False
     if is_named:
         if record.scenarios and _is_whole(record) and (listed or _could_be_company(name)):
-            reader.warn("summary_row", place, f"{quoted(name)} was taken for a company, not for a total. {_OR_DROP}")
+            log.warn("summary_row", place, f"{quoted(name)} was taken for a company, not for a total. {_OR_DROP}")
             return False
         if not record.scenarios and record.is_priced and not is_summary(name) and not name.casefold().endswith("total"):
             return False  # Total System Services, with its scenarios still to come
         if record.is_priced or record.scenarios:
-            reader.warn("row_skipped", place, f"{quoted(name)} was taken for a total, not for a company. {_OR_INCLUDE}")
+            log.warn("row_skipped", place, f"{quoted(name)} was taken for a total, not for a company. {_OR_INCLUDE}")
         return True
     if not (
         tally and tally.count > 1 and (len(numbers) > 1 and len(tally.varied) > 1 if record.scenarios else is_last)
@@ -114,9 +151,9 @@ def _is_summary(
     # Round returns may meet by chance; a price too, or three columns over three rows, hardly.
     is_chance = not (tally.varied & {"price", "market_cap"} or min(tally.count, len(tally.varied)) > 2)
     if not record.scenarios or (is_last and not (_is_whole(record) and (is_chance or tally.is_in_proportion(numbers)))):
-        reader.warn("row_skipped", place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
+        log.warn("row_skipped", place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
         return True
-    reader.warn("summary_row", place, f"{what}, yet it was taken for a company. {_OR_DROP}")
+    log.warn("summary_row", place, f"{what}, yet it was taken for a company. {_OR_DROP}")
     return False
 
 
@@ -135,21 +172,3 @@ def _could_be_company(name: str) -> bool:
         r"\b(average|avg|mean|median|portfolio|book|total (of|for))\b|.total\)?$", name, re.I
     )
     return is_ticker or name.casefold() == "total" or not is_plainly_one
-
-
-def _is_named_once(record: CompanyRecord, first: CompanyRecord, reader: Cells) -> bool:
-    label, name = record.label, quoted(record.name)
-    if record.name and first is not record:
-        reader.refuse(
-            label.place,
-            f"company {name} is also in {first.label.place.seen_from(label.place)}; remove one, or give each its own "
-            "name. Of several purchases or dated estimates, keep one row, with the total held and the latest values",
-        )
-    elif len(record.filled) == 1 and not record.scenarios and isinstance(label.cell, str):
-        message = "has no price and no scenarios; fill them in or, if it is a heading, put a blank row above it"
-        reader.refuse(label.place, f"{name} {message}")
-    elif label.cell is None:
-        reader.refuse(label.place, "this row has no company name; type one, or clear the row")
-    else:
-        return bool(reader.text(*label, "company") and as_text(label.cell))
-    return False

@@ -1,83 +1,153 @@
-"""The wide layout: a row for each company, and a column for each scenario's outcome."""
+"""The wide layout: a row for each company and a column for each scenario, or the same on its side."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Mapping
 
 from ...words import quoted
-from .. import advice
-from ..cells.parser import Cells, Entry, as_text, is_blank
+from ..cells.entry import Entry, as_text, is_blank
 from ..cells.parts import number_list, probability_list
-from ..find.table import Table
-from ..grid import Area, Cell, Unusable
-from ..records import Found, Meaning, ScenarioRecord, When
-from .case_columns import CaseColumns
-from .company_rows import company_rows
-from .wide_header import WideHeader
+from ..choose.columns import NOT_YEARLY, OFFER_DEFAULT, choose_columns, doubt_base, per_share_figures
+from ..columns import COMPANIES, SCENARIOS
+from ..find.cases import Measure, case_of, words
+from ..find.glossary import Glossary
+from ..find.headers import read_header
+from ..find.lines import Line, region_of
+from ..find.table import Table, find_table, lines_in
+from ..grid import Cell, Grid, Transposed, Unusable
+from ..log import Advice, Log
+from ..records import TIMES, Candidate, Rank, ScenarioRecord, When
+from .company_list import company_rows, with_table
+from .wide_cases import CaseColumns, CaseFinder
+from .wide_rows import join_header_rows, labelled_probabilities, probability_row
+
+_YEARLY_TITLE = re.compile(r"\b(x?irr|cagr)s?\b|annuali[sz]ed", re.I)
 
 
-def read_wide(header: WideHeader, reader: Cells) -> Found:
-    """A row for each company, with its scenarios in the columns that `header` found."""
-    table, cases = header.table, header.cases
+def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
+    """A row for each company."""
+    table = find_table(grid, COMPANIES, glossary)
+    if not table.names:
+        return None
+    candidate = Candidate(grid, Rank.DOUBTFUL, is_row_each=True)
+    columns = choose_columns(COMPANIES, table.options, candidate.log)
+    cases = _find_cases(table, glossary, doubts := Log())
+    if not cases and not doubts.problems:
+        return None
+    candidate.log.extend(doubts)
+    candidate.has_probabilities = any(case.has_probability for case in cases)
+    if not table.missing:
+        candidate.rank = Rank.PRICES_AND_PROBABILITIES if candidate.has_probabilities else Rank.PRICES
+    elif any(case_of(case.name) for case in cases):
+        candidate.rank = Rank.USUAL_CASES
+    if not candidate.log.problems:
+        _read_rows(table, columns, cases, candidate)
+    return with_table(candidate, table)
+
+
+def offer_sideways(grid: Grid, glossary: Glossary) -> Candidate | None:
+    """A column for each company. It needs prices and two scenarios, since any list of labels looks like a header."""
+    candidate = offer(Transposed(grid), glossary)
+    if not candidate or not candidate.has_prices:
+        return None
+    outcomes = [line for line in candidate.regions[0].lines if line.meaning.endswith(("value", "return", "multiple"))]
+    if len(outcomes) < 2 and not any(len(record.scenarios) > 1 for record in candidate.records):
+        return None
+    candidate.grid, candidate.rank, candidate.is_row_each = grid, Rank.SIDEWAYS, False
+    return candidate
+
+
+def _find_cases(table: Table, glossary: Glossary, log: Log) -> list[CaseColumns]:
+    join_header_rows(table, glossary)
+    shared = probability_row(table, glossary, log)
+    cases = CaseFinder(table.unread, shared, log).find()
+    if cases and not any(case.has_probability for case in cases):
+        labelled = labelled_probabilities(table, glossary, {case.key for case in cases})
+        for case in cases:
+            case.shared = labelled.get(case.key)
     for case in cases:
-        table.columns[case.outcome_key] = case.outcome
-        if case.probability:
-            table.columns[case.probability_key] = case.probability
-        table.columns |= {f"{case.title} {name}": header for name, header in case.times.items()}
-    taken = {column.column for column in table.columns.values()}
-    table.others = [other for other in table.others if other.column not in taken]
-    reader.notices += header.notices
-    records = []
-    for record, cells in company_rows(table):
-        record.scenarios = list(_scenarios(table, cases, record.label, cells))
-        records.append(record)
-    region = table.region()
+        _give_meanings(case, cases)
     for case in cases:
-        if case.shared and case.shared.place.row != table.row:
-            _, (grid, row, column, _) = case.shared
-            region.headers.append(Meaning(case.shared.place.address, case.name, f"{case.probability_key}, for all"))
-            region.watched.append(grid.on_sheet(Area(row, column, row, column)))
-    example = quoted(cases[0].probability_key)
+        _find_times(case, table, glossary)
+        if not log.problems:
+            _doubt_measure(case, table, glossary, log)
+    return cases
+
+
+def _give_meanings(case: CaseColumns, cases: list[CaseColumns]) -> None:
+    titles = " / ".join(other.title for other in cases if other.outcome is case.outcome)
+    case.outcome.meaning = f"{titles} {'value' if case.measure <= Measure.UNSAID else case.measure.name.lower()}"
+    if case.probability:
+        sharing = [other for other in cases if other.probability is case.probability]
+        sharing.sort(key=lambda other: other.probability_part or (0, 0))
+        case.probability.meaning = f"{' / '.join(other.title for other in sharing)} probability"
+    if case.shared:
+        case.shared.meaning = f"{case.title} probability"
+
+
+def _find_times(case: CaseColumns, table: Table, glossary: Glossary) -> None:
+    """Takes columns such as "Bear horizon" or "Bull target date"."""
+    for line in table.unread:
+        rest = re.sub(rf"^{re.escape(case.key)}( case)?\W*", "", line.header.name, flags=re.I)
+        plain = read_header(rest)
+        if rest != line.header.name and (found := glossary.match(plain, SCENARIOS)) and found[0] in TIMES:
+            case.times[found[0]] = line
+            line.header = line.header._replace(unit=plain.unit if any(plain.unit) else line.header.unit)
+            line.meaning = f"{case.title} {SCENARIOS.column(found[0]).label.lower()}"
+
+
+def _doubt_measure(case: CaseColumns, table: Table, glossary: Glossary, log: Log) -> None:
+    """Refuses yearly rates, as percentages under a title that speaks of an IRR may be, and doubtful multiples."""
+    line = case.outcome
+    if case.measure == Measure.YEARLY:
+        log.refuse(line.place, f"{line.title} {NOT_YEARLY}")
+    elif case.measure == Measure.MULTIPLE:
+        doubt_base(line, per_share_figures(table), log)
+    elif not (line.header.renamed or case.is_amount or "return" in words(case.name)):
+        above = (one for row in range(table.row - 5, table.row) for one in lines_in(table, row, glossary))
+        if title := next((one for one in above if _YEARLY_TITLE.search(one.header.text)), None):
+            advice = Advice("If these are total returns", {line.header.text: f"{case.name} return"})
+            log.refuse(line.place, f"{line.title} is under {title.title}, which {NOT_YEARLY}", advice)
+
+
+def _read_rows(table: Table, columns: Mapping[str, Line], cases: list[CaseColumns], candidate: Candidate) -> None:
+    more = {line.meaning: line for line in table.lines if line.meaning and line not in columns.values()}
+    for record, cells in company_rows(table, columns, more):
+        record.scenarios = [scenario for case in cases if (scenario := _scenario(case, record.label, cells))]
+        candidate.records.append(record)
+    if shared := [case.shared for case in cases if case.shared and not case.shared.inline]:
+        candidate.regions.append(region_of(shared))
     message = (
-        f"the scenarios have no probabilities, and none is ever assumed; add a column such as {example} for each, "
-        f"{advice.OFFER_DEFAULT}"
+        "the scenarios have no probabilities, and none is ever assumed; add a column such as "
+        f"{quoted(f'{cases[0].title} probability')} for each, {OFFER_DEFAULT}"
     )
-    return Found(records, [region], no_probability=table.place(cases[0].outcome).problem(message))
+    candidate.if_no_probabilities = Log().refuse(cases[0].outcome.place, message)
 
 
-def _scenarios(
-    table: Table, cases: list[CaseColumns], label: Entry, cells: dict[str, Cell]
-) -> Iterator[ScenarioRecord]:
-    row = label.place.row
-    for case in cases:
-        outcome, probability = table.entry(row, cells, case.outcome_key), case.shared
-        if case.outcome_part and (parts := number_list(outcome.cell)) and len(parts) == case.outcome_part[1]:
-            outcome = outcome._replace(cell=parts[case.outcome_part[0]])
-        if case.probability:
-            own = table.entry(row, cells, case.probability_key)
-            if case.probability_part and not is_blank(own.cell):
-                own = _part_of(own, *case.probability_part)
-            probability = probability if probability and is_blank(own.cell) else own
-        has_own = case.probability and not case.probability_part and probability is not case.shared
-        if not is_blank(outcome.cell) or (
-            has_own and probability and not is_blank(probability.cell) and probability.roughly != 0
-        ):
-            yield ScenarioRecord(
-                case.name,
-                label.place,
-                outcome,
-                case.measure,
-                probability,
-                time=When.among({name: table.entry(row, cells, f"{case.title} {name}") for name in case.times}),
-                heading=table.place(case.outcome),
-            )
+def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> ScenarioRecord | None:
+    """None if the company leaves this scenario blank."""
+
+    def entry(line: Line) -> Entry:
+        return line.entry_of(company.place.row, cells.get(line.meaning))
+
+    outcome, own = entry(case.outcome), entry(case.probability) if case.probability else None
+    has_own = own is not None and not is_blank(own.cell)
+    if is_blank(outcome.cell) and not (own and has_own and own.roughly != 0 and not case.probability_part):
+        return None
+    if case.outcome_part and (parts := number_list(outcome.cell)) and len(parts) == case.outcome_part[1]:
+        outcome = outcome._replace(cell=parts[case.outcome_part[0]])
+    if own and has_own and case.probability_part:
+        own = _part_of(own, *case.probability_part)
+    probability = case.shared.entry(case.shared.rows[0]) if case.shared and not has_own else own
+    time = When.among({name: entry(line) for name, line in case.times.items()}) if case.times else None
+    label = Entry(case.name, company.place)
+    return ScenarioRecord(
+        label, case.outcome, outcome, case.measure, probability, time=time, heading=case.outcome.place
+    )
 
 
 def _part_of(entry: Entry, position: int, count: int) -> Entry:
     parts = probability_list(entry.cell)
     if parts and len(parts) == count:
         return entry._replace(cell=parts[position])
-    expected = f"{count} of them with / between, one for each scenario"
-    return (
-        entry._replace(cell=Unusable(quoted(as_text(entry.cell)), f"expected {expected}"))
-        if isinstance(entry.cell, str)
-        else entry
-    )
+    remedy = f"expected {count} of them with / between, one for each scenario"
+    return entry._replace(cell=Unusable(quoted(as_text(entry.cell)), remedy)) if isinstance(entry.cell, str) else entry

@@ -1,103 +1,118 @@
-"""The rows beside a wide table's header that belong to it: a second row of names, or one of probabilities."""
+"""What belongs to a wide table's header from outside its row: a second row of names, and shared probabilities."""
 
-from ...errors import Problem
-from ..cells.parser import Entry, Place, has_number, is_blank
-from ..find.cases import (
-    case_of,
-    is_probability,
-    measure_of,
-    stated_probability,
-    stem,
-    words,
-)
-from ..find.headers import YEARLY, Glossary, Header, key_of, read_header
-from ..find.table import Table
-from ..records import Measure
+from itertools import islice
+
+from ..cells.entry import Place, has_number, is_blank
+from ..cells.units import YEARLY
+from ..find.cases import Measure, case_key, case_of, is_probability, measure_of, stated_probability, stem, words
+from ..find.glossary import Glossary
+from ..find.headers import Header, key_of, read_header
+from ..find.lines import Line
+from ..find.table import Table, lines_in
+from ..grid import HEAD_ROWS
+from ..log import Log
 
 _WEIGHTS = frozenset({"weight", "weights", "weighting", "probabilityweight", "probabilityweights"})
 
 
-def texts_in(table: Table, glossary: Glossary, row: int) -> list[Header]:
-    cells = table.grid.rows.get(row, {})
-    return [glossary.header(column, cell) for column, cell in cells.items() if isinstance(cell, str)]
-
-
-def join_rows(table: Table, glossary: Glossary) -> None:
-    """Bear over Value and Probability names both, and so does Target over Bear and Bull."""
-    lower = texts_in(table, glossary, table.row + 1)
-    names = {header.column for name, header in table.columns.items() if name in table.sheet.required[0]}
-    is_second = (
-        len(lower) == len(table.grid.rows.get(table.row + 1, {})) > 1
-        and not any(header.column in names or has_number(header.text) for header in lower)
-        and sum(
-            bool(case_of(stated_probability(h.text)[0])) or (not stem(h.name) and bool(words(h.name))) for h in lower
-        )
-        > 1
-    )
-    if is_second:
-        upper = sorted(table.others)
-        table.others = [header for header in upper if header.column not in {h.column for h in lower}]
-        table.others += [_under(upper, header) for header in lower if header.column > min(upper or lower).column - 1]
-        table.row += 1
+def join_header_rows(table: Table, glossary: Glossary) -> None:
+    """Bear over Value and Probability names both columns, and so does Target over Bear and Bull."""
+    lower = lines_in(table, table.row + 1, glossary)
+    if _is_second_row(table, lower):
+        upper = table.unread
+        lower = [line for line in lower if not upper or line.column >= upper[0].column]
+        for line in lower:
+            line.group = next((above for above in reversed(upper) if above.column <= line.column), None)
+            _name_with_group(line)
+        replaced = {line.column for line in lower}
+        kept = [line for line in table.lines if line.meaning or line.column not in replaced]
+        table.lines = sorted(kept + lower, key=lambda line: line.column)
+        table.take_row()
         return
-    upper = [header for header in texts_in(table, glossary, table.row - 1) if header.column > min(names, default=0)]
-    repeats = len({key_of(header.name) for header in table.others}) < len(table.others)
-    # A lone title over the table names no columns, unless it says what they hold.
-    upper = [header for header in upper if repeats or not stem(header.name) or YEARLY.search(header.name)]
-    table.others = [
-        _under(upper, header)
-        if case_of(header.name) and measure_of(header) == Measure.UNSAID and not is_probability(header.name)
-        else header
-        for header in table.others
-    ]
+    repeats = len({key_of(line.header.name) for line in table.unread}) < len(table.unread)
+    for line in table.unread:
+        name, over = line.header.name, line.group.header.name if line.group else ""
+        is_bare_case = case_of(name) and measure_of(line.header) == Measure.UNSAID and not is_probability(name)
+        # A lone title over the table names no columns, unless it says what they hold.
+        if is_bare_case and (repeats or not stem(over) or YEARLY.search(over)):
+            _name_with_group(line)
 
 
-def probability_row(table: Table, glossary: Glossary, problems: list[Problem]) -> dict[int, Entry]:
-    """By column, from a row labelled Probability, or one beside the header that holds nothing else."""
-    found: dict[int, Entry] = {}
-    columns = {header.column for header in table.others}
-    cases = {header.column for header in table.others if case_of(header.name)}
+def _is_second_row(table: Table, lines: list[Line]) -> bool:
+    def is_header(header: Header) -> bool:
+        return bool(case_of(stated_probability(header.text)[0]) or (words(header.name) and not stem(header.name)))
+
+    return (
+        len(lines) == len(table.grid.rows.get(table.row + 1, {}))
+        and not any(
+            has_number(line.header.text) or (table.names and line.column == table.names.column) for line in lines
+        )
+        and sum(is_header(line.header) for line in lines) > 1
+    )
+
+
+def _name_with_group(line: Line) -> None:
+    if line.group is None:
+        return
+    above, own = line.group.header, line.header
+    line.header = read_header(f"{above.text} {own.text}")
+    if above.renamed or own.renamed:
+        line.header = read_header(f"{above.name} {own.name}")._replace(text=line.header.text, renamed=True)
+
+
+def one_cell(header: Header, place: Place, inline: str = "") -> Line:
+    """A probability that all of the companies share."""
+    return Line(header, place, [place.row], place.column, inline=inline, is_implied=True)
+
+
+def probability_row(table: Table, glossary: Glossary, log: Log) -> dict[int, Line]:
+    """By column, the cells of a row labelled Probability, or of one beside the header that holds nothing else."""
+    found: dict[int, Line] = {}
+    spare = {line.column: line.header for line in table.unread}
     for row, cells in table.grid.rows.items():
-        if row < table.row - 5 or row == table.row:
+        column, label = next(iter(cells.items()))
+        is_labelled = isinstance(label, str) and _labels_probabilities(label, Place(table.grid, row, column), glossary)
+        is_beside = abs(row - table.row) == 1 and cells.keys() <= spare.keys()
+        if row < table.row - 5 or row == table.row or not (is_labelled or is_beside):
             continue
-        label = next(iter(cells.values()))
-        is_labelled = isinstance(label, str) and len(label) < 40 and _labels_probabilities(glossary, label)
-        if not is_labelled and not (abs(row - table.row) == 1 and cells.keys() <= columns):
-            continue
-        entries = {
-            c: Entry(cell, Place(table.grid, row, c))
-            for c, cell in cells.items()
-            if c in columns and (has_number(cell) or (is_labelled and c in cases and not is_blank(cell)))
-        }
-        # A last 100% is their total.
-        entries = {
-            c: e for c, e in entries.items() if not (len(entries) > 2 and c == max(entries) and e.roughly in (1, 100))
-        }
-        total = sum(entry.roughly or 0 for entry in entries.values())
-        if not entries or not (is_labelled or abs(total - 1) < 0.0101):
+        if not (shared := _probabilities_in(table, row, spare, is_labelled)):
             continue
         if found:
             message = "this is a second row of probabilities; give one row for all, or columns for each company's own"
-            problems.append(Place(table.grid, row, min(cells)).problem(message))
+            log.refuse(Place(table.grid, row, column), message)
             break
-        found = entries
-        table.skipped.add(row)
+        found = shared
+        table.rows[:] = [other for other in table.rows if other != row]
     return found
 
 
-def _labels_probabilities(glossary: Glossary, label: str) -> bool:
-    name = glossary.header(0, label).name
-    # P and PROB may be tickers.
-    is_plain = is_probability(name) and not stem(name) and len(name) > 4
+def _probabilities_in(table: Table, row: int, spare: dict[int, Header], is_labelled: bool) -> dict[int, Line]:
+    shared = {
+        column: one_cell(spare[column], Place(table.grid, row, column))
+        for column, cell in table.grid.rows[row].items()
+        if column in spare
+        and (has_number(cell) or (is_labelled and case_of(spare[column].name) and not is_blank(cell)))
+    }
+    if len(shared) > 2 and shared[max(shared)].entry(row).roughly in (1, 100):
+        del shared[max(shared)]  # The last 100% is their total.
+    total = sum(line.entry(row).roughly or 0 for line in shared.values())
+    return shared if is_labelled or abs(total - 1) < 0.0101 else {}
+
+
+def _labels_probabilities(label: str, place: Place, glossary: Glossary) -> bool:
+    name = glossary.header(label, place).name if len(label) < 40 else ""
+    is_plain = is_probability(name) and not stem(name) and len(name) > 4  # P and PROB may be tickers.
     return is_plain or name in ("Prob", "prob") or key_of(name).removeprefix("scenario") in _WEIGHTS
 
 
-def _under(upper: list[Header], header: Header) -> Header:
-    """`header` with the name of the group that it stands under."""
-    above = [other for other in upper if other.column <= header.column]
-    if not above:
-        return header
-    joined = read_header(header.column, f"{above[-1].text} {header.text}")
-    if above[-1].renamed or header.renamed:
-        return read_header(header.column, f"{above[-1].name} {header.name}")._replace(text=joined.text, renamed=True)
-    return joined
+def labelled_probabilities(table: Table, glossary: Glossary, keys: set[str]) -> dict[str, Line]:
+    """By scenario, cells such as "Bear probability | 25%" above the table or beside it."""
+    found, read = {}, {line.column for line in table.lines if line.meaning}
+    for row in islice(table.grid.rows, HEAD_ROWS):
+        for label in lines_in(table, row, glossary) if row != table.row else ():
+            name, beside = label.header.name, label.column + 1
+            if is_probability(name) and case_key(name) in keys and has_number(table.grid.cell(row, beside)):
+                found[case_key(name)] = Line(label.header, label.place, [row], beside)
+                if label.column in read and row in table.rows:
+                    table.rows.remove(row)
+    return found

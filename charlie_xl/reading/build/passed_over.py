@@ -1,0 +1,95 @@
+"""Warnings about lines that were passed over though they may matter. A misspelt header would leave its limit off."""
+
+import re
+from collections.abc import Sequence
+
+from ...model.caution import TURNED_ON_BY_CAUTION
+from ...model.settings import SETTINGS
+from ...words import nearest
+from ..columns import COMPANIES, SCENARIOS
+from ..find.cases import Measure, case_of, is_derived, is_metric, may_be_value, measure_of
+from ..find.headers import IGNORE, key_of, match, name_in
+from ..find.lines import Line, Region
+from ..log import Log
+
+# These headers are too vague to act on, and each may stand for the column beside it.
+_HINTS = {
+    **dict.fromkeys(("max", "maximum", "limit", "cap"), "Max weight"),
+    **dict.fromkeys(("min", "minimum"), "Min weight"),
+    **dict.fromkeys(("weight", "allocation", "position", "holding"), "Current weight"),
+    **dict.fromkeys(("exclude", "excluded", "active"), "Include"),
+    "shares": "Shares held",
+}
+# What a header may be about, and what passing over it means for the answer.
+_MATTERS = {
+    r"horizon|time ?frame|holding period|target (date|year)|^(years|months|yrs)\b": (
+        "if it says when the values are due, call it Horizon or Target date, and set Round length"
+    ),
+    r"dividend|\bdiv\b|\bdps\b|^yield": "to count dividends, give each company a Dividend yield and set Add dividends",
+}
+_OUTCOMES = ("value", "return", "multiple")
+
+
+def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> None:
+    """`off` are the settings that are off, whose columns were not read."""
+    for region in regions:
+        used = {line.meaning: line for line in region.lines if line.meaning}
+        for line in region.lines:
+            if line.meaning or line.header.is_ignored:
+                continue
+            why = _switched_off(line, used, off) or _rival(line, used)
+            if why := why or (region.header and _misspelt(line, used)):
+                log.warn("column_ignored", line.place, f"{line.title} was ignored; {why}.")
+
+
+def _switched_off(line: Line, used: dict[str, Line], off: set[str]) -> str | None:
+    if all(entry.roughly == 0 for entry in line.sample()):
+        return None
+    name = name_in(line.header, COMPANIES)
+    if not (name and (setting := COMPANIES.column(name).setting)):
+        return next((why for about, why in _MATTERS.items() if re.search(about, line.header.name, re.I)), None)
+    label, own = SETTINGS[setting].label, COMPANIES.column(name).label
+    if own in used:
+        return f"{used[own].title} was read as {own}"
+    if setting not in off:
+        return "it counts only beside the price, and only once"
+    if SETTINGS[setting].kind == "switch":
+        return f"it counts only when {label} is yes"
+    return f"it counts only when {label} is set{', or Caution is yes' if setting in TURNED_ON_BY_CAUTION else ''}"
+
+
+def _rival(line: Line, used: dict[str, Line]) -> str | None:
+    """Whether it could hold some scenarios' values."""
+    header = line.header
+    if not any(meaning.lower().endswith(_OUTCOMES) for meaning in used) or is_derived(header.name):
+        return None
+    if not line.has_numbers or not line.holds_amounts or measure_of(header) > Measure.UNSAID:
+        return None
+    # Where probabilities are given for all, nothing but its place tells that a column is one more scenario.
+    bare = [
+        one.column
+        for name, one in used.items()
+        if name.endswith(" value")
+        and one.place.row == line.place.row
+        and f"{name[:-6]} probability" not in used
+        and name != "Intrinsic value"
+    ]
+    is_among = bool(bare) and min(bare) - 1 <= line.column <= max(bare) + 1 and not is_metric(header.name)
+    is_value = "Intrinsic value" in used and may_be_value(header.name) and not match(header, COMPANIES)
+    is_case = case_of(header.name) or re.search(r"\b(case|scenario)\b", header.name, re.I)
+    if is_among or is_value or is_case or name_in(header, SCENARIOS) == "value":
+        return f"if it holds scenarios' values, say so on the Columns sheet, and if not, say {IGNORE} there"
+    return None
+
+
+def _misspelt(line: Line, used: dict[str, Line]) -> str | None:
+    """For a column of a table: whether it is nearly one of ours that the table lacks."""
+    is_long, is_own = "Scenario" in used, "Scenario" not in used or bool(used.keys() & {"Price", "Market cap"})
+    columns = [*(COMPANIES.columns if is_own else ()), *(SCENARIOS.columns if is_long else ())]
+    absent = [column.label for column in columns if column.label not in (*used, "Return", "Multiple")]
+    label = nearest(line.header.name, absent, 0.8) or _HINTS.get(key_of(line.header.name))
+    if label in absent:
+        return f"if it means {label}, call it that"
+    if "Probability" in absent and line.kind == "fraction" and not is_derived(line.header.name):
+        return "if it holds the probabilities, call it Probability"
+    return None

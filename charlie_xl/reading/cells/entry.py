@@ -1,0 +1,110 @@
+"""A cell with its place, and what can be told of it at a glance."""
+
+from typing import NamedTuple, TypeGuard
+
+from ...errors import Problem
+from ...model.inputs import SWITCHES
+from ..grid import Cell, Grid
+from .formats import Multiple, Percent, Points
+from .numbers import parse_number
+from .units import Unit, tidy
+
+_NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
+_SHOWN: dict[type, Unit] = {Percent: Unit(percent=True), Points: Unit(percent=True), Multiple: Unit(times=True)}
+NO_UNIT = Unit()
+
+
+class Place(NamedTuple):
+    """Where a cell is."""
+
+    grid: Grid
+    row: int
+    column: int
+    unit: Unit = NO_UNIT  # what the header says
+
+    @property
+    def address(self) -> str:
+        return self.grid.address(self.row, self.column)
+
+    def problem(self, message: str) -> Problem:
+        return Problem(message, self.grid.name, self.address)
+
+    def seen_from(self, other: "Place") -> str:
+        """Its row, as a message about `other` would name it."""
+        return self.grid.line(self.row) if self.grid is other.grid else f"{self.grid.name}!{self.address}"
+
+
+class Entry(NamedTuple):
+    """A cell with its place."""
+
+    cell: Cell
+    place: Place
+
+    @property
+    def shown(self) -> Unit:
+        """Whether it has a percent sign or an x, typed or by its number format."""
+        cell, (grid, row, column, _) = self
+        if isinstance(cell, str):
+            typed = parse_number(cell)
+            return typed.unit if typed else NO_UNIT
+        return _SHOWN.get(grid.shown_as(row, column), NO_UNIT)
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether it is shown as a percentage or a multiple, which an amount never is."""
+        shown = self.shown
+        return shown.percent or shown.times
+
+    @property
+    def roughly(self) -> float | None:
+        """Its number, good enough to tell a layout by. None if it has none."""
+        cell, (grid, row, column, _) = self
+        if is_numeric(cell):
+            return cell / 100 if grid.shown_as(row, column) is Points else float(cell)
+        typed = parse_number(cell) if isinstance(cell, str) else None
+        return typed and next(iter(typed.values.values()))
+
+    @property
+    def content(self) -> Cell:
+        """What two cells are compared by, so that 10 and "$10" are the same."""
+        number = self.roughly
+        return self.cell if number is None else number
+
+
+def tidied(cell: Cell) -> Cell:
+    """Text loses stray spaces and Markdown's stars. A rule drawn with dashes is as good as blank."""
+    if not isinstance(cell, str):
+        return cell
+    text = tidy(cell)
+    if len(text) > 4 and text[:2] == "**" == text[-2:]:
+        return text[2:-2]
+    return text if text and (len(text) < 3 or text.strip("-=:")) else None
+
+
+def is_blank(cell: Cell) -> bool:
+    """Empty, or a dash where a value is optional."""
+    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+
+
+def is_numeric(cell: Cell) -> TypeGuard[float]:
+    return (isinstance(cell, float) or type(cell) is int) and -1e300 < cell < 1e300
+
+
+def has_number(cell: Cell) -> bool:
+    return is_numeric(cell) or (isinstance(cell, str) and parse_number(cell) is not None)
+
+
+def is_words(cell: Cell) -> TypeGuard[str]:
+    return isinstance(cell, str) and not has_number(cell)
+
+
+def is_switch(text: str) -> bool:
+    return text.strip().casefold() in SWITCHES
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return f"{cell:.15g}" if isinstance(cell, float | int) else ""

@@ -1,0 +1,60 @@
+"""The most useful thing to say when no layout fits."""
+
+from collections.abc import Sequence
+
+from ...words import listed, quoted
+from ..columns import COMPANIES, SCENARIOS
+from ..find.book import Book
+from ..find.headers import match
+from ..find.table import Table
+from ..grid import HEAD_ROWS
+from ..layouts.company_sheet import CompanySheet
+from ..layouts.long import repeats_names
+from ..log import Advice, Log
+from ..records import Candidate
+from .columns import likeliest, refuse_missing
+
+_ADD_ONE = "add one, with the columns Company and Market cap or Price"
+
+
+def refuse_all(
+    book: Book, home: str | None, others: Sequence[str], sheets: Sequence[Candidate], has_scenarios: bool, log: Log
+) -> None:
+    """`home` is the sheet Companies, and `has_scenarios` says that the sheet Scenarios has rows."""
+    tables = [book.table(name, COMPANIES, HEAD_ROWS) for name in ([home] if home else others)]
+    whole = next((table for table in tables if not table.missing), None)
+    closest = whole or max(tables, key=lambda table: (len(table.options), len(table.lines)), default=None)
+    price = next((sheet.price for sheet in sheets if isinstance(sheet, CompanySheet) and sheet.price), None)
+    no_sheet = f"there is no sheet Companies with data among {listed([quoted(name) for name in book.names], 8)}"
+    if has_scenarios and not home:
+        log.refuse("", f"{no_sheet}; {f'if {quoted(whole.grid.name)} is it, rename it' if whole else _ADD_ONE}")
+    elif price and not whole:
+        remedy = "add a table headed Scenario, Intrinsic value and Probability"
+        log.refuse(price.place, f"this looks like a company's sheet, but no scenarios were found; {remedy}")
+    elif closest is None or not closest.lines:
+        log.refuse("", f"{no_sheet}; {_ADD_ONE}")
+    else:
+        _refuse_table(closest, book, log)
+
+
+def _refuse_table(table: Table, book: Book, log: Log) -> None:
+    wanted = [
+        label for label, group in zip(("Company", "Price"), COMPANIES.required, strict=True) if group in table.missing
+    ]
+    if repeats_names(table):
+        scenarios = table.seen_as(SCENARIOS, book.glossary)
+        wanted += [SCENARIOS.column(group[0]).label for group in scenarios.missing if group != SCENARIOS.required[0]]
+        for options in scenarios.options.values():
+            options[0].line.meaning = "known"
+    if wanted:
+        refuse_missing(table, wanted, log)
+        return
+    message = (
+        "there are no scenarios; add a sheet Scenarios with the columns Company, Scenario, Intrinsic value and "
+        'Probability, or put pairs of columns such as "Bear" and "Bear probability" beside the prices'
+    )
+    guess = likeliest(
+        [line for line in table.unread if not match(line.header, COMPANIES)], "Intrinsic value", COMPANIES
+    )
+    advice = [Advice(f"If a column such as {guess.title} is a scenario", {guess.header.text: "Bear"})] if guess else []
+    log.refuse("", message, *advice)

@@ -1,0 +1,120 @@
+"""The one join: records from any layouts become companies, by name or ticker."""
+
+from collections.abc import Sequence
+
+from ...model.rules import check_size
+from ...words import quoted, suggestion
+from ..cells.parser import Parser
+from ..find.headers import match_key
+from ..find.summaries import may_be_summary
+from ..records import Candidate, CompanyRecord, Role
+from .subtotals import Subtotals
+from .totals import without_totals
+
+_SUGGESTIONS = 20  # Each compares a name with every company's.
+
+
+def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
+    """A record for each company, with all of its scenarios and none of their totals."""
+    directory, subtotals = _Directory(chosen[0].grid.name, parser), Subtotals(parser)
+    for record in (record for candidate in chosen for record in candidate.records):
+        owners, had_scenarios = directory.owners_of(record), bool(record.scenarios)
+        subtotals.drop_from(record, owners[0] if owners else None)
+        if len(owners) == 1:
+            if record.scenarios or not had_scenarios:
+                _merge(record, owners[0], parser)
+        elif record.role == Role.REFERS:
+            directory.refuse_stray(record, bool(owners))
+        else:
+            directory.add(record)
+    records = without_totals(directory.records, all(candidate.is_row_each for candidate in chosen), parser)
+    seen: dict[str, CompanyRecord] = {}
+    records = [one for one in records if _is_named_once(one, seen.setdefault(one.name.casefold(), one), parser)]
+    check_size(len(records), sum(len(record.scenarios) for record in records))
+    return records
+
+
+class _Directory:
+    """The companies so far."""
+
+    def __init__(self, home: str, parser: Parser) -> None:
+        self.records: list[CompanyRecord] = []
+        self._home, self._parser, self._strays = home, parser, 0
+        self._exact: dict[str, CompanyRecord] = {}
+        self._by_name: dict[str, CompanyRecord] = {}
+        self._by_ticker: dict[str, list[CompanyRecord]] = {}
+
+    def add(self, record: CompanyRecord) -> None:
+        self.records.append(record)
+        if name := record.name:
+            self._exact.setdefault(name, record)
+            self._by_name.setdefault(match_key(name), record)
+        if record.ticker:
+            self._by_ticker.setdefault(match_key(record.ticker), []).append(record)
+
+    def owners_of(self, record: CompanyRecord) -> list[CompanyRecord]:
+        """The earlier records that this may be more of. A name comes before a ticker, which several may share."""
+        name = record.name
+        if record.role == Role.REFERS:
+            return [self._exact[name]] if name in self._exact else self._find(match_key(name))
+        if record.role == Role.COMPLETES:
+            found = (owner for key in sorted(record.aliases) for owner in self._find(key))
+            return [owner for owner in found if not owner.scenarios][:1]
+        is_total = not record.scenarios and may_be_summary(name)
+        owner = self._by_name.get(match_key(name)) if record.role == Role.CONTINUES and not is_total else None
+        return [owner] if owner else []
+
+    def _find(self, key: str) -> list[CompanyRecord]:
+        return [self._by_name[key]] if key in self._by_name else self._by_ticker.get(key, [])
+
+    def refuse_stray(self, record: CompanyRecord, is_ambiguous: bool) -> None:
+        """A name that matches no company and has no numbers is a heading or a note."""
+        label, parser = record.label, self._parser
+        if not any(s.outcome.cell is not None or (s.probability and s.probability.cell) for s in record.scenarios):
+            return
+        self._strays += 1
+        if label.cell is None:
+            parser.refuse(label.place, "this scenario names no company; type its company here")
+        elif is_ambiguous:
+            fault = "is the ticker of more than one company; use the company's name"
+            parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
+        elif parser.text(*label, "company"):
+            hint = suggestion(record.name, self._exact) if self._strays <= _SUGGESTIONS else ""
+            fault = f"is not on {self._home}{hint}; correct the name, or add the company there"
+            parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
+
+
+def _merge(record: CompanyRecord, owner: CompanyRecord, parser: Parser) -> None:
+    """What both say of the company must agree. Only in one table must they also agree on its ticker."""
+    owner.scenarios += record.scenarios
+    if record.role == Role.REFERS:
+        return
+    for name in record.fields:
+        ours, theirs = record.given(name), owner.given(name)
+        is_alias = name == "company" or (name == "ticker" and record.role == Role.COMPLETES)
+        if ours and not theirs:
+            owner.fields[name] = ours
+        elif ours and theirs and not is_alias and ours.content != theirs.content:
+            where = theirs.place.seen_from(ours.place)
+            parser.refuse(
+                ours.place, f"this differs from {where} for the same company; give it once, or make them agree"
+            )
+
+
+def _is_named_once(record: CompanyRecord, first: CompanyRecord, parser: Parser) -> bool:
+    label = record.label
+    if record.name and first is not record:
+        parser.refuse(
+            label.place,
+            f"company {quoted(record.name)} is also in {first.label.place.seen_from(label.place)}; remove one, or give "
+            "each its own name. Of several purchases or dated estimates, keep one row, with the total held and the "
+            "latest values",
+        )
+    elif not record.scenarios and len(record.filled) == 1 and isinstance(label.cell, str):
+        message = "has no price and no scenarios; fill them in or, if it is a heading, put a blank row above it"
+        parser.refuse(label.place, f"{quoted(record.name)} {message}")
+    elif label.cell is None:
+        parser.refuse(label.place, "this row has no company name; type one, or clear the row")
+    else:
+        return bool(parser.text(*label, "company"))
+    return False

@@ -1,0 +1,79 @@
+"""Telling a company's scenarios from the rows that total them."""
+
+import math
+
+from ...words import quoted
+from ..cells.entry import as_text
+from ..find.cases import case_named
+from ..find.summaries import is_summary, may_be_summary, rounds_to
+from ..log import Log
+from ..records import CompanyRecord, Role, ScenarioRecord
+
+_MIDDLE_CASES = ("expected", "mean", "median", "average")
+_Sums = dict[str, tuple[float, float]]  # by state: the probabilities so far, and the outcomes weighted by them
+
+
+class Subtotals:
+    """Is shown the records in the order of their rows. Each state of a company has a full set of scenarios."""
+
+    def __init__(self, log: Log) -> None:
+        self._log, self._all = log, 0.0
+        self._sums: dict[int, _Sums] = {}  # by the identity of a company's first record
+        self._latest: _Sums = {}
+
+    def drop_from(self, record: CompanyRecord, owner: CompanyRecord | None) -> None:
+        """`owner` is the earlier record of the same company, if there is one."""
+        rows = record.scenarios
+        if not rows or rows[0].heading:  # A scenario with a column of its own is no total of others.
+            return
+        is_unlisted = owner is None and (record.role == Role.REFERS or all(row.label.cell is None for row in rows))
+        is_total = is_unlisted and may_be_summary(record.name)
+        sums, record.scenarios = self._sums.setdefault(id(owner or record), {}), []
+        for row, following in zip(rows, [*rows[1:], None], strict=True):
+            state = as_text(row.state.cell).casefold() if row.state else ""
+            chance, (so_far, weighted) = (row.probability and row.probability.roughly) or 0.0, sums.get(state, (0, 0))
+            if is_total and (row.label.cell is None or not chance or self._adds_up(chance)):
+                continue
+            if not self._is_total(row, following, chance, so_far, weighted):
+                record.scenarios.append(row)
+                sums[state] = so_far + chance, weighted + chance * (row.outcome.roughly or 0)
+                self._all, self._latest = self._all + chance, sums
+        self._drop_doubtful(record)
+
+    def _adds_up(self, chance: float) -> bool:
+        """Whether `chance` is the total so far: of a state, of the last company, or of all."""
+        states = [so_far for so_far, _ in self._latest.values()]
+        totals = (*states, sum(states), self._all)
+        return any(math.isclose(chance, total * scale) for total in totals if total for scale in (1, 100, 0.01))
+
+    def _is_total(
+        self, row: ScenarioRecord, following: ScenarioRecord | None, chance: float, so_far: float, weighted: float
+    ) -> bool:
+        name, is_whole = row.label.cell, _is_whole(so_far)
+        if name is None:
+            return (is_whole or row.outcome.cell is None) and self._adds_up(chance)
+        if is_whole:
+            outcome = row.outcome.roughly
+            is_mean = outcome is not None and rounds_to(weighted / so_far, outcome)
+            return is_summary(name) or ((may_be_summary(name) or is_mean) and (not chance or self._adds_up(chance)))
+        if not is_summary(name):
+            return row.is_doubtful and may_be_summary(name)
+        # A row called Mean is a scenario if the probabilities need it or, with none, if it is between Low and High.
+        is_between = row.probability is None and following is not None and case_named(following.name)
+        if row.name.casefold() in _MIDDLE_CASES and (is_between or (chance and _is_whole(so_far + chance))):
+            return False
+        return not chance or self._adds_up(chance)
+
+    def _drop_doubtful(self, record: CompanyRecord) -> None:
+        """A column such as "Current", beside Bear, Base and Bull, has a value too."""
+        sure = [row for row in record.scenarios if not row.is_doubtful]
+        if 1 < len(sure) < len(record.scenarios):
+            for row in record.scenarios:
+                if row.is_doubtful:
+                    message = f"{quoted(row.name)} has no probability, and was not taken for a scenario."
+                    self._log.warn("row_skipped", row.label.place, message)
+            record.scenarios = sure
+
+
+def _is_whole(chances: float) -> bool:
+    return abs(chances - 1) < 0.0101 or abs(chances - 100) < 1.01

@@ -1,0 +1,55 @@
+"""A table with a row for each company, which gives prices and limits but no scenarios."""
+
+from collections.abc import Iterator, Mapping
+
+from ...model.inputs import MAX_COMPANIES
+from ...model.rules import check_size
+from ..choose.columns import choose_columns, refuse_missing, require
+from ..columns import COMPANIES
+from ..find.lines import Line
+from ..find.summaries import may_be_summary
+from ..find.table import Table
+from ..grid import Cell
+from ..log import Log
+from ..records import Candidate, CompanyRecord, Rank
+
+
+def offer_list(table: Table) -> Candidate:
+    candidate = Candidate(table.grid, Rank.DOUBTFUL, is_row_each=True)
+    columns = choose_columns(COMPANIES, table.options, candidate.log)
+    require(table, candidate.log)
+    if not candidate.log.problems:
+        candidate.records = [record for record, _ in company_rows(table, columns)]
+    return with_table(candidate, table)
+
+
+def with_table(candidate: Candidate, table: Table) -> Candidate:
+    """Completes a candidate whose companies came from `table`, once its columns have their meanings."""
+    candidate.has_prices = not table.missing
+    candidate.regions.insert(0, table.region())
+    for place in table.repeated_headers() if candidate.is_row_each else ():
+        message = "the header comes again here, and the companies under it were included too."
+        candidate.log.warn("column_assumed", place, message)
+    if table.missing:
+        candidate.if_unpriced = refuse_missing(table, ["Price"], Log(), "or Market cap")
+    return candidate
+
+
+def record_in(columns: Mapping[str, Line], row: int, cells: Mapping[str, Cell]) -> CompanyRecord:
+    """One row's company, from the `columns` that are a company's."""
+    fields = {name: line.entry_of(row, cells.get(name)) for name, line in columns.items()}
+    by_ticker = "company" not in fields or ("ticker" in cells and "company" not in cells)
+    return CompanyRecord(fields["ticker" if by_ticker else "company"], fields)
+
+
+def company_rows(
+    table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}
+) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:
+    """A record for each row, with the row's cells in `columns` and in `more`."""
+    previous, surely, is_long = table.row, 0, len(table.rows) > MAX_COMPANIES
+    for row, cells in table.body({**columns, **more}):
+        record = record_in(columns, row, cells)
+        record.follows_gap, previous = row > previous + 1, row
+        if is_long and len(cells) > 1 and record.name and not may_be_summary(record.name):
+            check_size(surely := surely + 1, 0)
+        yield record, cells
