@@ -4,7 +4,7 @@ from typing import NamedTuple, TypeGuard
 
 from ...errors import Problem
 from ...model.inputs import SWITCHES
-from ..grid import Cell, Grid
+from ..grid import Area, Cell, Grid
 from .formats import Multiple, Percent, Points
 from .numbers import parse_number
 from .units import Unit, tidy
@@ -25,6 +25,11 @@ class Place(NamedTuple):
     @property
     def address(self) -> str:
         return self.grid.address(self.row, self.column)
+
+    @property
+    def on_sheet(self) -> tuple[int, int]:
+        """Its row and column as the user sees them, even on a grid that is on its side."""
+        return self.grid.on_sheet(Area(self.row, self.column, self.row, self.column))[:2]
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.grid.name, self.address)

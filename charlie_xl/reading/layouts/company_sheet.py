@@ -85,10 +85,10 @@ def _read_labels(sheet: CompanySheet, glossary: Glossary, blocks: list[Block], s
     """A label that is plainly ours counts even with a wrong value beside it, so that the fault is reported."""
     lines = [line for block in blocks for line in block.lines if name_in(line.header, SCENARIOS) in TIMES]
     lines += [scenario.line for scenario in scenarios[:1]]
-    taken = {line.entry(row).place.address for line in lines for row in line.rows}
+    taken = {line.entry(row).place.on_sheet for line in lines for row in line.rows}
     options: Options = {}
     for name, found in labelled_cells(sheet.grid, glossary).items():
-        options[name] = [option for option in found if option.line.place.address not in taken]
+        options[name] = [option for option in found if option.line.place.on_sheet not in taken]
     suitable = {name: [o for o in found if suits(name, _value(o.line).cell)] for name, found in options.items()}
     is_priced, shown = any(suitable.get(name) for name in _PRICES), []
     for name, found in options.items():
