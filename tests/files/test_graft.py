@@ -160,7 +160,9 @@ def test_the_calculation_chain_is_dropped_whole(template):
 def test_a_workbook_of_a_later_format_still_runs(tmp_path, number):
     """Each gives the answer it was saved with. Format 2 is the walk-through; 3 has a sheet for each company."""
     frozen = Path(__file__).with_name(f"format-{number}.xlsx")
-    result = optimize_file(frozen, copy := tmp_path / "copy.xlsx")
+    # Format 2 was saved under Caution before that had a Disagreement margin, so it takes the docs' upgrade step.
+    upgrade = {"disagreement_margin": 0.0} if number == 2 else {}
+    result = optimize_file(frozen, copy := tmp_path / "copy.xlsx", **upgrade)
     assert result.weights == pytest.approx(
         {name.value: weight.value for name, weight in named(frozen, "Charlie_Weights")}
     )
