@@ -29,7 +29,7 @@ IN_A_FOLDER = (*WORKBOOKS, ".csv", ".tsv", *_TREES, ".xls", ".xlsb", ".ods")
 class Job(NamedTuple):
     """One command on one file. `overrides` are settings that replace the file's."""
 
-    command: Literal["optimize", "analyze", "check"]
+    command: Literal["optimize", "analyze", "check", "confirm"]
     path: Path
     output: Path | None = None
     dry_run: bool = False
@@ -47,15 +47,15 @@ class Done(NamedTuple):
 
 def run(job: Job) -> Done:
     """Nothing is written unless all else has succeeded."""
-    target = _target(job)
+    target = target_of(job)
     before = disk.fingerprint(job.path)
     with ExitStack() as opened:
-        source: Workbook | _TextFile
+        source: Workbook | TextFile
         if job.path.suffix.lower() in WORKBOOKS:
             source = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
             reading = read(source, job.overrides, job.columns)
         else:
-            source = _TextFile(job)
+            source = TextFile(job)
             reading = source.read(job.overrides)
         optimizing = job.command != "analyze"
         if optimizing and job.path.suffix.lower() in _TREES:
@@ -66,28 +66,32 @@ def run(job: Job) -> Done:
         if target is None:
             return Done(study)
 
-        in_place = target is job.path
         disk.check_writable(target)
         book, regions = (source, reading.regions) if isinstance(source, Workbook) else source.converted(reading.inputs)
-        if in_place and book.package.linked("", "origin"):
-            raise InputError(
-                "this workbook is digitally signed, and writing to it would void that; use -o to write a copy"
-            )
         sheet = add_report(book, study, regions, datetime.now())
-
-        def still_safe() -> None:
-            opened.close()  # Windows will not rename over an open file
-            disk.check_writable(target)
-            if in_place and disk.fingerprint(target) != before:
-                raise InputError("the file was saved again while this ran, so nothing was written; run it again")
-
-        with disk.replacing(target, still_safe) as stream:
-            book.package.write(stream, b"" if in_place else disk.UNTOUCHED_COPY)
+        save(book, job, target, before, opened)
     return Done(study, target, sheet)
 
 
-def _target(job: Job) -> Path | None:
-    """Where the report goes, if anywhere."""
+def save(book: Workbook, job: Job, target: Path, before: tuple[int, int] | None, opened: ExitStack) -> None:
+    """`before` is the input's fingerprint from before it was read, and `opened` is what holds it open."""
+    in_place = target is job.path
+    disk.check_writable(target)
+    if in_place and book.package.linked("", "origin"):
+        raise InputError("this workbook is digitally signed, and writing to it would void that; use -o to write a copy")
+
+    def still_safe() -> None:
+        opened.close()  # Windows will not rename over an open file
+        disk.check_writable(target)
+        if in_place and disk.fingerprint(target) != before:
+            raise InputError("the file was saved again while this ran, so nothing was written; run it again")
+
+    with disk.replacing(target, still_safe) as stream:
+        book.package.write(stream, b"" if in_place else disk.UNTOUCHED_COPY)
+
+
+def target_of(job: Job) -> Path | None:
+    """The file that the job writes, if any."""
     suffix = job.path.suffix.lower()
     if suffix not in (*WORKBOOKS, *_TABLES, *_TREES):
         disk.open_to_read(job.path).close()
@@ -97,7 +101,7 @@ def _target(job: Job) -> Path | None:
     if job.dry_run or job.command == "check":
         return None
     if job.output is None:
-        return job.path if job.command == "optimize" and suffix in WORKBOOKS else None
+        return job.path if job.command != "analyze" and suffix in WORKBOOKS else None
     wanted = suffix if suffix in WORKBOOKS else ".xlsx"
     if job.output.suffix.lower() != wanted:
         raise InputError(f"the output {job.output.name} must end in {wanted}, or Excel would not open it")
@@ -109,7 +113,7 @@ def _target(job: Job) -> Path | None:
     return job.output
 
 
-class _TextFile:
+class TextFile:
     """A .csv, .yaml or .json file. Its readers are imported late, since most runs are on workbooks."""
 
     def __init__(self, job: Job) -> None:
@@ -119,11 +123,11 @@ class _TextFile:
         self._job = job
         self._text, self._notices = read_text(job.path)
         is_table = job.path.suffix.lower() in _TABLES
-        self._table = csv_source(job.path.name, self._text, job.columns) if is_table else None
+        self.table = csv_source(job.path.name, self._text, job.columns) if is_table else None
 
     def read(self, overrides: Mapping[str, Any]) -> Reading:
-        if self._table:
-            reading = read(self._table, overrides, self._job.columns)
+        if self.table:
+            reading = read(self.table, overrides, self._job.columns)
         else:
             from .files.charlie_input import read_charlie
             from .files.tree import parse_json, parse_yaml
@@ -138,7 +142,7 @@ class _TextFile:
         from .convert import EVERY_COLUMN_ON, converted_pages, lines_as_grid
 
         name = self._job.path.name
-        original = self._table.grid(self._table.names[0]) if self._table else lines_as_grid(name, self._text)
+        original = self.table.grid(self.table.names[0]) if self.table else lines_as_grid(name, self._text)
         book = workbook_of(converted_pages(inputs, self.read({**self._job.overrides, **EVERY_COLUMN_ON}), original))
         return book, read(book).regions
 
