@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from lxml import etree
 
 from ...errors import InputError, Problem
+from ...report.addition import free_table_name
 from ...report.common import CHART_TITLES
 from ...report.ownership import MOVE_IT
-from ...report.page import Formula, Page
+from ...report.page import Formula, ListTable, Page
 from .chart_xml import chart_xml, drawing_xml
 from .package import (
     DECLARATION,
@@ -46,13 +47,13 @@ def graft(book: Workbook, pages: Sequence[Page]) -> None:
     with damage_reported():
         replaced = [page.name for page in pages if page.name in book.parts]
         if replaced and _is_read_elsewhere(book, replaced):
-            _recalculate_on_load(book)
+            recalculate_on_load(book)
         styles = Styles(package, book.part)
         for page in pages:
             kept = _empty(book, page.name) if page.name in book.parts else _add_sheet(book, page.name)
             part = book.parts[page.name]
             book.whole_grids.pop(page.name, None)
-            package.put(part, sheet_xml(page, styles, _attach(package, part, page), kept))
+            package.put(part, sheet_xml(page, styles, _attach(book, part, page), kept))
             _define_names(book, page)
         for link in package.links(book.part):
             # It lists every formula cell, and Excel rebuilds it.
@@ -123,9 +124,9 @@ def _is_our_drawing(package: Package, part: str) -> bool:
     return drawn == ["graphicFrame"] * len(titles) and titles <= {*CHART_TITLES}
 
 
-def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
+def _attach(book: Workbook, part: str, page: Page) -> dict[str, str]:
     """Adds the page's charts and table, and returns their relationship ids."""
-    links = {}
+    package, links = book.package, {}
     if page.charts:
         drawing, charts = package.free_name("xl/drawings/drawing{}.xml"), []
         for chart in page.charts:
@@ -140,10 +141,18 @@ def _attach(package: Package, part: str, page: Page) -> dict[str, str]:
         links["drawing"] = package.link(part, "drawing", drawing)
     if page.table:
         name = package.free_name("xl/tables/table{}.xml")
-        number = int(name.removeprefix("xl/tables/table").removesuffix(".xml"))
-        package.put(name, table_xml(page, page.table, number), SPREADSHEET_TYPE.format("table"))
+        package.put(name, table_xml(page, *_unlike_others(book, page.table)), SPREADSHEET_TYPE.format("table"))
         links["table"] = package.link(part, "table", name)
     return links
+
+
+def _unlike_others(book: Workbook, table: ListTable) -> tuple[ListTable, int]:
+    """The table under a name that is free in the workbook, and an id that is."""
+    links = [link for part in book.parts.values() for link in book.package.links(part)]
+    others = [book.package.xml(link.part) for link in links if link.kind == "table"]
+    names = [*others, *book.root.iter(f"{{{MAIN}}}definedName")]
+    name = free_table_name(table.name, (one.get(key, "") for one in names for key in ("name", "displayName")))
+    return table._replace(name=name), max((int(other.get("id", 0)) for other in others), default=0) + 1
 
 
 def _define_names(book: Workbook, page: Page) -> None:
@@ -177,7 +186,7 @@ def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
     return any(mark in text for text in map(bytes.lower, texts) for mark in marks)
 
 
-def _recalculate_on_load(book: Workbook) -> None:
+def recalculate_on_load(book: Workbook) -> None:
     calc = ensure(book.package.edit(book.part), "calcPr", _ORDER)
     if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.zeros_are_placeholders:
         calc.set("calcId", "124518")  # or the next run would take the file's real zeros for placeholders

@@ -17,9 +17,13 @@ _MARGINS = '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.5" header="0
 _FIT_TO_PAGE = '<pageSetUpPr fitToPage="1"/>'
 
 
+def encoded(text: str) -> str:
+    """With Excel's own codes for the characters that XML cannot hold."""
+    return _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text[: _LONGEST_TEXT // 2])
+
+
 def escaped(text: str) -> str:
-    text = _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text[: _LONGEST_TEXT // 2])
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
+    return encoded(text).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace('"', "&quot;")
 
 
 class Kept(NamedTuple):

@@ -20,8 +20,8 @@ from ...reading.cells.formats import shown_by
 from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 
-_ROW, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
-    f"{{{MAIN}}}{n}" for n in ("row", "mergeCell", "v", "f", "is", "t", "si")
+_ROW, _CELL, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
+    f"{{{MAIN}}}{n}" for n in ("row", "c", "mergeCell", "v", "f", "is", "t", "si")
 )
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that stores 0 for every formula
@@ -96,7 +96,7 @@ class Workbook:
         with damage_reported():
             for row, skipped in self._elements(self.parts[name], (_ROW,), b"row", b"f"):
                 number = int(row.get("r") or number + skipped + 1)
-                for column, cell in _by_column(row):
+                for column, cell in by_column(row):
                     if (text := cell.findtext(_FORMULA)) is not None:
                         found[number, column] = f"={text}"
         return found
@@ -142,7 +142,7 @@ class Workbook:
     def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
         """One row's filled cells. Those that are shared strings are noted in `shared`, to be filled in later."""
         cells: dict[int, Cell] = {}
-        for column, cell in _by_column(row):
+        for column, cell in by_column(row):
             if not len(cell):
                 continue
             kind, text, has_formula, has_value = cell.get("t"), None, False, False
@@ -251,9 +251,9 @@ class Workbook:
             skipped = 0
 
 
-def _by_column(row: Element) -> Iterator[tuple[int, Element]]:
+def by_column(row: Element) -> Iterator[tuple[int, Element]]:
     column = 0
-    for cell in row:
+    for cell in row.iterchildren(_CELL):
         reference = cell.get("r")
         column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
         yield column, cell

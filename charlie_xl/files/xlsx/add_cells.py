@@ -1,0 +1,229 @@
+"""Typing on a sheet of the user's, inside the file. Its XML is added to, and never written afresh."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+
+from lxml import etree
+from openpyxl.utils.cell import range_boundaries
+
+from ...errors import InputError, Problem
+from ...reading.grid import Area
+from ...report.addition import (
+    Addition,
+    ExcelTable,
+    InUse,
+    Position,
+    cell_area,
+    check_room,
+    fitting,
+    grown,
+    is_within,
+    locked_workbook,
+)
+from .graft import graft, recalculate_on_load
+from .package import MAIN, Element, damage_reported, ensure, local
+from .sheet_xml import encoded
+from .workbook import Workbook, by_column
+
+_ORDER = [
+    "sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetCalcPr", "sheetProtection",
+    "protectedRanges", "scenarios", "autoFilter", "sortState", "dataConsolidate", "customSheetViews", "mergeCells",
+    "phoneticPr", "conditionalFormatting", "dataValidations",
+]  # fmt: skip
+_ON_A_NEW_SHEET = {"sheetPr", "dimension", "sheetViews", "sheetFormatPr", "sheetData", "pageMargins"}
+_YES = ("1", "true")
+_KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
+
+
+def add_cells(book: Workbook, addition: Addition) -> None:
+    """Raises an InputError, with the workbook as it was, if the text cannot be added without loss."""
+    with damage_reported():
+        if addition.sheet not in book.parts:
+            _check_may_add(book, addition.sheet)
+        if addition.page and (addition.sheet not in book.parts or _was_never_used(book, addition.sheet)):
+            graft(book, [addition.page])
+        else:
+            _type_on(book, addition)
+        recalculate_on_load(book)  # The red line, and any formula of the user's, may read these cells.
+
+
+def _check_may_add(book: Workbook, name: str) -> None:
+    if name.casefold() in map(str.casefold, [*book.other_sheets, *book.names]):
+        raise InputError([Problem(f"we need the name {name} for a new sheet; rename this one, and try again", name)])
+    if any(lock.get("lockStructure") in _YES for lock in book.root.iterfind("{*}workbookProtection")):
+        raise locked_workbook(name)
+
+
+def _was_never_used(book: Workbook, name: str) -> bool:
+    sheet = book.package.xml(book.parts[name])
+    is_bare = {local(child) for child in sheet} <= _ON_A_NEW_SHEET and sheet.find("{*}sheetData/*") is None
+    return is_bare and not book.package.links(book.parts[name])
+
+
+def _type_on(book: Workbook, addition: Addition) -> None:
+    package, part = book.package, book.parts[addition.sheet]
+    tables = {link.part: _table_of(package.xml(link.part)) for link in package.links(part) if link.kind == "table"}
+    in_use = _in_use(book, addition.sheet, list(tables.values()))
+    check_room(addition, in_use)
+
+    sheet = package.edit(part)
+    book.whole_grids.pop(addition.sheet, None)
+    for table_part, table in tables.items():
+        if (area := grown(table, addition, in_use)) != table.area:
+            _resize(package.edit(table_part), area)
+            _carry_formats_down(sheet, table.area, area.bottom)
+    for position, text in addition.cells.items():
+        _set_text(_cell_at(sheet, position), text)
+    _add_drop_downs(sheet, addition.drop_downs, fitting(addition.choices))
+    for dimension in sheet.iterfind("{*}dimension"):
+        dimension.set("ref", _around([*_areas(dimension.get("ref")), *map(cell_area, _positions(sheet))]).address())
+
+
+def _areas(references: str | None) -> list[Area]:
+    """Of addresses such as "B2:C3 E:E"."""
+    bounds = map(range_boundaries, (references or "").split())
+    return [Area(top or 1, left or 1, bottom or 1_048_576, right or 16_384) for left, top, right, bottom in bounds]
+
+
+def _around(areas: Sequence[Area]) -> Area:
+    tops, lefts, bottoms, rights = zip(*areas, strict=True)
+    return Area(min(tops), min(lefts), max(bottoms), max(rights))
+
+
+def _table_of(table: Element) -> ExcelTable:
+    return ExcelTable(_areas(table.get("ref"))[0], table.get("totalsRowCount", "0") != "0")
+
+
+def _in_use(book: Workbook, name: str, tables: Sequence[ExcelTable]) -> InUse:
+    sheet = book.package.xml(book.parts[name])
+    filled = {(row, column) for row, cells in book.grid(name).rows.items() for column in cells}
+    arrays = [formula for formula in sheet.iter(f"{{{MAIN}}}f") if formula.get("t") in ("array", "dataTable")]
+    spanned = [area for one in (*sheet.iterfind("{*}mergeCells/*"), *arrays) for area in _areas(one.get("ref"))]
+    is_protected = any(lock.get("sheet") in _YES for lock in sheet.iterfind("{*}sheetProtection"))
+    return InUse(filled | book.formulas(name).keys(), spanned, tables, is_protected)
+
+
+def _resize(table: Element, area: Area) -> None:
+    for element in (table, *table.iterfind("{*}autoFilter")):
+        element.set("ref", area.address())
+    table.attrib.pop("insertRow", "")  # It marks a table that has no lines yet.
+
+
+def _carry_formats_down(sheet: Element, table: Area, bottom: int) -> None:
+    """As Excel does when a table grows. A cell that has a format of its own keeps it."""
+    last = next((row for number, row in _rows(sheet) if number == table.bottom), None)
+    if last is None or table.bottom == table.top:
+        return
+    for column, above in list(by_column(last)):
+        if table.left <= column <= table.right and (style := above.get("s")):
+            for row in range(table.bottom + 1, bottom + 1):
+                cell = _cell_at(sheet, (row, column))
+                cell.set("s", cell.get("s") or style)
+
+
+def _rows(sheet: Element) -> Iterator[tuple[int, Element]]:
+    number = 0
+    for row in sheet.iterfind("{*}sheetData/{*}row"):
+        number = int(row.get("r") or number + 1)
+        yield number, row
+
+
+def _positions(sheet: Element) -> Iterator[Position]:
+    return ((number, column) for number, row in _rows(sheet) for column, _ in by_column(row))
+
+
+def _numbered(parent: Element, children: Iterable[tuple[int, Element]], wanted: int, new: Element) -> Element:
+    """The child with that number, or else `new`, put in its place.
+
+    A child with no number of its own follows straight on from the one before, so a gap's filling never moves it.
+    """
+    index = 0
+    for number, child in children:
+        if number == wanted:
+            return child
+        if number < wanted:
+            index = parent.index(child) + 1
+    parent.insert(index, new)
+    return new
+
+
+def _cell_at(sheet: Element, position: Position) -> Element:
+    """It is made if it is absent, with the format that Excel showed there."""
+    number, column = position
+    new_row = etree.Element(f"{{{MAIN}}}row", r=str(number))
+    row = _numbered(ensure(sheet, "sheetData", _ORDER), _rows(sheet), number, new_row)
+    row.attrib.pop("spans", "")  # an optional hint of the columns in use
+    cell = etree.Element(f"{{{MAIN}}}c", r=cell_area(position).address())
+    if style := row.get("s") if row.get("customFormat") in _YES else _style_of_column(sheet, column):
+        cell.set("s", style)
+    return _numbered(row, by_column(row), column, cell)
+
+
+def _style_of_column(sheet: Element, column: int) -> str | None:
+    runs = sheet.iterfind("{*}cols/{*}col")
+    return next((run.get("style") for run in runs if int(run.get("min", 0)) <= column <= int(run.get("max", 0))), None)
+
+
+def _set_text(cell: Element, text: str) -> None:
+    """An inline string is text whatever it looks like, and changes no shared part."""
+    for empty in [child for child in cell if local(child) in ("v", "is")]:
+        cell.remove(empty)
+    cell.set("t", "inlineStr")
+    cell.insert(0, inline := etree.Element(f"{{{MAIN}}}is"))
+    etree.SubElement(inline, f"{{{MAIN}}}t", _KEEP_SPACES).text = encoded(text)
+
+
+def _add_drop_downs(sheet: Element, positions: Sequence[Position], choices: Sequence[str]) -> None:
+    """A cell may have only one validation. So a rule stays as it is, and a mere prompt gains the list."""
+    validations = list(sheet.iterfind("{*}dataValidations/{*}dataValidation"))
+    prompts = [one for one in validations if one.get("type", "none") == "none"]
+    ruled = [one.get("sqref") for one in validations if one not in prompts]
+    ruled += [one.text for one in sheet.iterfind("{*}extLst//{*}dataValidation/{*}sqref")]
+    taken = [area for references in ruled for area in _areas(references)]
+    left = [position for position in positions if not is_within(position, taken)]
+    if not left:
+        return
+    holder = ensure(sheet, "dataValidations", _ORDER)
+    for prompt in prompts:
+        if inside := [position for position in left if is_within(position, _areas(prompt.get("sqref")))]:
+            holder.append(_as_list(copy.deepcopy(prompt), inside, choices))
+            _cut_out(prompt, inside)
+            left = [position for position in left if position not in inside]
+    if left:
+        holder.append(_as_list(etree.Element(f"{{{MAIN}}}dataValidation"), left, choices))
+    holder.set("count", str(len(holder.findall("{*}dataValidation"))))
+
+
+def _as_list(validation: Element, positions: Sequence[Position], choices: Sequence[str]) -> Element:
+    """With no error message, any other text is allowed too."""
+    for name in [name for name in validation.attrib if name not in ("showInputMessage", "promptTitle", "prompt")]:
+        del validation.attrib[name]
+    validation.attrib.update({"type": "list", "allowBlank": "1", "sqref": _references(_runs(positions))})
+    del validation[:]
+    etree.SubElement(validation, f"{{{MAIN}}}formula1").text = encoded(f'"{",".join(choices)}"')
+    return validation
+
+
+def _cut_out(validation: Element, positions: Sequence[Position]) -> None:
+    areas = _areas(validation.get("sqref"))
+    for hole in _runs(positions):
+        areas = [rest for area in areas for rest in area.without(hole)]
+    if areas:
+        validation.set("sqref", _references(areas))
+    else:
+        next(validation.iterancestors()).remove(validation)
+
+
+def _runs(positions: Iterable[Position]) -> list[Area]:
+    """Cells that lie under one another, joined."""
+    runs: list[Area] = []
+    for column, row in sorted((column, row) for row, column in positions):
+        if runs and (runs[-1].bottom + 1, runs[-1].left) == (row, column):
+            runs[-1] = runs[-1]._replace(bottom=row)
+        else:
+            runs.append(cell_area((row, column)))
+    return runs
+
+
+def _references(areas: Iterable[Area]) -> str:
+    return " ".join(area.address() for area in areas)

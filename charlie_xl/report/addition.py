@@ -1,0 +1,110 @@
+"""Text to type on a sheet of the user's. What may be typed where is decided here, for both writers."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError, Problem
+from ..reading.grid import Area
+from .page import Page
+
+Position = tuple[int, int]  # a row and a column
+_LONGEST_LIST = 255  # Excel calls a file damaged if a drop-down's list has more characters
+_LAST_ROW = 1_048_576
+
+
+class Addition(NamedTuple):
+    """Text for empty cells, and drop-downs that offer `choices` but allow any text."""
+
+    sheet: str
+    cells: Mapping[Position, str]
+    drop_downs: Sequence[Position]
+    choices: Sequence[str]
+    page: Page | None = None  # the whole sheet with that text on it, for a sheet that is absent or was never used
+
+
+class ExcelTable(NamedTuple):
+    """An Excel Table on the sheet. Its area includes its header and any totals row."""
+
+    area: Area
+    has_totals: bool
+
+
+class InUse(NamedTuple):
+    """What is on the sheet already."""
+
+    filled: Collection[Position]  # by a value, or by a formula whatever it shows
+    spanned: Sequence[Area]  # merged cells, and those of an array formula
+    tables: Sequence[ExcelTable]
+    is_protected: bool
+
+
+def cell_area(position: Position) -> Area:
+    return Area(*position, *position)
+
+
+def is_within(position: Position, areas: Iterable[Area]) -> bool:
+    return any(area.overlap(cell_area(position)) for area in areas)
+
+
+def fitting(choices: Iterable[str]) -> list[str]:
+    """The first choices that a drop-down can hold. A comma, or in some regions a semicolon, would split one in two."""
+    kept: list[str] = []
+    for choice in choices:
+        if not set(choice) & set(',;"') and len(",".join([*kept, choice])) <= _LONGEST_LIST:
+            kept.append(choice)
+    return kept
+
+
+def free_table_name(wanted: str, taken: Iterable[str]) -> str:
+    """A workbook's tables and defined names must all differ, whatever their case."""
+    used = {name.casefold() for name in taken}
+    names = (wanted, *(f"{wanted}_{number}" for number in range(2, len(used) + 2)))
+    return next(name for name in names if name.casefold() not in used)
+
+
+def locked_workbook(sheet: str) -> InputError:
+    return InputError(
+        f"the workbook's structure is protected, so the sheet {sheet} cannot be added; "
+        "on Excel's Review tab, turn off Protect Workbook, and try again"
+    )
+
+
+def check_room(addition: Addition, in_use: InUse) -> None:
+    """Refuses the whole addition if any of it would replace something, or would not be seen."""
+    if in_use.is_protected:
+        message = "this sheet is protected, so nothing was written; on Excel's Review tab, choose Unprotect Sheet"
+        raise InputError([Problem(f"{message}, and try again", addition.sheet)])
+    for position in sorted(addition.cells):
+        if obstacle := _obstacle(position, in_use):
+            message = f"a new line belongs here, but {obstacle}, and try again. Nothing was written"
+            raise InputError([Problem(message, addition.sheet, cell_area(position).address())])
+
+
+def _obstacle(position: Position, in_use: InUse) -> str:
+    totals = [table.area._replace(top=table.area.bottom) for table in in_use.tables if table.has_totals]
+    if position[0] > _LAST_ROW:
+        return "the sheet has no more rows; move your lines up"
+    if is_within(position, totals):
+        return "this is the table's totals row; on Excel's Table Design tab, untick Total Row"
+    if position in in_use.filled:
+        return "this cell holds a formula or a value, even if it looks blank; clear it or move it"
+    if is_within(position, in_use.spanned):
+        return "this cell is merged, or part of an array formula; unmerge it or move the formula"
+    return ""
+
+
+def grown(table: ExcelTable, addition: Addition, in_use: InUse) -> Area:
+    """The table's area with the new lines that follow straight on from it.
+
+    It stays as it is if it ends in a totals row, or would take in anything of the user's. The lines still count.
+    """
+    area = table.area
+    rows = {row for row, column in addition.cells if area.left <= column <= area.right}
+    bottom = area.bottom
+    while bottom + 1 in rows:
+        bottom += 1
+    if bottom == area.bottom or table.has_totals:
+        return area
+    gained = area._replace(top=area.bottom + 1, bottom=bottom)
+    others = [*map(cell_area, in_use.filled), *in_use.spanned, *(other.area for other in in_use.tables)]
+    return area if any(map(gained.overlap, others)) else area._replace(bottom=bottom)
