@@ -74,7 +74,7 @@ def _local(number_format: str, marks: Mapping[int, str]) -> str:
     return "".join(part if part.startswith('"') else part.translate(marks) for part in parts)
 
 
-def _typed(value: Value) -> str | float:
+def typed(value: Value) -> str | float:
     """Excel parses what is written as if it were typed. The apostrophe keeps =cmd(), 1-2 and 0700 text."""
     if value is None or isinstance(value, Formula):
         return ""
@@ -94,16 +94,16 @@ def _write_values(sheet: xw.Sheet, page: Page) -> None:
     bottom, right = max(row for row, _ in page.cells), len(page.widths)
     for (row, column), cell in page.cells.items():
         if column > right and isinstance(cell.value, str):
-            sheet.range(Area(row, column, row, column).address()).raw_value = [[_typed(cell.value)]]
+            sheet.range(Area(row, column, row, column).address()).raw_value = [[typed(cell.value)]]
     for top in range(1, bottom + 1, _ROWS_AT_ONCE):
         area = Area(top, 1, min(top + _ROWS_AT_ONCE - 1, bottom), right)
         sheet.range(area.address()).raw_value = [
-            [_typed(page.cells.get((row, column), Styled(None)).value) for column in range(1, right + 1)]
+            [typed(page.cells.get((row, column), Styled(None)).value) for column in range(1, right + 1)]
             for row in range(top, area.bottom + 1)
         ]
 
 
-def _blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
+def blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
     """Rectangles of equal values."""
     left_over = dict(values)
     for top, left in sorted(values):
@@ -141,7 +141,7 @@ _FORMATS: tuple[tuple[Callable[[Styled], Any], Any, str], ...] = (
 def _format(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
     for take, default, attribute in _FORMATS:
         owner, _, name = attribute.rpartition(".")
-        for area, value in _blocks(
+        for area, value in blocks(
             {place: value for place, cell in page.cells.items() if (value := take(cell)) != default}
         ):
             cells = sheet.range(area.address())
@@ -153,9 +153,9 @@ def _format(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
 
 
 def _lay_out(sheet: xw.Sheet, page: Page) -> None:
-    for area, width in _blocks({(1, column): width for column, width in enumerate(page.widths, 1)}):
+    for area, width in blocks({(1, column): width for column, width in enumerate(page.widths, 1)}):
         sheet.range(area.address()).column_width = width
-    for area, height in _blocks({(row, 1): height for row, height in page.heights.items()}):
+    for area, height in blocks({(row, 1): height for row, height in page.heights.items()}):
         sheet.range(area.address()).row_height = height
     sheet.range(Area(1, 1, page.row, len(page.widths)).address()).vertical_alignment = "center"
     for area in page.merges:
@@ -163,7 +163,7 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
     if page.hidden_column:
         right = max(column for _, column in page.cells)
         sheet.range(Area(1, page.hidden_column, 1, right).address()).column_width = 0
-    for area, _ in _blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
+    for area, _ in blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
         cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
         if ON_MAC:
             cells.indent_level.set(1)

@@ -30,6 +30,10 @@ def _rgb(color):
     return int(color[1:], 16) if isinstance(color, str) else color[0] << 16 | color[1] << 8 | color[2]
 
 
+def _switch(value, on_windows, on_mac):
+    return SimpleNamespace(**{on_windows: value, on_mac: SimpleNamespace(get=lambda: value)})
+
+
 class Engine:
     name, type = "excel", "desktop"
 
@@ -47,6 +51,7 @@ class App(base.App):
     typed_cells = False  # whether to look for dates, currency and booleans
     screen_updating = enable_events = display_alerts = True
     calculation = "automatic"
+    answer = "no"  # to any question in a message box
     engine = books = api = None
 
     def __init__(self, engine, document, mac=False):
@@ -59,6 +64,7 @@ class App(base.App):
 
     def alert(self, prompt, title, buttons, mode, callback):
         self.alerts.append(prompt)
+        return self.answer if buttons == "yes_no" else "ok"
 
     def activate(self, steal_focus):
         self.is_in_front = True
@@ -83,6 +89,7 @@ class Book(base.Book):
     name = property(lambda self: self.uno.Title)
     sheets = property(lambda self: Sheets(self))
     names = property(lambda self: Names(self))
+    api = property(lambda self: _switch(self.uno.isProtected(), "ProtectStructure", "protect_structure"))
 
     def __init__(self, app, document):
         self.app, self.uno = app, document
@@ -139,6 +146,8 @@ class Sheet(base.Sheet):
     book, show_gridlines = None, True
     name = property(lambda self: self.uno.Name)
     charts = property(lambda self: Charts(self))
+    tables = property(lambda self: Tables(self))
+    api = property(lambda self: _switch(self.uno.isProtected(), "ProtectContents", "protect_contents"))
     visible = _mapped("IsVisible")
 
     def __init__(self, book, uno):
@@ -176,6 +185,7 @@ class Range(base.Range):
     )
     api = property(lambda self: self)
     font = property(lambda self: Font(self.uno))
+    data_validation = property(lambda self: DataValidation(self.uno))
     color, wrap_text = _mapped("CellBackColor", _rgb), _mapped("IsTextWrapped")
     horizontal_alignment = _mapped("HoriJustify", {"left": 1, "right": 3}.get)
     vertical_alignment = _mapped("VertJustify", {"center": 2}.get)
@@ -242,7 +252,12 @@ class Range(base.Range):
         self.sheet.book.app.writes += 1
         if self.sheet.uno.isProtected():
             raise RuntimeError("The cell you are trying to change is on a protected sheet.")
+        # LibreOffice drops the comments of the cells that are written to, and Excel keeps them.
+        comments = [(comment.Position, comment.String) for comment in self.sheet.uno.Annotations]
         self.uno.DataArray = tuple(tuple(v[1:] if isinstance(v, str) else v for v in row) for row in rows)
+        for at, text in comments:
+            if not self.sheet.uno.getCellByPosition(at.Column, at.Row).Annotation.String:
+                self.sheet.uno.Annotations.insertNew(at, text)
         for row, line in enumerate(rows):
             for column, value in enumerate(line):
                 if value and isinstance(value, str) and not value.startswith("'"):
@@ -301,13 +316,68 @@ class Range(base.Range):
 
     @property
     def merge_cells(self):
-        return None if self.uno.getIsMerged() else False
+        return None if self.uno.getIsMerged() or len(self.merge_area) > len(self) else False
 
     def merge(self, across):
         self.uno.merge(True)
 
     def select(self):
         self.sheet.book.uno.CurrentController.select(self.uno)
+
+
+class DataValidation(base.DataValidation):
+    api = property(lambda self: self)
+    show_error = property(lambda self: SimpleNamespace(set=lambda shows: self._change(ShowErrorMessage=shows)))
+    ShowError = property(fset=lambda self, shows: self._change(ShowErrorMessage=shows))
+
+    def __init__(self, uno):
+        self.uno = uno
+
+    @property
+    def type(self):
+        rule = self.uno.Validation
+        if rule.Type.value == "ANY":
+            return "unknown" if rule.InputMessage else "none"
+        return "list" if rule.Type.value == "LIST" else "custom"
+
+    def set_list(self, source, in_cell_dropdown):
+        """Excel's new validation refuses all other text until it is told not to."""
+        formula = ";".join(f'"{choice}"' for choice in source)
+        self._change(Type="LIST", Formula1=formula, ShowList=int(in_cell_dropdown), ShowErrorMessage=True)
+
+    def _change(self, **properties):
+        import uno
+
+        rule = self.uno.Validation
+        for name, value in properties.items():
+            setattr(rule, name, uno.Enum("com.sun.star.sheet.ValidationType", value) if name == "Type" else value)
+        self.uno.Validation = rule
+
+
+class Tables(base.Tables):
+    """LibreOffice keeps an Excel Table as a database range."""
+
+    def __init__(self, sheet):
+        self.sheet, self.uno = sheet, sheet.book.uno.DatabaseRanges
+
+    def __iter__(self):
+        ranges = map(self.uno.getByName, self.uno.ElementNames)
+        return (Table(self.sheet, one) for one in ranges if one.DataArea.Sheet == self.sheet.uno.RangeAddress.Sheet)
+
+    def add(self, source, name, **options):
+        self.uno.addNewByName(name, source.impl.uno.RangeAddress)
+
+
+class Table(base.Table):
+    name = property(lambda self: self.uno.Name)
+    range = property(lambda self: Range(self.sheet, self.uno.ReferredCells))
+    show_totals = property(lambda self: self.uno.TotalsRow)
+
+    def __init__(self, sheet, uno):
+        self.sheet, self.uno = sheet, uno
+
+    def resize(self, cells):
+        self.uno.DataArea = cells.impl.uno.RangeAddress
 
 
 class Font(base.Font):

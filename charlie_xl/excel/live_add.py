@@ -1,0 +1,110 @@
+"""Typing on a sheet of the user's, in an open workbook."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from ..reading.grid import Area
+from ..report.addition import (
+    Addition,
+    ExcelTable,
+    InUse,
+    Position,
+    cell_area,
+    check_room,
+    fitting,
+    free_table_name,
+    grown,
+    locked_workbook,
+)
+from ..report.page import ListTable
+from .guarded import xw
+from .live_read import ON_MAC, LiveBook
+from .live_write import blocks, typed, write_pages
+from .witness import area_of
+
+_WITHOUT_A_RULE = ("none", "unknown")  # xlwings calls a validation that only has a prompt unknown
+
+
+def add_cells(book: xw.Book, addition: Addition) -> list[str]:
+    """Returns what Excel refused of the decoration. An InputError means that nothing was written."""
+    name, page, refused = addition.sheet, addition.page, list[str]()
+    is_absent = name not in [sheet.name for sheet in book.sheets]
+    if is_absent and _is_on(book, "ProtectStructure", "protect_structure"):
+        raise locked_workbook(name)
+    in_use = InUse((), (), (), False) if is_absent else _in_use(book, addition)
+    check_room(addition, in_use)
+
+    steps: dict[str, Callable[[], None]] = {}
+    if page and (is_absent or _was_never_used(book.sheets[name], in_use)):
+        refused += write_pages(book, [page])
+        if page.table:
+            steps["table"] = partial(_add_table, book, name, page.table)
+    else:
+        _write_text(book.sheets[name], addition)
+        steps["table"] = partial(_grow_tables, book.sheets[name], addition, in_use)
+    steps["drop-downs"] = partial(_add_drop_downs, book.sheets[name], addition.drop_downs, fitting(addition.choices))
+    for what, step in steps.items():
+        try:
+            step()
+        except Exception as error:
+            refused.append(f"the {what} of {name} ({error})")
+    return refused
+
+
+def _is_on(thing: Any, on_windows: str, on_mac: str) -> bool:
+    """A property that xlwings does not have, by its name on each system."""
+    return bool(getattr(thing.api, on_mac).get() if ON_MAC else getattr(thing.api, on_windows))
+
+
+def _in_use(book: xw.Book, addition: Addition) -> InUse:
+    """It is read afresh, since the user may have typed while we waited for an answer."""
+    sheet, source = book.sheets[addition.sheet], LiveBook(book)
+    filled = {(row, column) for row, cells in source.grid(addition.sheet).rows.items() for column in cells}
+    tables = [ExcelTable(area_of(table.range), bool(table.show_totals)) for table in sheet.tables]
+    columns = {column for _, column in addition.cells}
+    columns |= {column for area, _ in tables for column in range(area.left, area.right + 1)}
+    nearby = [cell_area((row, column)) for row in {row for row, _ in addition.cells} for column in columns]
+    merged = [cell for cell in nearby if sheet.range(cell.address()).merge_cells is not False]
+    is_protected = _is_on(sheet, "ProtectContents", "protect_contents")
+    return InUse(filled | source.formulas(addition.sheet).keys(), merged, tables, is_protected)
+
+
+def _was_never_used(sheet: xw.Sheet, in_use: InUse) -> bool:
+    return not (in_use.filled or in_use.spanned or in_use.tables) and area_of(sheet.used_range) == Area(1, 1, 1, 1)
+
+
+def _write_text(sheet: xw.Sheet, addition: Addition) -> None:
+    """In blocks that hold only our cells, so that none of the user's is written back."""
+    with sheet.book.app.properties(enable_events=False):
+        for area, _ in blocks(dict.fromkeys(addition.cells, True)):
+            sheet.range(area.address()).raw_value = [
+                [typed(addition.cells[row, column]) for column in range(area.left, area.right + 1)]
+                for row in range(area.top, area.bottom + 1)
+            ]
+
+
+def _grow_tables(sheet: xw.Sheet, addition: Addition, in_use: InUse) -> None:
+    for table, before in zip(sheet.tables, in_use.tables, strict=True):
+        if (area := grown(before, addition, in_use)) != before.area:
+            table.resize(sheet.range(area.address()))
+
+
+def _add_table(book: xw.Book, name: str, table: ListTable) -> None:
+    taken = [one.name for sheet in book.sheets for one in sheet.tables]
+    taken += [table.name] if table.name in book.names else []
+    sheet = book.sheets[name]
+    cells = sheet.range(table.area.address())
+    sheet.tables.add(cells, free_table_name(table.name, taken), table_style_name="TableStyleLight1")
+
+
+def _add_drop_downs(sheet: xw.Sheet, positions: Iterable[Position], choices: Sequence[str]) -> None:
+    """A cell that has a rule keeps it. With no error message, any other text is allowed too."""
+    for position in positions:
+        validation = sheet.range(cell_area(position).address()).data_validation
+        if validation.type in _WITHOUT_A_RULE:
+            validation.set_list(choices)
+            if ON_MAC:
+                validation.api.show_error.set(False)
+            else:
+                validation.api.ShowError = False
