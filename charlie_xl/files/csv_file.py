@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import islice
 
 from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
 from ..reading.find.glossary import Glossary
 from ..reading.find.table import find_table
-from ..reading.grid import HEAD_ROWS, Grid, Grids, Rows, check_grid_size
+from ..reading.grid import HEAD_ROWS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size
 from ..words import quoted
 
 _DELIMITERS = ",;\t|"
@@ -26,6 +27,7 @@ def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
         for d in (declared[1] if declared else _DELIMITERS)
     }
     delimiter = max(tables, key=lambda d: (len(tables[d].options), len(tables[d].lines)))
+    _refuse_if_surely_too_large(name, text, delimiter)
     grid, header = _grid(name, text, delimiter), tables[delimiter]
     if header.names and len(header.lines) > 2:
         _refuse_spills(grid, header.row, text, delimiter)
@@ -38,18 +40,28 @@ def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     )
 
 
+def _refuse_if_surely_too_large(name: str, text: str, delimiter: str) -> None:
+    """Counting the filled rows takes a fraction of the time that keeping their cells does."""
+    if text.count("\n") >= MAX_ROWS:
+        with suppress(csv.Error):  # The reading itself says where the fault is.
+            check_grid_size(name, sum(1 for _, line in _lines(text, delimiter) if "".join(line).strip()), 0)
+
+
 def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
     rows: Rows = {}
     count = 0
     try:
         for row, line in islice(_lines(text, delimiter), most):
-            if cells := {column: _cell(cell) for column, cell in enumerate(line, 1) if cell.strip()}:
-                rows[row] = {**cells}
+            cells: dict[int, Cell] = {
+                column: _as_text(cell) if cell[0] == "=" else cell
+                for column, cell in enumerate(line, 1)
+                if cell.strip()
+            }
+            if cells:
+                rows[row] = cells
                 count += len(cells)
             # A quote left open swallows the companies after it, up to the file's last line break.
-            if most is None and any(
-                cell.count(delimiter) > 3 and "\n" in cell and cell.endswith("\n") for cell in line[-1:]
-            ):
+            if most is None and line and line[-1].endswith("\n") and line[-1].count(delimiter) > 3:
                 raise csv.Error
             check_grid_size(name, len(rows), count)
     except csv.Error:
@@ -62,9 +74,9 @@ def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid
     return Grid(name, rows)
 
 
-def _cell(text: str) -> str:
-    match = _TEXT_FORMULA.fullmatch(text) if text[0] == "=" else None
-    return match[1] if match else text
+def _as_text(formula: str) -> str:
+    match = _TEXT_FORMULA.fullmatch(formula)
+    return match[1] if match else formula
 
 
 def _refuse_spills(grid: Grid, header: int, text: str, delimiter: str) -> None:

@@ -19,11 +19,15 @@ from ...errors import InputError
 from ...reading.cells.formats import shown_by
 from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
+from .stream import Parser, filled_at_least, plain_rows, stretches
 
 _ROW, _CELL, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
     f"{{{MAIN}}}{n}" for n in ("row", "c", "mergeCell", "v", "f", "is", "t", "si")
 )
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_WORTH_COUNTING = 16 * 2**20  # bytes of XML; a smaller sheet is quick to read, and is then held to the same limits
+_Row = tuple[int, dict[int, Cell]]
+_Shared = list[tuple[dict[int, Cell], int, int]]  # a row's cells, a column, and the index of its string
 PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that stores 0 for every formula
 
 
@@ -92,13 +96,18 @@ class Workbook:
 
     def formulas(self, name: str) -> dict[tuple[int, int], str]:
         """By row and column, whatever they show. One that shares another cell's text is a bare equals sign."""
-        found, number = {}, 0
+        found, number, parser = {}, 0, Parser(_ROW)
         with damage_reported():
-            for row, skipped in self._elements(self.parts[name], (_ROW,), b"row", b"f"):
-                number = int(row.get("r") or number + skipped + 1)
-                for column, cell in by_column(row):
-                    if (text := cell.findtext(_FORMULA)) is not None:
-                        found[number, column] = f"={text}"
+            for stretch in stretches(self.package, self.parts[name], b"row"):
+                if stretch.is_whole and not stretch.has(b"f"):
+                    number += stretch.records
+                    continue
+                for row in parser.elements(stretch):
+                    number = int(row.get("r") or number + 1)
+                    for column, cell in by_column(row):
+                        if (text := cell.findtext(_FORMULA)) is not None:
+                            found[number, column] = f"={text}"
+            parser.close()
         return found
 
     def refers_to(self, name: str) -> bool:
@@ -115,23 +124,20 @@ class Workbook:
     def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
         """The grid, and whether it is the whole sheet."""
         rows: Rows = {}
-        merges, count = [], 0
-        shared: list[tuple[dict[int, Cell], int, int]] = []
+        merges: list[tuple[int, int, int]] = []
+        shared: _Shared = []
+        count = 0
         with damage_reported():
-            number = 0
-            for element, skipped in self._elements(self.parts[name], (_ROW, _MERGE), b"row", rb"(?:v|is|f|mergeCell)"):
-                if element.tag == _MERGE:
-                    left, top, _, bottom = range_boundaries(element.get("ref", "A1"))
-                    merges.append((left or 1, top or 1, bottom or 1))
-                    continue
-                number = int(element.get("r") or number + skipped + 1)
-                if cells := self._cells(element, shared):
+            if not first:
+                self._refuse_if_surely_too_large(name)
+            for number, cells in self._rows(self.parts[name], shared, merges):
+                if cells:
                     rows[number] = cells
                     count += len(cells)
                 check_grid_size(name, len(rows), count)
                 if first and len(rows) >= first:
                     break
-            strings = self._strings({index for *_, index in shared})
+            strings = self._strings({index for _, _, index in shared})
             for cells, column, index in shared:
                 cells[column] = strings[index]
                 if not strings[index]:
@@ -139,8 +145,49 @@ class Workbook:
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
         return Grid(name, filled, merges), not first or len(rows) < first
 
-    def _cells(self, row: Element, shared: list[tuple[dict[int, Cell], int, int]]) -> dict[int, Cell]:
-        """One row's filled cells. Those that are shared strings are noted in `shared`, to be filled in later."""
+    def _refuse_if_surely_too_large(self, name: str) -> None:
+        """From the bytes alone, so that the user does not wait for a reading that must fail."""
+        if self.package.size(self.parts[name]) > _WORTH_COUNTING:
+            for rows, cells in filled_at_least(stretches(self.package, self.parts[name], b"row")):
+                check_grid_size(name, rows, cells)
+
+    def _rows(self, part: str, shared: _Shared, merges: list[tuple[int, int, int]]) -> Iterator[_Row]:
+        """Cells that are shared strings are noted in `shared`, to be filled in later, and merged ones in `merges`."""
+        parser, number = Parser(_ROW, _MERGE), 0
+        for stretch in stretches(self.package, part, b"row"):
+            if stretch.is_whole and not stretch.has(rb"(?:v|is|f|mergeCell)"):
+                number += stretch.records
+            elif matches := plain_rows(stretch):
+                yield from (rows := self._plain_rows(matches, shared))
+                number = rows[-1][0]
+            else:
+                for element in parser.elements(stretch):
+                    if element.tag == _MERGE:
+                        left, top, _, bottom = range_boundaries(element.get("ref", "A1"))
+                        merges.append((left or 1, top or 1, bottom or 1))
+                    else:
+                        number = int(element.get("r") or number + 1)
+                        yield number, self._cells(element, shared)
+        parser.close()
+
+    def _plain_rows(self, matches: list[tuple[str, ...]], shared: _Shared) -> list[_Row]:
+        """As `_cells` would read them. Most cells of a long list pass through this loop."""
+        rows: list[_Row] = []
+        cells: dict[int, Cell] = {}
+        for letters, style, kind, formula, text, number in matches:
+            if number:
+                rows.append((int(number), cells := {}))
+            elif kind == "s" and text:
+                cells[column := column_index_from_string(letters)] = None
+                shared.append((cells, column, int(text)))
+            elif formula and text == "0" and self.zeros_are_placeholders:
+                cells[column_index_from_string(letters)] = UNCALCULATED
+            elif text:
+                cells[column_index_from_string(letters)] = self._value(kind, text, style)
+        return rows
+
+    def _cells(self, row: Element, shared: _Shared) -> dict[int, Cell]:
+        """One row's filled cells."""
         cells: dict[int, Cell] = {}
         for column, cell in by_column(row):
             if not len(cell):
@@ -191,64 +238,22 @@ class Workbook:
         return DATE
 
     def _strings(self, wanted: set[int]) -> dict[int, str]:
+        """A stretch that holds none of the `wanted` ones is never parsed."""
         found: dict[int, str] = {}
-        if wanted:
-            part, index = self.package.linked(self.part, "sharedStrings") or "", -1
-            for item, skipped in self._elements(part, (_ITEM,), b"si", needed=sorted(wanted)):
-                index += skipped + 1
+        part, parser, index = self.package.linked(self.part, "sharedStrings") or "", Parser(_ITEM), 0
+        if not wanted:
+            return found
+        for stretch in stretches(self.package, part, b"si"):
+            if stretch.is_whole and wanted.isdisjoint(range(index, index + stretch.records)):
+                index += stretch.records
+                continue
+            for item in parser.elements(stretch):
                 if index in wanted:
                     found[index] = unescaped(_rich_text(item))
-                    if len(found) == len(wanted):
-                        break
+                if len(found) == len(wanted):
+                    return found
+                index += 1
         return found
-
-    def _elements(
-        self, part: str, tags: tuple[str, ...], record: bytes, content: bytes = b"", needed: list[int] | None = None
-    ) -> Iterator[tuple[Element, int]]:
-        """Each element of `tags`, with how many records were passed over just before it.
-
-        A stretch of whole records with no `content` tag, or with none of the `needed` positions, is never parsed.
-        """
-        parser = etree.XMLPullParser(tag=tags, resolve_entities=False, remove_comments=True, remove_pis=True)
-        prefix, pending, skipped, position = None, b"", 0, 0
-        needed = (needed or [])[::-1]
-        for chunk in self.package.chunks(part, 1 << 16):
-            pending += chunk
-            starts_whole = prefix is not None
-            if prefix is None and (match := re.search(rb"<(\w+:|)" + record + rb"[\s>/]", pending)):
-                prefix = match[1]
-            opening = b"<" + (prefix or b"") + record
-            cut = (
-                max(pending.rfind(opening + b" "), pending.rfind(opening + b">"))
-                if prefix is not None
-                else len(pending) - 32
-            )
-            if cut <= 0:
-                if len(pending) > MAX_PARSED_WHOLE // 8:
-                    raise InputError("a row or a text in this workbook is over 8 MB long; remove it")
-                continue
-            stretch, pending = pending[:cut], pending[cut:]
-            records = sum(stretch.count(opening + end) for end in (b" ", b">", b"/"))
-            while needed and needed[-1] < position:
-                needed.pop()
-            position += records
-            empty = (
-                not re.search(b"<" + (prefix or b"") + content + rb"[\s>/]", stretch)
-                if content
-                else not needed or needed[-1] >= position
-            )
-            if starts_whole and empty and stretch.startswith(opening) and b"<!" not in stretch:
-                skipped += records
-                continue
-            parser.feed(stretch)
-            for element in _drained(parser):
-                yield element, skipped
-                skipped = 0
-        parser.feed(pending)
-        parser.close()
-        for element in _drained(parser):
-            yield element, skipped
-            skipped = 0
 
 
 def by_column(row: Element) -> Iterator[tuple[int, Element]]:
@@ -259,17 +264,10 @@ def by_column(row: Element) -> Iterator[tuple[int, Element]]:
         yield column, cell
 
 
-def _drained(parser: etree.XMLPullParser) -> Iterator[Element]:
-    for _, element in parser.read_events():
-        assert isinstance(element, Element)
-        yield element
-        element.clear()
-        while (parent := element.getparent()) is not None and element.getprevious() is not None:
-            del parent[0]
-
-
 def _rich_text(item: Element) -> str:
     """Its runs joined; phonetic guides are left out."""
+    if len(item) == 1 and (only := item[0]).tag == _TEXT:
+        return only.text or ""
     return "".join(
         (child.text if child.tag == _TEXT else child.findtext(_TEXT)) or ""
         for child in item

@@ -1,0 +1,100 @@
+"""A large part of a workbook, a stretch at a time. Looking at its bytes is many times quicker than parsing them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from lxml import etree
+
+from ...errors import InputError
+from .package import MAX_PARSED_WHOLE, Element, Package
+
+# A row's start, or a cell as Excel writes it: its column, style, type, formula and value. Any other goes to the parser.
+_ROW_OR_CELL = re.compile(
+    r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>)'
+    r'|row r="(\d+)")'
+)
+
+
+class Stretch(NamedTuple):
+    """Some of a part's XML. A record is a row of a sheet, or an item of the shared strings."""
+
+    xml: bytes
+    prefix: bytes  # of the namespace, with its colon
+    opening: bytes  # how a record's tag starts
+    is_whole: bool  # It holds whole records and nothing else, so the parser does not miss it.
+
+    @property
+    def records(self) -> int:
+        return len(re.findall(self.opening + rb"[\s>/]", self.xml))
+
+    def has(self, tags: bytes) -> bool:
+        return bool(re.search(b"<" + self.prefix + tags + rb"[\s>/]", self.xml))
+
+
+def stretches(package: Package, part: str, record: bytes) -> Iterator[Stretch]:
+    """The whole part, cut just before a `record` tag."""
+    prefix, pending = None, b""
+    for chunk in package.chunks(part, 1 << 16):
+        pending += chunk
+        starts_whole = prefix is not None
+        if prefix is None and (match := re.search(rb"<(\w+:|)" + record + rb"[\s>/]", pending)):
+            prefix = match[1]
+        opening = b"<" + (prefix or b"") + record
+        cut = len(pending) - 32 if prefix is None else max(pending.rfind(opening + b" "), pending.rfind(opening + b">"))
+        if cut <= 0:
+            if len(pending) > MAX_PARSED_WHOLE // 8:
+                raise InputError("a row or a text in this workbook is over 8 MB long; remove it")
+            continue
+        xml, pending = pending[:cut], pending[cut:]
+        yield Stretch(xml, prefix or b"", opening, starts_whole and xml.startswith(opening) and _has_only_tags(xml))
+    yield Stretch(pending, prefix or b"", b"<" + (prefix or b"") + record, False)
+
+
+def _has_only_tags(xml: bytes) -> bool:
+    """Inside a comment or an instruction, what looks like a tag is none. A search for one byte is the quickest."""
+    after_declaration = xml[xml.find(b"<?xml ", 0, 10) + 1 :]
+    return not any(mark in after_declaration and b"<" + mark in after_declaration for mark in (b"!", b"?"))
+
+
+class Parser:
+    """Gives each element of `tags` once, and then forgets it."""
+
+    def __init__(self, *tags: str) -> None:
+        self._parser = etree.XMLPullParser(tag=tags, resolve_entities=False, remove_comments=True, remove_pis=True)
+
+    def elements(self, stretch: Stretch) -> Iterator[Element]:
+        self._parser.feed(stretch.xml)
+        for _, element in self._parser.read_events():
+            assert isinstance(element, Element)
+            yield element
+            element.clear()
+            while (parent := element.getparent()) is not None and element.getprevious() is not None:
+                del parent[0]
+
+    def close(self) -> None:
+        """Raises an error if the part was cut short."""
+        self._parser.close()
+
+
+def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
+    """The matches of `_ROW_OR_CELL`, if they account for every row and every cell of the stretch."""
+    if not stretch.is_whole or stretch.prefix or not stretch.xml.isascii() or b"<is>" in stretch.xml:
+        return None
+    found = _ROW_OR_CELL.findall(stretch.xml.decode())
+    return found if len(found) == stretch.records + stretch.xml.count(b"<c") else None
+
+
+def filled_at_least(sheet: Iterable[Stretch]) -> Iterator[tuple[int, int]]:
+    """Running counts of the rows and the cells that hold a value. They may be too low, and are never too high."""
+    rows = cells = 0
+    for xml, prefix, _, _ in sheet:
+        if not _has_only_tags(xml):
+            return
+        # A value ends in </v>, or in </t></is> if it is inline. An empty one has a tag right before that.
+        value, inline = b"</%bv></%bc>" % (prefix, prefix), b"</%bt></%bis></%bc>" % (prefix, prefix, prefix)
+        marked = xml.replace(value, b"\0").replace(inline, b"\0").replace(b">\0", b"")  # XML itself has no zero byte.
+        if count := marked.count(0):
+            rows += sum([0 in row for row in marked.split(b"</%brow>" % prefix)])
+            cells += count
+            yield rows, cells
