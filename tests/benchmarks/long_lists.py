@@ -1,0 +1,111 @@
+"""From a file to its reading, beside the first release: `python -m tests.benchmarks.long_lists`.
+
+Times are the processor's, each in a fresh process and without its imports, so a busy machine changes them little.
+"""
+
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from charlie_xl.model.inputs import MAX_COMPANIES, MAX_SCENARIO_ROWS
+from charlie_xl.reading.grid import MAX_ROWS
+
+from ..support.books import write_book
+from ..support.examples import family
+from ..support.tools import ROOT
+from ..test_releases import checked_out
+
+RELEASE, REPEATS = "2daf418", 3
+_TODAY = """
+from charlie_xl.files import csv_file, text
+from charlie_xl.run import Job, Package, TextFile, Workbook, read
+read_text = lambda path: TextFile(Job("check", path)).read({})
+"""
+_THEN = """
+from charlie_xl.files import csv_file, text
+from charlie_xl.run import Package, Workbook, _read_text as read_text, read
+"""
+_TIMED = """
+import gc, pathlib, sys, time
+from charlie_xl import InputError
+gc.set_threshold(50_000, 20, 100)  # as the command does
+path, start = pathlib.Path(sys.argv[1]), time.process_time()
+try:
+    reading = read_text(path) if path.suffix == ".csv" else read(Workbook(Package(path.open("rb"))))
+    outcome = f"{len(reading.inputs.companies):,} companies"
+except InputError as error:
+    outcome = error
+print(time.process_time() - start, outcome)
+"""
+
+
+def two_sheets(companies):
+    scenarios = [[one.name, s.name, s.value, s.probability] for one in companies for s in one.scenarios]
+    return {
+        "Companies": [["Company", "Price"], *([one.name, one.price] for one in companies)],
+        "Scenarios": [["Company", "Scenario", "Intrinsic value", "Probability"], *scenarios],
+    }
+
+
+def wide(companies):
+    header = [f"S{number} {what}" for number in range(4) for what in ("value", "probability")]
+    rows = [[c.name, c.price, *(cell for s in c.scenarios for cell in (s.value, s.probability))] for c in companies]
+    return {"Companies": [["Company", "Price", *header], *rows]}
+
+
+def long_table(count):
+    """Of `count` rows, twenty to a company, so that the companies are not too many."""
+    rows = [[f"C{row // 20}", 1, f"S{row % 20}", row % 20 / 7, 0.05] for row in range(count)]
+    return {"Companies": [["Company", "Price", "Scenario", "Intrinsic value", "Probability"], *rows]}
+
+
+def _written(path, sheets):
+    if path.suffix == ".xlsx":
+        return write_book(path, sheets)
+    with path.open("w", newline="") as stream:
+        csv.writer(stream).writerows(sheets["Companies"])
+    return path
+
+
+def _timed(root, imports, path, expected):
+    def once():
+        command, env = [sys.executable, "-c", imports + _TIMED, path], os.environ | {"PYTHONPATH": str(root)}
+        printed = subprocess.run(command, cwd=root, env=env, check=True, capture_output=True, text=True).stdout
+        assert expected in printed, printed
+        return float(printed.split()[0])
+
+    return min(once() for _ in range(REPEATS))
+
+
+def measure(folder):
+    """Rows of a file, today's seconds, the release's, their ratio and its target."""
+    release, companies = checked_out(RELEASE, folder / "release"), family(MAX_COMPANIES + 1, 0)
+    both, then = (".xlsx", ".csv"), {}
+    for label, layout, suffixes in (("two sheets", two_sheets, both[:1]), ("a wide table", wide, both)):
+        for suffix in suffixes:
+            path, read = _written(folder / f"most{suffix}", layout(companies[:-1])), f"{MAX_COMPANIES:,} companies"
+            today, then[layout, suffix] = _timed(ROOT, _TODAY, path, read), _timed(release, _THEN, path, read)
+            yield f"{read}, {label}, {suffix}", today, then[layout, suffix], 1
+    for label, sheets, layout, suffixes in (
+        ("too many companies, two sheets", two_sheets(companies), two_sheets, both[:1]),
+        ("too many companies, a wide table", wide(companies), wide, both),
+        ("too many scenario rows", long_table(MAX_SCENARIO_ROWS + 1), wide, both),
+        ("too many filled rows", long_table(MAX_ROWS + 1), wide, both),
+    ):
+        for suffix in suffixes:
+            today = _timed(ROOT, _TODAY, _written(folder / f"over{suffix}", sheets), "the most that can be read")
+            yield f"Refused: {label}, {suffix}", today, then[layout, suffix], 0.25
+
+
+def main():
+    print(f"| File | s | 20,000 companies at {RELEASE}, s | Ratio |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for label, today, then, target in measure(Path(folder)):
+            print(f"| {label} | {today:.2f} | {then:.2f} | {today / then:.2f} (target {target}) |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
