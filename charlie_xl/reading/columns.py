@@ -12,6 +12,7 @@ class Column(NamedTuple):
     help: str
     also: str = ""  # other names for the header, separated by commas
     loosely: str = ""  # names that count only where nothing else gives this
+    is_rare: bool = False  # the template leaves it out
     setting: str = ""  # it is read only when this is on
 
 
@@ -30,6 +31,7 @@ class Sheet(NamedTuple):
 _NAMES = "Name, Company name, Stock, Stock name, Security, Business, Candidate, Issuer"
 _TICKERS = "Symbol, Ticker symbol, Stock symbol, Stock code, Code"
 _CURRENCIES = "Ccy, Curr, Crncy"
+_VALUE_CURRENCIES = "Target currency, Valuation currency"
 PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off
@@ -37,15 +39,18 @@ _TIMES = (
     Column("horizon", "Horizon", "time",
            "Optional. When it should reach your values, such as 3 years. Needs Round length.",
            "Time horizon, Investment horizon, Holding period, Time frame", "Years, Yrs, Months, Years to target",
-           "round_length"),
+           setting="round_length"),
     Column("target_date", "Target date", "time", "Optional. In place of Horizon.", "Horizon date, Exit date",
-           "Target year, Exit year", "round_length"),
+           "Target year, Exit year", setting="round_length"),
 )
 
 COMPANIES = Sheet("Companies", ("Company",), (
     Column("company", "Company", "text", "Its name. Each company has one row.", _NAMES),
     Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
-    Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES),
+    Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES,
+           "Price currency, Quote currency, Trading currency"),
+    Column("value_currency", "Value currency", "text", "Optional. Checked against the price's.", _VALUE_CURRENCIES,
+           is_rare=True),
     Column("market_cap", "Market cap", "money", "Fill this in if your values are for the whole company.",
            "Mkt cap, MCap, Market capitalization, Market capitalisation", "Current market cap, Market value of equity"),
     Column("price", "Price", "money", "Fill this in if your values are per share.",
@@ -69,7 +74,7 @@ COMPANIES = Sheet("Companies", ("Company",), (
     *_TIMES,
     Column("dividend_yield", "Dividend yield", "fraction",
            "Optional. A year's dividends over its price. Needs Add dividends.",
-           "Div yield, Dividend yld, Div yld", "Yield", "add_dividends"),
+           "Div yield, Dividend yld, Div yld", "Yield", setting="add_dividends"),
     Column("confidence", "Confidence", "fraction",
            "Optional. Its own, in place of the one in Settings. Needs Confidence.", setting="confidence"),
     Column("margin_of_error", "Margin of error", "fraction",
@@ -99,7 +104,8 @@ SCENARIOS = Sheet("Scenarios", ("Scenario",), (
     Column("state", "State", "text", "Optional. A state from the States sheet; then give a full set for each state.",
            "State of the world"),
     Column("ticker", "Ticker", "text", "Optional. In place of Company.", _TICKERS),
-    Column("currency", "Currency", "text", "Optional. Checked against the company's.", _CURRENCIES),
+    Column("currency", "Currency", "text", "Optional. Checked against the company's.", _CURRENCIES,
+           f"Value currency, {_VALUE_CURRENCIES}"),
     Column("return", "Return", "fraction", "In place of a value: the gain over the whole horizon, such as -40%.", "",
            "Total return, Implied return, Scenario return, Upside, Upside/downside, Implied upside, Gain, Gain/loss, "
            "Change, Price change, Vs current, Vs price, Return vs current, Upside vs current, TSR, ROI"),
@@ -126,8 +132,8 @@ SECTORS = Sheet("Sectors", ("Sector",), (
 ), (("sector",), ("max_weight",)))
 
 COLUMNS = Sheet("Columns", (), (
-    Column("header", "Your header", "text", "A header or a label as you typed it, or the name of a sheet to ignore."),
-    Column("means", "Means", "text", "One of our headers, such as Price or Bear probability, or Ignore."),
+    Column("header", "Your header", "text", "A header or a label as you typed it, or the name of a sheet."),
+    Column("means", "Means", "text", "One of our headers, such as Price or Bear value; Ignore; or Use, for a sheet."),
 ), (("header",), ("means",)))
 # fmt: on
 

@@ -9,7 +9,7 @@ from ...model.currencies import same_currency
 from ...model.inputs import Company, Scenario
 from ...model.settings import Settings, check_setting
 from ...words import quoted
-from ..cells.entry import Entry, is_blank
+from ..cells.entry import Entry, as_text, is_blank
 from ..cells.parser import Parser
 from ..cells.times import Times
 from ..columns import COMPANIES
@@ -37,7 +37,7 @@ class Checker:
         self._included = [not (entry := r.given("include")) or parser.switch(*entry, "Include") for r in records]
         for record in records:
             split_cells(record)
-        self._outcomes = Outcomes(records, parser)
+        self._outcomes = Outcomes(records, [r for r, used in zip(records, self._included, strict=True) if used], parser)
         self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
         self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
         self._times = Times(parser, lambda: (time.entry.cell for record in records for time in record.times()))
@@ -115,7 +115,8 @@ class Checker:
         """Its market cap, its price or both; and those of its outcomes that are amounts."""
         parser, stated = self.parser, record.given("currency")
         currency = parser.text(*stated, "Currency") if stated else None
-        amounts = [self._outcomes.value(s) for s in record.scenarios if s.measure == Measure.VALUE]
+        of_values = as_text(entry.cell) if (entry := record.given("value_currency")) else None
+        amounts = [self._outcomes.value(s, of_values) for s in record.scenarios if s.measure == Measure.VALUE]
         offered = [name for name in ("market_cap", "price") if name in record.fields]
         names = [name for name in offered if record.given(name)]
         if not names and (amounts or not record.scenarios):

@@ -8,7 +8,8 @@ from ...words import quoted, typed_percent
 from ..cells.entry import Entry, Place, as_text, is_numeric
 from ..cells.parser import UNREAD, Parser
 from ..cells.parts import outcome_and_probability
-from ..find.cases import FALLS, Measure, stem
+from ..find.cases import FALLS, Measure, case_of, stem
+from ..find.lines import Line
 from ..records import CompanyRecord, ScenarioRecord
 from .money import Money
 
@@ -52,45 +53,40 @@ def split_cells(record: CompanyRecord) -> None:
 class Outcomes:
     """Whatever one cell cannot settle is settled by all of the file's together."""
 
-    def __init__(self, records: Sequence[CompanyRecord], parser: Parser) -> None:
+    def __init__(self, records: Sequence[CompanyRecord], included: Sequence[CompanyRecord], parser: Parser) -> None:
+        """Only the `included` records are evidence, since the others may hold anything."""
         self.parser = parser
-        scenarios = [scenario for record in records for scenario in record.scenarios]
-        self._settle_unsaid([scenario for scenario in scenarios if scenario.measure == Measure.UNSAID])
-        returns = [scenario.outcome for scenario in scenarios if scenario.measure == Measure.RETURN]
-        self._has_minus = any((entry.roughly or 0) < 0 for entry in returns)
+        self._said: set[str] = set()
+        evidence = [scenario for record in included for scenario in record.scenarios]
+        usual = self._settle_unsaid([scenario for scenario in evidence if scenario.measure == Measure.UNSAID])
+        for scenario in (s for record in records for s in record.scenarios if s.measure == Measure.UNSAID):
+            scenario.measure = usual
+        returns = [scenario.outcome for scenario in evidence if scenario.measure == Measure.RETURN]
         self._bare = [number for entry in returns if not entry.shown.percent and (number := entry.roughly)]
-        self._said: set[object] = set()
+        self._falls = _unsigned_falls(included) if returns else set()
 
-    def _settle_unsaid(self, scenarios: list[ScenarioRecord]) -> None:
+    def _settle_unsaid(self, scenarios: list[ScenarioRecord]) -> Measure:
         """Under a plain "Bear", the way most cells are shown tells values from returns and multiples."""
         kinds: dict[Measure, list[ScenarioRecord]] = {}
         for scenario in scenarios:
-            shown, has_number = scenario.outcome.shown, scenario.outcome.roughly is not None
-            if has_number:
+            if scenario.outcome.roughly is not None:
+                shown = scenario.outcome.shown
                 measure = Measure.RETURN if shown.percent else Measure.MULTIPLE if shown.times else Measure.VALUE
                 kinds.setdefault(measure, []).append(scenario)
         # A minority of amounts among returns is refused as such; so is the reverse.
         usual = max(kinds, key=lambda measure: (len(kinds[measure]), -measure), default=Measure.VALUE)
-        for scenario in scenarios:
-            scenario.measure = usual
         if usual == Measure.VALUE:
             self._refuse_unformatted(kinds.get(usual, []))
-        else:
-            what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
-            first = kinds[usual][0]
-            for line in {scenario.line for scenario in scenarios}:
-                line.meaning = f"{line.meaning.removesuffix(' value')} {usual.name.lower()}"
-            self.parser.warn(
-                "returns_assumed",
-                first.heading or first.label.place,
-                f"by how they are shown, the scenarios were read as {what}.",
-            )
-            for scenario in (s for measure, others in kinds.items() if measure != usual for s in others):
-                sign = "the percent sign" if usual == Measure.RETURN else "an x"
-                self.parser.refuse(
-                    scenario.outcome.place,
-                    f"this is not shown as the other scenarios are, which are {what}; type it with {sign}",
-                )
+            return usual
+        what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
+        self._warn_once(kinds[usual][0].line.place, f"by how they are shown, the scenarios were read as {what}.")
+        for line in {scenario.line for scenario in scenarios}:
+            line.meaning, line.is_guess = f"{line.meaning.removesuffix(' value')} {usual.name.lower()}", True
+        sign = "the percent sign" if usual == Measure.RETURN else "an x"
+        for scenario in (s for measure, others in kinds.items() if measure != usual for s in others):
+            message = f"this is not shown as the other scenarios are, which are {what}; type it with {sign}"
+            self.parser.refuse(scenario.outcome.place, message)
+        return usual
 
     def _refuse_unformatted(self, scenarios: list[ScenarioRecord]) -> None:
         """With no formats to tell by, small numbers under a plain "Bear" may be returns or multiples."""
@@ -104,22 +100,14 @@ class Outcomes:
                 f"{quoted(f'{first.name} multiple')}",
             )
 
-    def value(self, scenario: ScenarioRecord) -> Money:
-        money = amount(
-            scenario.outcome,
-            "intrinsic value",
-            "a number, zero or more",
-            scenario.currency,
-            self.parser,
-            is_outcome=True,
-        )
-        if money.amount < 0:
-            self.parser.refuse(
-                money.place,
-                f"the value of {quoted(scenario.name)} is {money.amount:,g}, "
-                "but a share cannot be worth less than nothing; "
-                "type 0 for a total loss or, if it is a return, give it a percent sign",
-            )
+    def value(self, scenario: ScenarioRecord, currency: str | None) -> Money:
+        """`currency` is that of all the company's values, if it is stated."""
+        stated = currency or scenario.currency
+        money = amount(scenario.outcome, "intrinsic value", "a number, zero or more", stated, self.parser, True)
+        if money.number.value < 0:
+            message = f"the value of {quoted(scenario.name)} is {money.amount:,g}, but a share cannot be worth less than"
+            remedy = "type 0 for a total loss or, if it is a return, give it a percent sign"
+            self.parser.refuse(money.place, f"{message} nothing; {remedy}")
         return money
 
     def multiples(self, scenarios: Sequence[ScenarioRecord]) -> list[float]:
@@ -151,15 +139,8 @@ class Outcomes:
             )
         elif gain and not entry.shown.percent and not math.isnan(gain):
             gain /= self._scale(entry)
-        heading = scenario.heading
-        if (
-            heading
-            and gain > 0
-            and not self._has_minus
-            and stem(scenario.name) in FALLS
-            and "+" not in as_text(entry.cell)
-        ):
-            self._warn_once(heading, f"{quoted(scenario.name)} has no minus signs, and was read as a fall.")
+        if gain > 0 and (scenario.line, stem(scenario.name)) in self._falls and "+" not in as_text(entry.cell):
+            self._warn_once(scenario.line.place, f"{quoted(scenario.name)} has no minus signs, and was read as a fall.")
             gain = -gain
         if gain < -1:
             parser.refuse(
@@ -169,29 +150,42 @@ class Outcomes:
 
     def _scale(self, entry: Entry) -> float:
         """100 where returns with no percent sign are out of 100, as in -50, 15, 60; 1 for -0.5, 0.15, 0.6."""
-        lowest, largest = min(self._bare), max(map(abs, self._bare))
+        lowest, largest = min(self._bare, default=0), max(map(abs, self._bare), default=0)
         if entry.place.unit.percent and largest > 3 and (lowest < -1 or entry.place.grid.has_formats):
             return 100
         if lowest < -1 and largest > 5:
-            self._warn_once(None, "the returns have no percent sign, and were read as out of 100.", entry)
+            self._warn_once(entry.place, "the returns have no percent sign, and were read as out of 100.")
             return 100
         if not entry.place.unit.percent and lowest >= -1 and (largest <= 5 or any(-1 < n < 0 for n in self._bare)):
             return 1
         self.parser.refuse_bare(entry.place, "return", entry.roughly or 0)
         return math.nan
 
-    def _warn_once(self, heading: Place | None, message: str, entry: Entry | None = None) -> None:
-        place = heading or (entry and entry.place)
-        if place and message not in self._said:
+    def _warn_once(self, place: Place, message: str) -> None:
+        if message not in self._said:
             self._said.add(message)
             self.parser.warn("returns_assumed", place, message)
 
     def doubt_moves(self, record: CompanyRecord, price: float, values: Sequence[float]) -> None:
         """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share."""
         for scenario, value in zip(record.scenarios, values, strict=True):
-            if scenario.heading and scenario.name.casefold() == "upside" and max(values) < price and value > 0:
-                self._warn_once(
-                    scenario.heading,
-                    "this column was read as prices, yet is below today's. If it holds returns, head it Upside return, "
-                    "and likewise for the others.",
-                )
+            if scenario.heading and scenario.line.header.name.casefold() == "upside" and 0 < value <= max(values) < price:
+                remedy = "If it holds returns, head it Upside return, and likewise for the others."
+                self._warn_once(scenario.heading, f"this column was read as prices, yet is below today's. {remedy}")
+
+
+def _unsigned_falls(records: Sequence[CompanyRecord]) -> set[tuple[Line, str]]:
+    """The scenarios such as Downside whose returns have no minus signs, and make sense only as falls.
+
+    That is so where no return is negative, or where as a gain one would beat a better scenario.
+    """
+    returns = [[(s, s.outcome.roughly or 0) for s in record.scenarios if s.measure == Measure.RETURN] for record in records]
+    signed = {(s.line, stem(s.name)) for pairs in returns for s, gain in pairs if gain < 0}
+    falls = set()
+    for pairs in returns:
+        others = [gain for s, gain in pairs if stem(s.name) not in FALLS and case_of(s.name) in ("base", "mid", "bull", "upside")]
+        for scenario, gain in pairs:
+            is_fall = (scenario.heading and not signed) or gain > min(others, default=math.inf)
+            if stem(scenario.name) in FALLS and is_fall:
+                falls.add((scenario.line, stem(scenario.name)))
+    return falls - signed

@@ -7,7 +7,7 @@ from typing import Any
 from ...errors import Problem, Subject
 from ...model.rates import A_YEAR, RATES, Yearly
 from ...model.settings import SETTINGS, Setting, check_setting
-from ...words import listed, nearest, quoted
+from ...words import listed, nearest, quoted, suggestion
 from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.numbers import parse_number
 from ..cells.parser import Parser, out_of_one
@@ -19,7 +19,8 @@ from ..columns import Sheet
 from ..find.book import Book
 from ..find.headers import key_of, read_header
 from ..find.summaries import is_prose, is_summary
-from ..find.table import Table
+from ..find.table import Table, find_table
+from ..find.glossary import Glossary
 from ..grid import DATE, Cell, Grid
 from ..log import Log
 from .probabilities import PROBABILITY
@@ -94,7 +95,10 @@ def typed_setting(name: str, text: str) -> tuple[Any, list[Problem]]:
 
 def side_table(book: Book, name: str, sheet: Sheet, log: Log) -> Table | None:
     """The table on the sheet `name`, with its columns chosen. None if the sheet is empty or a problem was logged."""
-    table, before = book.table(name, sheet), len(log.problems)
+    table, before = find_table(book.grid(name), sheet, Glossary()), len(log.problems)
+    # The user's lines come second here, since "Value" may have been given a meaning for another sheet.
+    if table.missing or any(len(options) > 1 for options in table.options.values()):
+        table = book.table(name, sheet)
     if table.grid.rows:
         table.columns = choose_columns(sheet, table.options, log)
         require(table, log)
@@ -107,7 +111,7 @@ def _named_rows(table: Table, parser: Parser) -> Iterator[tuple[str, Place, Entr
     columns, seen = table.columns, dict[str, Place]()
     for row, cells in table.body(columns):
         label, value = (columns[name].entry_of(row, cells.get(name)) for name in (first, second))
-        if is_summary(label.cell) or (value.cell is None and is_prose(label.cell)):
+        if (is_summary(label.cell) and first != "setting") or (value.cell is None and is_prose(label.cell)):
             continue
         if label.cell is None:
             if not (first == "state" and value.cell in (1, 100, "100%")):
@@ -127,7 +131,9 @@ def read_settings(table: Table | None, parser: Parser, places: Places, overridde
         setting = setting_named(name)
         if setting is None:
             labels = [other.label for other in SETTINGS.values()]
-            if cell is not None or nearest(name, labels, 0.8):
+            if cell is not None and is_summary(name):  # A release passed these over, so they cannot stop a run.
+                parser.warn("setting_ignored", place, f"there is no setting {quoted(name)}{suggestion(name, labels)}.")
+            elif cell is not None or nearest(name, labels, 0.8):
                 close = nearest(name, [label for label in labels if {label[:3], name[:3].title()} != {"Min", "Max"}])
                 hint = (
                     f"did you mean {quoted(close)}?"

@@ -17,7 +17,7 @@ from .parts import is_range
 from .units import Unit, tidy
 
 # These are written with a decimal point wherever they are at home.
-_POINT_CURRENCIES = frozenset({"$", "USD", "GBP", "INR", "rs"})
+_POINT_CURRENCIES = frozenset({"$", "USD", "GBP", "INR", "rs", "¥", "JPY", "CNY", "rmb", "KRW", "HKD", "AUD", "SGD"})
 _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
 
@@ -103,19 +103,17 @@ class Parser(Log):
         ):
             self.refuse_cell(cell, place, what, expected)
             return UNREAD
-        # No share of anything runs to thousands, so there the mark is a decimal one.
-        if not typed.is_ambiguous or percent or times:
-            return Number(min(typed.values.values(), key=abs), typed.unit)
-        mark = self._decimal_mark or ("." if typed.unit.currency in _POINT_CURRENCIES else None)
-        if mark is None:
-            small, large = (f"{value:.15g}" for value in sorted(typed.values.values(), key=abs))
-            self.refuse(
-                place,
-                f"{what} is {quoted(cell)}, which may mean {small} or {large}, and no other number settles it; "
-                "type it with no thousands separator, or with one more decimal",
-            )
-            return UNREAD
-        return Number(typed.values[mark], typed.unit)
+        small, *larger = sorted(set(typed.values.values()), key=abs)
+        # A ratio of 12,125% or -1,200% cannot be meant in thousands, but a return of 1,200% can.
+        if not larger or ((percent or times) and not (percent and what == "return" and 0 < larger[0] < 100)):
+            return Number(small, typed.unit)
+        has_point = typed.unit.currency in _POINT_CURRENCIES or (percent and "." in as_text(cell))
+        if mark := self._decimal_mark or ("." if has_point else None):
+            return Number(typed.values[mark], typed.unit)
+        either = " or ".join(f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, *larger))
+        remedy = "type it with no thousands separator, or with one more decimal"
+        self.refuse(place, f"{what} is {quoted(cell)}, which may mean {either}, and no other number settles it; {remedy}")
+        return UNREAD
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
         """A limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""

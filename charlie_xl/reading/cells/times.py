@@ -15,21 +15,10 @@ from ..grid import Cell, Date
 from .entry import Entry, as_text, is_numeric
 from .numbers import parse_number
 from .parser import Parser
+from .units import DAYS_A_YEAR, YEARS_IN
 
 A_LENGTH = "one length of time, such as 3 years or 18 months"
 A_DATE = "a date, such as 31 Dec 2028"
-_YEAR = 365.25
-_UNITS = {
-    word: years
-    for years, words in (
-        (1.0, "y yr yrs year years"),
-        (1 / 4, "q qtr qtrs quarter quarters"),
-        (1 / 12, "m mo mos mth mths month months"),
-        (7 / _YEAR, "w wk wks week weeks"),
-        (1 / _YEAR, "d day days"),
-    )
-    for word in words.split()
-}
 _LENGTH = re.compile(r"([\d.,]+) ?-?([a-z]+)\.?,? ?")
 _IN_DIGITS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 FIRST_DAY = date(1899, 12, 30)  # Excel's day 0
@@ -132,9 +121,11 @@ class Times:
         cell, place = entry
         text = re.sub(r"^(~|\u2248|about |approx\.? |ca?\. ?)", "", _plain(cell)).strip()
         if text and not _LENGTH.sub("", text):
-            parts = [(parse_number(number), _UNITS.get(word)) for number, word in _LENGTH.findall(text)]
+            parts = [(parse_number(number), YEARS_IN.get(word)) for number, word in _LENGTH.findall(text)]
             if all(typed and unit for typed, unit in parts):
-                return sum(min(typed.values.values()) * unit for typed, unit in parts if typed and unit)
+                # Only days run to thousands, so 1,095 days is three years and 1,500 years is a year and a half.
+                lengths = ((typed.values.values(), unit) for typed, unit in parts if typed and unit)
+                return sum((max(values) if unit == YEARS_IN["d"] else min(values)) * unit for values, unit in lengths)
         number = entry.roughly
         if number is None or (isinstance(cell, str) and any(entry.shown)):
             self.parser.refuse_cell(cell, place, what, A_LENGTH)
@@ -155,4 +146,4 @@ class Times:
         if day and day <= as_of:
             remedy = "give a later date, clear it, or set As of to the day of your estimates"
             self.parser.refuse(entry.place, f"{what} is {spelt(day)}, which is not after {spelt(as_of)}; {remedy}")
-        return (day - as_of).days / _YEAR if day and day > as_of else math.nan
+        return (day - as_of).days / DAYS_A_YEAR if day and day > as_of else math.nan

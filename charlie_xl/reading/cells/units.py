@@ -20,6 +20,18 @@ _SCALES = {
     )
     for word in words.split()
 }
+DAYS_A_YEAR = 365.25
+YEARS_IN = {
+    word: years
+    for years, words in (
+        (1.0, "y yr yrs year years"),
+        (1 / 4, "q qtr qtrs quarter quarters"),
+        (1 / 12, "m mo mos mth mths month months"),
+        (7 / DAYS_A_YEAR, "w wk wks week weeks"),
+        (1 / DAYS_A_YEAR, "d day days"),
+    )
+    for word in words.split()
+}
 YEARLY = re.compile(
     r"(?<![a-z])(x?irr|cagr|annual(i[sz]ed|ly)?|ann\.|yearly|p\.a\b|per (year|annum)|a year|/ ?(yr|year))(?![a-z])",
     re.I,

@@ -6,16 +6,17 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from ..cells.units import YEARLY, Unit, read_unit, tidy
+from ..cells.units import YEARLY, YEARS_IN, Unit, read_unit, tidy
 from ..columns import Sheet
 
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-IGNORE = "Ignore"
+# These three meanings on the Columns sheet are no columns: skip it, only compare it with the values, read this sheet.
+IGNORE, CHECK, USE = "Ignore", "Check", "Use"
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
 _NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
 _UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
 _TIME_UNIT = re.compile(
-    r"(?:^|(?<=horizon|.length|.period|..frame)[ ,_(\[]+(?:in )?)(years?|yrs?|y|months?|mo|mths?)[)\]]?$", re.I
+    r"(?:^|(?<=horizon|.length|.period|..frame)[ ,_(\[]+(?:in )?)(years?|yrs?|y|months?|mo|mths?|days|weeks|quarters)[)\]]?$", re.I
 )
 _SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pound"})
 
@@ -44,10 +45,11 @@ class Header(NamedTuple):
     name: str  # without its unit; ours, if the user said what it means
     unit: Unit
     renamed: bool = False
+    is_exact: bool = False  # the user's line named its group, or its place among others of the same text
 
     @property
     def is_ignored(self) -> bool:
-        return self.renamed and self.name == IGNORE
+        return self.renamed and self.name in (IGNORE, CHECK)
 
     def per_share(self) -> "Header":
         return self._replace(unit=self.unit._replace(per_share=True))
@@ -62,7 +64,7 @@ def read_header(cell: str) -> Header:
 
 def _split_unit(text: str) -> tuple[str, Unit]:
     if time := _TIME_UNIT.search(text):
-        return text[: time.start()] or text, Unit(years=1.0 if time[1][0] in "yY" else 1 / 12)
+        return text[: time.start()] or text, Unit(years=YEARS_IN[time[1].lower()])
     for match in BRACKETED.finditer(text):
         if (unit := read_unit(match[1])) is not None and any(unit):
             return tidy(text.replace(match[0], " ")), unit

@@ -21,28 +21,29 @@ class Tally:
     def __init__(self) -> None:
         self.count = 0
         self._sums: dict[Hashable, float] = {}
+        self._weighted: dict[Hashable, float] = {}  # by today's weights
         self._counts: dict[Hashable, int] = {}
         self._first: Mapping[Hashable, float] = {}
         self._lowest: dict[Hashable, float] = {}
         self._highest: dict[Hashable, float] = {}
         self.varied: set[Hashable] = set()  # columns in which the rows differ
 
-    def add(self, numbers: Mapping[Hashable, float]) -> None:
+    def add(self, numbers: Mapping[Hashable, float], weight: float = 0.0) -> None:
         self.count, self._first = self.count + 1, self._first or numbers
         for key, number in numbers.items():
             self._sums[key], self._counts[key] = self._sums.get(key, 0.0) + number, self._counts.get(key, 0) + 1
+            self._weighted[key] = self._weighted.get(key, 0.0) + weight * number
             self._lowest[key] = min(number, self._lowest.get(key, number))
             self._highest[key] = max(number, self._highest.get(key, number))
             if number != self._first.get(key):
                 self.varied.add(key)
 
     def summed_up_by(self, numbers: Mapping[Hashable, float]) -> bool:
-        """Whether these are all the sums, or all the means."""
+        """Whether these are all the sums, all the means, or all weighted as the portfolio is."""
         if not numbers or not all(key in self._sums for key in numbers):
             return False
-        return all(rounds_to(self._sums[key], number) for key, number in numbers.items()) or all(
-            rounds_to(self._sums[key] / self._counts[key], number) for key, number in numbers.items()
-        )
+        forms = [(self._sums[key], self._sums[key] / self._counts[key], self._weighted[key]) for key in numbers]
+        return any(all(map(rounds_to, form, numbers.values())) for form in zip(*forms, strict=True) if any(form))
 
     def bounded_by(self, numbers: Mapping[Hashable, float]) -> bool:
         """Whether these are all the lowest, or all the highest."""
@@ -68,8 +69,9 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
         if _is_filler(record, tally, log) or _is_summary(record, numbers, tally, is_last, not is_row_each, log):
             group = Tally()
             continue
-        everything.add(numbers)
-        group.add(numbers)
+        weight = (entry.roughly or 0.0) if (entry := record.given("current_weight")) else 0.0
+        for tally in (everything, group):
+            tally.add(numbers, weight / 100 if weight > 1 else weight)
         kept.append(record)
     return kept
 
@@ -148,7 +150,7 @@ def _is_summary(
     ):
         return False
     what = f"the numbers of {quoted(name)} are the sums or the means of the rows beside it"
-    # Round returns may meet by chance; a price too, or three columns over three rows, hardly.
+    # Round returns can equal an average by chance, so we also need a matching price or three matching columns.
     is_chance = not (tally.varied & {"price", "market_cap"} or min(tally.count, len(tally.varied)) > 2)
     if not record.scenarios or (is_last and not (_is_whole(record) and (is_chance or tally.is_in_proportion(numbers)))):
         log.warn("row_skipped", place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
