@@ -38,6 +38,11 @@ class Notice:
     message: str
 
 
+def in_order(notices: Iterable[Notice]) -> list[Notice]:
+    """A doubt about how the file was read comes first, since every other warning rests on that reading."""
+    return sorted(notices, key=lambda notice: notice.code != "unconfirmed_reading")
+
+
 class CharlieError(Exception):
     """The root of every error that Charlie XL raises."""
 

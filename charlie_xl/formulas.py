@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .analysis.study import Study, study_optimum
-from .errors import CharlieError, Notice, explained
+from .errors import CharlieError, Notice, explained, in_order
 from .model.holdings import starts_from_today
 from .model.inputs import Inputs
 from .reading.cells.entry import as_text
@@ -23,6 +23,8 @@ Spill = list[list[str | float]]
 ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
 _LONGEST = 250  # Excel refuses longer text in an array that a function returns
 _ABOUT_THE_WEIGHTS = (
+    "unconfirmed_reading",
+    "figures_disagree",
     "not_proven",
     "units",
     "column_ignored",
@@ -55,7 +57,7 @@ def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [["Costs and tax", portfolio.cost]] if starts_from_today(portfolio.settings) else []
-    doubts = [notice for notice in (*study.doubts, *remarks) if notice.code in _ABOUT_THE_WEIGHTS]
+    doubts = [notice for notice in in_order([*study.doubts, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
     return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts)]
 
 
@@ -65,7 +67,7 @@ def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
         ["Figure", "Value"],
         *rows,
         ["Optimality gap", study.gap or 0.0],
-        *_warnings([*study.notices, *remarks]),
+        *_warnings(in_order([*study.notices, *remarks])),
         [NOT_A_FLOOR, ""],
     ]
 

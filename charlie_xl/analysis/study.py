@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import progress
-from ..errors import CharlieError, InputError, Notice
+from ..errors import CharlieError, InputError, Notice, in_order
 from ..model.findings import Findings
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs
@@ -207,7 +207,7 @@ class Study:
 
     @property
     def notices(self) -> list[Notice]:
-        return self._findings + self.remarks
+        return in_order(self._findings + self.remarks)
 
     @cached_property
     def _findings(self) -> list[Notice]:

@@ -103,6 +103,7 @@ def points_at(sheet: str, formulas: str) -> bool:
 class Grid:
     """The filled cells of one sheet, by row and then column, both ascending from 1."""
 
+    is_hidden = False
     has_formats = True  # False where only the values are known, so that 150% and a bare 1.5 look alike
 
     def __init__(self, name: str, rows: Rows, merges: Sequence[tuple[int, int, int]] = ()) -> None:

@@ -4,16 +4,20 @@ Its stages are `find`, `layouts`, `choose`, `join` and `build`, and each questio
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import Problem, Subject
 from ..model.caution import TURNED_ON_BY_CAUTION, is_on
-from ..model.inputs import GATED, Inputs
+from ..model.inputs import GATED, Company, Inputs
 from ..model.settings import Settings
+from .build.account import Account, account_of, unconfirmed
 from .build.advice import with_advice
+from .build.checks import check_returns
 from .build.companies import Checker
 from .build.definitions import read_definitions, unused
+from .build.header_words import check_header_words
 from .build.passed_over import warn_of_passed_over
 from .build.side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states, side_table
 from .build.strays import find_strays
@@ -40,8 +44,12 @@ class Reading:
     regions: list[Region]
     places: Places
     overrides: Mapping[str, Any]
+    book: Book
+    taken: Mapping[Sheet, str]  # the names of the sheets that hold the settings and the like
+    columns_table: Table | None
     records: Sequence[CompanyRecord] = ()
     set_aside: Sequence[Problem] = ()  # the faults of companies that are left out, which need not be mended
+    account: Account | None = None
     problems: list[Problem] = field(default_factory=list)  # those of the log, with their advice
 
     def place_of(self, subject: Subject) -> Place | None:
@@ -62,10 +70,15 @@ def read(
     """`overrides` are settings given in the call, and `columns` what it says that headers mean."""
     book, overrides, columns = Book(source, looks_around), overrides or {}, columns or {}
     reading = _read(book, overrides, columns)
-    reading.problems = with_advice(reading.log)
+
+    def trial(lines: Mapping[str, str]) -> tuple[Log, Sequence[Company]]:
+        tried = _read(copy(book), overrides, {**columns, **lines})
+        return tried.log, tried.inputs.companies
+
+    reading.problems = with_advice(reading.log, trial)
     if book.glossary.met & TURNED_ON_BY_CAUTION and not reading.problems:
         # "If you are wrong" shows what Caution would give, and Caution turns these columns on.
-        cautious = _read(book, {**overrides, "caution": True}, columns)
+        cautious = _read(copy(book), {**overrides, "caution": True}, columns)
         found = {} if cautious.log.problems else {company.name: company for company in cautious.inputs.companies}
         fields = [name for name, gated in GATED.items() if gated.setting in TURNED_ON_BY_CAUTION]
         companies = [
@@ -100,14 +113,20 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     sectors = read_sectors(tables[SECTORS], parser, places) if SECTORS in tables else {}
     regions = [region for candidate in chosen for region in candidate.regions]
     find_strays(book, list(tables.values()), regions, parser)
-    warn_of_passed_over(regions, book.glossary.off, parser)
-    regions += [table.region() for table in (*tables.values(), own) if table]
+    sides = [table.region() for table in tables.values()]
+    inputs = Inputs((), settings, states, sectors, portfolio_currency(places))
     reading = Reading(
-        Inputs((), settings, states, sectors, portfolio_currency(places)), parser, regions, places, overrides
+        inputs, parser, [*regions, *sides, *([own.region()] if own else [])], places, overrides, book, names, own
     )
     if chosen:
-        parser.warnings += unused(definitions, book.glossary)
         _add_companies(reading, chosen, parser)
+        check_returns(regions, reading.records, reading.inputs.companies, parser)
+        check_header_words(regions, parser)
+        warn_of_passed_over(regions, book.glossary.off, parser)
+        reading.account = account_of(book, chosen, sides, list(names.values()))
+        parser.warnings += unused(definitions, book.glossary)
+        if not parser.problems:
+            parser.warnings[:0] = unconfirmed(reading.account, reading.records, reading.inputs.companies)
     return reading
 
 

@@ -1,6 +1,6 @@
 """What a layout yields: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from .find.cases import Measure
 from .find.headers import match_key
 from .find.lines import Line, Region
 from .grid import Grid
-from .log import Log
+from .log import Advice, Log
 
 TIMES = ("target_date", "horizon")  # A date is the more exact, so it comes first.
 
@@ -67,6 +67,7 @@ class CompanyRecord:
     scenarios: list[ScenarioRecord] = field(default_factory=list)
     role: Role = Role.NEW
     follows_gap: bool = False
+    if_stray: Sequence[Advice] = ()  # how to leave it out, where it has a sheet of its own
     aliases: frozenset[str] = frozenset()  # the keys of other names that it may go by
     price_place: Place | None = None  # of the price or market cap that its values were compared with
 
@@ -147,6 +148,7 @@ class Candidate:
     regions: list[Region] = field(default_factory=list)
     has_prices: bool = True
     has_probabilities: bool = True
+    is_guess: bool = False  # little on the sheet says that it is meant as input
     is_row_each: bool = False  # each company is one row, so a total may pass for one
     # What to say, once, if a company proves to need a price or probabilities that the layout has no place for.
     if_unpriced: Log | None = None

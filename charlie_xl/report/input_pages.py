@@ -99,7 +99,11 @@ def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> 
         rows = [returns(company, scenario) for scenario in company.scenarios]
         return sum(gain * chance for gain, chance in rows), sum(chance for _, chance in rows)
 
-    columns = [c for c in COMPANIES.columns if not (c.setting or c.is_rare) or any(row[c.name] is not None for row in cells.values())]
+    columns = [
+        c
+        for c in COMPANIES.columns
+        if not (c.setting or c.is_rare) or any(row[c.name] is not None for row in cells.values())
+    ]
     companies = table_page(
         COMPANIES,
         columns,

@@ -118,4 +118,6 @@ def problems_of(sheets, **settings):
 
 
 def warnings_of(sheets, **settings):
-    return [notice.code for notice in reading_of(sheets, **settings).remarks()]
+    """The codes of the warnings about particular cells, without the one that asks to confirm the whole reading."""
+    codes = [notice.code for notice in reading_of(sheets, **settings).remarks()]
+    return [code for code in codes if code != "unconfirmed_reading"]

@@ -145,9 +145,8 @@ class Checker:
             groups.setdefault(state, []).append(index)
         chances: dict[int, float] = {}
         for rows in groups.values():
-            found = self._probabilities.of(
-                record.name, [record.scenarios[row] for row in rows], [values[row] for row in rows]
-            )
+            scenarios = [record.scenarios[row] for row in rows]
+            found = self._probabilities.of(record, scenarios, [values[row] for row in rows])
             chances.update(zip(rows, found, strict=True))
         return [
             Scenario(self.parser.text(*s.label, "scenario") or s.name, values[row], chances[row], named[row])

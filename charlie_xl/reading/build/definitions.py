@@ -10,7 +10,7 @@ from ..cells.parser import Parser
 from ..columns import SHEETS
 from ..find.cases import Measure, case_named, is_probability, measure_of, stated_probability, stem
 from ..find.glossary import Glossary, line_key
-from ..find.headers import IGNORE, key_of, match, read_header
+from ..find.headers import CHECK, IGNORE, USE, match, read_header
 from ..find.table import Table
 
 
@@ -57,7 +57,8 @@ def _lines_of(table: Table, parser: Parser) -> Iterator[tuple[Definition, Place]
 def _is_ours(means: str) -> bool:
     header = read_header(stated_probability(means)[0])
     return (
-        key_of(means) == key_of(IGNORE)
+        means.title() in (IGNORE, CHECK, USE)
+        or means.lower().endswith((" horizon", " target date", " value"))
         or any(match(header, sheet) for sheet in SHEETS)
         or bool(case_named(means))
         or is_probability(header.name)
@@ -66,7 +67,9 @@ def _is_ours(means: str) -> bool:
 
 
 def unused(lines: list[Definition], glossary: Glossary) -> Iterator[Notice]:
+    """On the sheet, a line may outlive a column that was ignored, or one that we know without it."""
     for header, means, sheet, cell in lines:
-        if line_key(header) not in glossary.used:
+        is_needless = means.title() in (IGNORE, CHECK, USE) or _is_ours(header)
+        if line_key(header) not in glossary.used and not (cell and is_needless):
             message = f"no header {quoted(header)} was found, so nothing was read as {quoted(means)} for it."
             yield Notice("column_ignored", str(Problem(message, sheet, cell)))

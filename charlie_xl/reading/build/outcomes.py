@@ -81,7 +81,10 @@ class Outcomes:
         what = "returns over the whole horizon" if usual == Measure.RETURN else "multiples of today's price"
         self._warn_once(kinds[usual][0].line.place, f"by how they are shown, the scenarios were read as {what}.")
         for line in {scenario.line for scenario in scenarios}:
-            line.meaning, line.is_guess = f"{line.meaning.removesuffix(' value')} {usual.name.lower()}", True
+            line.meaning, line.is_guess = (
+                f"{line.meaning.removesuffix(' value')} {usual.name.lower()}",
+                not line.header.renamed,
+            )
         sign = "the percent sign" if usual == Measure.RETURN else "an x"
         for scenario in (s for measure, others in kinds.items() if measure != usual for s in others):
             message = f"this is not shown as the other scenarios are, which are {what}; type it with {sign}"
@@ -105,7 +108,9 @@ class Outcomes:
         stated = currency or scenario.currency
         money = amount(scenario.outcome, "intrinsic value", "a number, zero or more", stated, self.parser, True)
         if money.number.value < 0:
-            message = f"the value of {quoted(scenario.name)} is {money.amount:,g}, but a share cannot be worth less than"
+            message = (
+                f"the value of {quoted(scenario.name)} is {money.amount:,g}, but a share cannot be worth less than"
+            )
             remedy = "type 0 for a total loss or, if it is a return, give it a percent sign"
             self.parser.refuse(money.place, f"{message} nothing; {remedy}")
         return money
@@ -169,7 +174,11 @@ class Outcomes:
     def doubt_moves(self, record: CompanyRecord, price: float, values: Sequence[float]) -> None:
         """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share."""
         for scenario, value in zip(record.scenarios, values, strict=True):
-            if scenario.heading and scenario.line.header.name.casefold() == "upside" and 0 < value <= max(values) < price:
+            if (
+                scenario.heading
+                and scenario.line.header.name.casefold() == "upside"
+                and 0 < value <= max(values) < price
+            ):
                 remedy = "If it holds returns, head it Upside return, and likewise for the others."
                 self._warn_once(scenario.heading, f"this column was read as prices, yet is below today's. {remedy}")
 
@@ -179,11 +188,17 @@ def _unsigned_falls(records: Sequence[CompanyRecord]) -> set[tuple[Line, str]]:
 
     That is so where no return is negative, or where as a gain one would beat a better scenario.
     """
-    returns = [[(s, s.outcome.roughly or 0) for s in record.scenarios if s.measure == Measure.RETURN] for record in records]
+    returns = [
+        [(s, s.outcome.roughly or 0) for s in record.scenarios if s.measure == Measure.RETURN] for record in records
+    ]
     signed = {(s.line, stem(s.name)) for pairs in returns for s, gain in pairs if gain < 0}
     falls = set()
     for pairs in returns:
-        others = [gain for s, gain in pairs if stem(s.name) not in FALLS and case_of(s.name) in ("base", "mid", "bull", "upside")]
+        others = [
+            gain
+            for s, gain in pairs
+            if stem(s.name) not in FALLS and case_of(s.name) in ("base", "mid", "bull", "upside")
+        ]
         for scenario, gain in pairs:
             is_fall = (scenario.heading and not signed) or gain > min(others, default=math.inf)
             if stem(scenario.name) in FALLS and is_fall:

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from ...model.caution import TURNED_ON_BY_CAUTION
 from ...model.settings import SETTINGS
 from ...words import nearest
+from ..cells.entry import Place, as_text
+from ..choose.columns import by_row
 from ..columns import COMPANIES, SCENARIOS
-from ..find.cases import Measure, case_of, is_derived, is_metric, may_be_value, measure_of
-from ..find.headers import IGNORE, key_of, match, name_in
+from ..find.cases import Measure, case_of, is_derived, is_metric, may_be_value, measure_of, words
+from ..find.headers import IGNORE, NOT_TODAYS, key_of, match, name_in
 from ..find.lines import Line, Region
-from ..log import Log
+from ..log import Advice, Log
 
 # These headers are too vague to act on, and each may stand for the column beside it.
 _HINTS = {
@@ -27,19 +29,58 @@ _MATTERS = {
     ),
     r"dividend|\bdiv\b|\bdps\b|^yield": "to count dividends, give each company a Dividend yield and set Add dividends",
 }
-_OUTCOMES = ("value", "return", "multiple")
 
 
 def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> None:
     """`off` are the settings that are off, whose columns were not read."""
     for region in regions:
-        used = {line.meaning: line for line in region.lines if line.meaning}
-        for line in region.lines:
-            if line.meaning or line.header.is_ignored:
-                continue
-            why = _switched_off(line, used, off) or _rival(line, used)
+        used = {line.meaning: line for line in reversed(region.lines) if line.meaning}
+        for line in [line for line in region.lines if not (line.meaning or line.header.is_ignored)]:
+            why = _switched_off(line, used, off) or (
+                not line.is_check and (_rival(line, used) or _more_values(line, used))
+            )
+            if short := next((e for e in line.sample(2000) if as_text(e.cell).casefold() == "short"), None):
+                why = _doubt_short(line, short.place, used, log)
             if why := why or (region.header and _misspelt(line, used)):
                 log.warn("column_ignored", line.place, f"{line.title} was ignored; {why}.")
+
+
+def _doubt_short(line: Line, place: Place, used: dict[str, Line], log: Log) -> str:
+    """The returns of a short may be those of the position, which would have us buy what the user wants to sell."""
+    rule = "scenarios are read as the share's own, and a short needs Long only set to no"
+    if any(one.is_outcome and not one.meaning.lower().endswith("value") for one in used.values()):
+        advice = Advice("If the returns are the share's", {line.name: IGNORE})
+        log.refuse(place, f"{line.title} says Short here, but {rule}; turn the signs of a short's returns", advice)
+    return f"it says Short in {place.address}, but {rule}"
+
+
+def _rival(line: Line, used: dict[str, Line]) -> str | None:
+    """Names the line that was read, if this one could fill the same role with other numbers."""
+    for meaning, other in used.items():
+        if (
+            not other.header.renamed
+            and _could_be(line, other)
+            and line.kind == other.kind != "text"
+            and by_row(line) != by_row(other)
+        ):
+            return f"it too could be the {meaning}, which was read from {other.title} in {other.place.address}"
+    return None
+
+
+def _could_be(line: Line, other: Line) -> bool:
+    name = line.header.name
+    if is_derived(name) or is_metric(name):
+        return False
+    if line.group and other.group and other.names_group and line.group.column == other.group.column:
+        return other.is_guess
+    if other.meaning == "Price" and {"price", "px"} & set(words(name)):
+        return not (NOT_TODAYS.search(name) or case_of(name))
+    if case := case_of(other.meaning):
+        return set(case.split()) <= set(words(name))
+    return any(
+        (ours := name_in(line.header, sheet)) and sheet.column(ours).label == other.meaning
+        for sheet in (COMPANIES, SCENARIOS)
+    )
 
 
 def _switched_off(line: Line, used: dict[str, Line], off: set[str]) -> str | None:
@@ -58,10 +99,10 @@ def _switched_off(line: Line, used: dict[str, Line], off: set[str]) -> str | Non
     return f"it counts only when {label} is set{', or Caution is yes' if setting in TURNED_ON_BY_CAUTION else ''}"
 
 
-def _rival(line: Line, used: dict[str, Line]) -> str | None:
+def _more_values(line: Line, used: dict[str, Line]) -> str | None:
     """Whether it could hold some scenarios' values."""
     header = line.header
-    if not any(meaning.lower().endswith(_OUTCOMES) for meaning in used) or is_derived(header.name):
+    if not any(one.is_outcome for one in used.values()) or is_derived(header.name):
         return None
     if not line.has_numbers or not line.holds_amounts or measure_of(header) > Measure.UNSAID:
         return None

@@ -7,7 +7,7 @@ from ...words import listed, quoted, typed_percent
 from ..cells.entry import is_blank
 from ..cells.parser import UNREAD, Number, Parser, out_of_one
 from ..log import Log
-from ..records import ScenarioRecord
+from ..records import CompanyRecord, ScenarioRecord
 
 PROBABILITY = "a number from 0 to 100%"
 
@@ -21,9 +21,12 @@ class Probabilities:
         self.defaulted: list[str] = []
         self._completed: list[tuple[str, ScenarioRecord]] = []
 
-    def of(self, company: str, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
+    def of(self, record: CompanyRecord, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
         """For one company in one state."""
+        company = record.name
         given = [s.probability for s in scenarios if s.probability and not is_blank(s.probability.cell)]
+        if not given and len(scenarios) == 1 and record.given("margin_of_error"):
+            return [1.0]  # A fund has one value, and its own margin gives it a spread.
         if not given and (self.default or len(scenarios) > 1 or not scenarios[0].probability):
             return self._by_default(company, scenarios, values)
         if len(scenarios) == 2 and len(given) == 1:

@@ -17,10 +17,10 @@ from ..cells.units import tidy
 from ..choose.columns import choose_columns, require
 from ..columns import Sheet
 from ..find.book import Book
+from ..find.glossary import Glossary
 from ..find.headers import key_of, read_header
 from ..find.summaries import is_prose, is_summary
 from ..find.table import Table, find_table
-from ..find.glossary import Glossary
 from ..grid import DATE, Cell, Grid
 from ..log import Log
 from .probabilities import PROBABILITY

@@ -27,7 +27,7 @@ def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], 
     grids = dict.fromkeys([*(region.grid for region in regions), *(table.grid for table in tables)])
     for grid in grids:
         # On a company's own sheet, Max weight beside a number is that company's.
-        read = {line.header.text for region in regions if region.grid is grid for line in region.lines if line.meaning}
+        read = {line.header.text for region in regions if region.grid is grid for line in region.lines}
         rows = list(grid.rows)
         for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
             for column, cell in grid.rows[row].items():

@@ -110,9 +110,13 @@ class Parser(Log):
         has_point = typed.unit.currency in _POINT_CURRENCIES or (percent and "." in as_text(cell))
         if mark := self._decimal_mark or ("." if has_point else None):
             return Number(typed.values[mark], typed.unit)
-        either = " or ".join(f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, *larger))
+        either = " or ".join(
+            f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, *larger)
+        )
         remedy = "type it with no thousands separator, or with one more decimal"
-        self.refuse(place, f"{what} is {quoted(cell)}, which may mean {either}, and no other number settles it; {remedy}")
+        self.refuse(
+            place, f"{what} is {quoted(cell)}, which may mean {either}, and no other number settles it; {remedy}"
+        )
         return UNREAD
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:

@@ -1,12 +1,13 @@
 """The one chooser among the candidates that the layouts offer. Where it is in doubt, nothing more is read."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 from ...words import listed, quoted
-from ..cells.entry import as_text
+from ..cells.entry import Place, as_text
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
-from ..find.headers import match_key
+from ..find.headers import USE, match_key
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
@@ -14,9 +15,9 @@ from ..layouts import SHEETS, TABLES, Layout, company_sheet
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
-from ..log import Log
+from ..log import Advice, Log
 from ..records import Candidate, Rank
-from .company_sheets import choose_sheets
+from .company_sheets import choose_sheets, is_spare
 from .nothing_found import refuse_all
 
 
@@ -43,19 +44,26 @@ class Chooser:
             return self._two_tables(home)
         others = book.without_results(self._others)
         tables = {name: one for name in ([home] if home else others) if (one := self._offer(TABLES, name, HEAD_ROWS))}
-        rivals, sheets = [table for table in tables.values() if table.is_complete], list[Candidate]()
+        rivals, sheets = [one for name, one in tables.items() if one.is_complete or self._is_named_table(name, one)], []
         if not rivals:
             best = [self._best_for(name, tables.get(name), bool(others)) for name in filter(None, [home, *others])]
             sheets = [one for one in best if one and not one.is_table]
             rivals = [one for one in best if one and one.is_table and not self._gives_way(one, sheets, scenarios)]
         if rivals:
-            return self._one_table(rivals)
+            return self._one_table(rivals, list(tables.values()))
         if any(not isinstance(sheet, CompanySheet) or sheet.has_scenarios for sheet in sheets):
             return self._sheets(sheets)
         if home and scenarios:
             return self._two_tables(home)
         refuse_all(book, home, others, sheets, scenarios is not None and any(scenarios.rows), self._log)
         return []
+
+    def _is_used(self, name: str) -> bool:
+        """Whether the Columns sheet says to use this sheet."""
+        return self._book.glossary.of_sheet(name) == USE
+
+    def _is_named_table(self, name: str, table: Candidate) -> bool:
+        return name != self._home and table.rank < Rank.WHOLE_SHEET and self._is_used(name)
 
     def _offer(self, layouts: Iterable[Layout], name: str, depth: int) -> Candidate | None:
         """The surest offer for the first `depth` filled rows of a sheet."""
@@ -86,8 +94,7 @@ class Chooser:
         if own and own.is_row_each:
             message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
             companies.log.warn("column_ignored", table.corner, message)
-        self._warn_of_left_out(companies, self._long)
-        return self._unless_faulty(chosen)
+        return self._with_others(chosen, self._long)
 
     def _best_for(self, name: str, table: Candidate | None, has_others: bool) -> Candidate | None:
         if table and table.rank < Rank.WHOLE_SHEET:
@@ -107,14 +114,22 @@ class Chooser:
         keys = [match_key(as_text(entry.cell)) for entry in (names.sample(HEAD_ROWS) if names else ())]
         return bool(whole) and all(may_be_summary(key) or key in known for key in keys)
 
-    def _one_table(self, rivals: list[Candidate]) -> list[Candidate]:
-        if len(rivals) > 1:
-            names = listed([quoted(rival.grid.name) for rival in rivals])
-            self._log.refuse("", f"{names} each hold a table of companies; name the one to use Companies")
+    def _one_table(self, rivals: list[Candidate], tables: list[Candidate]) -> list[Candidate]:
+        """`tables` include those that are less complete. One of them may be the live one if the best is called Old."""
+        used = [rival for rival in rivals if self._is_used(self._layouts[rival][1])]
+        if len(rivals) == 1 and (
+            is_spare(rivals[0].grid.name) or re.search(r"\b(old|copy)\b", rivals[0].grid.name, re.I)
+        ):
+            rivals = [table for table in tables if table.has_prices or table is rivals[0]] or rivals
+        if len(rivals) > 1 and not used:
+            names = sorted((rival.grid.name for rival in rivals), key=is_spare)
+            message = (
+                f"{listed(list(map(quoted, names)))} each hold a table of companies; name the one to use Companies"
+            )
+            self._log.refuse("", message, Advice("Or, for each that is to be read", {names[0]: USE}))
             return []
-        table = self._in_full(rivals[0])
-        self._warn_of_left_out(table, self._layouts[rivals[0]][1])
-        return self._unless_faulty([table])
+        table = (used or rivals)[0]
+        return self._with_others([self._in_full(table)], self._layouts[table][1])
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """The sheet Companies may give their prices and limits."""
@@ -122,7 +137,9 @@ class Chooser:
         table = self._book.table(self._home or "", COMPANIES) if is_list else None
         listing = [offer_list(table)] if table and table.names else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
-        whole = choose_sheets(own, [record for one in listing for record in one.records], self._log)
+        whole = choose_sheets(
+            own, [record for one in listing for record in one.records], self._book.glossary, self._log
+        )
         chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
         if listing:
             return self._unless_faulty(chosen)
@@ -133,15 +150,30 @@ class Chooser:
             self._log.extend(candidate.log)
         return [] if any(candidate.log.problems for candidate in chosen) else chosen
 
-    def _warn_of_left_out(self, table: Candidate, used: str | None) -> None:
-        """A table of companies decides who takes part, but a company's sheet is not left out without a word."""
-        if not (table.records and self._book.looks_around):
-            return
-        for name in self._book.without_results([name for name in self._others if name != used]):
-            sheet = company_sheet.offer(self._book.grid(name, HEAD_ROWS), self._book.glossary)
-            if not (sheet and sheet.has_scenarios and sheet.price and sheet.price.cell):
-                continue
-            if not any(sheet.record.aliases & record.keys for record in table.records):
-                remedy = f"for it to count, add it to {quoted(table.grid.name)} with its scenarios"
-                message = f"this looks like a company's sheet, but it was left out; {remedy}."
-                table.log.warn("sheet_skipped", sheet.corner, message)
+    def _with_others(self, chosen: list[Candidate], name: str | None) -> list[Candidate]:
+        """A table decides who takes part, with any sheet that the user says to use. No rival is left out in silence."""
+        table, keys = chosen[0], {key for record in chosen[0].records for key in record.keys} if self._others else set()
+        for other in [one for one in self._others if one != name and (self._book.looks_around or self._is_used(one))]:
+            offers = [
+                self._offer(layouts, other, HEAD_ROWS)
+                for layouts in (TABLES, SHEETS)
+                if self._book.without_results([other])
+            ]
+            rival = min(filter(None, offers), key=lambda candidate: candidate.rank, default=None)
+            if rival and self._is_used(other) and rival.rank != Rank.PART_OF_SHEET:
+                chosen.append(self._in_full(rival))
+            elif rival and (place := _left_out(rival, keys)):
+                what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
+                remedy = f"On the sheet Columns, give {quoted(other)} the meaning Use or Ignore"
+                table.log.warn(
+                    "sheet_skipped", place, f"this {what}, but only {quoted(table.grid.name)} was read. {remedy}."
+                )
+        return self._unless_faulty(chosen)
+
+
+def _left_out(rival: Candidate, keys: set[str]) -> Place | None:
+    """Where another sheet has companies with scenarios. A model of one of those listed under `keys` is no rival."""
+    if isinstance(rival, CompanySheet):
+        is_rival = rival.has_scenarios and rival.price and rival.price.cell and not rival.record.aliases & keys
+        return rival.corner if is_rival else None
+    return rival.regions[0].lines[0].place if rival.rank < Rank.PART_OF_SHEET else None

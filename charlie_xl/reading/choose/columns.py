@@ -6,7 +6,7 @@ from ...words import listed, nearest
 from ..cells.units import YEARLY
 from ..columns import COMPANIES, SCENARIOS, Sheet
 from ..find.cases import Measure, case_of, is_derived, is_metric
-from ..find.headers import Fit, key_of, match
+from ..find.headers import Fit, match
 from ..find.lines import Line, Option, Options
 from ..find.summaries import rounds_to
 from ..find.table import Table
@@ -42,14 +42,14 @@ def choose_line(label: str, options: Sequence[Option], log: Log, reach: Fit, con
 
 def assume(line: Line, log: Log) -> None:
     """Says that the line's meaning is a guess."""
+    line.is_guess = True
     log.warn("column_assumed", line.place, f"{line.title} was read as {line.meaning}.")
 
 
 def refuse_tie(first: Line, second: Line, label: str, log: Log) -> None:
     message = f"{second.title} and {first.title} in {first.place.address} could each be the {label}"
-    is_alike = key_of(first.header.text) == key_of(second.header.text)
-    advice = [] if is_alike else [Advice(f"If it is {first.title}", {first.header.text: label})]
-    log.refuse(second.place, f"{message}; rename the one that is not", *advice)
+    advice = Advice(f"If it is the one in {first.place.address}, and likewise for the other", {first.name: label})
+    log.refuse(second.place, f"{message}; rename the one that is not", advice)
 
 
 def choose_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Line]:
@@ -111,7 +111,7 @@ def doubt_base(outcome: Line, bases: Sequence[Line], log: Log) -> None:
             f"{outcome.title} may be of {bases[0].title} rather than of today's price; "
             "give each scenario's Intrinsic value"
         )
-        log.refuse(outcome.place, message, Advice("If it is of the price", {outcome.header.text: outcome.meaning}))
+        log.refuse(outcome.place, message, Advice("If it is of the price", {outcome.name: outcome.meaning}))
 
 
 def per_share_figures(table: Table) -> list[Line]:
@@ -134,7 +134,7 @@ def refuse_missing(table: Table, wanted: Sequence[str], log: Log, remedy: str = 
     for label in wanted:
         if guess := likeliest(spare, label, table.sheet):
             spare.remove(guess)
-            guesses[guess.header.text] = label
+            guesses[guess.name] = label
     found = f" among {listed([line.title for line in table.lines], 8)}" if table.lines else ""
     those, them = ("that header", "it") if len(wanted) == 1 else ("those headers", "them")
     message = f"there is no column {listed(wanted, 9).replace(' and ', ' or ')}{found}; add {those}"
@@ -145,12 +145,14 @@ def refuse_missing(table: Table, wanted: Sequence[str], log: Log, remedy: str = 
 
 def likeliest(spare: Sequence[Line], label: str, sheet: Sheet) -> Line | None:
     """The line that may be `label`: by its spelling, or else the first whose cells are of the right kind."""
-    by_name = {line.header.name: line for line in spare}
+    by_name = {line.header.name: line for line in spare if not is_metric(line.header.name)}
     if close := nearest(label, by_name, 0.75):
         return by_name[close]
     kind = next((c.kind for one in (sheet, COMPANIES, SCENARIOS) for c in one.columns if c.label == label), "")
     fitting = [line for line in spare if line.kind == kind]
-    fitting = [line for line in fitting if not (case_of(line.header.name) or is_derived(line.header.name))]
+    fitting = [
+        line for line in fitting if not any(is_other(line.header.name) for is_other in (case_of, is_derived, is_metric))
+    ]
     if label == "Intrinsic value":  # Of the amounts, it is the one that changes from row to row.
         fitting.sort(key=lambda line: -len({entry.cell for entry in line.sample()}))
     return next(iter(fitting), None)

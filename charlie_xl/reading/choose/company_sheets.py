@@ -5,18 +5,32 @@ from collections.abc import Sequence
 
 from ...words import listed, quoted
 from ..cells.entry import Entry, as_text
+from ..columns import COMPANIES
+from ..find.blocks import loose_lines
 from ..find.cases import Measure
-from ..find.headers import IGNORE
+from ..find.glossary import Glossary
+from ..find.headers import IGNORE, name_in
 from ..layouts.company_sheet import CompanySheet
 from ..log import Advice, Log
 from ..records import CompanyRecord
+from .columns import likeliest
 
 _UNNAMED = re.compile(
     r"(sheet|tabelle|feuil|hoja) ?\d*|.*(scenario|valuation|dcf|model|case|summary|\.[ct]sv|\.txt).*", re.I
 )
 
 
-def choose_sheets(sheets: list[CompanySheet], rows: Sequence[CompanyRecord], log: Log) -> list[CompanySheet]:
+_SPARE = re.compile(r"(old|copy|template|example|sample|blank|backup|archive|draft|test)( ?\d)?", re.I)
+
+
+def is_spare(name: str) -> bool:
+    """Whether a sheet's name says that it is not the live one."""
+    return bool(_SPARE.fullmatch(name.strip()))
+
+
+def choose_sheets(
+    sheets: list[CompanySheet], rows: Sequence[CompanyRecord], glossary: Glossary, log: Log
+) -> list[CompanySheet]:
     """The sheets that give a company. `rows` are those of a Companies table, which may give prices and limits."""
     owners = {key: row for row in rows for key in row.keys}
     whole = [sheet for sheet in sheets if sheet.has_scenarios]
@@ -24,11 +38,17 @@ def choose_sheets(sheets: list[CompanySheet], rows: Sequence[CompanyRecord], log
     unpriced = [sheet for sheet in whole if not sheet.price and not sheet.record.aliases & owners.keys()]
     whole = [sheet for sheet in whole if sheet not in unpriced or not _repeats_values(sheet, whole, log)]
     if len(whole) == 1:
-        _complete_lone_model(whole[0], parts if whole[0] in unpriced else [])
-    seen = {_figures(row): row for row in rows}
-    for sheet in whole:
+        _complete_lone_model(whole[0], parts if whole[0] in unpriced else [], glossary)
+    for index, sheet in enumerate(whole):
         owner = next((owners[key] for key in sorted(sheet.record.aliases) if key in owners), None)
-        _check(sheet, owner, seen.setdefault(_figures(sheet.record), sheet.record))
+        sheet.is_guess = sheet.is_guess and not (owner or (sheet.price and not sheet.grid.is_hidden))
+        _check_price(sheet, owner, glossary)
+        if not (owner or glossary.of_sheet(sheet.grid.name)):
+            _check_not_copy(sheet, whole[:index], len(whole) > 1)
+        del sheet.log.problems[1:]
+        sheet.record.if_stray = [_or_ignore(sheet)]
+        for problem in sheet.log.problems:
+            sheet.log.advice[problem].append(_or_ignore(sheet))
     known = {*owners, *(alias for sheet in whole for alias in sheet.record.aliases)}
     for part in parts:
         if not part.record.aliases & known and not (len(whole) == 1 and _is_same_company(part, whole[0])):
@@ -59,7 +79,7 @@ def _repeats_values(sheet: CompanySheet, others: list[CompanySheet], log: Log) -
     return twin is not None
 
 
-def _complete_lone_model(sheet: CompanySheet, parts: list[CompanySheet]) -> None:
+def _complete_lone_model(sheet: CompanySheet, parts: list[CompanySheet], glossary: Glossary) -> None:
     """One company's model may have its price on one of `parts`, and its name in its title."""
     record, priced = sheet.record, [part for part in parts if part.price]
     if donor := next((part for part in priced if "price" in part.labels), priced[0] if priced else None):
@@ -67,8 +87,11 @@ def _complete_lone_model(sheet: CompanySheet, parts: list[CompanySheet]) -> None
         sheet.labels, record.aliases = donor.labels | sheet.labels, donor.record.aliases | record.aliases
         sheet.regions[:0] = donor.regions[:1]
         sheet.log.extend(donor.log)
-        message = f"this was taken for the price that goes with the scenarios on {quoted(sheet.grid.name)}."
-        sheet.log.warn("column_assumed", (sheet.price or record.label).place, message)
+        if not glossary.of_sheet(donor.grid.name):
+            price = donor.labels.get("price") or donor.labels["market_cap"]
+            message = f"this was taken for the price that goes with the scenarios on {quoted(sheet.grid.name)}."
+            price.is_guess = True
+            sheet.log.warn("column_assumed", price.place, message)
     if sheet.is_named:
         record.label = record.fields["company" if "company" in sheet.labels else "ticker"]
     elif _UNNAMED.fullmatch(sheet.grid.name) and sheet.title:
@@ -76,20 +99,30 @@ def _complete_lone_model(sheet: CompanySheet, parts: list[CompanySheet]) -> None
     record.fields["company"] = record.label
 
 
-def _check(sheet: CompanySheet, owner: CompanyRecord | None, first_alike: CompanyRecord) -> None:
-    """Leaves a faulty sheet with one problem, whose advice includes leaving the sheet out."""
-    record, log = sheet.record, sheet.log
-    needs_price = any(scenario.measure == Measure.VALUE for scenario in record.scenarios)
+def _check_price(sheet: CompanySheet, owner: CompanyRecord | None, glossary: Glossary) -> None:
+    needs_price = any(scenario.measure == Measure.VALUE for scenario in sheet.record.scenarios)
     if needs_price and not sheet.price and not (owner and owner.is_priced):
+        loose = [line for line in loose_lines(sheet.grid, sheet.regions, glossary) if line.kind == "money"]
+        guess = next((line for line in loose if name_in(line.header, COMPANIES) == "price"), None)
+        guess = guess or likeliest(loose, "Price", COMPANIES)
+        advice = [Advice(f"If it is {guess.title}", {guess.name: "Price"})] if guess else []
         message = "these scenarios have no price to compare with; put it beside a cell that says Current price"
-        log.refuse(sheet.corner, message)
-    elif record.scenarios and first_alike is not record and not (sheet.is_named or owner):
-        # A summary sheet that repeats a model's figures would have the company bought twice.
-        remedy = "if it is another company, put its name beside a cell that says Company"
-        log.refuse(sheet.corner, f"these figures are also those of {quoted(first_alike.name)}; {remedy}")
-    del log.problems[1:]
-    for problem in log.problems:
-        log.advice[problem].append(_or_ignore(sheet))
+        sheet.log.refuse(sheet.corner, message, *advice)
+
+
+def _check_not_copy(sheet: CompanySheet, earlier: list[CompanySheet], is_among_many: bool) -> None:
+    """A summary, an old copy or a template would have a company bought twice, or one that does not exist."""
+    remedy = "if it is a company of its own, put its name beside a cell that says Company"
+    if sheet.is_named:
+        return
+    for other in earlier:
+        names = [one.record.name.casefold() for one in (sheet, other)]
+        is_titled_alike = sheet.title == other.title and any(name in sheet.title.casefold().split() for name in names)
+        if is_titled_alike or (sheet.record.scenarios and _figures(sheet.record) == _figures(other.record)):
+            what = "this title is also that" if is_titled_alike else "these figures are also those"
+            sheet.log.refuse(sheet.corner, f"{what} of {quoted(other.record.name)}; {remedy}")
+    if is_among_many and is_spare(sheet.grid.name):
+        sheet.log.refuse(sheet.corner, f"by its name, this sheet is not a company's; {remedy}")
 
 
 def _is_same_company(part: CompanySheet, only: CompanySheet) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...words import listed, quoted
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
+from ..find.cases import is_derived, is_metric
 from ..find.headers import match
 from ..find.table import Table
 from ..grid import HEAD_ROWS
@@ -12,7 +13,7 @@ from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import repeats_names
 from ..log import Advice, Log
 from ..records import Candidate
-from .columns import likeliest, refuse_missing
+from .columns import refuse_missing
 
 _ADD_ONE = "add one, with the columns Company and Market cap or Price"
 
@@ -53,8 +54,13 @@ def _refuse_table(table: Table, book: Book, log: Log) -> None:
         "there are no scenarios; add a sheet Scenarios with the columns Company, Scenario, Intrinsic value and "
         'Probability, or put pairs of columns such as "Bear" and "Bear probability" beside the prices'
     )
-    guess = likeliest(
-        [line for line in table.unread if not match(line.header, COMPANIES)], "Intrinsic value", COMPANIES
+    amounts = [line for line in table.unread if line.kind == "money" and not match(line.header, COMPANIES)]
+    amounts = [line for line in amounts if not is_metric(line.header.name) and not is_derived(line.header.name)]
+    amounts.sort(key=lambda line: line.sample()[0].roughly or 0)
+    cases = {2: ("Bear", "Bull"), 3: ("Bear", "Base", "Bull")}.get(len(amounts), ())
+    advice = (
+        [Advice("If these are scenarios", {line.name: case for line, case in zip(amounts, cases, strict=True)})]
+        if cases
+        else []
     )
-    advice = [Advice(f"If a column such as {guess.title} is a scenario", {guess.header.text: "Bear"})] if guess else []
     log.refuse("", message, *advice)

@@ -5,7 +5,7 @@ from ..columns import Sheet
 from ..grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
 from ..log import Log
 from .glossary import Glossary
-from .headers import key_of
+from .headers import IGNORE, key_of
 from .table import Table, find_table
 
 
@@ -15,12 +15,16 @@ class Book:
     def __init__(self, source: Source, looks_around: bool) -> None:
         """`looks_around` allows reading sheets that the answer does not need, in order to warn of them."""
         self.looks_around = looks_around
-        self._source, self.glossary = source, Glossary()
+        self._source, self.all_names, self.glossary = source, source.names, Glossary()
         self._grids: dict[tuple[str, int | None], Grid] = {}
 
     @property
     def names(self) -> list[str]:
-        return [name for name in self._source.names if not self.glossary.ignores(name)]
+        return [name for name in self.all_names if self.glossary.of_sheet(name) != IGNORE]
+
+    @property
+    def is_our_workbook(self) -> bool:
+        return "Guide" in self.all_names and self._is_ours("Guide")
 
     def grid(self, name: str, first: int | None = None) -> Grid:
         if (name, None) in self._grids:

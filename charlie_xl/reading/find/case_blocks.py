@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..cells.entry import Entry, Place, has_number, is_words
+from ..cells.units import read_unit
 from ..columns import COMPANIES, SCENARIOS
 from ..grid import Cell, Grid, Transposed
 from .cases import case_named, stated_probability
 from .glossary import Glossary
 from .headers import Fit, key_of, match, read_header
-from .lines import Line, text_at
+from .lines import Line
+from .table import line_at
 
 _HEADS_NAMES = frozenset({"scenario", "scenarios", "case", "cases", "outcome", "scenarioname"})
 
@@ -64,7 +66,7 @@ class _Names:
 
     def runs(self) -> Iterator[tuple[int, list[int]]]:
         """Each column and its rows. A run is under a header such as Scenario, or has two well-known names."""
-        seen = set[tuple[int, int]]()
+        seen, headed = set[tuple[int, int]](), set[int]()
         for row, column in ((row, column) for row, cells in self._view.rows.items() for column in cells):
             name = "" if (row, column) in seen else self.text(row, column)
             is_header = key_of(name) in _HEADS_NAMES
@@ -75,7 +77,10 @@ class _Names:
             unknown = [text for at in rows if not case_named(text := self.text(at, column))]
             # Scenario, Probability, Value is a header, though it too is a run of words after Scenario.
             is_headed = is_header and not any(match(read_header(text), SCENARIOS) for text in unknown)
+            # A column headed Outcome, right after those of some scenarios, describes them and starts no new ones.
+            is_headed = is_headed and not (row in headed and self._view.cell(row, column - 1) is not None)
             if len(rows) > 1 and (is_headed or len(rows) - len(unknown) > 1):
+                headed.update([row] if is_header else [])
                 yield column, rows
 
     def _rows_up_to(self, known: int, column: int) -> range:
@@ -116,9 +121,14 @@ def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int
             break
         previous = max(column, start)
         places = [Place(view, row, column) for row in above if is_words(view.cell(row, column))]
-        labels = [Line(glossary.header(text_at(place), place), place, rows, column) for place in places]
+        labels = [line_at(place, rows, glossary) for place in places]
         if labels and (not is_across or any(cell is not None for cell in cells)):
-            yield next((line for line in labels if match(line.header, SCENARIOS)), labels[-1 if is_across else 0])
+            line = next((line for line in labels if match(line.header, SCENARIOS)), labels[-1 if is_across else 0])
+            if not is_across and line is not labels[0]:  # "Target price" over "FY27" is one header.
+                labels[0].header = line.header._replace(text=f"{line.text} {labels[0].text}")
+                line, labels[0].is_guess = labels[0], not any(read_unit(labels[0].text.strip("()")) or ())
+            line.group = None if is_across else line.group
+            yield line
 
 
 def _heads_a_table(cells: list[Cell]) -> bool:

@@ -126,6 +126,8 @@ def is_metric(name: str) -> bool:
 def measure_of(header: Header) -> Measure:
     """What a scenario column's header says that it holds."""
     found = set(words(header.name))
+    if header.renamed and header.name.endswith(" value"):
+        return Measure.VALUE
     if YEARLY.search(header.name):
         return Measure.YEARLY
     if found & _MULTIPLE or header.unit.times:

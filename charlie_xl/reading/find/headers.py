@@ -13,10 +13,12 @@ BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 # These three meanings on the Columns sheet are no columns: skip it, only compare it with the values, read this sheet.
 IGNORE, CHECK, USE = "Ignore", "Check", "Use"
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
-_NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
+NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
 _UNIT_MARK = re.compile(r"[%$€£¥]|\b[A-Z]{3}|\b[Ii]n |,")
 _TIME_UNIT = re.compile(
-    r"(?:^|(?<=horizon|.length|.period|..frame)[ ,_(\[]+(?:in )?)(years?|yrs?|y|months?|mo|mths?|days|weeks|quarters)[)\]]?$", re.I
+    r"(?:^|(?<=horizon|.length|.period|..frame)[ ,_(\[]+(?:in )?)"
+    r"(years?|yrs?|y|months?|mo|mths?|days|weeks|quarters)[)\]]?$",
+    re.I,
 )
 _SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pound"})
 
@@ -109,7 +111,7 @@ def match(header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
     if exact := names.get(key_of(header.name)):
         return (exact[0], Fit.RENAMED) if header.renamed and exact[1] < Fit.LOOSE else exact
     plain = names.get(key_of(BRACKETED.sub("", header.name)))
-    if plain is None or any(map(_NOT_TODAYS.search, BRACKETED.findall(header.name))):
+    if plain is None or any(map(NOT_TODAYS.search, BRACKETED.findall(header.name))):
         return None
     if plain[0] in ("return", "multiple") and YEARLY.search(header.name):
         return None

@@ -27,7 +27,7 @@ def labelled_cells(grid: Grid, glossary: Glossary) -> Options:
                 continue
             if at := (row, column) if inline.strip() else _value_of(place, name, fit, glossary):
                 header = header.per_share() if name == "price" else header
-                line = Line(header, Place(grid, *at), [at[0]], at[1], inline=inline.strip(), label=place)
+                line = Line(header, place, [at[0]], at[1], inline=inline.strip(), is_lone=True)
                 found.setdefault(name, []).append(Option(fit, line))
     return found
 

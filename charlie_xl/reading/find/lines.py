@@ -6,8 +6,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from ...words import quoted
-from ..cells.entry import Entry, Place, as_text, has_number, is_blank, is_words, tidied
+from ..cells.entry import Entry, Place, has_number, is_blank, tidied
 from ..grid import Area, Cell, Grid
+from .glossary import Glossary
 from .headers import Fit, Header
 
 
@@ -16,25 +17,62 @@ class Line:
     """A column of a table, a row across some scenarios, or one labelled cell. On its grid, the cells run down."""
 
     header: Header
-    place: Place  # where messages point: the header, or a lone value
+    label: Place  # of the header
     rows: Sequence[int]
     column: int  # of the cells
     group: "Line | None" = None  # the header over it and its neighbours
     inline: str = ""  # its value, where one cell holds both, as in "Price: $40"
-    label: Place | None = None  # of the header, where that is not `place`
-    meaning: str = ""  # what it was read as, in the words of the Columns sheet; empty if it was passed over
+    is_lone: bool = False  # it is one labelled cell
     is_implied: bool = False  # it is read with no header of its own, as the names of some scenarios are
+    meaning: str = ""  # what it was read as, in the words of the Columns sheet; empty if it was passed over
+    is_guess: bool = False
+    is_check: bool = False  # it was passed over, but compared with what was read
+    doubt: str = ""  # words over it that may change its meaning
+
+    def __post_init__(self) -> None:
+        self.text = self.header.text  # The header's text may yet gain that of its group.
+
+    @property
+    def place(self) -> Place:
+        """Where messages point."""
+        return self.label._replace(row=self.rows[0], column=self.column) if self.is_lone else self.label
 
     @property
     def title(self) -> str:
         return quoted(self.header.text)
 
+    @property
+    def name(self) -> str:
+        """What a line of the Columns sheet can call it: with its place among its twins, if its sheet has any."""
+        ways = list(Glossary().spellings(self.text, self.label))
+        return ways[len(ways) // 2 - 1] if ways[-1].endswith(("st)", "nd)", "rd)", "th)")) else self.text
+
+    @property
+    def names_group(self) -> bool:
+        """Whether its group was read as a part of its header."""
+        return self.header.text != self.text
+
+    @property
+    def is_repeat(self) -> bool:
+        """Whether it only marks where a table's header comes again."""
+        return self.rows == [self.label.row] and self.column == self.label.column and not self.inline
+
+    @property
+    def is_outcome(self) -> bool:
+        return self.meaning.lower().endswith(("value", "return", "multiple"))
+
+    @property
+    def area(self) -> Area:
+        """Its cells and its header, on its own grid."""
+        rows = (self.label.row, *self.rows[:1], *self.rows[-1:])
+        return Area(min(rows), min(self.column, self.label.column), max(rows), self.column)
+
     def entry(self, row: int) -> Entry:
-        return self.entry_of(row, tidied(self.inline or self.place.grid.cell(row, self.column)))
+        return self.entry_of(row, tidied(self.inline or self.label.grid.cell(row, self.column)))
 
     def entry_of(self, row: int, cell: Cell) -> Entry:
         """Its entry in a row whose cell is already in hand."""
-        return Entry(cell, Place(self.place.grid, row, self.column, self.header.unit))
+        return Entry(cell, Place(self.label.grid, row, self.column, self.header.unit))
 
     def filled(self) -> Iterator[Entry]:
         return (e for e in map(self.entry, self.rows) if not is_blank(e.cell) and e.cell != self.header.text)
@@ -74,18 +112,6 @@ class Option(NamedTuple):
 Options = dict[str, list[Option]]  # by the name of one of our columns
 
 
-def group_over(grid: Grid, row: int, column: int, first: int) -> Place | None:
-    """The nearest words in the row above a header, over it or to its left, but right of the column `first`."""
-    above = grid.rows.get(row - 1, {})
-    at = max((at for at, cell in above.items() if first < at <= column and is_words(cell)), default=None)
-    is_label = at is not None and has_number(above.get(at + 1)) and not has_number(above.get(at - 1))
-    return None if at is None or is_label else Place(grid, row - 1, at)
-
-
-def text_at(place: Place) -> str:
-    return as_text(place.grid.cell(place.row, place.column))
-
-
 class Region(NamedTuple):
     """Some lines as they were read: what the user is shown, and what is watched for edits."""
 
@@ -100,9 +126,7 @@ class Region(NamedTuple):
 
 def region_of(lines: Sequence[Line], room: int = 0) -> Region:
     """`lines` are on one grid. `room` more rows are watched at their end, where another scenario may be typed."""
-    grid = lines[0].place.grid
-    rows = [row for line in lines for row in (line.place.row, line.rows[0], line.rows[-1])]
-    columns = [line.column for line in lines]
-    area = Area(min(rows), min(columns), max(rows), max(columns))
+    grid, (tops, lefts, bottoms, rights) = lines[0].label.grid, zip(*(line.area for line in lines), strict=True)
+    area = Area(min(tops), min(lefts), max(bottoms), max(rights))
     watched = [Area(line.rows[0], line.column, line.rows[-1] + room, line.column) for line in lines if line.meaning]
     return Region(grid.upright, grid.on_sheet(area), lines, list(map(grid.on_sheet, watched)))

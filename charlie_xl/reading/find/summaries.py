@@ -18,7 +18,8 @@ _MAYBE = re.compile(
     r"|(summe|gesamt|durchschnitt|mittelwert|moyenne|somme|promedio|media|m\u00e9dia|suma|totale|totaal|gemiddelde?)"
     r"|合计|合計|总计|總計|平均|합계|평균|итого|среднее"
     r"|(sub[- ]?)?totals?( for| of)?[ :].+|.+ \(?(sub[- ]?)?total\)?"
-    r"|(.+ )?\(?(average|avg\.?|mean|median)\)?( of .+| \(.+\))?|(my |total )?(book|fund|portfolio)( (returns?|value|level))?"
+    r"|(.+ )?\(?(average|avg\.?|mean|median)\)?( of .+| \(.+\))?"
+    r"|(my |total )?(book|fund|portfolio)( (returns?|value|level))?"
     r"|(expected|weighted|wtd\.?|prob\S*[- ]weighted|blended)"
     r"( (value|price|target|return|fair|fv|iv|pt|ev|outcome|per|share))*( \(.*\))?",
     re.I,
@@ -52,6 +53,6 @@ def rounds_to(exact: float, typed: float) -> bool:
 
 
 def is_gain(typed: float, gain: float) -> bool:
-    """Whether a typed figure is that gain to about a point: out of 1 or of 100, as an unsigned fall or as a multiple."""
+    """Whether a typed figure is about that gain: out of 1 or of 100, as an unsigned fall, or as a multiple."""
     forms = (typed, typed / 100, -typed, -typed / 100, typed - 1) if gain < 0 else (typed, typed / 100, typed - 1)
     return any(abs(form - gain) <= 0.011 + 0.02 * abs(gain) for form in forms)

@@ -1,6 +1,6 @@
 """Finding a table on a sheet: its header row, and which of our columns each header could be."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -8,9 +8,9 @@ from ..cells.entry import Place, is_blank, tidied
 from ..cells.units import read_unit
 from ..columns import Sheet
 from ..grid import HEAD_ROWS, Area, Cell, Grid
-from .glossary import Glossary
+from .glossary import Glossary, group_over, text_at
 from .headers import Fit
-from .lines import Line, Option, Options, Region, group_over, text_at
+from .lines import Line, Option, Options, Region
 
 _SPARE_COLUMNS = 30
 _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
@@ -26,6 +26,7 @@ class Table:
     row: int  # its last row
     lines: list[Line] = field(default_factory=list)
     options: Options = field(default_factory=dict)
+    again: list[Line] = field(default_factory=list)  # the first cell of each repeat of the header
     columns: dict[str, Line] = field(default_factory=dict)  # for a side table, once they are chosen
     rows: list[int] = field(default_factory=list)  # the body's. Its lines share this list
 
@@ -61,7 +62,7 @@ class Table:
 
     def seen_as(self, sheet: Sheet, glossary: Glossary, without: Line | None = None) -> "Table":
         """The same lines matched against another of our tables."""
-        table = Table(self.grid, sheet, self.top, self.row, rows=self.rows)
+        table = Table(self.grid, sheet, self.top, self.row, again=self.again, rows=self.rows)
         for line in self.lines:
             if line is not without:
                 table.add(line, glossary)
@@ -72,11 +73,17 @@ class Table:
         self.row += 1
         self.rows.remove(self.row)
 
-    def repeated_headers(self) -> list[Place]:
-        """The places under the column of names where its header comes again, as over a second table."""
-        line = self.names
-        rows = [row for row in self.rows if self.grid.cell(row, line.column) == line.header.text] if line else []
-        return [line.place._replace(row=row) for row in rows if line]
+    def part_again(self, glossary: Glossary) -> list[Line]:
+        """Where its header comes again, as over a second table. One that the user ignores takes its rows with it."""
+        names, again, kept, is_ignored = self.names, [], [], False
+        for row in self.rows:
+            if names and self.grid.rows[row].get(names.column) == text_at(names.label):
+                again.append(line_at(names.label._replace(row=row), [row], glossary))
+                is_ignored = again[-1].header.is_ignored
+            if not is_ignored:
+                kept.append(row)
+        self.rows[:] = kept
+        return again
 
     def body(self, columns: Mapping[str, Line]) -> Iterator[tuple[int, dict[str, Cell]]]:
         """Each row that has something in `columns`, with its cells by their names."""
@@ -100,23 +107,26 @@ class Table:
         return Region(
             grid.upright,
             grid.on_sheet(Area(self.row, self.lines[0].column, last, self.lines[-1].column)),
-            self.lines,
+            [*self.lines, *(line for line in self.again if line.meaning)],
             [grid.on_sheet(Area(self.row, column, last, column)) for column in sorted(read)],
             grid.on_sheet(Area(self.top, 1, self.top, right)),
             [grid.on_sheet(Area(self.row, column, spare, column)) for column in sorted(read)],
         )
 
 
+def line_at(place: Place, rows: Sequence[int], glossary: Glossary) -> Line:
+    """The line that a cell heads, with its group."""
+    over = group_over(place)
+    group = over and Line(glossary.header(text_at(over), over), over, rows, over.column)
+    return Line(glossary.header(text_at(place), place), place, rows, place.column, group)
+
+
 def lines_in(table: Table, row: int, glossary: Glossary) -> list[Line]:
     """The texts of one row, each as the header of a column of the table's body."""
-    grid = table.grid
-    texts = {column: cell for column, cell in grid.rows.get(row, {}).items() if isinstance(cell, str) and cell.strip()}
-    lines = []
-    for column, text in texts.items():
-        place, over = Place(grid, row, column), group_over(grid, row, column, min(texts))
-        group = over and Line(glossary.header(text_at(over), over), over, table.rows, over.column)
-        lines.append(Line(glossary.header(text, place), place, table.rows, column, group))
-    return lines
+    columns = [
+        column for column, cell in table.grid.rows.get(row, {}).items() if isinstance(cell, str) and cell.strip()
+    ]
+    return [line_at(Place(table.grid, row, column), table.rows, glossary) for column in columns]
 
 
 def _table_at(grid: Grid, sheet: Sheet, row: int, glossary: Glossary) -> Table:
@@ -124,7 +134,7 @@ def _table_at(grid: Grid, sheet: Sheet, row: int, glossary: Glossary) -> Table:
     for line in lines_in(table, row, glossary):
         name, fit = glossary.match(line.header, sheet) or ("", None)
         follows_gap = bool(table.lines) and line.column > table.lines[-1].column + 1
-        if follows_gap and name in sheet.required[0] and fit == table.fit(name) and not table.missing:
+        if follows_gap and name in sheet.required[0] and table.fit(name) in (fit, Fit.RENAMED) and not table.missing:
             break  # This starts a second table, or a spilled formula, beside the first.
         table.add(line, glossary)
     return table
@@ -165,4 +175,5 @@ def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:
         best = max(best, table, key=closeness)
     best.rows += [row for row in grid.rows if row > best.row]
     _join_units_row(best)
+    best.again = best.part_again(glossary)
     return best

@@ -8,6 +8,7 @@ from ..cells.parser import Parser
 from ..find.headers import match_key
 from ..find.summaries import may_be_summary
 from ..records import Candidate, CompanyRecord, Role
+from .copies import refuse_copies
 from .subtotals import Subtotals
 from .totals import without_totals
 
@@ -30,6 +31,7 @@ def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
     records = without_totals(directory.records, all(candidate.is_row_each for candidate in chosen), parser)
     seen: dict[str, CompanyRecord] = {}
     records = [one for one in records if _is_named_once(one, seen.setdefault(one.name.casefold(), one), parser)]
+    refuse_copies(records, parser)
     check_size(len(records), sum(len(record.scenarios) for record in records))
     return records
 
@@ -109,6 +111,7 @@ def _is_named_once(record: CompanyRecord, first: CompanyRecord, parser: Parser) 
             f"company {quoted(record.name)} is also in {first.label.place.seen_from(label.place)}; remove one, or give "
             "each its own name. Of several purchases or dated estimates, keep one row, with the total held and the "
             "latest values",
+            *record.if_stray,
         )
     elif not record.scenarios and len(record.filled) == 1 and isinstance(label.cell, str):
         message = "has no price and no scenarios; fill them in or, if it is a heading, put a blank row above it"

@@ -26,10 +26,12 @@ def offer_list(table: Table) -> Candidate:
 def with_table(candidate: Candidate, table: Table) -> Candidate:
     """Completes a candidate whose companies came from `table`, once its columns have their meanings."""
     candidate.has_prices = not table.missing
-    candidate.regions.insert(0, table.region())
-    for place in table.repeated_headers() if candidate.is_row_each else ():
+    for line in [line for line in table.again if table.names and not line.header.is_ignored]:
+        line.meaning, line.is_guess = table.names.meaning if table.names else "", not line.header.is_exact
+    for line in [line for line in table.again if line.is_guess][:1]:
         message = "the header comes again here, and the companies under it were included too."
-        candidate.log.warn("column_assumed", place, message)
+        candidate.log.warn("column_assumed", line.place, message)
+    candidate.regions.insert(0, table.region())
     if table.missing:
         candidate.if_unpriced = refuse_missing(table, ["Price"], Log(), "or Market cap")
     return candidate

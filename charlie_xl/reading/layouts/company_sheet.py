@@ -73,6 +73,7 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     aliases = frozenset(match_key(name.strip()) for name in names) - {""}
     sheet.records = [CompanyRecord(label, {"company": label} | fields, scenarios, Role.COMPLETES, aliases=aliases)]
     sheet.regions[:1] = [region._replace(is_company_sheet=True) for region in sheet.regions[:1]]
+    sheet.is_guess = grid.is_hidden or not (sheet.is_named or sheet.price)
     if scenarios:
         sheet.rank = Rank.WHOLE_SHEET
     if scenarios and not any(scenario.probability for scenario in scenarios):
@@ -100,7 +101,13 @@ def _read_labels(sheet: CompanySheet, glossary: Glossary, blocks: list[Block], s
         if counted and glossary.match(counted[0].line.header, COMPANIES):
             label, reach = COMPANIES.column(name).label, Fit.SYNONYM_WITH_REMARK
             sheet.labels[name] = choose_line(label, counted, sheet.log, reach, lambda line: {0: _value(line).roughly})
-        shown += [sheet.labels.get(name, option.line) for option in counted[:1]]
+        shown += [option.line for option in counted]
+    # A labelled cell under scenarios that run across was also taken for one of their lines.
+    cells = {line.label.on_sheet for line in shown}
+    for at, region in enumerate(sheet.regions):
+        sheet.regions[at] = region._replace(
+            lines=[one for one in region.lines if one.meaning or one.label.on_sheet not in cells]
+        )
     sheet.regions[:0] = [region_of(shown)] if shown else []
 
 
@@ -208,7 +215,7 @@ class _Blocks:
         if rates and not amounts:
             self._log.refuse(rates[0].place, f"{rates[0].title} {NOT_YEARLY}")
             return
-        advice = [Advice(f"If it is {line.title}", {line.header.text: "Intrinsic value"}) for line in amounts[-1:]]
+        advice = [Advice(f"If it is {line.title}", {line.name: "Intrinsic value"}) for line in amounts[-1:]]
         message = "these scenarios have nothing labelled Intrinsic value or Return; label it"
         self._log.refuse(self._blocks[0].corner, message, *advice)
 

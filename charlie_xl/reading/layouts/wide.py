@@ -10,7 +10,7 @@ from ..choose.columns import NOT_YEARLY, OFFER_DEFAULT, choose_columns, doubt_ba
 from ..columns import COMPANIES, SCENARIOS
 from ..find.cases import Measure, case_of, words
 from ..find.glossary import Glossary
-from ..find.headers import read_header
+from ..find.headers import match, read_header
 from ..find.lines import Line, region_of
 from ..find.table import Table, find_table, lines_in
 from ..grid import Cell, Grid, Transposed, Unusable
@@ -30,7 +30,7 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
         return None
     candidate = Candidate(grid, Rank.DOUBTFUL, is_row_each=True)
     columns = choose_columns(COMPANIES, table.options, candidate.log)
-    cases = _find_cases(table, glossary, doubts := Log())
+    cases = _find_cases(table, columns.get("price") or columns.get("market_cap"), glossary, doubts := Log())
     if not cases and not doubts.problems:
         return None
     candidate.log.extend(doubts)
@@ -49,17 +49,18 @@ def offer_sideways(grid: Grid, glossary: Glossary) -> Candidate | None:
     candidate = offer(Transposed(grid), glossary)
     if not candidate or not candidate.has_prices:
         return None
-    outcomes = [line for line in candidate.regions[0].lines if line.meaning.endswith(("value", "return", "multiple"))]
+    outcomes = [line for line in candidate.regions[0].lines if line.is_outcome]
     if len(outcomes) < 2 and not any(len(record.scenarios) > 1 for record in candidate.records):
         return None
     candidate.grid, candidate.rank, candidate.is_row_each = grid, Rank.SIDEWAYS, False
     return candidate
 
 
-def _find_cases(table: Table, glossary: Glossary, log: Log) -> list[CaseColumns]:
+def _find_cases(table: Table, price: Line | None, glossary: Glossary, log: Log) -> list[CaseColumns]:
     join_header_rows(table, glossary)
     shared = probability_row(table, glossary, log)
-    cases = CaseFinder(table.unread, shared, log).find()
+    spare = [line for line in table.unread if not (line.header.renamed and _is_company_column(line))]
+    cases = CaseFinder(spare, shared, price, log).find()
     if cases and not any(case.has_probability for case in cases):
         labelled = labelled_probabilities(table, glossary, {case.key for case in cases})
         for case in cases:
@@ -69,13 +70,20 @@ def _find_cases(table: Table, glossary: Glossary, log: Log) -> list[CaseColumns]
     for case in cases:
         _find_times(case, table, glossary)
         if not log.problems:
-            _doubt_measure(case, table, glossary, log)
+            _doubt_measure(case, cases, table, glossary, log)
     return cases
+
+
+def _is_company_column(line: Line) -> bool:
+    """Whether it is one that was left unread because its setting is off."""
+    return bool(match(line.header, COMPANIES)) or line.header.name.lower().endswith((" horizon", " target date"))
 
 
 def _give_meanings(case: CaseColumns, cases: list[CaseColumns]) -> None:
     titles = " / ".join(other.title for other in cases if other.outcome is case.outcome)
     case.outcome.meaning = f"{titles} {'value' if case.measure <= Measure.UNSAID else case.measure.name.lower()}"
+    if case.shared and case.shared.inline:
+        case.outcome.meaning = f"{titles} ({case.shared.inline}){case.outcome.meaning.removeprefix(titles)}"
     if case.probability:
         sharing = [other for other in cases if other.probability is case.probability]
         sharing.sort(key=lambda other: other.probability_part or (0, 0))
@@ -95,7 +103,7 @@ def _find_times(case: CaseColumns, table: Table, glossary: Glossary) -> None:
             line.meaning = f"{case.title} {SCENARIOS.column(found[0]).label.lower()}"
 
 
-def _doubt_measure(case: CaseColumns, table: Table, glossary: Glossary, log: Log) -> None:
+def _doubt_measure(case: CaseColumns, cases: list[CaseColumns], table: Table, glossary: Glossary, log: Log) -> None:
     """Refuses yearly rates, as percentages under a title that speaks of an IRR may be, and doubtful multiples."""
     line = case.outcome
     if case.measure == Measure.YEARLY:
@@ -105,7 +113,13 @@ def _doubt_measure(case: CaseColumns, table: Table, glossary: Glossary, log: Log
     elif not (line.header.renamed or case.is_amount or "return" in words(case.name)):
         above = (one for row in range(table.row - 5, table.row) for one in lines_in(table, row, glossary))
         if title := next((one for one in above if _YEARLY_TITLE.search(one.header.text)), None):
-            advice = Advice("If these are total returns", {line.header.text: f"{case.name} return"})
+            advice = Advice(
+                "If these are total returns",
+                {
+                    one.outcome.name: one.outcome.meaning.removesuffix("value").removesuffix("return") + "return"
+                    for one in cases
+                },
+            )
             log.refuse(line.place, f"{line.title} is under {title.title}, which {NOT_YEARLY}", advice)
 
 
@@ -139,7 +153,7 @@ def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> S
         own = _part_of(own, *case.probability_part)
     probability = case.shared.entry(case.shared.rows[0]) if case.shared and not has_own else own
     time = When.among({name: entry(line) for name, line in case.times.items()}) if case.times else None
-    label = Entry(case.name, company.place)
+    label = Entry(case.title, company.place)
     return ScenarioRecord(
         label, case.outcome, outcome, case.measure, probability, time=time, heading=case.outcome.place
     )

@@ -25,6 +25,7 @@ from ..find.cases import (
 )
 from ..find.headers import BRACKETED, Header, match, read_header
 from ..find.lines import Line
+from ..find.summaries import is_gain
 from ..log import Log
 from .wide_rows import one_cell
 
@@ -101,9 +102,7 @@ def _as_cases(line: Line, shared: Line | None) -> list[CaseColumns]:
         name = re.sub(r" ?[(/&@] ?(p|prob\w*)\b.*", "", header.name, flags=re.I)
         header = header._replace(name=name, unit=header.unit._replace(percent=False))
     line.header = line.header._replace(unit=header.unit)
-    is_named_above = not stem(header.name) and line.group and line.group.column == line.column
-    name = line.group.header.text if line.group and is_named_above else header.name
-    return [CaseColumns(name, line, measure_of(header), shared=shared, is_inline=is_inline)]
+    return [CaseColumns(header.name, line, measure_of(header), shared=shared, is_inline=is_inline)]
 
 
 def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
@@ -120,10 +119,10 @@ def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
 class CaseFinder:
     """Works out `cases` from a table's spare columns, the surest evidence first."""
 
-    def __init__(self, lines: list[Line], shared: dict[int, Line], log: Log) -> None:
+    def __init__(self, lines: list[Line], shared: dict[int, Line], price: Line | None, log: Log) -> None:
         """`shared` has the cells of a row of probabilities, by column."""
         self.cases: list[CaseColumns] = []
-        self._shared, self._log = shared, log
+        self._shared, self._price, self._log = shared, price, log
         self._chances = [
             line for line in lines if is_probability(stated_probability(line.header.name)[0]) and not _is_inline(line)
         ]
@@ -166,9 +165,13 @@ class CaseFinder:
             self._refuse(unnamed[0], 'could go with more than one column; name its scenario, as in "Bear probability"')
             self._spare = []
         elif len(chances) > 1 or not unnamed:
+            # They stand before their values if the first has none before it and each has one after it.
+            are_before = (
+                unnamed and unnamed[0].column - 1 not in amounts and all(one.column + 1 in amounts for one in unnamed)
+            )
             for chance in chances:
                 if not _lists_probabilities(chance):
-                    self._pair(chance, chance.column - 1)
+                    self._pair(chance, chance.column + (1 if are_before else -1))
 
     def _pair(self, chance: Line, beside: int) -> None:
         name, key = chance.header.name, case_key(chance.header.name)
@@ -187,11 +190,27 @@ class CaseFinder:
             self._spare = [case for case in self._spare if case.key != key]
 
     def _percent_columns(self) -> list[Line]:
-        """A "Bull %" may be the upside, so it is a probability only if nothing is called one and none is negative."""
+        """A "Bull %" is a probability only if nothing is called one, none is negative, and they are not the gains."""
         keys = {case.key for case in self._spare if not case.outcome.header.unit.percent}
         lines = [case.outcome for case in self._spare if case.outcome.header.unit.percent and case.key in keys]
         lines = [line for line in lines if measure_of(read_header(line.header.name)) < Measure.RETURN]
-        return [] if any((entry.roughly or 0) < 0 for line in lines for entry in line.sample(200)) else lines
+        if any((entry.roughly or 0) < 0 for line in lines for entry in line.sample(200)) or all(
+            map(self._is_gain, lines)
+        ):
+            return []
+        for line in lines:
+            line.is_guess = True
+        return lines
+
+    def _is_gain(self, line: Line) -> bool:
+        """Whether most of its numbers are those of the value of the same name, over the price."""
+        value = next(
+            c.outcome for c in self._spare if c.key == case_key(line.header.name) and not c.outcome.header.unit.percent
+        )
+        rows = [[one.entry(e.place.row).roughly for one in (line, value, self._price or line)] for e in line.sample()]
+        return 2 * sum(
+            is_gain(typed, worth / price - 1) for typed, worth, price in rows if typed and worth and price
+        ) > len(rows)
 
     def _take_self_sufficient(self) -> None:
         """Takes columns with a probability in their header, their cells or a row. "DCF (10%)" alone is no scenario."""
@@ -234,6 +253,7 @@ class CaseFinder:
             left, right = sorted(case.outcome.column for case in self.cases)
             for case in list(self._spare):
                 if left < case.outcome.column < right and stem(case.name) in _MIDDLES and case.is_amount:
+                    case.outcome.is_guess = True
                     self._adopt(case)
 
     def _share_out(self, chance: Line) -> None:

@@ -29,18 +29,31 @@ def join_header_rows(table: Table, glossary: Glossary) -> None:
         table.lines = sorted(kept + lower, key=lambda line: line.column)
         table.take_row()
         return
-    repeats = len({key_of(line.header.name) for line in table.unread}) < len(table.unread)
-    for line in table.unread:
-        name, over = line.header.name, line.group.header.name if line.group else ""
+    unread = table.unread
+    repeats = len({key_of(line.header.name) for line in unread}) < len(unread)
+    for line in [line for line in unread if _is_named_by_group(line, unread, repeats)]:
+        _name_with_group(line)
+
+
+def _is_named_by_group(line: Line, lines: list[Line], repeats: bool) -> bool:
+    """A lone title over the table names no columns, unless it says what they hold or tells them apart."""
+    if line.group is None:
+        return False
+    name, over = line.header.name, line.group.header.name
+    if stem(name):
         is_bare_case = case_of(name) and measure_of(line.header) == Measure.UNSAID and not is_probability(name)
-        # A lone title over the table names no columns, unless it says what they hold.
-        if is_bare_case and (repeats or not stem(over) or YEARLY.search(over)):
-            _name_with_group(line)
+        return bool(is_bare_case and (repeats or not stem(over) or YEARLY.search(over)))
+    span = [one.header.name for one in lines if one.group and one.group.column == line.group.column]
+    roles = [one for one in span if not stem(one)]
+    is_value = line.group.column == line.column and len(roles) == 1 and not is_probability(name)
+    return not stem(span[0]) and len(set(roles)) == len(roles) and bool(case_of(over) or repeats or is_value)
 
 
 def _is_second_row(table: Table, lines: list[Line]) -> bool:
     def is_header(header: Header) -> bool:
-        return bool(case_of(stated_probability(header.text)[0]) or (words(header.name) and not stem(header.name)))
+        return header.is_exact or bool(
+            case_of(stated_probability(header.text)[0]) or (words(header.name) and not stem(header.name))
+        )
 
     return (
         len(lines) == len(table.grid.rows.get(table.row + 1, {}))
@@ -52,7 +65,7 @@ def _is_second_row(table: Table, lines: list[Line]) -> bool:
 
 
 def _name_with_group(line: Line) -> None:
-    if line.group is None:
+    if line.group is None or line.header.is_exact:
         return
     above, own = line.group.header, line.header
     line.header = read_header(f"{above.text} {own.text}")
@@ -112,7 +125,7 @@ def labelled_probabilities(table: Table, glossary: Glossary, keys: set[str]) -> 
         for label in lines_in(table, row, glossary) if row != table.row else ():
             name, beside = label.header.name, label.column + 1
             if is_probability(name) and case_key(name) in keys and has_number(table.grid.cell(row, beside)):
-                found[case_key(name)] = Line(label.header, label.place, [row], beside)
+                found[case_key(name)] = Line(label.header, label.place, [row], beside, is_lone=True)
                 if label.column in read and row in table.rows:
                     table.rows.remove(row)
     return found

@@ -1,0 +1,65 @@
+"""Words over a column, or in its header, that may change what its numbers mean. None is dropped without a word."""
+
+import re
+from collections.abc import Sequence
+
+from ...words import quoted
+from ..cells.entry import is_words
+from ..cells.units import YEARLY
+from ..find.cases import is_metric
+from ..find.headers import BRACKETED
+from ..find.lines import Line, Region
+from ..find.summaries import is_prose
+from ..log import Advice, Log
+
+# In "Bear (10x P/E)" the ratio is only a remark, so a number before these words excuses them.
+_NO_SHARE_VALUE = re.compile(r"(?<![\dx%] )\b(p/?e|eps|p/[bs]|ev/\w+|ebitda?)\b|52.?w|\bdays?'?s? range", re.I)
+_ENTERPRISE = re.compile(r"(?i:\benterprise)|\bT?EV\b(?!/)")
+_BYGONE = re.compile(r"\b(old|last year|previous|prior|archived?|sold)\b", re.I)
+
+
+def check_header_words(regions: Sequence[Region], log: Log) -> None:
+    """Refuses outcomes that their words call something else. Other unknown words make a line a guess."""
+    for region in regions:
+        read = {line.column: line for line in region.lines if line.meaning and not line.is_implied}
+        doubted: dict[Line, str] = {}
+        for line in read.values():
+            first = read.get(line.group.column) if line.group else None
+            group = line.group.header.text if line.group and not (first and first.names_group) else ""
+            if line.is_outcome and not line.header.renamed and (words := _other_meaning(line, group, first)):
+                doubted[line] = words
+            if group and not is_prose(group) and not line.header.is_exact:
+                line.doubt = group
+            elif line.is_outcome and not line.header.renamed:
+                line.doubt = _doubtful_title(line)
+        if doubted:
+            line, words = next(iter(doubted.items()))
+            message = (
+                f"{line.title} {words}, so its numbers may not be what a share is worth; give each scenario's value"
+            )
+            right = Advice("If they are that after all", {one.name: one.meaning for one in doubted})
+            log.refuse(line.place, message, Advice("To pass them over", dict.fromkeys(right.lines, "Ignore")), right)
+
+
+def _other_meaning(line: Line, group: str, first: Line | None) -> str:
+    """`first` is the line at which the group starts. A group that starts elsewhere may well end before this one."""
+    is_changed = _NO_SHARE_VALUE.search(group) or _ENTERPRISE.search(group) or is_metric(group)
+    if is_changed and first and first.is_outcome and line.holds_amounts:
+        return f"stands under {quoted(group)}"
+    text = line.header.text
+    found = _ENTERPRISE.search(text) or _NO_SHARE_VALUE.search(BRACKETED.sub("", text))
+    is_scenario_name = (
+        line.meaning != "Intrinsic value" and found and not text.rstrip(")").endswith(found[0]) and "value" not in text
+    )
+    return f"speaks of {quoted(found[0])}" if found and line.holds_amounts and not is_scenario_name else ""
+
+
+def _doubtful_title(line: Line) -> str:
+    """A text alone in one of the rows just over its block, if that may make the numbers something else."""
+    grid = line.place.grid.upright
+    top = line.place.grid.on_sheet(line.area).top
+    rows = [row for row in range(top - 1, max(top - 8, 0), -1) if len(grid.rows.get(row, ())) == 1]
+    for text in (cell for row in rows[:2] for cell in grid.rows[row].values() if is_words(cell)):
+        if any(words.search(text) for words in (_NO_SHARE_VALUE, _ENTERPRISE, _BYGONE, YEARLY)):
+            return text
+    return ""

@@ -1,0 +1,49 @@
+"""The numbers on a sheet that no layout read, each under the label or the header that a person would call it by."""
+
+from collections.abc import Iterator, Sequence
+
+from ..cells.entry import Place, has_number, is_words
+from ..grid import SEARCHED_ROWS, Area, Grid, column_letter
+from .cases import case_named
+from .glossary import Glossary, text_at
+from .lines import Line, Region
+
+
+def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> list[Line]:
+    """A line for each label of numbers that are outside the `regions`. Numbers with no label go by their column."""
+    areas = [
+        line.label.grid.on_sheet(line.area)
+        for region in regions
+        if region.grid.name == grid.name
+        for line in region.lines
+    ]
+    found: dict[tuple[int, int], Line] = {}
+    for (row, column), label in _labelled_numbers(grid, areas):
+        place = Place(grid, *label) if label else Place(grid, row, column)
+        if (key := label or (0, column)) not in found:
+            text = text_at(place) if label else f"Column {column_letter(column)}"
+            found[key] = Line(glossary.header(text, place), place, [row], column)
+    return list(found.values())
+
+
+def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[tuple[int, int], tuple[int, int] | None]]:
+    """A row of words heads the columns under it, up to a blank row. Else the words to a number's left label it."""
+    spans: dict[int, list[range]] = {}
+    for top, left, bottom, right in areas:
+        for column in range(left, right + 1):
+            spans.setdefault(column, []).append(range(top, bottom + 1))
+    heads, previous, count = dict[int, tuple[int, int]](), 0, 0
+    for row, cells in grid.rows.items():
+        heads, previous = heads if row == previous + 1 else {}, row
+        loose = [column for column in cells if not any(row in span for span in spans.get(column, ()))]
+        if not loose:
+            continue
+        words = [column for column in loose if is_words(cells[column])]
+        numbers = [column for column in loose if has_number(cells[column])]
+        if not numbers:
+            heads |= {column: (row, column) for column in words if not case_named(str(cells[column]))}
+        for column in numbers:
+            labels = [(row, at) for at in words if at < column]
+            yield (row, column), heads.get(column) or (labels[-1] if labels else None)
+        if (count := count + bool(numbers)) > SEARCHED_ROWS:
+            return
