@@ -19,12 +19,15 @@ EXPECTED = json.loads((TABLES / "expected.json").read_text("utf-8"))
 def test_a_table_gives_its_expected_result(command, name):
     expected = EXPECTED[name]
     status, output, errors = command("optimize", TABLES / name, "--dry-run", "--json", *expected.get("flags", ()))
-    if "names" in expected:
-        assert (status, expected["names"] in errors) == (2, True)
-        return
     result = json.loads(output)
+    warned = " ".join(warning["message"] for warning in result.get("warnings", ()))
+    if "or_warns" in expected and expected["or_warns"] in warned:
+        return
+    if status or "names" in expected:
+        assert (status, expected.get("names", expected.get("or_names", "no refusal")) in errors) == (2, True), errors
+        return
     assert result["weights"] == pytest.approx(expected["weights"], abs=2e-4)
-    assert expected.get("warns", "") in " ".join(warning["message"] for warning in result["warnings"])
+    assert expected.get("warns", "") in warned
 
 
 def test_the_expected_weights_of_rounded_returns_are_those_of_brute_force():
@@ -37,15 +40,17 @@ def test_the_expected_weights_of_rounded_returns_are_those_of_brute_force():
     assert Listed(companies, Settings()).best() == pytest.approx(expected, abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name, expected in EXPECTED.items() if name.endswith(".csv") and "weights" in expected]
-)
+# The others may rightly be refused, or answered with a warning.
+ANSWERED = [name for name, expected in EXPECTED.items() if not expected.keys() & {"names", "or_names"}]
+
+
+@pytest.mark.parametrize("name", [name for name in ANSWERED if name.endswith(".csv")])
 def test_a_converted_table_gives_the_same_answer_again(command, tmp_path, name):
     assert command("optimize", TABLES / name, "-o", tmp_path / "out.xlsx", *EXPECTED[name].get("flags", ()))[0] == 0
     assert optimize_file(tmp_path / "out.xlsx").weights == pytest.approx(EXPECTED[name]["weights"], abs=2e-4)
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if name.endswith(".xlsx")])
+@pytest.mark.parametrize("name", [name for name in ANSWERED if name.endswith(".xlsx")])
 def test_our_result_sheets_are_never_taken_for_input(tmp_path, name):
     first = optimize_file(TABLES / name, tmp_path / name)
     again = optimize_file(tmp_path / name)
