@@ -50,7 +50,7 @@ class Company:
 
     Trades are counted in shares of `share_price`. Giving `shares_held` alone says that `price` is per share.
     `horizon` is in years. It and the fields after it count only when their setting is on.
-    `cost_basis` is on the same basis as `price`.
+    `cost_basis` is on the same basis as `price`. With `keep` it is neither bought nor sold, and needs no scenarios.
     """
 
     name: str
@@ -60,6 +60,7 @@ class Company:
     ticker: str | None = None
     currency: str | None = None
     include: bool = True
+    keep: bool = False
     sector: str | None = None
     min_weight: float | None = None
     max_weight: float | None = None
@@ -81,6 +82,26 @@ class Company:
 
 
 @dataclass(frozen=True)
+class LeftAlone:
+    """A holding outside capital, which is never traded. `value` is in the portfolio's currency."""
+
+    name: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Review:
+    """Something to check about a company before trading it. `code` is stable; `message` is for people.
+
+    The message follows the company's name and a colon, so it starts in lower case and need not repeat the name.
+    """
+
+    company: str
+    code: str
+    message: str
+
+
+@dataclass(frozen=True)
 class Inputs:
     """Everything that a run is given, not yet checked."""
 
@@ -90,6 +111,8 @@ class Inputs:
     sectors: Mapping[str, float | None] = field(default_factory=dict)
     currency: str | None = None  # the portfolio's, where Portfolio value states it
     unpriced: frozenset[str] = frozenset()  # companies given as returns alone, whose price of 1 is only a unit
+    left_alone: Sequence[LeftAlone] = ()  # holdings that are not among the companies
+    review: Sequence[Review] = ()  # from whoever read the input, beside the entries that the model finds
 
 
 def price_per_share(company: Company) -> float | None:

@@ -159,6 +159,10 @@ class Settings:
     disagreement_margin: float | None = _setting(
         None, "Disagreement margin", "fraction", MARGIN, "off; with Caution, 100%",
         "Widens a company's margin of error, the further your values are from its price.")
+    cash_held: float | None = _setting(
+        None, "Cash held", "amount", Span(-1e300, 1e300, "an amount, below zero if borrowed", "amount"),
+        "Portfolio value decides",
+        "Your cash today. Capital is then this plus your holdings, so it follows their prices.")
 
     def __post_init__(self) -> None:
         for name in RATES:

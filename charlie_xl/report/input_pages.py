@@ -70,7 +70,9 @@ _FORMULAS = {
 
 _HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
 _GROUPS = {
-    "Everyday": "portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings",
+    "Everyday": (
+        "cash_held portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings"
+    ),
     "How far to trust your estimates": "confidence market_return margin_of_error disagreement_margin co_movement",
     "Time and dividends": "round_length as_of add_dividends",
     "The cost of trading": "trading_cost tax_rate max_turnover",
@@ -318,5 +320,5 @@ def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
     if setting.kind == "switch":
         page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
     elif setting.kind in ("fraction", "count", "amount") and setting.name not in ("max_leverage", *RATES):
-        limits = [f"{bound:.12G}" for bound in (round(setting.span.low, 9), min(setting.span.high, 1e30))]
+        limits = [f"{bound:.12G}" for bound in (max(round(setting.span.low, 9), -1e30), min(setting.span.high, 1e30))]
         page.validations.append(Validation(area, "", "decimal", limits, error))

@@ -38,7 +38,7 @@ def test_the_starter_gives_what_its_cells_say_with_no_warning(starter):
 
 def test_its_settings_are_all_there_with_the_everyday_ones_first(starter):
     labels = [cell.value for cell in openpyxl.load_workbook(starter)["Settings"]["A"][4:]]
-    assert labels[:4] == ["Everyday", "Portfolio value", "Caution", "Max weight"]
+    assert labels[:5] == ["Everyday", "Cash held", "Portfolio value", "Caution", "Max weight"]
     assert all(labels.count(setting.label) == 1 for setting in SETTINGS.values())
 
 
