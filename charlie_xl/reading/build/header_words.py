@@ -7,14 +7,13 @@ from ...words import quoted
 from ..cells.entry import is_words
 from ..cells.units import YEARLY
 from ..find.cases import is_metric
-from ..find.headers import BRACKETED
 from ..find.lines import Line, Region
 from ..find.summaries import is_prose
 from ..log import Advice, Log
 
-# In "Bear (10x P/E)" the ratio is only a remark, so a number before these words excuses them.
-_NO_SHARE_VALUE = re.compile(r"(?<![\dx%] )\b(p/?e|eps|p/[bs]|ev/\w+|ebitda?)\b|52.?w|\bdays?'?s? range", re.I)
-_ENTERPRISE = re.compile(r"(?i:\benterprise)|\bT?EV\b(?!/)")
+# In "Bear (10x P/E)" the ratio is only a remark, so a number before it excuses it.
+_RATIO = re.compile(r"(?<![\dx%] )\b(p/?e|eps|p/[bs]|ev/\w+|ebitda?)\b(?! \w)", re.I)
+_NEVER_A_VALUE = re.compile(r"(?i:\benterprise val|\(enterprise|52.?w|\bdays?'?s? range)|\bT?EV\b(?!/| \w)")
 _BYGONE = re.compile(r"\b(old|last year|previous|prior|archived?|sold)\b", re.I)
 
 
@@ -43,15 +42,18 @@ def check_header_words(regions: Sequence[Region], log: Log) -> None:
 
 def _other_meaning(line: Line, group: str, first: Line | None) -> str:
     """`first` is the line at which the group starts. A group that starts elsewhere may well end before this one."""
-    is_changed = _NO_SHARE_VALUE.search(group) or _ENTERPRISE.search(group) or is_metric(group)
-    if is_changed and first and first.is_outcome and line.holds_amounts:
+    if not line.holds_amounts:
+        return ""
+    if first and first.is_outcome and _names_other_figure(group, is_metric(group.replace("/", " "))):
         return f"stands under {quoted(group)}"
-    text = line.header.text
-    found = _ENTERPRISE.search(text) or _NO_SHARE_VALUE.search(BRACKETED.sub("", text))
-    is_scenario_name = (
-        line.meaning != "Intrinsic value" and found and not text.rstrip(")").endswith(found[0]) and "value" not in text
-    )
-    return f"speaks of {quoted(found[0])}" if found and line.holds_amounts and not is_scenario_name else ""
+    return "names another figure" if _names_other_figure(line.header.text, False) else ""
+
+
+def _names_other_figure(text: str, is_a_metric: bool) -> bool:
+    """The words "Exit P/E" do, but "Target price on P/E" only says how a value was found."""
+    if _NEVER_A_VALUE.search(text):
+        return True
+    return (is_a_metric or bool(_RATIO.search(text))) and not re.search("value|valuation|price|target", text, re.I)
 
 
 def _doubtful_title(line: Line) -> str:
@@ -60,6 +62,6 @@ def _doubtful_title(line: Line) -> str:
     top = line.place.grid.on_sheet(line.area).top
     rows = [row for row in range(top - 1, max(top - 8, 0), -1) if len(grid.rows.get(row, ())) == 1]
     for text in (cell for row in rows[:2] for cell in grid.rows[row].values() if is_words(cell)):
-        if any(words.search(text) for words in (_NO_SHARE_VALUE, _ENTERPRISE, _BYGONE, YEARLY)):
+        if is_metric(text.replace("/", "")) or any(words.search(text) for words in (_NEVER_A_VALUE, _BYGONE, YEARLY)):
             return text
     return ""
