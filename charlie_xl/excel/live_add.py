@@ -11,11 +11,11 @@ from ..report.addition import (
     InUse,
     Position,
     cell_area,
+    check_may_add,
     check_room,
     fitting,
     free_table_name,
     grown,
-    locked_workbook,
 )
 from ..report.page import ListTable
 from .guarded import xw
@@ -29,9 +29,9 @@ _WITHOUT_A_RULE = ("none", "unknown")  # xlwings calls a validation that only ha
 def add_cells(book: xw.Book, addition: Addition) -> list[str]:
     """Returns what Excel refused of the decoration. An InputError means that nothing was written."""
     name, page, refused = addition.sheet, addition.page, list[str]()
-    is_absent = name not in [sheet.name for sheet in book.sheets]
-    if is_absent and _is_on(book, "ProtectStructure", "protect_structure"):
-        raise locked_workbook(name)
+    names = [sheet.name for sheet in book.sheets]
+    if is_absent := name not in names:
+        check_may_add(name, names, _is_on(book, "ProtectStructure", "protect_structure"))
     in_use = InUse((), (), (), False) if is_absent else _in_use(book, addition)
     check_room(addition, in_use)
 

@@ -62,11 +62,15 @@ def free_table_name(wanted: str, taken: Iterable[str]) -> str:
     return next(name for name in names if name.casefold() not in used)
 
 
-def locked_workbook(sheet: str) -> InputError:
-    return InputError(
-        f"the workbook's structure is protected, so the sheet {sheet} cannot be added; "
-        "on Excel's Review tab, turn off Protect Workbook, and try again"
-    )
+def check_may_add(sheet: str, others: Iterable[str], is_protected: bool) -> None:
+    """Excel takes two names that differ only in case for the same."""
+    if rival := next((other for other in others if other.casefold() == sheet.casefold()), None):
+        raise InputError([Problem(f"a new sheet needs the name {sheet}; rename this one, and try again", rival)])
+    if is_protected:
+        raise InputError(
+            f"the workbook's structure is protected, so the sheet {sheet} cannot be added; "
+            "on Excel's Review tab, turn off Protect Workbook, and try again"
+        )
 
 
 def check_room(addition: Addition, in_use: InUse) -> None:

@@ -1,14 +1,16 @@
 """The input sheets of a new workbook: the template, a blank one, or a converted file."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model import settings as model
 from ..model.inputs import Company, Inputs, Scenario
 from ..model.rates import RATES, Yearly
 from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
+from ..reading.find.headers import CHECK, IGNORE, USE
 from ..reading.grid import Area, column_letter
+from .addition import fitting
 from .page import (
     ACCENT,
     GREY,
@@ -31,6 +33,11 @@ _LAST_VALIDATED = 2000
 _HELPED_UP_TO = 2000  # scenario rows; the helper formulas are quadratic in them
 _INPUT = Style(color="0000FF", fill="FFFBEB", boxed=True)
 _HELPER = Style("0.0%", color=GREY, align="right", boxed=True)
+_EVERYDAY_MEANINGS = [
+    *(IGNORE, USE, CHECK, "Company", "Ticker", "Price", "Market cap", "Scenario", "Intrinsic value", "Return"),
+    "Probability",
+    *(f"{case} {what}" for what in ("value", "return", "probability") for case in ("Bear", "Base", "Bull")),
+]
 
 
 class Helper(NamedTuple):
@@ -156,13 +163,21 @@ def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> 
         "Optional. The most to put in each sector. List every sector that Companies uses.",
         [[*item] for item in inputs.sectors.items()],
     )
-    glossary = table_page(
-        COLUMNS,
-        COLUMNS.columns,
-        "Optional. What your own headers mean, such as Kurs and Price. Ignore skips a column.",
-        [],
-    )
+    glossary = columns_page([], meanings(column.label for column in COMPANIES.columns))
     return [companies, scenarios, settings_page(inputs.settings), states, sectors, glossary]
+
+
+def meanings(others: Iterable[str]) -> list[str]:
+    """The drop-down of the Columns sheet: what most tables need, and as many `others` as Excel has room for."""
+    return fitting(dict.fromkeys([*_EVERYDAY_MEANINGS, *others]))
+
+
+def columns_page(lines: list[list[Value]], choices: Sequence[str]) -> Page:
+    """Its drop-down has no error message, so any other meaning may be typed."""
+    hint = "Optional. What your own headers mean, such as Kurs and Price. Ignore skips a column."
+    page = table_page(COLUMNS, COLUMNS.columns, hint, lines)
+    page.validations[1] = page.validations[1]._replace(kind="list", limits=[f'"{",".join(choices)}"'])
+    return page
 
 
 def _company_cells(company: Company, is_unpriced: bool) -> dict[str, Value]:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from lxml import etree
 from openpyxl.utils.cell import range_boundaries
 
-from ...errors import InputError, Problem
 from ...reading.grid import Area
 from ...report.addition import (
     Addition,
@@ -14,11 +13,11 @@ from ...report.addition import (
     InUse,
     Position,
     cell_area,
+    check_may_add,
     check_room,
     fitting,
     grown,
     is_within,
-    locked_workbook,
 )
 from .graft import graft, recalculate_on_load
 from .package import MAIN, Element, damage_reported, ensure, local
@@ -39,19 +38,13 @@ def add_cells(book: Workbook, addition: Addition) -> None:
     """Raises an InputError, with the workbook as it was, if the text cannot be added without loss."""
     with damage_reported():
         if addition.sheet not in book.parts:
-            _check_may_add(book, addition.sheet)
+            is_protected = any(one.get("lockStructure") in _YES for one in book.root.iterfind("{*}workbookProtection"))
+            check_may_add(addition.sheet, [*book.names, *book.other_sheets], is_protected)
         if addition.page and (addition.sheet not in book.parts or _was_never_used(book, addition.sheet)):
             graft(book, [addition.page])
         else:
             _type_on(book, addition)
         recalculate_on_load(book)  # The red line, and any formula of the user's, may read these cells.
-
-
-def _check_may_add(book: Workbook, name: str) -> None:
-    if name.casefold() in map(str.casefold, [*book.other_sheets, *book.names]):
-        raise InputError([Problem(f"we need the name {name} for a new sheet; rename this one, and try again", name)])
-    if any(lock.get("lockStructure") in _YES for lock in book.root.iterfind("{*}workbookProtection")):
-        raise locked_workbook(name)
 
 
 def _was_never_used(book: Workbook, name: str) -> bool:
