@@ -34,6 +34,7 @@ LAYERS = [
     "files",
     "convert",
     "run",
+    "confirming",
     "api",
     "lite",
     "new",

@@ -26,6 +26,19 @@ def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def _add_reading_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--column",
+        metavar="YOURS=OURS",
+        action="append",
+        default=[],
+        help='read your header as one of ours, as in "Kurs=Price", or "Notes=Ignore"; may be repeated',
+    )
+    group = command.add_argument_group("settings (each overrides the file's)")
+    for setting in SETTINGS.values():
+        group.add_argument(flag_of(setting.name), metavar=_METAVARS[setting.kind], help=setting.help.replace("%", "%%"))
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="charlie-xl",
@@ -70,18 +83,11 @@ def _parser() -> argparse.ArgumentParser:
         runner.add_argument(
             "--json", action="store_true", help="print one line of JSON for each file, and nothing else"
         )
-        runner.add_argument(
-            "--column",
-            metavar="YOURS=OURS",
-            action="append",
-            default=[],
-            help='read your header as one of ours, as in "Kurs=Price", or "Notes=Ignore"; may be repeated',
-        )
-        group = runner.add_argument_group("settings (each overrides the file's)")
-        for setting in SETTINGS.values():
-            group.add_argument(
-                flag_of(setting.name), metavar=_METAVARS[setting.kind], help=setting.help.replace("%", "%%")
-            )
+        _add_reading_flags(runner)
+    confirm = command("confirm", "write how the file was read onto its Columns sheet, where you can correct it")
+    confirm.add_argument("file", metavar="FILE", help="a workbook, or a .csv file")
+    confirm.add_argument("-o", "--output", metavar="OUT", help="write a workbook here and leave FILE alone")
+    _add_reading_flags(confirm)
     command("install", "put the add-in into Excel (Windows and macOS)")
     command("uninstall", "take the add-in out of Excel")
     doctor = command("doctor", "find out why the add-in does not work")

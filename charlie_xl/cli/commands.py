@@ -72,6 +72,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     command = arguments.command
     if command in ("optimize", "analyze", "check"):
         return run_files(arguments, overrides_from(arguments), columns_from(arguments))
+    if command == "confirm":
+        from .confirm import run_confirm
+
+        return run_confirm(arguments)
     if command == "new":
         from ..new import new_file
 

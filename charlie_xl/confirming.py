@@ -1,0 +1,58 @@
+"""Writing how a file was read onto its Columns sheet, where the user can correct it."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from .errors import InputError
+from .files import disk
+from .files.xlsx.add_cells import add_cells
+from .files.xlsx.package import Package
+from .files.xlsx.workbook import Workbook
+from .reading.confirm import Confirmation, confirmation
+from .reading.grid import Grid, Source
+from .report.confirmed import addition_for
+from .report.page import TEXT, Page, Styled
+from .run import WORKBOOKS, Job, TextFile, save, target_of, workbook_of
+
+
+class Confirmed(NamedTuple):
+    """The lines, and the workbook that they were written to, if any."""
+
+    found: Confirmation
+    written: Path | None = None
+
+
+def confirm(job: Job) -> Confirmed:
+    """With nothing new, a workbook is left as it is. A .csv has no sheets, so only its copy can take the lines."""
+    target, before = target_of(job), disk.fingerprint(job.path)
+    with ExitStack() as opened:
+        if job.path.suffix.lower() in WORKBOOKS:
+            book = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
+        elif target is None:
+            return Confirmed(confirmation(_table_in(job), job.overrides, job.columns))
+        else:
+            table = _table_in(job)
+            book = workbook_of([_page_of(name, table.grid(name)) for name in table.names])
+        found = confirmation(book, job.overrides, job.columns)
+        if target is None or (target is job.path and not found.cells):
+            return Confirmed(found)
+        if found.cells:
+            add_cells(book, addition_for(found))
+        save(book, job, target, before, opened)
+    return Confirmed(found, target)
+
+
+def _page_of(name: str, grid: Grid) -> Page:
+    """Each cell keeps its place and stays text, so the sheet is read exactly as the file was."""
+    cells = {(row, at): Styled(str(cell), TEXT) for row, line in grid.rows.items() for at, cell in line.items()}
+    return Page(name, [16.0] * max((column for _, column in cells), default=1), cells or {(1, 1): Styled(None)})
+
+
+def _table_in(job: Job) -> Source:
+    if table := TextFile(job).table:
+        return table
+    raise InputError(
+        f"{job.path.name} has no headers of your own and no Columns sheet, so there is nothing to confirm; "
+        "to make a workbook of it, run charlie-xl optimize on it with -o portfolio.xlsx"
+    )
