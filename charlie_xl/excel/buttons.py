@@ -15,11 +15,12 @@ from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
 from ..new import new_file
 from ..reading.find.lines import Region
-from ..reading.read import read
+from ..reading.read import Reading, read
 from ..report import report_pages
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
 from ..studying import study_of
 from .guarded import xw
+from .live_confirm import needs_lines, offer_lines
 from .live_read import ON_MAC, LiveBook
 from .live_write import write_pages
 
@@ -111,11 +112,15 @@ def _go_to_first(app: xw.App, error: InputError) -> None:
             sheet.range(problem.cell).select()
 
 
-def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
+def _read(book: xw.Book) -> Reading:
     app = book.app
     if app.calculation == "manual":
         app.calculate()  # or an input that is a formula may be out of date
-    reading = read(LiveBook(book))
+    return read(LiveBook(book))
+
+
+def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
+    reading = _read(book)
     return study_of(reading, optimizing), reading.regions
 
 
@@ -136,7 +141,19 @@ def _analyze(app: xw.App) -> list[str]:
 
 
 def _check(app: xw.App) -> list[str]:
-    study, _ = _study(app.books.active, optimizing=True)
+    book = app.books.active
+    reading = _read(book)
+    if not needs_lines(reading):
+        return _findings(study_of(reading))
+    try:
+        findings, mode = _findings(study_of(reading)), "info"
+    except InputError as error:
+        _go_to_first(app, error)
+        findings, mode = _first(explained(error)), "critical"
+    return offer_lines(book, findings, mode)
+
+
+def _findings(study: Study) -> list[str]:
     return [
         f"No problems. Companies included: {len(study.case.companies):,}.",
         settings_line(study),

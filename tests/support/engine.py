@@ -366,6 +366,7 @@ class Tables(base.Tables):
 
     def add(self, source, name, **options):
         self.uno.addNewByName(name, source.impl.uno.RangeAddress)
+        return Table(self.sheet, self.uno.getByName(name))
 
 
 class Table(base.Table):
