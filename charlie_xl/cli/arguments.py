@@ -19,6 +19,7 @@ _METAVARS = {
     "probabilities": "P/P/P",
     "years": "YEARS",
     "date": "DATE",
+    "text": "NAME",
 }
 
 

@@ -11,7 +11,7 @@ from ..errors import Problem, Subject
 from ..words import duration, quoted, spelt, typed_percent
 from .rates import RATES, Yearly, as_rate, compounded
 
-Kind = Literal["switch", "fraction", "count", "amount", "probabilities", "years", "date"]
+Kind = Literal["switch", "fraction", "count", "amount", "probabilities", "years", "date", "text"]
 
 
 def is_number(value: object) -> TypeGuard[float]:
@@ -163,6 +163,9 @@ class Settings:
         None, "Cash held", "amount", Span(-1e300, 1e300, "an amount, below zero if borrowed", "amount"),
         "Portfolio value decides",
         "Your cash today. Capital is then this plus your holdings, so it follows their prices.")
+    holdings_sheet: str | None = _setting(
+        None, "Holdings sheet", "text", Span(0, 0, "the name of a sheet"), "none",
+        "The sheet on which you paste your broker's export. It gives your shares, your cash and any missing price.")
 
     def __post_init__(self) -> None:
         for name in RATES:
@@ -197,8 +200,8 @@ def _accepts(setting: Setting, value: Any) -> bool:
         return setting.name == "max_leverage"
     if setting.kind == "switch":
         return value in (True, False)
-    if setting.kind == "date":
-        return isinstance(value, date)
+    if setting.kind in ("date", "text"):
+        return isinstance(value, date if setting.kind == "date" else str)
     if setting.kind == "probabilities":
         return isinstance(value, tuple | list) and all(map(UNIT.holds, value)) and abs(sum(value) - 1) < 0.0101
     return setting.span.holds(value) and (setting.kind != "count" or value == int(value))

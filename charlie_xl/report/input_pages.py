@@ -78,7 +78,8 @@ _FORMULAS = {
 _HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
 _GROUPS = {
     "Everyday": (
-        "cash_held portfolio_value caution max_weight default_probabilities cash_return min_position max_holdings"
+        "cash_held portfolio_value caution max_weight default_probabilities cash_return min_position "
+        "max_holdings holdings_sheet"
     ),
     "How far to trust your estimates": "confidence market_return margin_of_error disagreement_margin co_movement",
     "Time and dividends": "round_length as_of add_dividends",

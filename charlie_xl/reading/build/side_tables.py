@@ -57,6 +57,8 @@ def read_setting(setting: Setting, cell: Cell, place: Place, parser: Parser) -> 
             return None
     elif is_no_limit(cell) and not setting.default:
         return _OFF.get(setting.name, setting.default)
+    if setting.kind == "text":
+        return parser.text(cell, place, setting.label)
     if setting.kind == "years":
         return Times(parser).years(Entry(cell, place), setting.label)
     if setting.kind == "date":
