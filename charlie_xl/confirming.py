@@ -1,5 +1,6 @@
 """Writing how a file was read onto its Columns sheet, where the user can correct it."""
 
+import re
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,8 @@ from .files.xlsx.add_cells import add_cells
 from .files.xlsx.package import Package
 from .files.xlsx.workbook import Workbook
 from .reading.confirm import Confirmation, confirmation
-from .reading.grid import Grid, Source
+from .reading.grid import Source
+from .reading.read import read
 from .report.confirmed import addition_for
 from .report.page import TEXT, Page, Styled
 from .run import WORKBOOKS, Job, TextFile, save, target_of, workbook_of
@@ -32,8 +34,7 @@ def confirm(job: Job) -> Confirmed:
         elif target is None:
             return Confirmed(confirmation(_table_in(job), job.overrides, job.columns))
         else:
-            table = _table_in(job)
-            book = workbook_of([_page_of(name, table.grid(name)) for name in table.names])
+            book = workbook_of([_page_of(_table_in(job), job)])
         found = confirmation(book, job.overrides, job.columns)
         if target is None or (target is job.path and not found.cells):
             return Confirmed(found)
@@ -43,8 +44,13 @@ def confirm(job: Job) -> Confirmed:
     return Confirmed(found, target)
 
 
-def _page_of(name: str, grid: Grid) -> Page:
-    """Each cell keeps its place and stays text, so the sheet is read exactly as the file was."""
+def _page_of(table: Source, job: Job) -> Page:
+    """Each cell keeps its place and stays text, so the sheet is read as the file was."""
+    (name,) = table.names
+    grid, reading = table.grid(name), read(table, job.overrides, job.columns)
+    if reading.records and any(region.is_company_sheet for region in reading.regions):
+        # One company's sheet gives the company its name, as far as Excel allows.
+        name = re.sub(r"[\[\]:*?/\\]", " ", reading.records[0].name)[:31].strip("' ") or name
     cells = {(row, at): Styled(str(cell), TEXT) for row, line in grid.rows.items() for at, cell in line.items()}
     return Page(name, [16.0] * max((column for _, column in cells), default=1), cells or {(1, 1): Styled(None)})
 

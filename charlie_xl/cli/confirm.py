@@ -11,6 +11,8 @@ from ..studying import study_of
 from ..words import printable
 from .arguments import columns_from, overrides_from
 
+_ADVICE = " Run charlie-xl confirm"  # how the warning ends; the user has just done so
+
 
 def run_confirm(arguments: argparse.Namespace) -> int:
     """The status is 0 only if the file can now be read, with nothing left to confirm."""
@@ -18,7 +20,8 @@ def run_confirm(arguments: argparse.Namespace) -> int:
     job = Job("confirm", Path(arguments.file), output, False, overrides_from(arguments), columns_from(arguments))
     done = confirm(job)
     found = done.found
-    print(*map(printable, [*read_back(found.reading), *_outcome(job, done)]), sep="\n", flush=True)
+    said = [message.rpartition(_ADVICE)[0] or message for message in read_back(found.reading)]
+    print(*map(printable, [*said, *_outcome(job, done)]), sep="\n", flush=True)
     if found.reading.problems:
         study_of(found.reading)  # It raises them, in the words and the order of every other command.
     return 2 if found.cells and not done.written else 0

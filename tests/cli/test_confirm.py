@@ -42,7 +42,7 @@ def test_it_asks_once(command, guessed):
     status, printed, _ = command("confirm", guessed)
     lines = lines_on(guessed)
     assert (status, lines["Now"], lines["=EPS"]) == (0, "Price", "Ignore")
-    assert "Acme" in printed
+    assert ('"Acme" costs 10' in printed, "charlie-xl confirm" in printed) == (True, False)
     assert f"Wrote {len(lines)} lines on the sheet Columns" in printed
     assert answer(command, guessed) == (0.5, False)
     assert parts_of(guessed)["xl/worksheets/sheet1.xml"] == before["xl/worksheets/sheet1.xml"]
@@ -150,6 +150,13 @@ def test_a_csv_gets_flags_that_work_or_a_workbook(command, tmp_path):
     assert answer(command, path, *shlex.split(printed.splitlines()[-1])) == (0.5, False)
     assert command("confirm", path, "-o", made := tmp_path / "made.xlsx")[0] == 0
     assert (answer(command, made), path.read_bytes()) == ((0.5, False), before)
+
+
+def test_a_csv_of_one_company_keeps_its_name_in_the_workbook(command, tmp_path):
+    (path := tmp_path / "Acme.csv").write_text("Price,10\n\nScenario,Value,Probability\nBear,5,50%\nBull,20,50%\n")
+    assert answer(command, path)[0] == 0.5
+    assert command("confirm", path, "-o", made := tmp_path / "made.xlsx")[0] == 0
+    assert answer(command, made) == (0.5, False)
 
 
 def test_a_yaml_file_has_nothing_to_confirm(command, tmp_path):
