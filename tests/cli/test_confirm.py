@@ -153,7 +153,9 @@ def test_a_csv_gets_flags_that_work_or_a_workbook(command, tmp_path):
 
 
 def test_a_csv_of_one_company_keeps_its_name_in_the_workbook(command, tmp_path):
-    (path := tmp_path / "Acme.csv").write_text("Price,10\n\nScenario,Value,Probability\nBear,5,50%\nBull,20,50%\n")
+    (path := tmp_path / "mine.csv").write_text(
+        "Acme\nPrice,10\n\nScenario,Value,Probability\nBear,5,50%\nBull,20,50%\n"
+    )
     assert answer(command, path)[0] == 0.5
     assert command("confirm", path, "-o", made := tmp_path / "made.xlsx")[0] == 0
     assert answer(command, made) == (0.5, False)

@@ -111,6 +111,17 @@ def test_nothing_is_overwritten(message, tmp_path):
         add(with_columns(tmp_path / "a.xlsx", OBSTACLES[message]), LINE)
 
 
+def test_a_formula_whose_saved_result_is_empty_text_is_not_overwritten(tmp_path):
+    row = b'<row r="2"><c r="A2" t="str"><f>""</f><v></v></c></row>'
+    with pytest.raises(InputError, match=r"A2: .* even if it looks blank"):
+        add(substitute(with_columns(tmp_path / "a.xlsx"), SHEET, rb"(?=</sheetData>)", row), LINE)
+
+
+def test_formulas_that_read_the_new_cells_are_calculated_again_on_opening(tmp_path):
+    path = substitute(with_columns(tmp_path / "a.xlsx"), "xl/workbook.xml", rb' fullCalcOnLoad="1"', b"")
+    assert b'fullCalcOnLoad="1"' in parts_of(add(path, LINE))["xl/workbook.xml"]
+
+
 def test_a_totals_row_and_an_array_formula_are_not_typed_on(tmp_path):
     path = with_columns(tmp_path / "a.xlsx", lambda sheet, book: sheet.add_table("A1:B3", {"total_row": True}))
     with pytest.raises(InputError, match=r"A3: .* untick Total Row"):
