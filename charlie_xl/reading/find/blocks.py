@@ -28,14 +28,13 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> li
 
 def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[tuple[int, int], tuple[int, int] | None]]:
     """A row of words heads the columns under it, up to a blank row. Else the words to a number's left label it."""
-    spans: dict[int, list[range]] = {}
+    read: dict[range, set[int]] = {}
     for top, left, bottom, right in areas:
-        for column in range(left, right + 1):
-            spans.setdefault(column, []).append(range(top, bottom + 1))
+        read.setdefault(range(top, bottom + 1), set()).update(range(left, right + 1))
     heads, previous, count = dict[int, tuple[int, int]](), 0, 0
     for row, cells in grid.rows.items():
         heads, previous = heads if row == previous + 1 else {}, row
-        loose = [column for column in cells if not any(row in span for span in spans.get(column, ()))]
+        loose = sorted(set(cells).difference(*[columns for rows, columns in read.items() if row in rows]))
         if not loose:
             continue
         words = [column for column in loose if is_words(cells[column])]

@@ -1,5 +1,7 @@
 """Finding a table on a sheet: its header row, and which of our columns each header could be."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -11,6 +13,7 @@ from ..grid import HEAD_ROWS, Area, Cell, Grid
 from .glossary import Glossary, group_over, text_at
 from .headers import Fit
 from .lines import Line, Option, Options, Region
+from .summaries import may_be_summary
 
 _SPARE_COLUMNS = 30
 _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
@@ -73,17 +76,21 @@ class Table:
         self.row += 1
         self.rows.remove(self.row)
 
-    def part_again(self, glossary: Glossary) -> list[Line]:
-        """Where its header comes again, as over a second table. One that the user ignores takes its rows with it."""
-        names, again, kept, is_ignored = self.names, [], [], False
-        for row in self.rows:
-            if names and self.grid.rows[row].get(names.column) == text_at(names.label):
-                again.append(line_at(names.label._replace(row=row), [row], glossary))
-                is_ignored = again[-1].header.is_ignored
-            if not is_ignored:
-                kept.append(row)
-        self.rows[:] = kept
-        return again
+    def part_again(self, glossary: Glossary) -> None:
+        """Finds where its header comes again, as over a second table. One that is ignored takes its rows with it."""
+        if not (names := self.names):
+            return
+        cells, text = self.grid.rows, text_at(names.label)
+        starts = [row for row in self.rows if cells[row].get(names.column) == text]
+        self.again = [line_at(names.label._replace(row=row), [row], glossary) for row in starts]
+        for line, end in zip(self.again, [*starts[1:], math.inf], strict=False):
+            if line.header.is_ignored:
+                self.rows[:] = [row for row in self.rows if not line.label.row <= row < end]
+
+    def count_surely(self, names: Line, numbers: Line) -> int:
+        """The rows that have a number and are not named like a total. It tells at little cost of a list too long."""
+        filled = (cells.get(names.column) for row in self.rows if numbers.column in (cells := self.grid.rows[row]))
+        return sum(count for name, count in Counter(filled).items() if name is not None and not may_be_summary(name))
 
     def body(self, columns: Mapping[str, Line]) -> Iterator[tuple[int, dict[str, Cell]]]:
         """Each row that has something in `columns`, with its cells by their names."""
@@ -175,5 +182,5 @@ def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:
         best = max(best, table, key=closeness)
     best.rows += [row for row in grid.rows if row > best.row]
     _join_units_row(best)
-    best.again = best.part_again(glossary)
+    best.part_again(glossary)
     return best

@@ -40,10 +40,14 @@ class Tally:
 
     def summed_up_by(self, numbers: Mapping[Hashable, float]) -> bool:
         """Whether these are all the sums, all the means, or all weighted as the portfolio is."""
-        if not numbers or not all(key in self._sums for key in numbers):
+        if not numbers or not numbers.keys() <= self._sums.keys():
             return False
-        forms = [(self._sums[key], self._sums[key] / self._counts[key], self._weighted[key]) for key in numbers]
-        return any(all(map(rounds_to, form, numbers.values())) for form in zip(*forms, strict=True) if any(form))
+        forms = {0, 1, 2}
+        for key, number in numbers.items():
+            exact = self._sums[key], self._sums[key] / self._counts[key], self._weighted[key]
+            if not (forms := {form for form in forms if rounds_to(exact[form], number)}):
+                return False
+        return forms != {2} or any(numbers.values())
 
     def bounded_by(self, numbers: Mapping[Hashable, float]) -> bool:
         """Whether these are all the lowest, or all the highest."""

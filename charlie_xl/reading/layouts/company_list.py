@@ -7,7 +7,6 @@ from ...model.rules import check_size
 from ..choose.columns import choose_columns, refuse_missing, require
 from ..columns import COMPANIES
 from ..find.lines import Line
-from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import Cell
 from ..log import Log
@@ -48,10 +47,11 @@ def company_rows(
     table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}
 ) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:
     """A record for each row, with the row's cells in `columns` and in `more`."""
-    previous, surely, is_long = table.row, 0, len(table.rows) > MAX_COMPANIES
+    if table.names and len(table.rows) > MAX_COMPANIES:
+        numbers = columns.get("price") or columns.get("market_cap") or next(iter(more.values()), table.names)
+        check_size(table.count_surely(table.names, numbers), 0)
+    previous = table.row
     for row, cells in table.body({**columns, **more}):
         record = record_in(columns, row, cells)
         record.follows_gap, previous = row > previous + 1, row
-        if is_long and len(cells) > 1 and record.name and not may_be_summary(record.name):
-            check_size(surely := surely + 1, 0)
         yield record, cells

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from ...model.inputs import MAX_SCENARIO_ROWS
+from ...model.rules import check_size
 from ..cells.entry import Entry, as_text, is_blank
 from ..choose.columns import (
     MEASURES,
@@ -133,6 +135,8 @@ def _records(
 
     A row that names no company or no state has those of the row above it, past any total.
     """
+    if len(table.rows) > MAX_SCENARIO_ROWS:
+        check_size(0, table.count_surely(columns["scenario"], columns["outcome"]))
     record: CompanyRecord | None = None
     state: Entry | None = None
     previous, last_company_row, said = table.row, table.row, dict[str, Cell]().items()

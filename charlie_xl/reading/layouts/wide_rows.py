@@ -82,7 +82,9 @@ def probability_row(table: Table, glossary: Glossary, log: Log) -> dict[int, Lin
     """By column, the cells of a row labelled Probability, or of one beside the header that holds nothing else."""
     found: dict[int, Line] = {}
     spare = {line.column: line.header for line in table.unread}
-    for row, cells in table.grid.rows.items():
+    rows = list(table.grid.rows)
+    for row in sorted({*rows[: 2 * HEAD_ROWS], *rows[-HEAD_ROWS:]}):
+        cells = table.grid.rows[row]
         column, label = next(iter(cells.items()))
         is_labelled = isinstance(label, str) and _labels_probabilities(label, Place(table.grid, row, column), glossary)
         is_beside = abs(row - table.row) == 1 and cells.keys() <= spare.keys()
