@@ -28,22 +28,15 @@ class Money(NamedTuple):
         return self.number.scaled(self.place)
 
     @property
-    def currencies(self) -> list[str]:
-        """All that is said of its currency, the most particular first."""
-        column = self.stated and (currency_named(self.stated) or self.stated.upper())
-        return [currency for currency in (self.number.unit.currency, column, self.place.unit.currency) if currency]
-
-    @property
     def currency(self) -> str | None:
         """A header in pence outranks a Currency column's GBP; a column's USD refines a bare $."""
-        said = self.currencies
+        if not (self.stated or self.number.unit.currency):
+            return self.place.unit.currency
+        column = self.stated and (currency_named(self.stated) or self.stated.upper())
+        said = [currency for currency in (self.number.unit.currency, column, self.place.unit.currency) if currency]
         if self.place.unit.currency == "GBX" and said[0] == "GBP" and not self.number.unit.currency:
             return "GBX"
-        return (
-            next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0])
-            if said
-            else None
-        )
+        return next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0])
 
 
 def distance(price: float, values: Sequence[float]) -> float:

@@ -80,6 +80,8 @@ def tidied(cell: Cell) -> Cell:
     """Text loses stray spaces and Markdown's stars. A rule drawn with dashes is as good as blank."""
     if not isinstance(cell, str):
         return cell
+    if cell.isascii() and cell.replace(".", "").isalnum():
+        return cell
     text = tidy(cell)
     if len(text) > 4 and text[:2] == "**" == text[-2:]:
         return text[2:-2]

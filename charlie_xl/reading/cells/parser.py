@@ -103,15 +103,17 @@ class Parser(Log):
         ):
             self.refuse_cell(cell, place, what, expected)
             return UNREAD
-        small, *larger = sorted(set(typed.values.values()), key=abs)
+        if not typed.is_ambiguous:
+            return Number(next(iter(typed.values.values())), typed.unit)
+        small, large = sorted(typed.values.values(), key=abs)
         # A ratio of 12,125% or -1,200% cannot be meant in thousands, but a return of 1,200% can.
-        if not larger or ((percent or times) and not (percent and what == "return" and 0 < larger[0] < 100)):
+        if (percent or times) and not (what == "return" and 0 < large < 100):
             return Number(small, typed.unit)
         has_point = typed.unit.currency in _POINT_CURRENCIES or (percent and "." in as_text(cell))
         if mark := self._decimal_mark or ("." if has_point else None):
             return Number(typed.values[mark], typed.unit)
         either = " or ".join(
-            f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, *larger)
+            f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, large)
         )
         remedy = "type it with no thousands separator, or with one more decimal"
         self.refuse(

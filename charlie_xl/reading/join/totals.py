@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from ...words import quoted
 from ..cells.entry import Entry
@@ -15,72 +16,98 @@ _OR_INCLUDE = "If it is a company, set its Include to yes."
 _OR_DROP = "Set its Include to yes if that is right, and to no if not."
 
 
+_Numbers = dict[str, float]  # a row's price and outcomes
+
+
+@dataclass
+class _Column:
+    """One column of the first `seen` rows of a tally."""
+
+    seen: int = 0
+    count: int = 0
+    sum: float = 0.0
+    weighted: float = 0.0
+    numbers: set[float] = field(default_factory=set)
+
+
 class Tally:
-    """The rows so far, column by column."""
+    """Some rows, each with today's weight. A column is added up only when asked for, since most rows differ at once."""
 
-    def __init__(self) -> None:
-        self.count = 0
-        self._sums: dict[Hashable, float] = {}
-        self._weighted: dict[Hashable, float] = {}  # by today's weights
-        self._counts: dict[Hashable, int] = {}
-        self._first: Mapping[Hashable, float] = {}
-        self._lowest: dict[Hashable, float] = {}
-        self._highest: dict[Hashable, float] = {}
-        self.varied: set[Hashable] = set()  # columns in which the rows differ
+    def __init__(self, rows: Sequence[_Numbers] = ()) -> None:
+        self.rows = [(numbers, 0.0) for numbers in rows]
+        self._columns: dict[str, _Column] = {}
 
-    def add(self, numbers: Mapping[Hashable, float], weight: float = 0.0) -> None:
-        self.count, self._first = self.count + 1, self._first or numbers
-        for key, number in numbers.items():
-            self._sums[key], self._counts[key] = self._sums.get(key, 0.0) + number, self._counts.get(key, 0) + 1
-            self._weighted[key] = self._weighted.get(key, 0.0) + weight * number
-            self._lowest[key] = min(number, self._lowest.get(key, number))
-            self._highest[key] = max(number, self._highest.get(key, number))
-            if number != self._first.get(key):
-                self.varied.add(key)
+    @property
+    def count(self) -> int:
+        return len(self.rows)
 
-    def summed_up_by(self, numbers: Mapping[Hashable, float]) -> bool:
+    def column(self, key: str) -> _Column:
+        column = self._columns.get(key) or self._columns.setdefault(key, _Column())
+        for numbers, weight in self.rows[column.seen :]:
+            if (number := numbers.get(key)) is not None:
+                column.numbers.add(number)
+                column.count, column.sum = column.count + 1, column.sum + number
+                column.weighted += weight * number
+        column.seen = len(self.rows)
+        return column
+
+    def varied(self, numbers: _Numbers) -> set[str]:
+        """Those of these columns in which the rows differ."""
+        return {key for key in numbers if len(self.column(key).numbers) > 1}
+
+    def summed_up_by(self, numbers: _Numbers) -> bool:
         """Whether these are all the sums, all the means, or all weighted as the portfolio is."""
-        if not numbers or not numbers.keys() <= self._sums.keys():
-            return False
-        forms = {0, 1, 2}
-        for key, number in numbers.items():
-            exact = self._sums[key], self._sums[key] / self._counts[key], self._weighted[key]
-            if not (forms := {form for form in forms if rounds_to(exact[form], number)}):
-                return False
-        return forms != {2} or any(numbers.values())
+        is_sum = is_mean = bool(numbers)
+        is_weighted = any(numbers.values())
+        for key, number in reversed(numbers.items()):
+            column = self.column(key)
+            is_sum = is_sum and column.count > 0 and rounds_to(column.sum, number)
+            is_mean = is_mean and column.count > 0 and rounds_to(column.sum / column.count, number)
+            is_weighted = is_weighted and rounds_to(column.weighted, number)
+            if not (is_sum or is_mean or is_weighted):
+                break
+        return is_sum or is_mean or is_weighted
 
-    def bounded_by(self, numbers: Mapping[Hashable, float]) -> bool:
+    def bounded_by(self, numbers: _Numbers) -> bool:
         """Whether these are all the lowest, or all the highest."""
-        return bool(numbers) and any(numbers.items() <= ends.items() for ends in (self._lowest, self._highest))
+        ends = [{key: end(self.column(key).numbers, default=None) for key in numbers} for end in (min, max)]
+        return bool(numbers) and numbers in ends
 
-    def is_in_proportion(self, numbers: Mapping[Hashable, float]) -> bool:
+    def is_in_proportion(self, numbers: _Numbers) -> bool:
         """Whether these are the first row over again at another size, as in a made-up table."""
-        pairs = [(number, self._first.get(key, math.nan)) for key, number in numbers.items()]
+        pairs = [(number, self.rows[0][0].get(key, math.nan)) for key, number in numbers.items()]
         return all(math.isclose(mine * pairs[0][1], first * pairs[0][0]) for mine, first in pairs)
 
 
 def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log) -> list[CompanyRecord]:
     """`is_row_each` says that a company is a single row, so that a total looks just like one."""
-    kept, everything, group = list[CompanyRecord](), Tally(), Tally()
-    rows = list(map(_numbers, records))
+    kept, rows = list[CompanyRecord](), list(map(_numbers, records))
+    tallies = [Tally()]  # The first has all of the rows, and a second those since the last gap or total.
     for index, (record, following) in enumerate(zip(records, [*records[1:], None], strict=False)):
-        group = Tally() if record.follows_gap and not may_be_summary(record.name) and record.name else group
-        numbers = rows[index]
-        tally = next((tally for tally in (everything, group) if _sums_up(record, numbers, tally)), None)
-        is_last = following is None or following.follows_gap or may_be_summary(following.name)
-        if tally is None and record.scenarios and (below := _summed_below(numbers, rows[index + 1 : index + 50])):
-            tally, is_last = below, True
-        if _is_filler(record, tally, log) or _is_summary(record, numbers, tally, is_last, not is_row_each, log):
-            group = Tally()
+        if record.follows_gap and record.name and not may_be_summary(record.name):
+            tallies[1:] = [Tally()]
+        tally, heads_group = next((tally for tally in tallies if _sums_up(record, rows[index], tally)), None), False
+        if tally is None and record.scenarios:
+            tally = _summed_below(rows[index], rows[index + 1 : index + 50])
+            heads_group = tally is not None
+        is_last = heads_group or following is None or following.follows_gap or may_be_summary(following.name)
+        if _is_filler(record, tally, log):
+            is_total = True
+        elif may_be_summary(record.name):
+            is_total = _is_named_total(record, tally, is_row_each, log)
+        else:
+            is_total = tally is not None and _is_unnamed_total(record, rows[index], tally, is_last, log)
+        if is_total:
+            tallies[1:] = [Tally()]
             continue
         weight = (entry.roughly or 0.0) if (entry := record.given("current_weight")) else 0.0
-        for tally in (everything, group):
-            tally.add(numbers, weight / 100 if weight > 1 else weight)
+        for tally in tallies:
+            tally.rows.append((rows[index], weight / 100 if weight > 1 else weight))
         kept.append(record)
     return kept
 
 
-def _numbers(record: CompanyRecord) -> dict[Hashable, float]:
+def _numbers(record: CompanyRecord) -> _Numbers:
     entries: dict[str, Entry] = {name: record.fields[name] for name in ("market_cap", "price") if name in record.fields}
     entries |= {f"outcome {s.name.casefold()}": s.outcome for s in record.scenarios}
     if not record.scenarios and "current_weight" in record.fields:
@@ -88,21 +115,19 @@ def _numbers(record: CompanyRecord) -> dict[Hashable, float]:
     return {key: number for key, entry in entries.items() if (number := entry.roughly) is not None}
 
 
-def _summed_below(numbers: dict[Hashable, float], rows: list[dict[Hashable, float]]) -> Tally | None:
+def _summed_below(numbers: _Numbers, rows: list[_Numbers]) -> Tally | None:
     """The rows of which this is the total, as a group's heading may be."""
-    key = next((key for key in ("market_cap", "price") if key in numbers), None)
+    key = next((key for key in ("market_cap", "price") if key in numbers), "")
     total = 0.0
     for count, row in enumerate(rows if key else (), 1):
         total += row.get(key, 0.0)
         if total > 0.999 * numbers[key]:
-            tally = Tally()
-            for one in rows[:count] if count > 1 and total < 1.001 * numbers[key] else ():
-                tally.add(one)
-            return tally if tally.summed_up_by(numbers) else None
+            is_sum = count > 1 and total < 1.001 * numbers[key]
+            return tally if is_sum and (tally := Tally(rows[:count])).summed_up_by(numbers) else None
     return None
 
 
-def _sums_up(record: CompanyRecord, numbers: dict[Hashable, float], tally: Tally) -> bool:
+def _sums_up(record: CompanyRecord, numbers: _Numbers, tally: Tally) -> bool:
     if not record.scenarios:
         return any(tally.summed_up_by({key: number}) for key, number in numbers.items())
     return tally.summed_up_by(numbers) or (may_be_summary(record.name) and tally.bounded_by(numbers))
@@ -110,13 +135,14 @@ def _sums_up(record: CompanyRecord, numbers: dict[Hashable, float], tally: Tally
 
 def _is_filler(record: CompanyRecord, tally: Tally | None, log: Log) -> bool:
     """A note, a heading, the cash line, or a total with no label."""
-    label, is_alone = record.label.cell, len(record.filled) == 1
+    label = record.label.cell
     if label is None:
         return bool(tally and tally.count > 1) or (not record.scenarios and record.filled <= {"include"})
     if record.scenarios:
         return False
     if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
         return True
+    is_alone = len(record.filled) == 1
     if is_alone and not is_prose(label) and record.follows_gap and isinstance(label, str) and not may_be_summary(label):
         log.warn(
             "row_skipped", record.label.place, f"{quoted(label)} was taken for a heading or a note, not for a company."
@@ -125,42 +151,38 @@ def _is_filler(record: CompanyRecord, tally: Tally | None, log: Log) -> bool:
     return is_alone and is_prose(label)
 
 
-def _is_summary(
-    record: CompanyRecord,
-    numbers: dict[Hashable, float],
-    tally: Tally | None,
-    is_last: bool,
-    listed: bool,
-    log: Log,
-) -> bool:
-    """By its name and its numbers. Where they leave doubt, a warning says which way it was taken."""
+def _is_named_total(record: CompanyRecord, tally: Tally | None, is_row_each: bool, log: Log) -> bool:
+    """For a name such as Total or Avg. Where its numbers leave doubt, a warning says which way it was taken."""
     name, place = record.name, record.label.place
-    is_named = may_be_summary(name)
-    if tally and is_named and (is_summary(name) or not record.scenarios or tally.count > 1):
+    if tally and (is_summary(name) or not record.scenarios or tally.count > 1):
         return True
-    if record.scenarios and record.given("include"):  # the user has said which it is
+    if record.scenarios and record.given("include"):  # The user has said which it is.
         return False
-    if is_named:
-        if record.scenarios and _is_whole(record) and (listed or _could_be_company(name)):
-            log.warn("summary_row", place, f"{quoted(name)} was taken for a company, not for a total. {_OR_DROP}")
-            return False
-        if not record.scenarios and record.is_priced and not is_summary(name) and not name.casefold().endswith("total"):
-            return False  # Total System Services, with its scenarios still to come
-        if record.is_priced or record.scenarios:
-            log.warn("row_skipped", place, f"{quoted(name)} was taken for a total, not for a company. {_OR_INCLUDE}")
-        return True
-    if not (
-        tally and tally.count > 1 and (len(numbers) > 1 and len(tally.varied) > 1 if record.scenarios else is_last)
-    ):
+    if record.scenarios and _is_whole(record) and (not is_row_each or _could_be_company(name)):
+        log.warn("summary_row", place, f"{quoted(name)} was taken for a company, not for a total. {_OR_DROP}")
         return False
-    what = f"the numbers of {quoted(name)} are the sums or the means of the rows beside it"
+    if not record.scenarios and record.is_priced and not is_summary(name) and not name.casefold().endswith("total"):
+        return False  # It may be Total System Services, with its scenarios still to come.
+    if record.is_priced or record.scenarios:
+        log.warn("row_skipped", place, f"{quoted(name)} was taken for a total, not for a company. {_OR_INCLUDE}")
+    return True
+
+
+def _is_unnamed_total(record: CompanyRecord, numbers: _Numbers, tally: Tally, is_last: bool, log: Log) -> bool:
+    """For an ordinary name whose numbers sum up `tally`. A warning says which way it was taken."""
+    varied = tally.varied(numbers)
+    is_striking = len(varied) > 1 and not record.given("include") if record.scenarios else is_last
+    if tally.count < 2 or not is_striking:
+        return False
+    what = f"the numbers of {quoted(record.name)} are the sums or the means of the rows beside it"
     # Round returns can equal an average by chance, so we also need a matching price or three matching columns.
-    is_chance = not (tally.varied & {"price", "market_cap"} or min(tally.count, len(tally.varied)) > 2)
-    if not record.scenarios or (is_last and not (_is_whole(record) and (is_chance or tally.is_in_proportion(numbers)))):
-        log.warn("row_skipped", place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
-        return True
-    log.warn("summary_row", place, f"{what}, yet it was taken for a company. {_OR_DROP}")
-    return False
+    is_chance = not (varied & {"price", "market_cap"} or min(tally.count, len(varied)) > 2)
+    is_company = _is_whole(record) and (is_chance or tally.is_in_proportion(numbers))
+    if record.scenarios and (is_company or not is_last):
+        log.warn("summary_row", record.label.place, f"{what}, yet it was taken for a company. {_OR_DROP}")
+        return False
+    log.warn("row_skipped", record.label.place, f"{what}, so it was not taken for a company. {_OR_INCLUDE}")
+    return True
 
 
 def _is_whole(record: CompanyRecord) -> bool:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from ...words import quoted
 from ..cells.entry import is_words
 from ..cells.parts import is_range, number_list, outcome_and_probability, probability_list
-from ..choose.columns import assume, refuse_tie
+from ..choose.columns import MEASURES, assume, refuse_tie
 from ..columns import SCENARIOS
 from ..find.cases import (
     FALLS,
@@ -53,7 +53,8 @@ class CaseColumns:
 
     @property
     def title(self) -> str:
-        return re.sub(r" (value|return|multiple)$", "", self.name, flags=re.I)
+        head, _, last = self.name.rpartition(" ")
+        return head if head and last.lower() in MEASURES else self.name
 
     @property
     def has_probability(self) -> bool:
