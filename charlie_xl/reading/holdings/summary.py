@@ -1,0 +1,70 @@
+"""What an export says around its table: its cash, its totals, its currency and its exchange rates."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...model.currencies import CODES
+from ..build.money import Money
+from ..cells.entry import Entry, Place, as_text, has_number, tidied
+from ..cells.parser import Parser
+from ..find.headers import key_of, read_header
+from ..grid import Grid
+from .rows import Amount
+
+_CASH = ("endingcash", "totalcash", "cashbalance", "cash")  # A statement may have several, and the first is the surest.
+_TOTALS = ("stockvalue", "totalvalue", "accountvalue", "totalaccountvalue")
+_BASE = ("basecurrency", "accountcurrency")
+
+
+class Stated(NamedTuple):
+    """A labelled amount."""
+
+    amount: Amount
+    place: Place
+
+
+@dataclass
+class Summary:
+    """Each list has an item for each account, or for each currency."""
+
+    cash: list[Stated] = field(default_factory=list)
+    totals: list[list[Stated]] = field(default_factory=list)
+    currency: str | None = None
+    rates: dict[str, float] = field(default_factory=dict)
+    rows: list[int] = field(default_factory=list)  # those that were read
+
+
+def summary_of(grid: Grid, taken: Container[int], parser: Parser) -> Summary:
+    """`taken` are the rows that were read as holdings."""
+    summary, labelled, is_under_rates = Summary(), dict[str, list[tuple[Stated, bool]]](), False
+    for row in (row for row in grid.rows if row not in taken):
+        entries = [Entry(tidied(cell), Place(grid, row, column)) for column, cell in grid.rows[row].items()]
+        headers = {key_of(header.name): header for header in (read_header(as_text(e.cell)) for e in entries)}
+        numbers = [entry for entry in entries if has_number(entry.cell)]
+        code = next((str(entry.cell) for entry in entries if entry.cell in CODES), None)
+        label = next((key for key in (*_CASH, *_TOTALS) if key in headers), None)
+        if code and not numbers and not headers.keys().isdisjoint(_BASE):
+            summary.currency = code
+        elif not numbers:
+            is_under_rates = "currency" in headers and any(re.fullmatch("(fx|exchange)?rate", key) for key in headers)
+            continue
+        elif is_under_rates and code and len(numbers) == 1:
+            summary.rates[code] = parser.number(*numbers[0], "FX rate", "a number").value
+        # Beside a plain "Cash", the first of several numbers may be last month's.
+        elif label and (len(numbers) == 1 or label == "endingcash"):
+            place = numbers[0].place._replace(unit=headers[label].unit)
+            money = Money(parser.number(numbers[0].cell, place, "this amount", "a number"), place, code)
+            labelled.setdefault(label, []).append((Stated(Amount(money.amount, money.currency), place), bool(code)))
+        else:
+            continue
+        summary.rows.append(row)
+    summary.cash = next((_once(labelled[label]) for label in _CASH if label in labelled), [])
+    summary.totals = [_once(labelled[label]) for label in _TOTALS if label in labelled]
+    return summary
+
+
+def _once(found: list[tuple[Stated, bool]]) -> list[Stated]:
+    """Where some name a currency beside them and some do not, the latter are the sums of the former."""
+    return [stated for stated, names_currency in found if not names_currency] or [stated for stated, _ in found]

@@ -1,0 +1,190 @@
+"""What each row is worth in the account's currency. Shares times price must agree with any value that is stated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...model.currencies import HUNDREDTH_OF, same_currency
+from ...words import amount, quoted
+from ..cells.entry import Place
+from ..log import Log
+from .rows import Amount, Row
+
+_HUNDREDTH = {major: minor for minor, major in HUNDREDTH_OF.items()}
+_CONTRACT_SIZES = (100, 1, 10, 1000)
+_RATES_AGREE = 0.01
+
+
+def agrees(shares: float, price: float, value: float) -> bool:
+    """To within the rounding of a price to the cent, and of a value that was struck a moment later."""
+    rounding = min(0.005, 0.02 * abs(price)) * abs(shares)
+    return abs(shares * price - value) <= 0.002 * abs(value) + rounding + 0.011
+
+
+def major(currency: str) -> str:
+    return HUNDREDTH_OF.get(currency, currency)
+
+
+def _are_foreign(first: str | None, second: str | None) -> bool:
+    return bool(first and second and not same_currency(major(first), major(second)))
+
+
+@dataclass
+class Rates:
+    """The account's currency, if the export names it, and what 1 of each other currency is worth in it."""
+
+    home: str | None
+    known: dict[str, float]
+
+    def of(self, currency: str | None) -> float | None:
+        if currency is None:
+            return 1.0
+        size = 0.01 if currency in HUNDREDTH_OF else 1.0
+        if self.home and not _are_foreign(currency, self.home):
+            return size
+        rate = self.known.get(major(currency))
+        return rate and rate * size
+
+
+class Valuer:
+    """Settles the currency of the column of values once, and then values each row."""
+
+    def __init__(self, rows: Sequence[Row], stated: Rates, own: Rates, log: Log) -> None:
+        """`stated` are the export's rates, and `own` the user's, which count only where the export has none."""
+        self._log = log
+        shares = [row for row in rows if row.shares and row.price and not (row.is_contract or row.may_be_bond)]
+        for row in shares:
+            _find_pence(row)
+        in_values = _the_one([row.value.currency for row in rows if row.value])
+        has_local = any(row.local_value is not None for row in rows)
+        self._is_converted = bool(in_values) or has_local or _values_are_converted(shares)
+        home = (in_values and major(in_values)) or stated.home or self._home(rows, shares, own)
+        known = {major(row.currency): _per_major(row, row.fx_rate) for row in rows if row.currency and row.fx_rate}
+        # The user's rates are of no use if they lead to another currency than the account's.
+        theirs = own.known if own.home is None or not _are_foreign(own.home, home) else {}
+        in_both = [row for row in rows if row.local_value]
+        implied = self._implied([*in_both, *shares], home) if self._is_converted else {}
+        self.rates = Rates(home, theirs | known | stated.known | implied)
+
+    def _home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
+        """The only currency, or the one that needs no rate."""
+        used = {major(row.currency) for row in rows if row.currency}
+        at_par = {major(row.currency) for row in rows if row.currency and _per_major(row, row.fx_rate or 0) == 1}
+        if self._is_converted:
+            at_par |= {major(row.currency) for row in shares if row.currency and _is_in_own_currency(row)}
+            return _the_one(list(at_par)) or own.home
+        unrated = used - {major(row.currency) for row in rows if row.currency and row.fx_rate}
+        unrated -= {currency for currency, rate in own.known.items() if rate != 1 and len(used) > 1}
+        return _the_one(list(at_par)) or _the_one(list(unrated)) or own.home
+
+    @staticmethod
+    def _implied(rows: Sequence[Row], home: str | None) -> dict[str, float]:
+        """Each currency's rate from its largest row, whose rounding matters least."""
+        rates = {}
+        for row in sorted(rows, key=lambda row: abs(row.value.number) if row.value else 0):
+            local = row.local_value or (row.shares or 0) * (row.price or 0)
+            is_foreign = row.currency and (not home or _are_foreign(row.currency, home))
+            if row.currency and is_foreign and row.value and local and row.value.number / local > 0:
+                rates[major(row.currency)] = row.value.number / local * (100 if row.currency in HUNDREDTH_OF else 1)
+        return rates
+
+    def stated(self, row: Row) -> Amount | None:
+        """The value that the row states, in the currency that it is in."""
+        if row.value is None:
+            return None if row.local_value is None else Amount(row.local_value, row.currency)
+        if row.value.currency or self._is_converted or not row.currency:
+            return row.value
+        is_in_pence = bool(row.shares and row.price and agrees(row.shares, row.price, row.value.number))
+        return Amount(row.value.number, row.currency if is_in_pence else major(row.currency))
+
+    def converted(self, money: Amount, place: Place) -> float | None:
+        if (rate := self.rates.of(money.currency)) is None:
+            account = self.rates.home or "the account's currency"
+            message = (
+                f"this is in {money.currency}, and the export does not say what that is worth in {account}; "
+                "add a column FX rate to it, with 1 for the account's own currency"
+            )
+            self._log.refuse(place, message)
+            return None
+        return money.number * rate
+
+    def worth(self, row: Row) -> float | None:
+        """In the account's currency. None if a problem was logged."""
+        stated = self.stated(row)
+        if stated is None:
+            return self._unstated(row)
+        value = self.converted(stated, row.place)
+        if value is None or row.shares is None or row.price is None:
+            return value
+        rate = self.converted(Amount(1, row.currency), row.place)
+        return value if rate is not None and self._reconciles(row, rate, value) else None
+
+    def _unstated(self, row: Row) -> float | None:
+        is_sized = row.multiplier != 1 or not (row.is_contract or row.may_be_bond)
+        if row.shares is None or row.price is None or not is_sized:
+            name = quoted(row.title) if row.shares else "this row"
+            self._log.refuse(row.place, f"{name} has no value; export it with a column Market value, or delete its row")
+            return None
+        return self.converted(Amount(row.shares * row.price * row.multiplier, row.currency), row.place)
+
+    def _reconciles(self, row: Row, rate: float, value: float) -> bool:
+        """A contract may be for a hundred shares, and a bond's price is for a hundred of its face value."""
+        shares, price = row.shares or 0, row.price or 0
+        sizes = [row.multiplier] if row.multiplier != 1 else _CONTRACT_SIZES if row.is_contract else [1]
+        for size in [*sizes, *[0.01] * row.may_be_bond]:
+            local = value / rate if row.local_value is None else row.local_value
+            is_converted_alike = abs(local * rate - value) <= _RATES_AGREE * abs(value) + 0.011
+            if is_converted_alike and agrees(shares * size, price, local):
+                row.multiplier = size
+                return True
+        self._log.refuse(row.place, _disagreement(row, shares * price * row.multiplier * rate, value))
+        return False
+
+
+def _disagreement(row: Row, product: float, value: float) -> str:
+    remedy = "clear the sheet and paste the export again, or correct the row"
+    if agrees(0.01, product, value):
+        remedy = 'if its price is in pence, head that column "Price (pence)", or give the row the Currency GBX'
+    return (
+        f"for {quoted(row.title)}, shares times price is {amount(product)}, but its value is {amount(value)}; {remedy}"
+    )
+
+
+def _per_major(row: Row, rate: float) -> float:
+    """Brokers give the rate of the pound even beside a price in pence. No hundredth is worth over 5% of a currency."""
+    return rate * 100 if row.currency in HUNDREDTH_OF and rate < 0.05 else rate
+
+
+def _find_pence(row: Row) -> None:
+    """A price that is said to be in pounds, or beside a value in pounds, is in pence if the value says so."""
+    stated = row.local_value if row.local_value is not None else row.value and row.value.number
+    currency = row.currency or (row.value and row.value.currency)
+    if (
+        currency
+        and major(currency) in _HUNDREDTH
+        and stated
+        and agrees((row.shares or 0) / 100, row.price or 0, stated)
+    ):
+        row.currency = _HUNDREDTH[major(currency)]
+        row.local_value = row.local_value and row.local_value * 100
+
+
+def _is_in_own_currency(row: Row) -> bool:
+    sizes = (1, 0.01) if row.currency in HUNDREDTH_OF else (1,)
+    value = row.value.number if row.value else (row.shares or 0) * (row.price or 0)
+    return any(agrees((row.shares or 0) * size, row.price or 0, value) for size in sizes)
+
+
+def _values_are_converted(shares: Sequence[Row]) -> bool:
+    """Whether, among several currencies, every row of one has a value that is not in it."""
+    by_currency: dict[str, list[Row]] = {}
+    for row in shares:
+        by_currency.setdefault(major(row.currency or ""), []).append(row)
+    by_currency.pop("", None)
+    has_rates = any(row.fx_rate for row in shares)
+    is_converted = any(not any(map(_is_in_own_currency, rows)) for rows in by_currency.values())
+    return is_converted and (len(by_currency) > 1 or has_rates)
+
+
+def _the_one(currencies: Sequence[str | None]) -> str | None:
+    named = set(filter(None, currencies))
+    return named.pop() if len(named) == 1 else None
