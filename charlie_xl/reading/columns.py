@@ -86,6 +86,8 @@ COMPANIES = Sheet("Companies", ("Company",), (
            "Optional. What you paid, on the same basis as its price. Needs Tax rate.",
            "Average cost, Avg cost, Purchase price, Cost per share, Cost basis per share, Average price paid",
            setting="tax_rate"),
+    Column("isin", "ISIN", "text", "Optional. Finds it in a broker's export that has no tickers.",
+           setting="holdings_sheet"),
 ), (("company", "ticker"), ("market_cap", "price")))
 
 SCENARIOS = Sheet("Scenarios", ("Scenario",), (

@@ -13,6 +13,7 @@ SEARCHED_ROWS = 2000  # and a company's scenarios in this many
 RESULT_MARK = "Written by Charlie XL"  # in B2 of a result sheet, which is ours to replace and is never input
 GUIDE_MARK = "How much to put in each company, from your own scenarios."  # in B2 of the Guide
 COPY_MARK = "Charlie XL made this workbook from"  # in A1 of the sheet that keeps a converted file as it was
+GIVEN_EXPORT = "[holdings]"  # A source has a broker's export from the call under this name, which no sheet can have.
 MAX_ROWS = 300_000
 MAX_CELLS = 3_000_000
 
@@ -200,3 +201,13 @@ class Grids:
 
     def grid(self, name: str, first: int | None = None) -> Grid:
         return self._grids[name]
+
+
+class WithExport:
+    """A source, and a broker's export that was given with it."""
+
+    def __init__(self, source: Source, export: Grid) -> None:
+        self._source, self._export, self.names = source, export, [*source.names, GIVEN_EXPORT]
+
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        return self._export if name == GIVEN_EXPORT else self._source.grid(name, first)

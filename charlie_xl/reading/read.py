@@ -29,7 +29,10 @@ from .find.book import Book
 from .find.glossary import Glossary
 from .find.lines import Region
 from .find.table import Table
-from .grid import Source
+from .grid import Grid, Source
+from .holdings.columns import EXPORT
+from .holdings.merge import Holdings
+from .holdings.source import export_grid, sheet_named, warn_of_unread_export
 from .join.companies import join
 from .log import Log
 from .records import Candidate, CompanyRecord
@@ -50,6 +53,7 @@ class Reading:
     records: Sequence[CompanyRecord] = ()
     set_aside: Sequence[Problem] = ()  # the faults of companies that are left out, which need not be mended
     account: Account | None = None
+    holdings: Holdings | None = None
     problems: list[Problem] = field(default_factory=list)  # those of the log, with their advice
 
     def place_of(self, subject: Subject) -> Place | None:
@@ -105,6 +109,9 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     # A first look at the settings tells which columns count. Their numbers wait for the file's decimal mark.
     first_look = Settings(**{**read_settings(tables.get(SETTINGS), Parser(), {}, overrides), **overrides})
     book.glossary.off = {gated.setting for gated in GATED.values() if not is_on(first_look, gated.setting)}
+    book.glossary.off |= set() if first_look.holdings_sheet or book.export else {"holdings_sheet"}
+    if pasted := sheet_named(book, first_look.holdings_sheet or (book.export.name if book.export else None)):
+        names[EXPORT] = pasted
     chosen += [] if is_misnamed else Chooser(book, list(names.values()), parser).choose()
 
     places: Places = {}
@@ -118,8 +125,10 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     reading = Reading(
         inputs, parser, [*regions, *sides, *([own.region()] if own else [])], places, overrides, book, names, own
     )
-    if chosen:
-        _add_companies(reading, chosen, parser)
+    export = export_grid(book, settings.holdings_sheet, places.get(Subject("settings", "holdings_sheet")), parser)
+    if book.looks_around and "holdings_sheet" in book.glossary.off:
+        warn_of_unread_export(book, names.values(), {region.grid.name for region in reading.regions}, parser)
+    if chosen and _add_companies(reading, chosen, export, parser):
         check_returns(regions, reading.records, reading.inputs.companies, parser)
         check_header_words(regions, parser)
         warn_of_passed_over(regions, book.glossary.off, parser)
@@ -130,8 +139,17 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     return reading
 
 
-def _add_companies(reading: Reading, chosen: Sequence[Candidate], parser: Parser) -> None:
-    inputs, reading.records = reading.inputs, join(chosen, parser)
+def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid | None, parser: Parser) -> bool:
+    """False if the export is at fault. The companies then wait, since their prices may be missing for that reason."""
+    inputs, records = reading.inputs, join(chosen, parser)
+    if export:
+        reading.holdings = Holdings(export, reading.book.glossary, records, inputs.currency, parser)
+        reading.regions.append(reading.holdings.export.region)
+        if reading.holdings.is_unread:
+            return False
+        for candidate in chosen:
+            candidate.if_unpriced = candidate.if_unpriced and (reading.holdings.if_unpriced() or candidate.if_unpriced)
+    reading.records = records
     checker = Checker(chosen, reading.records, inputs.settings, parser)
     companies = tuple(checker.companies(inputs.states, inputs.sectors))
     if not companies and not parser.problems:
@@ -139,6 +157,9 @@ def _add_companies(reading: Reading, chosen: Sequence[Candidate], parser: Parser
         parser.refuse(Place(grid, area.top + 1, area.left), "there are no companies; type one here")
     reading.inputs = replace(inputs, companies=companies, unpriced=frozenset(checker.unpriced))
     reading.set_aside = checker.set_aside
+    if reading.holdings:
+        reading.inputs = reading.holdings.added_to(reading.inputs, reading.places.get(Subject("settings", "cash_held")))
+    return True
 
 
 def _typed_numbers(tables: Mapping[Sheet, Table], chosen: Sequence[Candidate]) -> Iterator[str]:

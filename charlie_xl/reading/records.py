@@ -80,6 +80,10 @@ class CompanyRecord:
         return as_text(self.fields["ticker"].cell) if "ticker" in self.fields else ""
 
     @property
+    def isin(self) -> str:
+        return as_text(entry.cell) if (entry := self.given("isin")) else ""
+
+    @property
     def keys(self) -> set[str]:
         """What its name and its ticker are compared by."""
         return {match_key(name) for name in (self.name, self.ticker) if name}

@@ -12,6 +12,7 @@ from ..find.cases import Measure, case_named, is_probability, measure_of, stated
 from ..find.glossary import Glossary, line_key
 from ..find.headers import CHECK, IGNORE, USE, match, read_header
 from ..find.table import Table
+from ..holdings.columns import EXPORT
 
 
 class Definition(NamedTuple):
@@ -60,6 +61,7 @@ def _is_ours(means: str) -> bool:
         means.title() in (IGNORE, CHECK, USE)
         or means.lower().endswith((" horizon", " target date", " value"))
         or any(match(header, sheet) for sheet in SHEETS)
+        or any(header.name.casefold() == column.label.casefold() for column in EXPORT.columns)
         or bool(case_named(means))
         or is_probability(header.name)
         or (measure_of(header) != Measure.UNSAID and bool(stem(header.name)))

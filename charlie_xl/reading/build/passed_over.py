@@ -35,7 +35,9 @@ def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> N
     """`off` are the settings that are off, whose columns were not read."""
     for region in regions:
         used = {line.meaning: line for line in reversed(region.lines) if line.meaning}
-        for line in [line for line in region.lines if not (line.meaning or line.header.is_ignored)]:
+        unread = [line for line in region.lines if not (line.meaning or line.header.is_ignored)]
+        # An ISIN only serves to find a company in a broker's export, so without one nothing is lost.
+        for line in [line for line in unread if name_in(line.header, COMPANIES) != "isin"]:
             why = _switched_off(line, used, off) or (
                 not line.is_check and (_rival(line, used) or _more_values(line, used))
             )
@@ -127,7 +129,7 @@ def _misspelt(line: Line, used: dict[str, Line]) -> str | None:
     """For a column of a table: whether it is nearly one of ours that the table lacks."""
     is_long, is_own = "Scenario" in used, "Scenario" not in used or bool(used.keys() & {"Price", "Market cap"})
     columns = [*(COMPANIES.columns if is_own else ()), *(SCENARIOS.columns if is_long else ())]
-    absent = [column.label for column in columns if column.label not in (*used, "Return", "Multiple")]
+    absent = [column.label for column in columns if column.label not in (*used, "Return", "Multiple", "ISIN")]
     label = nearest(line.header.name, absent, 0.8) or _HINTS.get(key_of(line.header.name))
     if label in absent:
         return f"if it means {label}, call it that"

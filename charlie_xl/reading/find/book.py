@@ -2,7 +2,7 @@
 
 from ...words import nearest, quoted
 from ..columns import Sheet
-from ..grid import COPY_MARK, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
+from ..grid import COPY_MARK, GIVEN_EXPORT, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
 from ..log import Log
 from .glossary import Glossary
 from .headers import IGNORE, key_of
@@ -15,7 +15,9 @@ class Book:
     def __init__(self, source: Source, looks_around: bool) -> None:
         """`looks_around` allows reading sheets that the answer does not need, in order to warn of them."""
         self.looks_around = looks_around
-        self._source, self.all_names, self.glossary = source, source.names, Glossary()
+        self._source, self.glossary = source, Glossary()
+        self.all_names = [name for name in source.names if name != GIVEN_EXPORT]
+        self.export = source.grid(GIVEN_EXPORT) if GIVEN_EXPORT in source.names else None
         self._grids: dict[tuple[str, int | None], Grid] = {}
 
     @property

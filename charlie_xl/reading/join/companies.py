@@ -17,7 +17,7 @@ _SUGGESTIONS = 20  # Each compares a name with every company's.
 
 def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
     """A record for each company, with all of its scenarios and none of their totals."""
-    directory, subtotals = _Directory(chosen[0].grid.name, parser), Subtotals(parser)
+    directory, subtotals = Directory(chosen[0].grid.name, parser), Subtotals(parser)
     for record in (record for candidate in chosen for record in candidate.records):
         owners, had_scenarios = directory.owners_of(record), bool(record.scenarios)
         subtotals.drop_from(record, owners[0] if owners else None)
@@ -36,7 +36,7 @@ def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
     return records
 
 
-class _Directory:
+class Directory:
     """The companies so far."""
 
     def __init__(self, home: str, parser: Parser) -> None:
@@ -45,6 +45,17 @@ class _Directory:
         self._exact: dict[str, CompanyRecord] = {}
         self._by_name: dict[str, CompanyRecord] = {}
         self._by_ticker: dict[str, list[CompanyRecord]] = {}
+        self._by_isin: dict[str, list[CompanyRecord]] = {}
+
+    @staticmethod
+    def of(records: Sequence[CompanyRecord], parser: Parser) -> "Directory":
+        """Of companies that are already joined, in which a broker's holdings are looked up."""
+        directory = Directory("", parser)
+        for record in records:
+            directory.add(record)
+            if record.isin:
+                directory._by_isin.setdefault(match_key(record.isin), []).append(record)
+        return directory
 
     def add(self, record: CompanyRecord) -> None:
         self.records.append(record)
@@ -65,6 +76,19 @@ class _Directory:
         is_total = not record.scenarios and may_be_summary(name)
         owner = self._by_name.get(match_key(name)) if record.role == Role.CONTINUES and not is_total else None
         return [owner] if owner else []
+
+    def listed_as(self, isin: str, ticker: str, name: str) -> list[CompanyRecord]:
+        """The companies that a broker's holding is, by the surest of its names. Any of them may be empty.
+
+        A name does not count against a different ticker or ISIN: two classes of one share have the same name.
+        """
+        isin, ticker, name = map(match_key, (isin, ticker, name))
+        if found := self._by_isin.get(isin) or self._by_ticker.get(isin):
+            return found
+        by_name = [self._by_name[key] for key in (isin, ticker, name) if key in self._by_name]
+        by_name = [record for record in by_name if not (ticker and record.ticker)][:1]
+        found = self._by_ticker.get(ticker) or by_name or ([] if ticker else self._by_ticker.get(name, []))
+        return [record for record in found if not (isin and record.isin)]
 
     def _find(self, key: str) -> list[CompanyRecord]:
         return [self._by_name[key]] if key in self._by_name else self._by_ticker.get(key, [])
