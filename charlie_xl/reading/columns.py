@@ -31,7 +31,7 @@ class Sheet(NamedTuple):
 _NAMES = "Name, Company name, Stock, Stock name, Security, Business, Candidate, Issuer"
 _TICKERS = "Symbol, Ticker symbol, Stock symbol, Stock code, Code"
 _CURRENCIES = "Ccy, Curr, Crncy"
-_VALUE_CURRENCIES = "Target currency, Valuation currency"
+_VALUE_CURRENCIES = "Target currency, Valuation currency, Model currency"
 PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off
@@ -48,7 +48,7 @@ COMPANIES = Sheet("Companies", ("Company",), (
     Column("company", "Company", "text", "Its name. Each company has one row.", _NAMES),
     Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
     Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES,
-           "Price currency, Quote currency, Trading currency"),
+           "Price currency, Quote currency, Trading currency, Listing currency"),
     Column("value_currency", "Value currency", "text", "Optional. Checked against the price's.", _VALUE_CURRENCIES,
            is_rare=True),
     Column("market_cap", "Market cap", "money", "Fill this in if your values are for the whole company.",

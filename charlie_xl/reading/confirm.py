@@ -121,7 +121,8 @@ def _spelt(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) 
     lines = {}
     for line, means in meanings.items():
         ways = glossary.spellings(line.text, line.label)
-        needs_exact = line.names_group or (line.doubt and line.group) or (line.is_repeat and line.is_guess)
+        is_grouped = line.group and (line.names_group or line.doubt or (not line.meaning and line.has_numbers))
+        needs_exact = is_grouped or (line.is_repeat and line.is_guess)
         fitting = [way for way, is_exact in ways.items() if is_exact or not needs_exact] or list(ways)
         lines[next((way for way in fitting if named.get(line_key(way), set()) <= {wanted[line]}), fitting[-1])] = means
     is_header = {name: any(glossary.twins(name, grid) for grid in grids) for name in sheets}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
+from ..model.inputs import SWITCHES
 from .cells.entry import Entry, Place, as_text, is_blank
 from .find.cases import Measure
 from .find.headers import match_key
@@ -91,6 +92,10 @@ class CompanyRecord:
     @property
     def filled(self) -> set[str]:
         return {name for name, entry in self.fields.items() if entry.cell is not None}
+
+    @property
+    def is_left_out(self) -> bool:
+        return "include" in self.fields and SWITCHES.get(as_text(self.fields["include"].cell).casefold()) is False
 
     @property
     def is_priced(self) -> bool:

@@ -33,4 +33,7 @@ def next_step(found: Confirmation) -> str:
     """What to do with the lines once they are written."""
     if found.reading.problems:
         return "Under Means, choose or type what each header is, or Ignore. A blank one is read as before."
-    return "Look them over, and correct any that is wrong under Means. From now on, only something new is asked about."
+    return (
+        "Look them over, and correct any that is wrong under Means. From now on, only something new is asked about. "
+        "A line that says Check is not used, and keeps any warning of its own until you give it another meaning."
+    )

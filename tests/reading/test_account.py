@@ -19,6 +19,7 @@ from ..support.clutter import CLUTTER
 from ..support.layouts import LAYOUTS, Writer
 from .test_layouts import CASES, EVEN, SAME_COIN, own_sheet, table
 
+HEADER = "Company|Price|Bear (50%)|Bull (50%)"
 COIN = pytest.approx({"X": 0.5})
 
 
@@ -114,6 +115,18 @@ def test_our_own_workbooks_need_no_confirming(tmp_path, options):
     assert not {"unconfirmed_reading", "figures_disagree", "column_ignored", "sheet_skipped"} & set(codes)
 
 
+def test_confirming_does_not_bury_a_warning_about_a_rival():
+    sheets = table(f"{HEADER}|Mkt price|Side", "X|7|5|20|10|Short") | {"New": table(HEADER, "Y|9|5|20")["Ideas"]}
+    sheets = confirmed(sheets, {"Ideas": "Use"})
+    assert (doubt_of(sheets), warnings_of(sheets)) == ("", ["sheet_skipped", "column_ignored", "column_ignored"])
+    assert warnings_of(corrected(sheets, Mkt_price="Ignore", Side="Ignore", New="Ignore")) == []
+
+
+@pytest.mark.parametrize(("name", "code"), [("X rev", "column_assumed"), ("Portfolio (weighted)", "row_skipped")])
+def test_a_row_that_may_be_no_company_of_its_own_is_named(name, code):
+    assert warnings_of(table(HEADER, "X|10|5|20", "Y|7|3|19", f"{name}|9|4|22")) == [code]
+
+
 def test_a_column_whose_setting_is_off_keeps_its_meaning():
     sheets = confirmed(table("Company|Price|Bear (50%)|Bull (50%)|Years|EPS", "X|10|5|20|3|1"))
     assert reading_of(sheets, round_length=1).inputs.companies[0].horizon == 3
@@ -170,8 +183,9 @@ def test_a_meaning_for_one_sheet_leaves_the_settings_alone():
 ADVISED = [
     table("Company|Kurs|Bear (50%)|Bull (50%)", "X|10|5|20"),
     table("Company|Price|Schlecht|Gut|EPS", "X|10|5|20|0.4"),
-    table("Company|Price|Last|Bear|Bull", "X|10|7|5|20"),
-    table("Company|Price|Price|Bear|Bull", "X|10|7|5|20"),
+    table("Company|Price|Last|Bear|Bull", "X|7|10|5|20"),
+    table("Company|Price|Price|Bear|Bull", "X|7|10|5|20"),
+    table("Company|Price|Bear|Bull", "X|10|5|20", "", "Company|Price|P/E|Debt", "Y|4|3|30"),
     table("||52-week||Mine", "Company|Price|Low|High|Downside|Upside", "X|10|8|11|-50%|100%"),
     table("5-year IRRs", "Company|Bear|Bull", "X|-50%|100%"),
     {"X": [["Spot price", 10], [], *CASES]},
@@ -194,6 +208,8 @@ def test_following_the_first_advice_gives_the_answer(sheets):
         table("Company|Price|Scenario|Value|Marge", "X|10|a|5|31%", "X|10|b|20|35%"),
         table("Company|Employees|Bear (50%)|Bull (50%)", "X|84000|5|20"),
         {"X": CASES},
+        table("Company|Price (entry)|Bear (50%)|Bull (50%)", "X|10|5|20"),
+        table("Company|Market cap|Scenario|Enterprise value|P", "X|10|a|5|.5", "X|10|b|20|.5"),
     ],
 )
 def test_advice_that_would_not_work_is_not_given(sheets):
@@ -208,6 +224,8 @@ def test_advice_that_would_not_work_is_not_given(sheets):
         (("BRK.B|", "BRK-B|"), True),
         (("Kite|", "Copy of Kite|"), True),
         (("Kite Mills|KITE", "KITE|"), True),
+        (("Kite|", "Kite Q2|"), True),
+        (("Kite Mar 26|", "Kite|"), True),
         (("Bond 2028|", "Bond 2030|"), False),
         (("Rio plc|RIO.L", "Rio Ltd|RIO.AX"), False),
         (("Sanofi|SAN", "Banco Santander|SAN"), False),
@@ -249,9 +267,12 @@ def test_returns_that_contradict_the_values_name_the_company(sheets):
     [
         (table("Company|Market cap|Bear EV|P|Bull EV|P", "X|10|5|.5|20|.5"), '"Bear EV" names another figure'),
         ({"X": [["Market cap", 10], [], ["Case", "P", "Value (enterprise)"], *CASES[1:]]}, "names another figure"),
+        (table("|USD|EUR", "Company|Price|Bear (50%)|Bull (50%)", "X|10|5|20"), "is in EUR, but its price is in USD"),
+        (table(HEADER, "X|10|5|20", "", "Sold positions", "Y|4|3|30"), 'the companies under "Sold positions"'),
+        (table(HEADER, "X|10|5|20", "", "Company|Price|P/E|Debt", "Y|4|3|30"), "A4: a second table with other headers"),
         (table("Company|Side|Bear return (50%)|Bull return (50%)", "X|Short|-50%|100%"), '"Side" says Short'),
         ({"X": [["Currency", "USD"], ["Value currency", "EUR"], *own_sheet()]}, "is in EUR, but its price is in USD"),
-        (table("Company|Case|Return|P", "X|a|-100%|.7", "X|b|1,200%|.3"), "may mean 1.2% or 1200%"),
+        (table("Company|Case|Return|P", "X|a|-100%|70%", "X|b|1,200%|30%"), "may mean 1.2% or 1200%"),
     ],
 )
 def test_words_and_marks_that_change_a_number_stop_the_run(sheets, words):

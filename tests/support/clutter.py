@@ -62,7 +62,9 @@ def group_header(sheets, writer, layout):
 
 def old_sheet(sheets, writer, layout):
     """A copy of a sheet from when the companies were others, or of one company's from when its price was another."""
-    name = writer.rng.choice([name for name in sheets if name != "Columns"])
+    name = writer.rng.choice(
+        [name for name in sheets if name not in ("Columns", "Companies" * (layout == "two_sheets"))]
+    )
     rows, names = copy.deepcopy(sheets[name]), {company.name for company in writer.companies}
     if layout == "a_sheet_each":
         rows.append(["Debt", 120.0])

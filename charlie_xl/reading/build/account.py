@@ -71,6 +71,7 @@ def _account_of_sheets(
     guessed = [f"the sheet {quoted(name)} as input" for name in used if read[name].is_guess or len(used) < len(read)]
     # In a workbook that we made, the input sheets are not in doubt. A rival among the others has its own warning.
     passed = [f"the sheet {quoted(name)}" for name in sheets if sheets[name] == IGNORE and not book.is_our_workbook]
+    sheets |= dict.fromkeys(book.rivals & sheets.keys(), CHECK)
     return sheets, guessed, passed
 
 
@@ -87,12 +88,13 @@ def meaning_of(line: Line, off: set[str]) -> str:
         return column.label
     if "round_length" in off and _SCENARIO_TIME.search(line.header.name):
         return line.header.name
-    return CHECK if line.is_check else IGNORE
+    # Ignore would also end the line's own warning, which is for the user to choose.
+    return CHECK if line.is_check or line.is_warned_of else IGNORE
 
 
 def _is_harmless(line: Line, off: set[str]) -> bool:
     name = line.header.name
-    if meaning_of(line, off) != IGNORE or name in _HELPERS or is_derived(name):
+    if line.is_check or meaning_of(line, off) not in (IGNORE, CHECK) or name in _HELPERS or is_derived(name):
         return True
     return not any(line.filled()) or (bool(_NOTES.search(name)) and line.kind == "text")
 

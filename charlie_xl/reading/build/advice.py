@@ -23,8 +23,10 @@ def with_advice(log: Log, trial: Trial) -> list[Problem]:
     for problem in dict.fromkeys(log.problems):
         offered = log.advice.get(problem, [])[: max(_MOST_TRIED - tried, 0)]
         tried += len(offered)
-        working = [advice for advice in offered if _works(advice, problem, log, *trial(advice.lines))]
-        problems.append(replace(problem, message=". ".join([problem.message, *map(_in_words, working)])))
+        working = [_in_words(one) for one in offered if one.lines and _works(one, problem, log, *trial(one.lines))]
+        if not working and any(set(one.lines.values()) != {IGNORE} for one in offered):
+            working = ["To say what your own headers mean, run charlie-xl confirm, or say Yes in Check inputs"]
+        problems.append(replace(problem, message=". ".join([problem.message, *working])))
     return problems
 
 

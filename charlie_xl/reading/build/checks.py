@@ -8,7 +8,7 @@ from ...words import listed, quoted
 from ..cells.units import YEARLY
 from ..columns import SCENARIOS
 from ..find.cases import Measure, case_key, is_derived, is_metric, measure_of
-from ..find.headers import IGNORE, name_in, read_header
+from ..find.headers import CHECK, name_in, read_header
 from ..find.lines import Line, Region
 from ..find.summaries import is_gain
 from ..log import Log
@@ -21,7 +21,10 @@ def check_returns(
     regions: Sequence[Region], records: Sequence[CompanyRecord], companies: Sequence[Company], log: Log
 ) -> None:
     """Marks the unread lines that repeat the values as returns, and warns where the two disagree."""
-    lines = [line for region in regions for line in region.lines if not line.meaning and _may_be_returns(line)]
+    lines = [line for region in regions for line in region.lines if not line.meaning]
+    for line in [line for line in lines if line.header.name == CHECK]:
+        line.header = read_header(line.text)._replace(renamed=True)  # From here on it counts as merely passed over.
+    lines = list(filter(_may_be_returns, lines))
     gains: dict[Line, list[_Gain]] = {}
     for record, company in zip(records, companies, strict=True) if lines else ():
         for typed, scenario in zip(record.scenarios, company.scenarios, strict=True):
@@ -34,8 +37,8 @@ def check_returns(
 
 
 def _may_be_returns(line: Line) -> bool:
-    header = read_header(line.header.text)
-    if line.header.name == IGNORE or YEARLY.search(header.name) or is_derived(header.name):
+    header = line.header
+    if header.is_ignored or YEARLY.search(header.name) or is_derived(header.name):
         return False
     return measure_of(header) >= Measure.RETURN or name_in(header, SCENARIOS) == "return"
 
@@ -50,11 +53,12 @@ def _compare(line: Line, outcome: Line, gains: list[_Gain], log: Log) -> None:
         if rows and (typed := (entry := line.entry(rows[-1])).roughly) is not None:
             count += 1
             wrong += [] if is_gain(typed, gain) else [(name, entry.place, gain)]
-    name, first = read_header(line.header.text).name, gains[0][1]
+    name, first = line.header.name, gains[0][1]
     is_named = re.search(r"\b(return|upside|downside)$", name, re.I) and not is_metric(name)
     is_its_own = is_named and (not first.heading or case_key(name) == case_key(first.name))
     line.is_check = 2 * len(wrong) < count or bool(is_its_own and not wrong)
     if wrong and (is_its_own or line.is_check):
+        line.is_warned_of = True
         names = listed([quoted(name) for name in dict.fromkeys(name for name, *_ in wrong)])
         message = (
             f"{line.title} disagrees with {outcome.title} and the price for {names}, which give {wrong[0][2]:+.0%} "

@@ -8,13 +8,9 @@ from ..cells.entry import is_words
 from ..cells.units import YEARLY
 from ..find.cases import is_metric
 from ..find.lines import Line, Region
+from ..find.marks import BYGONE, NEVER_A_VALUE, RATIO
 from ..find.summaries import is_prose
 from ..log import Advice, Log
-
-# In "Bear (10x P/E)" the ratio is only a remark, so a number before it excuses it.
-_RATIO = re.compile(r"(?<![\dx%] )\b(p/?e|eps|p/[bs]|ev/\w+|ebitda?)\b(?! \w)", re.I)
-_NEVER_A_VALUE = re.compile(r"(?i:\benterprise val|\(enterprise|52.?w|\bdays?'?s? range)|\bT?EV\b(?!/| \w)")
-_BYGONE = re.compile(r"\b(old|last year|previous|prior|archived?|sold)\b", re.I)
 
 
 def check_header_words(regions: Sequence[Region], log: Log) -> None:
@@ -51,9 +47,9 @@ def _other_meaning(line: Line, group: str, first: Line | None) -> str:
 
 def _names_other_figure(text: str, is_a_metric: bool) -> bool:
     """The words "Exit P/E" do, but "Target price on P/E" only says how a value was found."""
-    if _NEVER_A_VALUE.search(text):
+    if NEVER_A_VALUE.search(text):
         return True
-    return (is_a_metric or bool(_RATIO.search(text))) and not re.search("value|valuation|price|target", text, re.I)
+    return (is_a_metric or bool(RATIO.search(text))) and not re.search("value|valuation|price|target", text, re.I)
 
 
 def _doubtful_title(line: Line) -> str:
@@ -62,6 +58,6 @@ def _doubtful_title(line: Line) -> str:
     top = line.place.grid.on_sheet(line.area).top
     rows = [row for row in range(top - 1, max(top - 8, 0), -1) if len(grid.rows.get(row, ())) == 1]
     for text in (cell for row in rows[:2] for cell in grid.rows[row].values() if is_words(cell)):
-        if is_metric(text.replace("/", "")) or any(words.search(text) for words in (_NEVER_A_VALUE, _BYGONE, YEARLY)):
+        if is_metric(text.replace("/", "")) or any(words.search(text) for words in (NEVER_A_VALUE, BYGONE, YEARLY)):
             return text
     return ""

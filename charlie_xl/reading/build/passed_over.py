@@ -24,7 +24,7 @@ _HINTS = {
 }
 # What a header may be about, and what passing over it means for the answer.
 _MATTERS = {
-    r"horizon|time ?frame|holding period|target (date|year)|^(years|months|yrs)\b": (
+    r"horizon|time ?frame|time to|holding period|target (date|year)|^(years|months|yrs)\b": (
         "if it says when the values are due, call it Horizon or Target date, and set Round length"
     ),
     r"dividend|\bdiv\b|\bdps\b|^yield": "to count dividends, give each company a Dividend yield and set Add dividends",
@@ -44,6 +44,7 @@ def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> N
             if short := next((e for e in line.sample(2000) if as_text(e.cell).casefold() == "short"), None):
                 why = _doubt_short(line, short.place, used, log)
             if why := why or (region.header and _misspelt(line, used)):
+                line.is_warned_of = True
                 log.warn("column_ignored", line.place, f"{line.title} was ignored; {why}.")
 
 
@@ -60,7 +61,7 @@ def _rival(line: Line, used: dict[str, Line]) -> str | None:
     """Names the line that was read, if this one could fill the same role with other numbers."""
     for meaning, other in used.items():
         if (
-            not other.header.renamed
+            (line.header.renamed or not other.header.renamed)
             and _could_be(line, other)
             and line.kind == other.kind != "text"
             and by_row(line) != by_row(other)

@@ -1,13 +1,13 @@
 """The one chooser among the candidates that the layouts offer. Where it is in doubt, nothing more is read."""
 
-import re
 from collections.abc import Iterable, Sequence
 
 from ...words import listed, quoted
 from ..cells.entry import Place, as_text
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
-from ..find.headers import USE, match_key
+from ..find.headers import IGNORE, USE, match_key
+from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
@@ -17,7 +17,7 @@ from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
 from ..log import Advice, Log
 from ..records import Candidate, Rank
-from .company_sheets import choose_sheets, is_spare
+from .company_sheets import choose_sheets
 from .nothing_found import refuse_all
 
 
@@ -117,16 +117,15 @@ class Chooser:
     def _one_table(self, rivals: list[Candidate], tables: list[Candidate]) -> list[Candidate]:
         """`tables` include those that are less complete. One of them may be the live one if the best is called Old."""
         used = [rival for rival in rivals if self._is_used(self._layouts[rival][1])]
-        if len(rivals) == 1 and (
-            is_spare(rivals[0].grid.name) or re.search(r"\b(old|copy)\b", rivals[0].grid.name, re.I)
-        ):
+        if len(rivals) == 1 and _is_spare(rivals[0].grid.name):
             rivals = [table for table in tables if table.has_prices or table is rivals[0]] or rivals
         if len(rivals) > 1 and not used:
-            names = sorted((rival.grid.name for rival in rivals), key=is_spare)
+            names = [rival.grid.name for rival in rivals]
             message = (
                 f"{listed(list(map(quoted, names)))} each hold a table of companies; name the one to use Companies"
             )
-            self._log.refuse("", message, Advice("Or, for each that is to be read", {names[0]: USE}))
+            advice = [Advice(f"To use {quoted(name)}", {name: USE}) for name in names if not _is_spare(name)]
+            self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
         return self._with_others([self._in_full(table)], self._layouts[table][1])
@@ -140,7 +139,12 @@ class Chooser:
         whole = choose_sheets(
             own, [record for one in listing for record in one.records], self._book.glossary, self._log
         )
-        chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
+        sideways = [sheet for sheet in sheets if sheet not in own]
+        for sheet in sideways if len(whole) + len(sideways) > 1 else ():
+            if (_is_spare(name := sheet.grid.name) or COPY.search(name)) and not self._is_used(name):
+                advice = [Advice(f"To {to.lower()} it", {name: to}) for to in (IGNORE, USE)]
+                sheet.log.refuse(name, "by its name, this sheet is a copy; rename it if it is to count", *advice)
+        chosen = [*listing, *whole, *sideways]
         if listing:
             return self._unless_faulty(chosen)
         return [sheet for one in chosen for sheet in self._unless_faulty([one])]
@@ -164,11 +168,17 @@ class Chooser:
                 chosen.append(self._in_full(rival))
             elif rival and (place := _left_out(rival, keys)):
                 what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
-                remedy = f"On the sheet Columns, give {quoted(other)} the meaning Use or Ignore"
+                self._book.rivals.add(other)
+                remedy = f"On the sheet Columns, give it and {quoted(other)} each the meaning Use or Ignore"
                 table.log.warn(
                     "sheet_skipped", place, f"this {what}, but only {quoted(table.grid.name)} was read. {remedy}."
                 )
         return self._unless_faulty(chosen)
+
+
+def _is_spare(sheet: str) -> bool:
+    """Whether a sheet's name says that it is not the live one."""
+    return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))
 
 
 def _left_out(rival: Candidate, keys: set[str]) -> Place | None:

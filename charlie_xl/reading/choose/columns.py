@@ -6,8 +6,9 @@ from ...words import listed, nearest
 from ..cells.units import YEARLY
 from ..columns import COMPANIES, SCENARIOS, Sheet
 from ..find.cases import Measure, case_of, is_derived, is_metric
-from ..find.headers import Fit, match
+from ..find.headers import NOT_TODAYS, Fit, match
 from ..find.lines import Line, Option, Options
+from ..find.marks import NEVER_A_VALUE
 from ..find.summaries import rounds_to
 from ..find.table import Table
 from ..log import Advice, Log
@@ -48,8 +49,11 @@ def assume(line: Line, log: Log) -> None:
 
 def refuse_tie(first: Line, second: Line, label: str, log: Log) -> None:
     message = f"{second.title} and {first.title} in {first.place.address} could each be the {label}"
-    advice = Advice(f"If it is the one in {first.place.address}, and likewise for the other", {first.name: label})
-    log.refuse(second.place, f"{message}; rename the one that is not", advice)
+    if first.header.renamed and second.header.renamed:
+        log.refuse(second.place, f"{message}; on the sheet Columns, give the one that is not the meaning Ignore")
+        return
+    advice = [Advice(f"To use the one in {line.place.address}", {line.name: label}) for line in (second, first)]
+    log.refuse(second.place, f"{message}; rename the one that is not", *advice)
 
 
 def choose_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Line]:
@@ -138,24 +142,31 @@ def refuse_missing(table: Table, wanted: Sequence[str], log: Log, remedy: str = 
     found = f" among {listed([line.title for line in table.lines], 8)}" if table.lines else ""
     those, them = ("that header", "it") if len(wanted) == 1 else ("those headers", "them")
     message = f"there is no column {listed(wanted, 9).replace(' and ', ' or ')}{found}; add {those}"
-    advice = [Advice(f"If you call {them} otherwise", guesses)] if guesses else []
+    advice = [Advice(f"If you call {them} otherwise", guesses)]
     place = table.lines[0].place if table.lines else table.corner
     return log.refuse(place, f"{message}, {remedy}" if remedy else message, *advice)
 
 
 def likeliest(spare: Sequence[Line], label: str, sheet: Sheet) -> Line | None:
     """The line that may be `label`: by its spelling, or else the first whose cells are of the right kind."""
-    by_name = {line.header.name: line for line in spare if not is_metric(line.header.name)}
+    spare = [
+        line for line in spare if not is_other_figure(line) and not (label == "Price" and NOT_TODAYS.search(line.text))
+    ]
+    by_name = {line.header.name: line for line in spare}
     if close := nearest(label, by_name, 0.75):
         return by_name[close]
     kind = next((c.kind for one in (sheet, COMPANIES, SCENARIOS) for c in one.columns if c.label == label), "")
-    fitting = [line for line in spare if line.kind == kind]
     fitting = [
-        line for line in fitting if not any(is_other(line.header.name) for is_other in (case_of, is_derived, is_metric))
+        one for one in spare if one.kind == kind and not (case_of(one.header.name) or is_derived(one.header.name))
     ]
     if label == "Intrinsic value":  # Of the amounts, it is the one that changes from row to row.
         fitting.sort(key=lambda line: -len({entry.cell for entry in line.sample()}))
     return next(iter(fitting), None)
+
+
+def is_other_figure(line: Line) -> bool:
+    """Whether its header rules it out as a price, a value or a probability, so that advice never suggests it."""
+    return is_metric(line.header.name) or bool(NEVER_A_VALUE.search(line.text))
 
 
 def require(table: Table, log: Log) -> None:

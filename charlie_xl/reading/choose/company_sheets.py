@@ -9,7 +9,8 @@ from ..columns import COMPANIES
 from ..find.blocks import loose_lines
 from ..find.cases import Measure
 from ..find.glossary import Glossary
-from ..find.headers import IGNORE, name_in
+from ..find.headers import IGNORE, USE, name_in
+from ..find.marks import SPARE_SHEET
 from ..layouts.company_sheet import CompanySheet
 from ..log import Advice, Log
 from ..records import CompanyRecord
@@ -18,14 +19,6 @@ from .columns import likeliest
 _UNNAMED = re.compile(
     r"(sheet|tabelle|feuil|hoja) ?\d*|.*(scenario|valuation|dcf|model|case|summary|\.[ct]sv|\.txt).*", re.I
 )
-
-
-_SPARE = re.compile(r"(old|copy|template|example|sample|blank|backup|archive|draft|test)( ?\d)?", re.I)
-
-
-def is_spare(name: str) -> bool:
-    """Whether a sheet's name says that it is not the live one."""
-    return bool(_SPARE.fullmatch(name.strip()))
 
 
 def choose_sheets(
@@ -43,7 +36,7 @@ def choose_sheets(
         owner = next((owners[key] for key in sorted(sheet.record.aliases) if key in owners), None)
         sheet.is_guess = sheet.is_guess and not (owner or (sheet.price and not sheet.grid.is_hidden))
         _check_price(sheet, owner, glossary)
-        if not (owner or glossary.of_sheet(sheet.grid.name)):
+        if not (owner or glossary.of_sheet(sheet.grid.name) == USE):
             _check_not_copy(sheet, whole[:index], len(whole) > 1)
         del sheet.log.problems[1:]
         sheet.record.if_stray = [_or_ignore(sheet)]
@@ -121,7 +114,7 @@ def _check_not_copy(sheet: CompanySheet, earlier: list[CompanySheet], is_among_m
         if is_titled_alike or (sheet.record.scenarios and _figures(sheet.record) == _figures(other.record)):
             what = "this title is also that" if is_titled_alike else "these figures are also those"
             sheet.log.refuse(sheet.corner, f"{what} of {quoted(other.record.name)}; {remedy}")
-    if is_among_many and is_spare(sheet.grid.name):
+    if is_among_many and SPARE_SHEET.fullmatch(sheet.grid.name):
         sheet.log.refuse(sheet.corner, f"by its name, this sheet is not a company's; {remedy}")
 
 

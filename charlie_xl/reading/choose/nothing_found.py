@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...words import listed, quoted
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
-from ..find.cases import is_derived, is_metric
+from ..find.cases import is_derived
 from ..find.headers import match
 from ..find.table import Table
 from ..grid import HEAD_ROWS
@@ -13,7 +13,7 @@ from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import repeats_names
 from ..log import Advice, Log
 from ..records import Candidate
-from .columns import refuse_missing
+from .columns import is_other_figure, refuse_missing
 
 _ADD_ONE = "add one, with the columns Company and Market cap or Price"
 
@@ -55,12 +55,8 @@ def _refuse_table(table: Table, book: Book, log: Log) -> None:
         'Probability, or put pairs of columns such as "Bear" and "Bear probability" beside the prices'
     )
     amounts = [line for line in table.unread if line.kind == "money" and not match(line.header, COMPANIES)]
-    amounts = [line for line in amounts if not is_metric(line.header.name) and not is_derived(line.header.name)]
+    amounts = [line for line in amounts if not is_other_figure(line) and not is_derived(line.header.name)]
     amounts.sort(key=lambda line: line.sample()[0].roughly or 0)
     cases = {2: ("Bear", "Bull"), 3: ("Bear", "Base", "Bull")}.get(len(amounts), ())
-    advice = (
-        [Advice("If these are scenarios", {line.name: case for line, case in zip(amounts, cases, strict=True)})]
-        if cases
-        else []
-    )
-    log.refuse("", message, *advice)
+    lines = {line.name: case for line, case in zip(amounts, cases, strict=False)}
+    log.refuse("", message, Advice("If these are scenarios", lines))

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from ..cells.entry import Place, has_number, is_words
+from ..columns import COMPANIES
 from ..grid import SEARCHED_ROWS, Area, Grid, column_letter
 from .cases import case_named
 from .glossary import Glossary, text_at
+from .headers import match, read_header
 from .lines import Line, Region
 
 
@@ -40,7 +42,9 @@ def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[tuple[int
         words = [column for column in loose if is_words(cells[column])]
         numbers = [column for column in loose if has_number(cells[column])]
         if not numbers:
-            heads |= {column: (row, column) for column in words if not case_named(str(cells[column]))}
+            # Under Bear and Bull it is the rows that have names, unless this is a whole table of companies.
+            is_table = any(match(read_header(str(cells[column])), COMPANIES) for column in words)
+            heads |= {column: (row, column) for column in words if is_table or not case_named(str(cells[column]))}
         for column in numbers:
             labels = [(row, at) for at in words if at < column]
             yield (row, column), heads.get(column) or (labels[-1] if labels else None)

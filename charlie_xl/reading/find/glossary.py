@@ -88,9 +88,9 @@ class Glossary:
         return found
 
     def of_sheet(self, name: str) -> str | None:
-        """Use or Ignore. "Sheet Old" names a sheet where a header is also called Old."""
+        """Use, Check or Ignore. "Sheet Old" names a sheet where a header is also called Old."""
         for key in (line_key(f"Sheet {name}"), line_key(name)):
-            if self._meanings.get(key) in (USE, IGNORE):
+            if self._meanings.get(key) in _WORDS.values():
                 self.used.add(key)
                 return self._meanings[key]
         return None

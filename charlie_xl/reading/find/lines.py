@@ -27,6 +27,7 @@ class Line:
     meaning: str = ""  # what it was read as, in the words of the Columns sheet; empty if it was passed over
     is_guess: bool = False
     is_check: bool = False  # it was passed over, but compared with what was read
+    is_warned_of: bool = False  # it was passed over, though it may matter
     doubt: str = ""  # words over it that may change its meaning
 
     def __post_init__(self) -> None:

@@ -20,6 +20,7 @@ _MAYBE = re.compile(
     r"|(sub[- ]?)?totals?( for| of)?[ :].+|.+ \(?(sub[- ]?)?total\)?"
     r"|(.+ )?\(?(average|avg\.?|mean|median)\)?( of .+| \(.+\))?"
     r"|(my |total )?(book|fund|portfolio)( (returns?|value|level))?"
+    r"|.*\bportfolio\b.*weight.*|.*weight.*\bportfolio\b.*"
     r"|(expected|weighted|wtd\.?|prob\S*[- ]weighted|blended)"
     r"( (value|price|target|return|fair|fv|iv|pt|ev|outcome|per|share))*( \(.*\))?",
     re.I,

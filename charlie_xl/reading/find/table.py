@@ -125,7 +125,10 @@ def line_at(place: Place, rows: Sequence[int], glossary: Glossary) -> Line:
     """The line that a cell heads, with its group."""
     over = group_over(place)
     group = over and Line(glossary.header(text_at(over), over), over, rows, over.column)
-    return Line(glossary.header(text_at(place), place), place, rows, place.column, group)
+    header = glossary.header(text_at(place), place)
+    if group and not header.unit.currency and (currency := (read_unit(group.text) or group.header.unit).currency):
+        header = header._replace(unit=header.unit._replace(currency=currency))
+    return Line(header, place, rows, place.column, group)
 
 
 def lines_in(table: Table, row: int, glossary: Glossary) -> list[Line]:

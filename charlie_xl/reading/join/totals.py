@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from ...words import quoted
 from ..cells.entry import Entry
 from ..find.headers import key_of
+from ..find.marks import BYGONE
 from ..find.summaries import is_prose, is_summary, may_be_summary, rounds_to
 from ..log import Log
 from ..records import CompanyRecord
@@ -91,7 +92,7 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
             tally = _summed_below(rows[index], rows[index + 1 : index + 50])
             heads_group = tally is not None
         is_last = heads_group or following is None or following.follows_gap or may_be_summary(following.name)
-        if _is_filler(record, tally, log):
+        if _is_filler(record, following, tally, log):
             is_total = True
         elif may_be_summary(record.name):
             is_total = _is_named_total(record, tally, is_row_each, log)
@@ -133,7 +134,7 @@ def _sums_up(record: CompanyRecord, numbers: _Numbers, tally: Tally) -> bool:
     return tally.summed_up_by(numbers) or (may_be_summary(record.name) and tally.bounded_by(numbers))
 
 
-def _is_filler(record: CompanyRecord, tally: Tally | None, log: Log) -> bool:
+def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Tally | None, log: Log) -> bool:
     """A note, a heading, the cash line, or a total with no label."""
     label = record.label.cell
     if label is None:
@@ -142,13 +143,16 @@ def _is_filler(record: CompanyRecord, tally: Tally | None, log: Log) -> bool:
         return False
     if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
         return True
-    is_alone = len(record.filled) == 1
-    if is_alone and not is_prose(label) and record.follows_gap and isinstance(label, str) and not may_be_summary(label):
-        log.warn(
-            "row_skipped", record.label.place, f"{quoted(label)} was taken for a heading or a note, not for a company."
-        )
-        return True
-    return is_alone and is_prose(label)
+    if len(record.filled) > 1 or not isinstance(label, str) or not (is_prose(label) or record.follows_gap):
+        return False
+    heads_companies = following is not None and bool(following.scenarios) and not following.is_left_out
+    taken = f"{quoted(label)} was taken for a heading or a note, not for a company."
+    if heads_companies and BYGONE.search(label) and not is_prose(label):
+        remedy = "move them to another sheet or set their Include to no; if they are to count, reword this heading"
+        log.refuse(record.label.place, f"the companies under {quoted(label)} would be bought; {remedy}")
+    elif not (is_prose(label) or may_be_summary(label)) or (heads_companies and BYGONE.search(label)):
+        log.warn("row_skipped", record.label.place, f"{taken}{' The rows under it were included.' * heads_companies}")
+    return is_prose(label) or not may_be_summary(label)
 
 
 def _is_named_total(record: CompanyRecord, tally: Tally | None, is_row_each: bool, log: Log) -> bool:

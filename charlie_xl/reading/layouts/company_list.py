@@ -6,10 +6,11 @@ from ...model.inputs import MAX_COMPANIES
 from ...model.rules import check_size
 from ..choose.columns import choose_columns, refuse_missing, require
 from ..columns import COMPANIES
+from ..find.headers import IGNORE
 from ..find.lines import Line
 from ..find.table import Table
 from ..grid import Cell
-from ..log import Log
+from ..log import Advice, Log
 from ..records import Candidate, CompanyRecord, Rank
 
 
@@ -25,9 +26,14 @@ def offer_list(table: Table) -> Candidate:
 def with_table(candidate: Candidate, table: Table) -> Candidate:
     """Completes a candidate whose companies came from `table`, once its columns have their meanings."""
     candidate.has_prices = not table.missing
-    for line in [line for line in table.again if table.names and not line.header.is_ignored]:
+    repeats = [line for line in table.again if not line.header.is_ignored]
+    for line in repeats:
         line.meaning, line.is_guess = table.names.meaning if table.names else "", not line.header.is_exact
-    for line in [line for line in table.again if line.is_guess][:1]:
+        row = [(one.entry(line.label.row).cell, one.text) for one in table.lines if one.meaning and not one.names_group]
+        if any(cell not in (None, text) for cell, text in row):
+            message = "a second table with other headers starts here; move it to another sheet"
+            candidate.log.refuse(line.place, message, Advice("To pass it over", {line.name: IGNORE}))
+    for line in [line for line in repeats if line.is_guess][:1]:
         message = "the header comes again here, and the companies under it were included too."
         candidate.log.warn("column_assumed", line.place, message)
     candidate.regions.insert(0, table.region())

@@ -8,7 +8,15 @@ from dataclasses import dataclass, field
 from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.parts import outcome_and_probability
 from ..cells.units import YEARLY
-from ..choose.columns import MEASURES, NOT_YEARLY, OFFER_DEFAULT, choose_line, choose_outcome, doubt_base
+from ..choose.columns import (
+    MEASURES,
+    NOT_YEARLY,
+    OFFER_DEFAULT,
+    choose_line,
+    choose_outcome,
+    doubt_base,
+    is_other_figure,
+)
 from ..columns import COMPANIES, SCENARIOS
 from ..find.case_blocks import Block, case_blocks
 from ..find.cases import case_named, is_derived, is_metric, may_be_value, stated_probability
@@ -215,7 +223,11 @@ class _Blocks:
         if rates and not amounts:
             self._log.refuse(rates[0].place, f"{rates[0].title} {NOT_YEARLY}")
             return
-        advice = [Advice(f"If it is {line.title}", {line.name: "Intrinsic value"}) for line in amounts[-1:]]
+        advice = [
+            Advice(f"If it is {line.title}", {line.name: "Intrinsic value"})
+            for line in amounts
+            if not is_other_figure(line)
+        ][-1:]
         message = "these scenarios have nothing labelled Intrinsic value or Return; label it"
         self._log.refuse(self._blocks[0].corner, message, *advice)
 

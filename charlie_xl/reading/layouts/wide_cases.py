@@ -102,7 +102,8 @@ def _as_cases(line: Line, shared: Line | None) -> list[CaseColumns]:
     if is_inline := _is_inline(line):
         name = re.sub(r" ?[(/&@] ?(p|prob\w*)\b.*", "", header.name, flags=re.I)
         header = header._replace(name=name, unit=header.unit._replace(percent=False))
-    line.header = line.header._replace(unit=header.unit)
+    unit = header.unit._replace(currency=header.unit.currency or line.header.unit.currency)
+    line.header = line.header._replace(unit=unit)
     return [CaseColumns(header.name, line, measure_of(header), shared=shared, is_inline=is_inline)]
 
 
