@@ -18,7 +18,6 @@ class Book:
         self._source, self.glossary = source, Glossary()
         self.all_names = [name for name in source.names if name != GIVEN_EXPORT]
         self.export = source.grid(GIVEN_EXPORT) if GIVEN_EXPORT in source.names else None
-        self._source, self.all_names, self.glossary = source, source.names, Glossary()
         self.rivals: set[str] = set()  # the sheets that hold companies too, but were not read
         self._grids: dict[tuple[str, int | None], Grid] = {}
 
