@@ -9,9 +9,11 @@ from lxml import etree
 from ...errors import InputError
 from .package import MAX_PARSED_WHOLE, Element, Package
 
-# A row's start, or a cell as Excel writes it: its column, style, type, formula and value. Any other goes to the parser.
+# A row's start, or a cell as Excel or we write it: its column, style, type, formula, value and inline text.
+# Any other goes to the parser.
 _ROW_OR_CELL = re.compile(
-    r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>)'
+    r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>'
+    r'|><is><t(?: xml:space="preserve")?>((?:[^<&\r]|&amp;)+)</t></is></c>)'
     r'|row r="(\d+)")'
 )
 
@@ -27,6 +29,11 @@ class Stretch(NamedTuple):
     @property
     def records(self) -> int:
         return len(re.findall(self.opening + rb"[\s>/]", self.xml))
+
+    @property
+    def is_utf8(self) -> bool:
+        """Text in any other encoding that is not plain ASCII is next to never valid UTF-8."""
+        return self.xml.isascii() or self.xml.decode(errors="ignore").encode() == self.xml
 
     def has(self, tags: bytes) -> bool:
         return bool(re.search(b"<" + self.prefix + tags + rb"[\s>/]", self.xml))
@@ -79,7 +86,7 @@ class Parser:
 
 def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
     """The matches of `_ROW_OR_CELL`, if they account for every row and every cell of the stretch."""
-    if not stretch.is_whole or stretch.prefix or not stretch.xml.isascii() or b"<is>" in stretch.xml:
+    if not stretch.is_whole or stretch.prefix or not stretch.is_utf8:
         return None
     found = _ROW_OR_CELL.findall(stretch.xml.decode())
     return found if len(found) == stretch.records + stretch.xml.count(b"<c") else None

@@ -77,6 +77,20 @@ class Workbook:
         in_use = styles.iterfind(f"{{{MAIN}}}cellXfs/*")
         return {str(index): kinds.get(xf.get("numFmtId", "0"), float) for index, xf in enumerate(in_use)}
 
+    def shows_date(self, style: str | None) -> bool:
+        return self._formats.get(style, float) is None
+
+    def forget_styles(self) -> None:
+        """Whoever adds styles calls this, so that cells which use them are read rightly."""
+        vars(self).pop("_formats", None)
+
+    @cached_property
+    def day_zero(self) -> date:
+        """The day that the workbook counts its dates from."""
+        settings = self.root.find(f"{{{MAIN}}}workbookPr")
+        is_1904 = settings is not None and settings.get("date1904") in ("1", "true")
+        return date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
+
     @cached_property
     def zeros_are_placeholders(self) -> bool:
         calc = self.root.find(f"{{{MAIN}}}calcPr")
@@ -174,9 +188,17 @@ class Workbook:
         """As `_cells` would read them. Most cells of a long list pass through this loop."""
         rows: list[_Row] = []
         cells: dict[int, Cell] = {}
-        for letters, style, kind, formula, text, number in matches:
-            if number:
+        plain = {style for style, shown in self._formats.items() if shown is float} | {""}
+        for letters, style, kind, formula, text, inline, number in matches:
+            if text and style in plain and kind in ("", "n") and not formula:
+                try:
+                    cells[column_index_from_string(letters)] = float(text)
+                except ValueError:
+                    cells[column_index_from_string(letters)] = text
+            elif number:
                 rows.append((int(number), cells := {}))
+            elif inline:
+                cells[column_index_from_string(letters)] = unescaped(inline.replace("&amp;", "&"))
             elif kind == "s" and text:
                 cells[column := column_index_from_string(letters)] = None
                 shared.append((cells, column, int(text)))
@@ -228,13 +250,10 @@ class Workbook:
             return text
 
     def _date(self, text: str) -> Date:
-        settings = self.root.find(f"{{{MAIN}}}workbookPr")
-        is_1904 = settings is not None and settings.get("date1904") in ("1", "true")
         with suppress(ValueError, OverflowError):
             if "-" in text[4:5]:
                 return Date(day=date.fromisoformat(text[:10]))
-            first = date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
-            return Date(day=first + timedelta(int(float(text))), serial=float(text))
+            return Date(day=self.day_zero + timedelta(int(float(text))), serial=float(text))
         return DATE
 
     def _strings(self, wanted: set[int]) -> dict[int, str]:
