@@ -1,6 +1,7 @@
 """Typing on a sheet of the user's, in an open workbook."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -10,9 +11,11 @@ from ..report.addition import (
     ExcelTable,
     InUse,
     Position,
+    Typed,
     cell_area,
     check_may_add,
     check_room,
+    filled_cells,
     fitting,
     free_table_name,
     grown,
@@ -41,7 +44,8 @@ def add_cells(book: xw.Book, addition: Addition) -> list[str]:
         if page.table:
             steps["table"] = partial(_add_table, book, name, page.table)
     else:
-        _write_text(book.sheets[name], addition)
+        _write_values(book.sheets[name], addition)
+        steps["formats"] = partial(_carry_formats_down, book.sheets[name], addition)
         steps["table"] = partial(_grow_tables, book.sheets[name], addition, in_use)
     steps["drop-downs"] = partial(_add_drop_downs, book.sheets[name], addition.drop_downs, fitting(addition.choices))
     for what, step in steps.items():
@@ -60,28 +64,49 @@ def _is_on(thing: Any, on_windows: str, on_mac: str) -> bool:
 def _in_use(book: xw.Book, addition: Addition) -> InUse:
     """It is read afresh, since the user may have typed while we waited for an answer."""
     sheet, source = book.sheets[addition.sheet], LiveBook(book)
-    filled = {(row, column) for row, cells in source.grid(addition.sheet).rows.items() for column in cells}
+    filled = filled_cells(addition, source.grid(addition.sheet), source.formulas(addition.sheet))
     tables = [ExcelTable(area_of(table.range), bool(table.show_totals)) for table in sheet.tables]
     columns = {column for _, column in addition.cells}
     columns |= {column for area, _ in tables for column in range(area.left, area.right + 1)}
-    nearby = [cell_area((row, column)) for row in {row for row, _ in addition.cells} for column in columns]
+    lines = [Area(row, min(columns), row, max(columns)) for row in addition.rows]
+    # One question settles a row in which nothing is merged.
+    rows = [line.top for line in lines if sheet.range(line.address()).merge_cells is not False]
+    nearby = [cell_area((row, column)) for row in rows for column in columns]
     merged = [cell for cell in nearby if sheet.range(cell.address()).merge_cells is not False]
     is_protected = _is_on(sheet, "ProtectContents", "protect_contents")
-    return InUse(filled | source.formulas(addition.sheet).keys(), merged, tables, is_protected)
+    return InUse(filled, merged, tables, is_protected)
 
 
 def _was_never_used(sheet: xw.Sheet, in_use: InUse) -> bool:
-    return not (in_use.filled or in_use.spanned or in_use.tables) and area_of(sheet.used_range) == Area(1, 1, 1, 1)
+    is_bare = not (in_use.filled or in_use.spanned or in_use.tables)
+    return is_bare and area_of(sheet.used_range) == Area(1, 1, 1, 1) and not sheet.range("A1").formula
 
 
-def _write_text(sheet: xw.Sheet, addition: Addition) -> None:
+def _as_typed(value: Typed) -> str | float:
+    """Excel reads 2030-01-31 as that date in every region, and under both of its calendars."""
+    return value.isoformat() if isinstance(value, date) else typed(value)
+
+
+def _write_values(sheet: xw.Sheet, addition: Addition) -> None:
     """In blocks that hold only our cells, so that none of the user's is written back."""
     with sheet.book.app.properties(enable_events=False):
         for area, _ in blocks(dict.fromkeys(addition.cells, True)):
             sheet.range(area.address()).raw_value = [
-                [typed(addition.cells[row, column]) for column in range(area.left, area.right + 1)]
+                [_as_typed(addition.cells[row, column]) for column in range(area.left, area.right + 1)]
                 for row in range(area.top, area.bottom + 1)
             ]
+
+
+def _carry_formats_down(sheet: xw.Sheet, addition: Addition) -> None:
+    """New numbers take the format of the number above them, as Excel itself does only inside a table."""
+    updated = {row for row, _ in addition.replaces}
+    numbers = [at for at, value in addition.cells.items() if at[0] not in updated and not isinstance(value, str)]
+    for column in {column for _, column in numbers} & addition.styles.keys():
+        for area, _ in blocks({position: True for position in numbers if position[1] == column}):
+            # The first row of a new table has its format already, and only a header above it.
+            above, first = (sheet.range(cell_area((row, column)).address()) for row in (area.top - 1, area.top))
+            model = first if isinstance(above.raw_value, str) else above
+            sheet.range(area.address()).number_format = model.number_format
 
 
 def _grow_tables(sheet: xw.Sheet, addition: Addition, in_use: InUse) -> None:

@@ -1,25 +1,33 @@
-"""Text to type on a sheet of the user's. What may be typed where is decided here, for both writers."""
+"""Cells to type on a sheet of the user's. What may be typed where is decided here, for both writers."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from ..errors import InputError, Problem
-from ..reading.grid import Area
-from .page import Page
+from ..reading.grid import Area, Cell, Grid
+from .page import Page, Style
 
 Position = tuple[int, int]  # a row and a column
+Typed = str | float | date | None  # None leaves a cell empty
 _LONGEST_LIST = 255  # Excel calls a file damaged if a drop-down's list has more characters
 _LAST_ROW = 1_048_576
 
 
 class Addition(NamedTuple):
-    """Text for empty cells, and drop-downs that offer `choices` but allow any text."""
+    """Values for empty cells, and drop-downs that offer `choices` but allow any text."""
 
     sheet: str
-    cells: Mapping[Position, str]
-    drop_downs: Sequence[Position]
-    choices: Sequence[str]
+    cells: Mapping[Position, Typed]
+    drop_downs: Sequence[Position] = ()
+    choices: Sequence[str] = ()
     page: Page | None = None  # the whole sheet with that text on it, for a sheet that is absent or was never used
+    replaces: Mapping[Position, Cell] = {}  # cells that may be typed over, as long as they still hold these values
+    styles: Mapping[int, Style] = {}  # by column, for a new cell that has no look from the sheet
+
+    @property
+    def rows(self) -> set[int]:
+        return {row for row, _ in self.cells}
 
 
 class ExcelTable(NamedTuple):
@@ -32,10 +40,22 @@ class ExcelTable(NamedTuple):
 class InUse(NamedTuple):
     """What is on the sheet already."""
 
-    filled: Collection[Position]  # by a value, or by a formula whatever it shows
+    filled: Collection[Position]  # by a value, or by a formula whatever it shows; only in the addition's rows
     spanned: Sequence[Area]  # merged cells, and those of an array formula
     tables: Sequence[ExcelTable]
     is_protected: bool
+
+
+def filled_cells(addition: Addition, grid: Grid, formulas: Mapping[Position, str]) -> set[Position]:
+    """The cells in the addition's rows that it may not type on. `formulas` may also list constants, as typed."""
+    rows = addition.rows
+    filled = {(row, column) for row in rows for column in grid.rows.get(row, ())}
+    filled |= {position for position in formulas if position[0] in rows}
+    for position, expected in addition.replaces.items():
+        text = formulas.get(position, "")
+        if grid.cell(*position) == expected and (text[:1] != "=" or text == expected):
+            filled.discard(position)
+    return filled
 
 
 def cell_area(position: Position) -> Area:

@@ -1,7 +1,10 @@
 """Typing on a sheet of the user's, inside the file. Its XML is added to, and never written afresh."""
 
 import copy
+import re
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 
 from lxml import etree
 from openpyxl.utils.cell import range_boundaries
@@ -15,13 +18,16 @@ from ...report.addition import (
     cell_area,
     check_may_add,
     check_room,
+    filled_cells,
     fitting,
     grown,
     is_within,
 )
 from .graft import graft, recalculate_on_load
-from .package import MAIN, Element, damage_reported, ensure, local
+from .package import DECLARATION, MAIN, Element, damage_reported, ensure, local
 from .sheet_xml import encoded
+from .stream import Stretch, stretches
+from .styles import Styles
 from .workbook import Workbook, by_column
 
 _ORDER = [
@@ -30,12 +36,13 @@ _ORDER = [
     "phoneticPr", "conditionalFormatting", "dataValidations",
 ]  # fmt: skip
 _ON_A_NEW_SHEET = {"sheetPr", "dimension", "sheetViews", "sheetFormatPr", "sheetData", "pageMargins"}
+_STAND_IN = re.compile(rb'<(?:\w+:)?row r="\d+" setAside="(\d+)"/>')
 _YES = ("1", "true")
 _KEEP_SPACES = {"{http://www.w3.org/XML/1998/namespace}space": "preserve"}
 
 
 def add_cells(book: Workbook, addition: Addition) -> None:
-    """Raises an InputError, with the workbook as it was, if the text cannot be added without loss."""
+    """Raises an InputError, with the workbook as it was, if the cells cannot be added without loss."""
     with damage_reported():
         if addition.sheet not in book.parts:
             is_protected = any(one.get("lockStructure") in _YES for one in book.root.iterfind("{*}workbookProtection"))
@@ -44,6 +51,7 @@ def add_cells(book: Workbook, addition: Addition) -> None:
             graft(book, [addition.page])
         else:
             _type_on(book, addition)
+        book.forget_styles()
         recalculate_on_load(book)  # The red line, and any formula of the user's, may read these cells.
 
 
@@ -56,20 +64,45 @@ def _was_never_used(book: Workbook, name: str) -> bool:
 def _type_on(book: Workbook, addition: Addition) -> None:
     package, part = book.package, book.parts[addition.sheet]
     tables = {link.part: _table_of(package.xml(link.part)) for link in package.links(part) if link.kind == "table"}
-    in_use = _in_use(book, addition.sheet, list(tables.values()))
+    sheet, set_aside = _parsed_near(book, part, addition.rows | {table.area.bottom for table in tables.values()})
+    in_use = _in_use(book, addition, sheet, list(tables.values()))
     check_room(addition, in_use)
 
-    sheet = package.edit(part)
     book.whole_grids.pop(addition.sheet, None)
     for table_part, table in tables.items():
         if (area := grown(table, addition, in_use)) != table.area:
             _resize(package.edit(table_part), area)
             _carry_formats_down(sheet, table.area, area.bottom)
-    for position, text in addition.cells.items():
-        _set_text(_cell_at(sheet, position), text)
+    _set_values(book, sheet, addition)
     _add_drop_downs(sheet, addition.drop_downs, fitting(addition.choices))
     for dimension in sheet.iterfind("{*}dimension"):
         dimension.set("ref", _around([*_areas(dimension.get("ref")), *map(cell_area, _positions(sheet))]).address())
+    xml = DECLARATION.encode() + etree.tostring(sheet, encoding="utf-8")
+    package.put(part, _STAND_IN.sub(lambda match: set_aside[int(match[1])], xml))
+
+
+def _parsed_near(book: Workbook, part: str, rows: set[int]) -> tuple[Element, list[bytes]]:
+    """The sheet's tree, in which one empty row stands in for each stretch of rows that has none of `rows`.
+
+    Those stretches are returned as bytes, and go back unparsed, so a long journal costs little more than a short one.
+    """
+    pieces, set_aside = list[bytes](), list[bytes]()
+    for stretch in stretches(book.package, part, b"row"):
+        numbers = _row_numbers(stretch)
+        if numbers and not any(min(numbers) <= row <= max(numbers) for row in rows):
+            pieces.append(b'<%brow r="%d" setAside="%d"/>' % (stretch.prefix, numbers[-1], len(set_aside)))
+            set_aside.append(stretch.xml)
+        else:
+            pieces.append(stretch.xml)
+    return etree.fromstring(b"".join(pieces), etree.XMLParser(resolve_entities=False)), set_aside
+
+
+def _row_numbers(stretch: Stretch) -> list[int]:
+    """Empty unless the stretch can be set aside: it is whole rows, all numbered, and none has an array formula."""
+    if not (stretch.is_whole and stretch.is_utf8) or b"array" in stretch.xml or b"dataTable" in stretch.xml:
+        return []
+    numbers = re.findall(stretch.opening + rb' r="(\d+)"', stretch.xml)
+    return list(map(int, numbers)) if len(numbers) == stretch.xml.count(stretch.opening) else []
 
 
 def _areas(references: str | None) -> list[Area]:
@@ -87,13 +120,14 @@ def _table_of(table: Element) -> ExcelTable:
     return ExcelTable(_areas(table.get("ref"))[0], table.get("totalsRowCount", "0") != "0")
 
 
-def _in_use(book: Workbook, name: str, tables: Sequence[ExcelTable]) -> InUse:
-    sheet = book.package.xml(book.parts[name])
-    filled = {(row, column) for row, cells in book.grid(name).rows.items() for column in cells}
+def _in_use(book: Workbook, addition: Addition, sheet: Element, tables: Sequence[ExcelTable]) -> InUse:
+    rows = addition.rows
+    cells = (((number, at), cell) for number, row in _rows(sheet) if number in rows for at, cell in by_column(row))
+    formulas = {position: "=" for position, cell in cells if cell.find("{*}f") is not None}
     arrays = [formula for formula in sheet.iter(f"{{{MAIN}}}f") if formula.get("t") in ("array", "dataTable")]
     spanned = [area for one in (*sheet.iterfind("{*}mergeCells/*"), *arrays) for area in _areas(one.get("ref"))]
     is_protected = any(lock.get("sheet") in _YES for lock in sheet.iterfind("{*}sheetProtection"))
-    return InUse(filled | book.formulas(name).keys(), spanned, tables, is_protected)
+    return InUse(filled_cells(addition, book.grid(addition.sheet), formulas), spanned, tables, is_protected)
 
 
 def _resize(table: Element, area: Area) -> None:
@@ -107,10 +141,11 @@ def _carry_formats_down(sheet: Element, table: Area, bottom: int) -> None:
     last = next((row for number, row in _rows(sheet) if number == table.bottom), None)
     if last is None or table.bottom == table.top:
         return
-    for column, above in list(by_column(last)):
-        if table.left <= column <= table.right and (style := above.get("s")):
-            for row in range(table.bottom + 1, bottom + 1):
-                cell = _cell_at(sheet, (row, column))
+    styles = {at: cell.get("s") for at, cell in by_column(last) if table.left <= at <= table.right}
+    for row in _rows_at(sheet, range(table.bottom + 1, bottom + 1)):
+        for column, style in styles.items():
+            if style:
+                cell = _cell_in(sheet, row, column)
                 cell.set("s", cell.get("s") or style)
 
 
@@ -140,13 +175,26 @@ def _numbered(parent: Element, children: Iterable[tuple[int, Element]], wanted: 
     return new
 
 
-def _cell_at(sheet: Element, position: Position) -> Element:
+def _rows_at(sheet: Element, numbers: Iterable[int]) -> Iterator[tuple[int, Element]]:
+    """Each is made if it is absent. The sheet is gone through once, however many there are."""
+    data, present = ensure(sheet, "sheetData", _ORDER), dict(_rows(sheet))
+    order = sorted(present)
+    for number in numbers:
+        if number not in present:
+            present[number] = row = etree.Element(f"{{{MAIN}}}row", r=str(number))
+            order.insert(at := bisect(order, number), number)
+            if at:
+                present[order[at - 1]].addnext(row)
+            else:
+                data.insert(0, row)
+        yield number, present[number]
+
+
+def _cell_in(sheet: Element, numbered_row: tuple[int, Element], column: int) -> Element:
     """It is made if it is absent, with the format that Excel showed there."""
-    number, column = position
-    new_row = etree.Element(f"{{{MAIN}}}row", r=str(number))
-    row = _numbered(ensure(sheet, "sheetData", _ORDER), _rows(sheet), number, new_row)
+    number, row = numbered_row
     row.attrib.pop("spans", "")  # an optional hint of the columns in use
-    cell = etree.Element(f"{{{MAIN}}}c", r=cell_area(position).address())
+    cell = etree.Element(f"{{{MAIN}}}c", r=cell_area((number, column)).address())
     if style := row.get("s") if row.get("customFormat") in _YES else _style_of_column(sheet, column):
         cell.set("s", style)
     return _numbered(row, by_column(row), column, cell)
@@ -157,13 +205,30 @@ def _style_of_column(sheet: Element, column: int) -> str | None:
     return next((run.get("style") for run in runs if int(run.get("min", 0)) <= column <= int(run.get("max", 0))), None)
 
 
-def _set_text(cell: Element, text: str) -> None:
+def _set_values(book: Workbook, sheet: Element, addition: Addition) -> None:
+    """A cell keeps the look that the sheet gives it, unless that shows a date as a number, or a number as a date."""
+    rows = dict(_rows_at(sheet, sorted(addition.rows)))
+    styles = Styles(book.package, book.part) if addition.styles else None
+    for (number, column), value in addition.cells.items():
+        cell = _cell_in(sheet, (number, rows[number]), column)
+        is_misshown = not isinstance(value, str | None) and book.shows_date(cell.get("s")) != isinstance(value, date)
+        if styles and (cell.get("s", "0") == "0" or is_misshown):
+            cell.set("s", str(styles.index(addition.styles[column])))
+        _set_value(cell, float((value - book.day_zero).days) if isinstance(value, date) else value)
+
+
+def _set_value(cell: Element, value: str | float | None) -> None:
     """An inline string is text whatever it looks like, and changes no shared part."""
-    for empty in [child for child in cell if local(child) in ("v", "is")]:
-        cell.remove(empty)
-    cell.set("t", "inlineStr")
-    cell.insert(0, inline := etree.Element(f"{{{MAIN}}}is"))
-    etree.SubElement(inline, f"{{{MAIN}}}t", _KEEP_SPACES).text = encoded(text)
+    for old in [child for child in cell if local(child) in ("v", "is")]:
+        cell.remove(old)
+    etree.strip_attributes(cell, "t", "vm")
+    if isinstance(value, str):
+        cell.set("t", "inlineStr")
+        cell.insert(0, inline := etree.Element(f"{{{MAIN}}}is"))
+        etree.SubElement(inline, f"{{{MAIN}}}t", _KEEP_SPACES).text = encoded(value)
+    elif value is not None:
+        cell.insert(0, number := etree.Element(f"{{{MAIN}}}v"))
+        number.text = repr(float(value))
 
 
 def _add_drop_downs(sheet: Element, positions: Sequence[Position], choices: Sequence[str]) -> None:
