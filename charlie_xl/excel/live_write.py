@@ -181,7 +181,7 @@ def _draw(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
             frame.top,
             frame.width,
             frame.height,
-            chart_type="column_clustered",
+            chart_type="line" if chart.has_lines else "column_clustered",
             source=sheet.range(chart.data.address()),
             plot_by="columns",
             name=chart.title,
@@ -192,7 +192,7 @@ def _draw(sheet: xw.Sheet, page: Page, marks: Mapping[int, str]) -> None:
         lowest, number_format = page.axis(chart)
         drawn.value_axis.minimum_scale, drawn.value_axis.number_format = lowest, _local(number_format, marks)
         for series, color in zip(drawn.series, chart.colors, strict=False):
-            series.fill_color = f"#{color}"
+            setattr(series, "line_color" if chart.has_lines else "fill_color", f"#{color}")
 
 
 def _write_formulas(sheet: xw.Sheet, page: Page) -> None:

@@ -53,12 +53,13 @@ class Styled(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """Columns. `data` has a header row, then categories in its first column and a series in each other."""
+    """Columns, or lines. `data` has a header row, then categories in its first column and a series in each other."""
 
     title: str
     data: Area
     frame: Area
     colors: Sequence[str] = (ACCENT,)
+    has_lines: bool = False
 
 
 class Validation(NamedTuple):

@@ -405,11 +405,13 @@ class Charts(base.Charts):
         return self.page.Count
 
     def add(self, left, top, width, height, chart_type, source, plot_by, name, anchor, style):
-        assert (chart_type, plot_by) == ("column_clustered", "columns")
+        assert (chart_type, plot_by) in (("column_clustered", "columns"), ("line", "columns"))
         frame = _rectangle(left, top, width, height)
         self.sheet.uno.Charts.addNewByName(f"{self.sheet.name} {name}", frame, (source.uno.RangeAddress,), True, True)
         shape = self.page.getByIndex(self.page.Count - 1)
         shape.Name = name
+        if chart_type == "line":
+            shape.Model.Diagram = shape.Model.createInstance("com.sun.star.chart.LineDiagram")
         return Chart(self.sheet, shape)
 
 
@@ -450,5 +452,6 @@ class Part:
         self.uno = uno
 
     def set(self, **values):
-        if isinstance(values.get("fill_color"), tuple):
-            self.uno.Color = _rgb(values["fill_color"])
+        for color in (values.get("fill_color"), values.get("line_color")):
+            if isinstance(color, tuple):
+                self.uno.Color = _rgb(color)

@@ -1,11 +1,13 @@
 """A page's charts, rendered by openpyxl, and the drawing that places them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from lxml import etree
-from openpyxl.chart import BarChart
+from openpyxl.chart import BarChart, LineChart
 from openpyxl.chart.axis import ChartLines
 from openpyxl.chart.data_source import AxDataSource, NumData, NumDataSource, NumRef, NumVal, StrData, StrRef, StrVal
+from openpyxl.chart.marker import Marker
 from openpyxl.chart.series import Series, SeriesLabel
 from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.chart.text import RichText, Text
@@ -19,6 +21,7 @@ from ...words import printable
 from .package import DECLARATION, RELATED
 
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006"
+_LINE_WIDTH = 25_400  # two points
 
 
 def _text(size: int, color: str, words: str = "") -> RichText:
@@ -42,34 +45,37 @@ def _numbers(page: Page, area: Area) -> NumRef:
 
 def chart_xml(page: Page, chart: Chart) -> bytes:
     top, left, bottom, right = chart.data
-    bars = BarChart(gapWidth=50, varyColors=False)
+    plot: Any = LineChart(varyColors=False) if chart.has_lines else BarChart(gapWidth=50, varyColors=False)
     for index, (column, color) in enumerate(zip(range(left + 1, right + 1), chart.colors, strict=True)):
-        bars.series.append(
+        line = LineProperties(solidFill=color, w=_LINE_WIDTH)
+        plot.series.append(
             Series(
                 idx=index,
                 order=index,
                 tx=SeriesLabel(_words(page, Area(top, column, top, column))),
-                spPr=GraphicalProperties(solidFill=color),
+                spPr=GraphicalProperties(ln=line) if chart.has_lines else GraphicalProperties(solidFill=color),
                 invertIfNegative=False,
+                marker=Marker("none"),
+                smooth=False,
                 cat=AxDataSource(strRef=_words(page, Area(top + 1, left, bottom, left))),
                 val=NumDataSource(_numbers(page, Area(top + 1, column, bottom, column))),
             )
         )
-    bars.title = Title(Text(rich=_text(11, INK, chart.title)), overlay=False)
-    bars.roundedCorners = False
+    plot.title = Title(Text(rich=_text(11, INK, chart.title)), overlay=False)
+    plot.roundedCorners = False
     rule = GraphicalProperties(ln=LineProperties(solidFill="E5E7EB"))
-    bars.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=rule.ln)
-    bars.plot_area.graphicalProperties = GraphicalProperties(noFill=True)
-    for axis in (bars.x_axis, bars.y_axis):
+    plot.graphical_properties = GraphicalProperties(solidFill="FFFFFF", ln=rule.ln)
+    plot.plot_area.graphicalProperties = GraphicalProperties(noFill=True)
+    for axis in (plot.x_axis, plot.y_axis):
         axis.delete, axis.txPr, axis.spPr, axis.majorTickMark = False, _text(9, GREY), rule, "none"
-    bars.x_axis.tickLblPos, bars.x_axis.axPos = "low", "b"
-    bars.y_axis.scaling.min, bars.y_axis.number_format = page.axis(chart)
-    bars.y_axis.majorGridlines = ChartLines(rule)
+    plot.x_axis.tickLblPos, plot.x_axis.axPos = "low", "b"
+    plot.y_axis.scaling.min, plot.y_axis.number_format = page.axis(chart)
+    plot.y_axis.majorGridlines = ChartLines(rule)
     if len(chart.colors) > 1:
-        bars.legend.position, bars.legend.overlay = "b", False
+        plot.legend.position, plot.legend.overlay = "b", False
     else:
-        bars.legend = None
-    return DECLARATION.encode() + etree.tostring(bars._write())  # type: ignore[attr-defined]
+        plot.legend = None
+    return DECLARATION.encode() + etree.tostring(plot._write())
 
 
 def drawing_xml(charts: Sequence[Chart], links: Sequence[str]) -> str:
