@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import islice
 from typing import NamedTuple, Protocol
 
 from ..errors import InputError, Problem
@@ -14,6 +15,7 @@ RESULT_MARK = "Written by Charlie XL"  # in B2 of a result sheet, which is ours 
 GUIDE_MARK = "How much to put in each company, from your own scenarios."  # in B2 of the Guide
 COPY_MARK = "Charlie XL made this workbook from"  # in A1 of the sheet that keeps a converted file as it was
 GIVEN_EXPORT = "[holdings]"  # A source has a broker's export from the call under this name, which no sheet can have.
+JOURNAL_MARK = "Charlie XL adds each run to this journal."  # in A2 of the Journal, which is never input
 MAX_ROWS = 300_000
 MAX_CELLS = 3_000_000
 
@@ -165,6 +167,14 @@ class Transposed(Grid):
 
     def shown_as(self, row: int, column: int) -> type[object]:
         return self._grid.shown_as(column, row)
+
+
+def is_journal(head: Grid) -> bool:
+    """Whether we started this sheet as a journal. It is the user's to edit, so its note or its headers will do."""
+    headers = {"Lowest value", "Expected value", "Highest value", "Weight held", "Split"}
+    lines = (cells.values() for cells in islice(head.rows.values(), HEAD_ROWS))
+    texts = ({cell for cell in line if isinstance(cell, str)} for line in lines)
+    return any(headers <= line or any(text.startswith(JOURNAL_MARK) for text in line) for line in texts)
 
 
 def check_grid_size(name: str, rows: int, cells: int) -> None:

@@ -2,7 +2,7 @@
 
 from ...words import nearest, quoted
 from ..columns import Sheet
-from ..grid import COPY_MARK, GIVEN_EXPORT, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source
+from ..grid import COPY_MARK, GIVEN_EXPORT, GUIDE_MARK, HEAD_ROWS, RESULT_MARK, Grid, Source, is_journal
 from ..log import Log
 from .glossary import Glossary
 from .headers import IGNORE, key_of
@@ -43,9 +43,9 @@ class Book:
         return [name for name in names if not self._is_ours(name)]
 
     def _is_ours(self, name: str) -> bool:
-        """A result sheet, the Guide, or the copy of a converted file."""
+        """A result sheet, the Guide, a journal, or the copy of a converted file."""
         head = self.grid(name, HEAD_ROWS).rows
-        if head.get(2) == {2: GUIDE_MARK}:
+        if head.get(2) == {2: GUIDE_MARK} or is_journal(self.grid(name, HEAD_ROWS)):
             return True
         return any(
             str(cell).startswith((RESULT_MARK, COPY_MARK)) for row in list(head)[:10] for cell in head[row].values()
