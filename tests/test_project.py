@@ -44,24 +44,47 @@ LAYERS = [
 LIBRARIES = {"model": {"numpy"}, "solver": {"numpy"}, "analysis": {"numpy"}, "reading": set(), "report": {"numpy"}}
 
 
-def imports_of(path):
-    """The layers and the libraries that a module imports, at its top or lazily."""
-    here = path.relative_to(PACKAGE).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def imports_in(source, folders):
+    """The layers and the libraries that a module in these folders of the package imports, at its top or lazily."""
+    for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
-            yield from (("library", alias.name) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield "library", node.module
-        elif isinstance(node, ast.ImportFrom) and (
-            target := [*here[: len(here) + 1 - node.level], *filter(None, [node.module])]
-        ):
-            yield "layer", target[0].partition(".")[0]
+            names = [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            start = ["charlie_xl", *folders][: len(folders) + 2 - node.level] if node.level else []
+            names = [".".join([*start, *filter(None, [node.module]), alias.name]) for alias in node.names]
+        else:
+            continue
+        for name in names:
+            package, _, rest = name.partition(".")
+            if rest != "__version__":
+                yield ("layer", rest.partition(".")[0]) if package == "charlie_xl" else ("library", name)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from .. import report",
+        "from ..report import page",
+        "from ..report.page import Page",
+        "from charlie_xl import report",
+        "import charlie_xl.report.page",
+        "def late():\n    from .. import report as pages",
+    ],
+)
+def test_every_way_to_import_a_layer_is_seen(line):
+    assert list(imports_in(line, ["model"])) == [("layer", "report")]
+
+
+def test_every_module_belongs_to_a_layer():
+    assert {path.stem for path in PACKAGE.glob("[a-z]*") if path.suffix == ".py" or path.is_dir()} == set(LAYERS)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_go_one_way(layer):
     paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
-    found = {entry for path in paths for entry in imports_of(path)}
+    found = {
+        entry for path in paths for entry in imports_in(path.read_text("utf-8"), path.relative_to(PACKAGE).parts[:-1])
+    }
     # `new` hands macro files to `excel`, whose New portfolio button calls `new`.
     allowed = {*LAYERS[: LAYERS.index(layer) + 1], *["excel"] * (layer == "new")}
     assert paths
