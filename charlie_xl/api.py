@@ -46,7 +46,8 @@ def analyze(
     for name in weights:
         if name not in names:
             raise InputError(f"there is a weight for {quoted(name)}, but no such company{suggestion(str(name), names)}")
-    return _result(study_holdings(Inputs(held, settings or _DEFAULTS, dict(states or {}))))
+    settings = replace(settings or _DEFAULTS, cash_held=None)  # these weights have a cash of their own
+    return _result(study_holdings(Inputs(held, settings, dict(states or {}))))
 
 
 def _result(study: Study) -> Result:

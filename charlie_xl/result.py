@@ -1,5 +1,6 @@
 """The answer as programs see it: the same names in Python and in the JSON."""
 
+from dataclasses import asdict
 from typing import Any
 
 from .analysis.portfolio import Portfolio
@@ -111,12 +112,26 @@ class Result(_Figures):
     def trades(self) -> dict[str, dict[str, float | None]]:
         """The `value` and `shares` to buy, negative to sell, and the `weight_after` those shares are traded.
 
-        The first two are None without a Portfolio value, and `shares` without a share price.
+        The first two are None without a capital, and `shares` without a share price. `shares_after` is what is then
+        held, or None where that is not known.
         """
-        return {
-            trade.name: {"value": trade.value, "shares": trade.shares, "weight_after": trade.weight_after}
-            for trade in self._study.rebalance.trades
-        }
+        keys = ("value", "shares", "weight_after", "shares_after")
+        return {trade.name: {key: getattr(trade, key) for key in keys} for trade in self._study.rebalance.trades}
+
+    @property
+    def capital(self) -> float | None:
+        """The amount that the weights are shares of. None without Cash held or Portfolio value."""
+        return self._study.case.capital
+
+    @property
+    def left_alone(self) -> list[dict[str, Any]]:
+        """The `name` and `value` of each holding outside that capital. No figure counts them."""
+        return [asdict(holding) for holding in self._study.case.inputs.left_alone]
+
+    @property
+    def review(self) -> list[dict[str, str]]:
+        """What to look at before trading. Each has a `company`, a `code` and a `message`."""
+        return [asdict(entry) for entry in self._study.review]
 
     @property
     def cost_of_trades(self) -> float:
@@ -165,4 +180,7 @@ class Result(_Figures):
             "binding_limits": self.binding_limits,
             "cost_of_trades": self.cost_of_trades,
             "warnings": [{"code": notice.code, "message": notice.message} for notice in self.warnings],
+            "capital": self.capital,
+            "left_alone": self.left_alone,
+            "review": self.review,
         }

@@ -98,5 +98,10 @@ def amount_decimals(number: float) -> int:
     return 0 if size >= 1e4 or not size else min(max(2, 3 - math.floor(math.log10(size))), 10)
 
 
+def money(number: float) -> str:
+    """A sum in the portfolio's currency, with cents only where they matter."""
+    return f"{number + 0.0:,.{0 if abs(number) >= 1000 or number == round(number) else 2}f}"
+
+
 def amount(number: float) -> str:
     return f"{number:,.{amount_decimals(number)}f}"

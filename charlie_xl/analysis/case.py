@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from ..errors import InputError, Notice
+from ..model.capital import capital_of, without_left_alone
 from ..model.caution import has_own_margin, in_force
 from ..model.costs import trading_of
 from ..model.downside import lack_downside
-from ..model.inputs import Company, Inputs
+from ..model.holdings import current_weights
+from ..model.inputs import Company, Inputs, is_sized
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check
 from ..model.settings import Settings
@@ -21,11 +25,15 @@ WHAT_IF_BUDGET = 400  # runs of the working set, where Min position or Max holdi
 class Case(NamedTuple):
     """Input that has passed the rules."""
 
-    inputs: Inputs  # as given
+    inputs: Inputs  # as given, but that the companies which are left alone have joined `left_alone`
     settings: Settings  # in force, with what Caution fills
     states: dict[str | None, float]
     companies: Sequence[Company]  # those included, with any unknown downside added
     notices: list[Notice]
+
+    @property
+    def capital(self) -> float | None:
+        return capital_of(self.inputs)
 
     def with_downside(self, company: Company) -> Company | None:
         """The company under the downside rule; None if it has no downside and none may be added."""
@@ -43,16 +51,30 @@ class Case(NamedTuple):
         market = market_of(self.companies, self.states, self.settings)
         names = [company.name for company in self.companies]
         bounds = bounds_of(self.companies, self.inputs.sectors)
-        return Task(names, market, bounds, self.settings, trading_of(self.inputs, self.companies))
+        return _from_today(Task(names, market, bounds, self.settings), self.inputs)
+
+    def price_moves_today(self, task: Task, index: int) -> bool:
+        """Whether this company's price bears on today's weights or on its tax, in a task that depends on those."""
+        if task.trading and task.trading.today[index] and self.settings.tax_rate:
+            return True
+        return bool(self.companies[index].shares_held and (task.trading or task.bounds.kept.any()))
 
     def changed(self, task: Task, index: int, company: Company) -> Task:
-        """With one company's price or scenarios changed, and so perhaps today's weight and the tax on selling it."""
+        """With one company's price or scenarios changed, and so perhaps today's weights and the tax on selling it."""
         market = task.market.replacing(index, market_of([company], self.states, task.settings, task.market.cuts))
-        if not (task.trading and task.trading.today[index]):
+        if not self.price_moves_today(task, index):
             return task._replace(market=market)
         everyone = [company if other.name == company.name else other for other in self.inputs.companies]
-        included = [other for other in everyone if other.include]
-        return task._replace(market=market, trading=trading_of(replace(self.inputs, companies=everyone), included))
+        return _from_today(task._replace(market=market), replace(self.inputs, companies=everyone))
+
+
+def _from_today(task: Task, inputs: Inputs) -> Task:
+    """With all that follows from today's holdings: the costs of leaving them, and the weights that are kept."""
+    task = task._replace(trading=trading_of(inputs, [company for company in inputs.companies if company.include]))
+    if not task.bounds.kept.any():
+        return task
+    today = current_weights(inputs)[0]
+    return task._replace(bounds=task.bounds.keeping(np.array([today.get(name, 0.0) for name in task.names])))
 
 
 def repriced(company: Company, ratio: float) -> Company:
@@ -68,5 +90,5 @@ def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
     if (chance := inputs.settings.unknown_downside_probability) is not None:
         for index in found.without_downside:
             companies[index] = with_unknown_downside(companies[index], chance, states)
-    included = [company for company in companies if company.include]
-    return Case(inputs, in_force(inputs.settings), states, included, found.notices)
+    sized = list(filter(is_sized, companies))
+    return Case(without_left_alone(inputs), in_force(inputs.settings), states, sized, found.notices)

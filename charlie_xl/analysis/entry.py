@@ -43,9 +43,9 @@ class EntryPrice(NamedTuple):
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
-    """For each included company that gets nothing."""
+    """For each included company that gets nothing, unless it is kept."""
     weights = solution.optimum.weights
-    idle = np.flatnonzero(weights == 0).tolist()
+    idle = np.flatnonzero((weights == 0) & ~task.bounds.kept).tolist()
     if not idle:
         return {}
     charges, companies = Charges(solution), list(case.companies)
@@ -95,10 +95,7 @@ def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) ->
             isinstance(rule, MinPosition) or solution.relaxed or rule.is_reached(task, solution.optimum.weights)
         ):
             return indices
-    if not task.trading:
-        return []
-    today, is_taxed = task.trading.today, bool(task.settings.tax_rate)
-    return [j for j in indices if today[j] and (is_taxed or case.companies[j].shares_held)]
+    return [index for index in indices if case.price_moves_today(task, index)]
 
 
 def _just_below(company: Company, factor: float) -> Company:

@@ -71,10 +71,14 @@ class EntrySearch:
 
     def _is_held(self, index: int, rival: Solution, factor: float) -> bool:
         """A lead among the rival's companies is quick to find. It is proof unless the company is held today."""
-        is_owned = self.task.trading and self.task.trading.today[index]
-        if not is_owned and self._lead(index, rival, factor) > 0:
+        if not self._is_owned(index) and self._lead(index, rival, factor) > 0:
             return True
         return bool(self._solve(self._at(index, factor), rival).optimum.weights[index] > _HELD)
+
+    def _is_owned(self, index: int) -> bool:
+        """Whether it is held today, in a task where that matters."""
+        trading = self.task.trading
+        return bool(trading and trading.today[index]) or self.case.price_moves_today(self.task, index)
 
     def _at(self, index: int, factor: float) -> Task:
         company = repriced(self.case.companies[index], 1 / factor)
@@ -99,7 +103,7 @@ class EntrySearch:
             theirs = self._solve(_holding(task, rival.optimum.weights), rival._replace(relaxed=None)).optimum
         except InputError:  # at this price the limits rule that choice out
             return 0.0
-        if task.trading and task.trading.today[index]:
+        if self._is_owned(index):
             ours = self._solve(_holding(task, ours.weights)).optimum
         lead = theirs.value - ours.value + 1e-13
         return lead if theirs.weights[index] > _HELD else 0.0
@@ -108,7 +112,7 @@ class EntrySearch:
 def _holding(task: Task, weights: Floats) -> Task:
     """With just the companies that `weights` hold."""
     lower, upper = task.box()
-    lower = np.where(weights != 0, np.maximum(lower, task.settings.min_position or 0.0), 0.0)
+    lower = np.where(weights != 0, np.maximum(lower, task.least_positions()), 0.0)
     return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=np.where(weights != 0, upper, 0.0)))
 
 

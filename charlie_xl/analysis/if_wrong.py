@@ -64,14 +64,15 @@ class IfWrong:
 
     @cached_property
     def equal_weights(self) -> dict[str, float]:
-        """Over the companies that the investor expects to beat cash, and may hold."""
+        """Over the companies that the investor expects to beat cash, and may hold. A kept holding stays as it is."""
         case = self._case.under(self._views["as_typed"])
         market = market_of(case.companies, case.states, case.settings)
         means = market.means @ market.states
-        best = [
-            j for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0 and case.companies[j].max_weight != 0
-        ]
-        return {case.companies[j].name: 1 / len(best[:MOST_EQUAL]) for j in best[:MOST_EQUAL]}
+        ranked = [case.companies[j] for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0]
+        best = [company.name for company in ranked if company.max_weight != 0 and not company.keep][:MOST_EQUAL]
+        kept = {company.name: self._own.weights[company.name] for company in self._own.held if company.keep}
+        rest = max(1 - sum(kept.values()), 0.0)
+        return kept | {name: rest / len(best) for name in best} if best else {}
 
     def _cautious_weights(self) -> Mapping[str, float] | None:
         if self._is_optimum and self._case.settings.caution:

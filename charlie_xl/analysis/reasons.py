@@ -58,7 +58,7 @@ class Reasons:
 
     def _barring_caps(self) -> dict[int, Limit]:
         """The caps too low for any position. Each of the companies' own takes a solve, so only the best are tried."""
-        barred = np.flatnonzero(self.upper < self.least).tolist()
+        barred = np.flatnonzero((self.upper < self.least) & ~self.task.bounds.kept).tolist()
         if not barred:
             return {}
         own = {limit.index: limit for limit in own_limits(self.task) if isinstance(limit, OwnBound) and limit.is_cap}
@@ -68,6 +68,8 @@ class Reasons:
 
     def of(self, index: int) -> str:
         weight = self.weights[index]
+        if self.task.bounds.kept[index]:
+            return "kept, as you asked"
         if not weight:
             return self._not_held(index)
         if stays := self._staying(index):

@@ -9,8 +9,9 @@ from .. import progress
 from ..errors import CharlieError, InputError, Notice, in_order
 from ..model.findings import Findings
 from ..model.holdings import current_weights, starts_from_today
-from ..model.inputs import Inputs
+from ..model.inputs import Inputs, Review
 from ..model.outlook import Prospect, prospect
+from ..model.review import review_of
 from ..model.rules import check_scenarios, usable
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN
@@ -82,7 +83,10 @@ class Study:
                 else:
                     companies.append(self.case.with_downside(usable(company)) or usable(company))
         if left_out and self.solved:
-            message = f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%."
+            message = (
+                f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%. "
+                "To leave a holding alone, set its Include to keep."
+            )
             notices.append(Notice("holding_not_included", message))
         if as_cash:
             message = f"Today's gain and risk treat {listed(as_cash)} like cash, for want of valid scenarios."
@@ -97,6 +101,10 @@ class Study:
     def typed(self) -> dict[str, Prospect]:
         """Each included company as it was given, before any unknown downside."""
         return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
+
+    @cached_property
+    def review(self) -> list[Review]:
+        return review_of(self.case.inputs, self.case.states)
 
     @cached_property
     def believed(self) -> dict[str, Believed]:
@@ -137,7 +145,7 @@ class Study:
     def rebalance(self) -> Rebalance:
         if not (self.solved and self.current):
             return Rebalance([], [])
-        return rebalance(self.case.inputs, self.solved.task, self.current.weights, self.portfolio.weights)
+        return rebalance(self.case.inputs, *self.solved, self.current.weights)
 
     def _what_if(self, task: Task | None) -> Portfolio | None:
         if task is None or self.solved is None:
@@ -236,6 +244,6 @@ def study_optimum(inputs: Inputs) -> Study:
 
 def study_holdings(inputs: Inputs) -> Study:
     case = prepare(inputs, optimizing=False)
-    if not current_weights(inputs)[0]:
+    if not current_weights(case.inputs)[0]:
         raise InputError("there are no holdings to analyze; fill in Current weight or Shares held for your companies")
     return Study(case, None)

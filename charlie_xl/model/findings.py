@@ -14,6 +14,19 @@ ROUNDING = 1e-9
 UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
 
 
+def is_in_other_units(multiple: float) -> bool:
+    """`multiple` is a company's expected value over its price."""
+    return multiple > UNITS_OFF or 0 < multiple * UNITS_OFF < 1
+
+
+def units_doubt(multiple: float) -> str:
+    size = f"{multiple:,.0f} times" if multiple > 1 else f"{multiple:.2g} of"
+    return (
+        f"average about {size} its price; check that both are in the "
+        "same units (pence or pounds, millions or billions, per share or in total)"
+    )
+
+
 @dataclass
 class Findings:
     """What a check found. `without_downside` has the places of companies with no typed downside."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
-from .settings import COST, MARGIN, NOT_BELOW_ZERO, UNIT, YEARS, Kind, Settings, Span
+from .settings import COST, MARGIN, NOT_BELOW_ZERO, UNIT, YEARS, Kind, Settings, Span, is_number
 
 MAX_COMPANIES = 20_000
 MAX_SCENARIO_ROWS = 200_000
@@ -12,6 +12,7 @@ MAX_SCENARIOS_EACH = 1_000
 MAX_STATES = 100
 MAX_SECTORS = 500
 SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
+KEEP = "keep"  # what Include may say, besides yes and no
 
 
 class Gated(NamedTuple):
@@ -78,7 +79,9 @@ class Company:
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
         if isinstance(self.include, str):  # any other text is refused when it is checked
-            object.__setattr__(self, "include", SWITCHES.get(self.include.strip().casefold(), self.include))
+            word = self.include.strip().casefold()
+            object.__setattr__(self, "keep", self.keep or word == KEEP)
+            object.__setattr__(self, "include", word == KEEP or SWITCHES.get(word, self.include))
 
 
 @dataclass(frozen=True)
@@ -86,7 +89,7 @@ class LeftAlone:
     """A holding outside capital, which is never traded. `value` is in the portfolio's currency."""
 
     name: str
-    value: float
+    value: float | None  # None where only its weight is known
 
 
 @dataclass(frozen=True)
@@ -119,3 +122,18 @@ def price_per_share(company: Company) -> float | None:
     if company.share_price is None and company.shares_held is not None:
         return company.price
     return company.share_price
+
+
+def share_cost(company: Company) -> float | None:
+    """One share, in the portfolio's currency."""
+    price = price_per_share(company)
+    return price * (company.fx_rate or 1) if is_number(price) and price > 0 else None
+
+
+def is_left_alone(company: Company) -> bool:
+    return bool(company.keep) and not company.scenarios
+
+
+def is_sized(company: Company) -> bool:
+    """Whether its scenarios count, and so must be sound."""
+    return bool(company.include) and not is_left_alone(company)

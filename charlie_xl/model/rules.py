@@ -7,11 +7,12 @@ from dataclasses import replace
 from ..errors import InputError, Notice, Subject
 from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
+from .capital import check_capital
 from .caution import has_own_margin, is_on
 from .downside import check_downsides
-from .findings import ROUNDING, UNITS_OFF, Findings
-from .holdings import check_cost_bases, check_holdings
-from .inputs import GATED, Company, Inputs
+from .findings import ROUNDING, Findings, is_in_other_units, units_doubt
+from .holdings import check_cost_bases, check_holdings, check_kept
+from .inputs import GATED, Company, Inputs, is_sized
 from .rates import RATES, implausible
 from .settings import (
     NOT_BELOW_ZERO,
@@ -46,24 +47,40 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
             found.refuse(message, Subject("companies", index))
         else:
             seen.add(name)
-        if company.include is not True and company.include not in (True, False, None):
-            message = f"Include of {quoted(name)} is {shown(company.include)}; expected yes or no"
-            found.refuse(message, Subject("companies", index, "include"))
-        elif company.include:
+        if fault := _include_fault(company):
+            found.refuse(fault, Subject("companies", index, "include"))
+        elif is_sized(company):
             check_scenarios(inputs, index, found)
             if company.min_weight is not None or company.max_weight is not None:
                 _check_bounds(inputs, index, found)
-    if not any(company.include for company in inputs.companies):
+    if not any(map(is_sized, inputs.companies)):
         found.refuse("there are no companies to allocate to; add one, or set Include to yes")
-    found.problems += check_holdings(inputs)
+    faults = check_holdings(inputs)
+    found.problems += faults
+    if not faults:
+        check_kept(inputs, found.problems, found.notices)
     _check_gated(inputs, found)
     if not found.problems:
+        found.problems += check_capital(inputs)
         found.notices += _time_notices(inputs)
     if optimizing and inputs.settings.tax_rate and not found.problems:
         check_cost_bases(inputs, found.problems, found.notices)
     if found.without_downside:
         check_downsides(inputs, found, optimizing)
     return found
+
+
+def _include_fault(company: Company) -> str | None:
+    if company.include is True and company.keep is False:
+        return None
+    name = quoted(company.name)
+    if company.include not in (True, False, None):
+        return f"Include of {name} is {shown(company.include)}; expected yes or no, or keep"
+    if company.keep not in (True, False, None):
+        return f"keep of {name} is {shown(company.keep)}; expected True or False"
+    if company.keep and not company.include:
+        return f"{name} is kept, and also not included, which would sell it; choose one"
+    return None
 
 
 def check_size(companies: int, scenario_rows: int) -> None:
@@ -105,11 +122,11 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
                 "correct the name, put it in a company's Sector cell, or remove this limit",
                 Subject("sectors", name),
             )
-    if loose := [quoted(company.name) for company in inputs.companies if company.include and company.sector is None]:
+    if loose := [quoted(company.name) for company in inputs.companies if is_sized(company) and company.sector is None]:
         found.notices.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
     # A misspelt sector would slip out from under its cap, so every sector in use must be listed.
     for index, company in enumerate(inputs.companies):
-        if company.include and company.sector is not None and company.sector not in inputs.sectors:
+        if is_sized(company) and company.sector is not None and company.sector not in inputs.sectors:
             found.refuse(
                 f"sector {quoted(company.sector)} of {quoted(company.name)} is not among the Sectors"
                 f"{suggestion(company.sector, inputs.sectors)}; correct it, or list it there "
@@ -127,7 +144,9 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
         found.require(price, POSITIVE, f"the price of {quoted(company.name)}", Subject("companies", index, "price"))
     if not 0 < len(scenarios) <= limits.MAX_SCENARIOS_EACH:
         amount = f"more than {limits.MAX_SCENARIOS_EACH:,} scenarios; merge some" if scenarios else ""
-        message = amount or "no scenarios; add some, or set its Include to no"
+        is_held = company.shares_held or company.current_weight
+        remedy = "keep to leave it alone, or to no to sell it" if is_held else "no"
+        message = amount or f"no scenarios; add some, or set its Include to {remedy}"
         found.refuse(f"company {quoted(company.name)} has {message}", Subject("companies", index))
         return
     priced = len(found.problems) == before
@@ -159,7 +178,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
     if valid and priced and lowest <= highest:
         if lowest >= price and not has_own_margin(company, inputs.settings):
             found.without_downside.add(index)
-        if mean > UNITS_OFF * price or 0 < mean * UNITS_OFF < price or highest > _MAX_MULTIPLE * price:
+        if is_in_other_units(mean / price) or highest > _MAX_MULTIPLE * price:
             _check_units(company, index, mean / price, highest / price, found)
 
 
@@ -175,11 +194,7 @@ def _check_numbers(company: Company, index: int, row: int, found: Findings) -> b
 
 
 def _check_units(company: Company, index: int, mean: float, highest: float, found: Findings) -> None:
-    size = f"{mean:,.0f} times" if mean > 1 else f"{mean:.2g} of"
-    message = (
-        f"values of {quoted(company.name)} average about {size} its price; check that both are in the "
-        "same units (pence or pounds, millions or billions, per share or in total)"
-    )
+    message = f"values of {quoted(company.name)} {units_doubt(mean)}"
     if highest > _MAX_MULTIPLE:
         found.refuse(f"the {message}", Subject("companies", index, "price"))
     else:
@@ -249,7 +264,7 @@ def _check_gated(inputs: Inputs, found: Findings) -> None:
             value = getattr(company, name)
             if (
                 value is not None
-                and (company.include or (on_sale and (company.current_weight or company.shares_held)))
+                and (is_sized(company) or (on_sale and _is_sold(company)))
                 and not (type(value) is float and span.low <= value <= span.high)
                 and not span.holds(value)
             ):
@@ -257,10 +272,14 @@ def _check_gated(inputs: Inputs, found: Findings) -> None:
                 found.refuse(message, Subject("companies", index, name))
 
 
+def _is_sold(company: Company) -> bool:
+    return not company.include and bool(company.current_weight or company.shares_held)
+
+
 def _time_notices(inputs: Inputs) -> Iterator[Notice]:
     """The warnings about rates and horizons, for input that has no problem."""
     settings, length = inputs.settings, years_of_round(inputs.settings)
-    included = [company for company in inputs.companies if company.include]
+    included = list(filter(is_sized, inputs.companies))
     horizons = {c.name: c.horizon for c in included if length and c.horizon is not None}
     is_market_used = (
         is_on(settings, "confidence")

@@ -120,7 +120,7 @@ class Settings:
         "The most companies to hold.")
     portfolio_value: float | None = _setting(
         None, "Portfolio value", "amount", POSITIVE, "no amounts",
-        "Your capital, cash included. It turns weights into amounts and shares.")
+        "All that you hold, cash included. It gives amounts and shares. With Cash held, leave it blank.")
     default_probabilities: tuple[float, ...] | None = _setting(
         None, "Default probabilities", "probabilities",
         Span(0, 1, "probabilities that add up to 100%, such as 25/50/25"), "none",

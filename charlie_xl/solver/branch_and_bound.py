@@ -37,13 +37,14 @@ class _Node(NamedTuple):
 
 
 class BranchAndBound:
-    """One search. `least` is Min position, and `most` Max holdings."""
+    """One search. `least` is Min position, `floors` that for each company, and `most` Max holdings."""
 
     def __init__(self, task: Task, constraints: Constraints, convex: ConvexSolver) -> None:
         self.market, self.constraints, self.convex = task.market, constraints, convex
         self.least = float(task.settings.min_position or 0)
+        self.floors = task.least_positions()
         self.most = int(task.settings.max_holdings or len(task.names))
-        self.cuts = Cuts(task.market, constraints, self.least, self.most)
+        self.cuts = Cuts(task.market, constraints, self.floors, self.most)
         self.best: Optimum | None = None
         self.conflicts: list[Conflict] = []
         self.tried: set[frozenset[int]] = set()
@@ -57,7 +58,7 @@ class BranchAndBound:
         """The best portfolio found, and the constraints with its choice of companies fixed."""
         root = _Node(
             frozenset(np.flatnonzero(self.constraints.lower > 0).tolist()),
-            frozenset(np.flatnonzero(self.constraints.upper < max(self.least, SLACK)).tolist()),
+            frozenset(np.flatnonzero(self.constraints.upper < np.maximum(self.floors, SLACK)).tolist()),
         )
         if len(root.held) > self.most or root.held & root.barred:
             raise self._failure(root, cut_short=False)
@@ -142,7 +143,7 @@ class BranchAndBound:
 
     def _bounded(self, node: _Node) -> Constraints:
         lower, upper, held = self.constraints.lower.copy(), self.constraints.upper.copy(), list(node.held)
-        lower[held] = np.maximum(lower[held], self.least)
+        lower[held] = np.maximum(lower[held], self.floors[held])
         upper[list(node.barred)] = 0.0
         return self.constraints._replace(lower=lower, upper=upper)
 
@@ -176,8 +177,8 @@ class BranchAndBound:
         return found
 
     def _obeys(self, weights: Floats) -> bool:
-        held = weights[weights != 0]
-        return len(held) <= self.most and not (held < self.least).any()
+        is_held = weights != 0
+        return int(is_held.sum()) <= self.most and not (weights < self.floors)[is_held].any()
 
     def _offer(self, found: Optimum) -> bool:
         """Keep `found` if it obeys both rules and beats the record. True if it obeys them."""
@@ -248,7 +249,7 @@ class BranchAndBound:
                 "loosen one of them, or include fewer companies"
             )
         limits = [limit for conflict in self.conflicts for limit in conflict.limits]
-        if self.least and (self.solved > 1 or any(self.constraints.lower[j] < self.least for j in root.held)):
+        if self.least and (self.solved > 1 or any(self.constraints.lower[j] < self.floors[j] for j in root.held)):
             limits.append(MinPosition(self.least))
         if len(root.held) > self.most or (
             self.most < len(self.constraints.lower) and (self.solved > 1 or len(root.held) == self.most)

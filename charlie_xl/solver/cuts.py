@@ -29,7 +29,7 @@ _STEPS = 9
 class Cuts:
     """Each says: the objective is at most a constant, plus a score for each company that is held."""
 
-    def __init__(self, market: Market, constraints: Constraints, least: float, most: int) -> None:
+    def __init__(self, market: Market, constraints: Constraints, least: Floats, most: int) -> None:
         self.market, self.constraints, self.most = market, constraints, most
         self.constants: Floats = np.zeros(0)
         self.scores: Floats = np.zeros((0, len(constraints.lower)))

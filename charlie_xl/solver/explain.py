@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..errors import InputError, Problem, Subject
 from ..words import listed, quoted, typed_percent
 from .feasible import Conflict
@@ -30,12 +30,22 @@ def _sums_too_large(task: Task) -> list[Problem]:
         if isinstance(limit, Leverage | SectorCap):
             rows = limit.rows(task)
             if (total := floors[rows.long[0] > 0].sum()) > rows.room + 1e-12:
+                what, remedy = _floors_named(task, (rows.long[0] > 0) & (floors != 0))
                 message = (
-                    f"the minimum weights add up to {typed_percent(total)}, above the {typed_percent(rows.room)} "
-                    f"allowed by {limit.described}; lower them, or raise that limit"
+                    f"{what} add up to {typed_percent(round(total, 6))}, above the {typed_percent(rows.room)} "
+                    f"allowed by {limit.described}; {remedy}, or raise that limit"
                 )
                 problems.append(Problem(message, subject=limit.subject))
     return problems
+
+
+def _floors_named(task: Task, is_floored: Mask) -> tuple[str, str]:
+    """What holds these companies up, and how to let them down."""
+    kept = [quoted(task.names[index]) for index in np.flatnonzero(is_floored & task.bounds.kept).tolist()]
+    if not kept:
+        return "the minimum weights", "lower them"
+    minimums = "the minimum weights and " * (len(kept) < int(is_floored.sum()))
+    return f"{minimums}the holdings that you keep ({listed(kept)})", "change an Include from keep to yes"
 
 
 def conflicting(conflict: Conflict, task: Task) -> str:
@@ -46,8 +56,10 @@ def conflicting(conflict: Conflict, task: Task) -> str:
 
     parts, trading = [limit.described for limit in conflict.limits], task.trading
     for word, companies in (("Min", conflict.floored), ("Max", conflict.capped)):
-        if len(companies):
-            parts.append(f"{word} weight of {listed([quoted(task.names[index]) for index in companies])}")
+        if bounded := [quoted(task.names[index]) for index in companies if not task.bounds.kept[index]]:
+            parts.append(f"{word} weight of {listed(bounded)}")
+    if kept := [quoted(task.names[j]) for j in np.union1d(conflict.floored, conflict.capped) if task.bounds.kept[j]]:
+        parts.append(f"Include set to keep for {listed(kept)}")
     is_set = any(limit.subject for limit in conflict.limits)
     if task.settings.cash_return < 0 and is_set and involves(Drawdown, WorstCaseLoss):
         parts.append(f"Cash return ({typed_percent(task.settings.cash_return)})")
@@ -62,7 +74,8 @@ def conflicting(conflict: Conflict, task: Task) -> str:
 def subject_of(conflict: Conflict, task: Task) -> Subject | None:
     """The cell to point at."""
     subjects = [limit.subject for limit in conflict.limits if limit.subject]
-    subjects += [Subject("companies", task.names[index], "min_weight") for index in conflict.floored[:1]]
+    for index in conflict.floored[:1]:
+        subjects.append(Subject("companies", task.names[index], "include" if task.bounds.kept[index] else "min_weight"))
     return next(iter(subjects), None)
 
 

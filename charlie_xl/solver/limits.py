@@ -255,7 +255,7 @@ class MinPosition(HoldingsRule):
     setting = "min_position"
 
     def slack(self, task: Task, weights: Floats) -> float:
-        return float(weights[weights != 0].min(initial=np.inf)) - self.value
+        return float(weights[(weights != 0) & ~task.bounds.kept].min(initial=np.inf)) - self.value
 
     def easier(self, points: int) -> float:
         return max(self.value - points * POINT, 0.0)
@@ -291,9 +291,9 @@ def general_limits(task: Task) -> list[Limit]:
 
 
 def own_limits(task: Task) -> Iterator[Limit]:
-    """Under Long only, a Min weight of zero says nothing more."""
+    """Under Long only, a Min weight of zero says nothing more. The bounds of a kept holding are not limits."""
     for is_cap, values in ((True, task.bounds.own_upper), (False, task.bounds.own_lower)):
-        for index in np.flatnonzero(~np.isnan(values)).tolist():
+        for index in np.flatnonzero(~np.isnan(values) & ~task.bounds.kept).tolist():
             if is_cap or values[index] or not task.settings.long_only:
                 yield OwnBound(float(values[index]), task.names[index], index, is_cap)
 

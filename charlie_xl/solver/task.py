@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from ..model.costs import Trading
 from ..model.inputs import Company
 from ..model.settings import Settings
@@ -18,6 +18,12 @@ class Bounds(NamedTuple):
     own_lower: Floats  # (N,) NaN where the general limit applies
     own_upper: Floats
     sectors: Mapping[str, tuple[float, Indices]]  # each limited sector's cap and members
+    kept: Mask  # (N,) neither bought nor sold: both of its bounds are today's weight
+
+    def keeping(self, today: Floats) -> "Bounds":
+        """With each kept company fixed at its weight in `today`."""
+        lower, upper = (np.where(self.kept, today, own) for own in (self.own_lower, self.own_upper))
+        return self._replace(own_lower=lower, own_upper=upper)
 
 
 class Task(NamedTuple):
@@ -36,11 +42,16 @@ class Task(NamedTuple):
         """(N,) the least and the most weight of each company."""
         floor = 0.0 if self.settings.long_only else -np.inf
         cap = np.inf if self.settings.max_weight is None else float(self.settings.max_weight)
-        lower, upper, _ = self.bounds
+        lower, upper = self.bounds.own_lower, self.bounds.own_upper
         return np.where(np.isnan(lower), floor, lower), np.where(np.isnan(upper), cap, upper)
+
+    def least_positions(self) -> Floats:
+        """(N,) Min position, which does not apply to a holding that is kept."""
+        return np.where(self.bounds.kept, 0.0, float(self.settings.min_position or 0))
 
 
 def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) -> Bounds:
+    """The companies that are kept are only marked here; `Bounds.keeping` fixes their weights."""
     own = np.full((2, len(companies)), np.nan)
     members: dict[str | None, list[int]] = {}
     for index, company in enumerate(companies):
@@ -53,4 +64,4 @@ def bounds_of(companies: Sequence[Company], caps: Mapping[str, float | None]) ->
     sectors = {
         name: (cap, np.array(members[name])) for name, cap in caps.items() if cap is not None and name in members
     }
-    return Bounds(own[0], own[1], sectors)
+    return Bounds(own[0], own[1], sectors, np.array([bool(company.keep) for company in companies], dtype=bool))

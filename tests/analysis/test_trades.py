@@ -79,7 +79,12 @@ def test_a_short_is_rounded_to_the_smaller_position():
     """It can lose twice its size, so 10% allows 1.1 shares."""
     bad = company("Bad", 900, (90, 0.9), (2700, 0.1), shares_held=0)
     result = optimize([bad], Settings(portfolio_value=20_000, long_only=False, max_worst_case_loss=0.1))
-    assert result.trades["Bad"] == {"value": pytest.approx(-1000), "shares": -1, "weight_after": pytest.approx(-0.045)}
+    assert result.trades["Bad"] == {
+        "value": pytest.approx(-1000),
+        "shares": -1,
+        "weight_after": pytest.approx(-0.045),
+        "shares_after": -1,
+    }
     free = optimize(
         [company("Bad", 7, (0.7, 0.9), (21, 0.1), shares_held=0)], Settings(portfolio_value=20_000, long_only=False)
     )

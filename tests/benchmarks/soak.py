@@ -13,14 +13,18 @@ from dataclasses import replace
 from charlie_xl import InputError
 
 from ..support.feasibility import largest_allowed_position
-from ..support.random_problems import draw, verify, with_costs, with_margins
+from ..support.random_problems import draw, verify, with_costs, with_kept, with_margins
 
 
 def problem_for(seed):
-    """From seed 50,000, a third of the small ones have costs, and three in seven of all have beliefs."""
+    """From seed 50,000, a third of the small ones have costs, and three in seven of all have beliefs.
+
+    From seed 20,000,000, two in five of the small ones may have holdings that are kept.
+    """
     is_large, is_believed = seed % 20 >= 18, seed >= 50_000 and seed % 7 < 3
     problem = draw(seed, awkward=seed % 2 == 1, most=40 if is_large else 3 if is_believed else 5)
     problem = with_costs(problem, seed) if seed >= 50_000 and seed % 3 == 0 and not is_large else problem
+    problem = with_kept(problem, seed) if seed >= 20_000_000 and seed % 5 < 2 and not is_large else problem
     return with_margins(problem, seed) if is_believed else problem
 
 

@@ -80,7 +80,8 @@ def test_from_cash_a_cost_lowers_each_return():
 def test_a_holding_not_worth_its_cost_stays_exactly_as_it_is(today):
     result = optimize([coin(shares_held=today * 1000)], Settings(trading_cost=0.02, portfolio_value=1000))
     assert (result.weights["Coin"], result.cost_of_trades) == (today * 1000 / 1000, 0)
-    assert result.trades["Coin"] == {"value": 0, "shares": 0, "weight_after": result.weights["Coin"]}
+    unmoved = {"weight_after": result.weights["Coin"], "shares_after": round(1000 * result.weights["Coin"])}
+    assert result.trades["Coin"] == {"value": 0, "shares": 0, **unmoved}
     assert result.reasons == {"Coin": "gain and risk in balance" if today == 0.5 else "not worth the cost of trading"}
 
 

@@ -25,10 +25,19 @@ def runs(company, state, settings, states):
     return found
 
 
+def weight_today(company, settings):
+    if company.shares_held is None:
+        return company.current_weight or 0.0
+    return (
+        company.shares_held * (company.share_price or company.price) * (company.fx_rate or 1) / settings.portfolio_value
+    )
+
+
 class Listed:
     def __init__(self, companies, settings, states=None, sectors=None, everyone=()):
         settings = with_caution(settings)
         self.companies, self.settings, self.sectors = companies, settings, sectors or {}
+        self.kept = np.array([company.keep for company in companies])
         outcomes, together = [], settings.co_movement
         self.overall = [defaultdict(float) for _ in companies]
         for state, draw, of_state in worlds(companies, settings, states):
@@ -75,7 +84,9 @@ class Listed:
         cap = math.inf if s.max_weight is None else s.max_weight
         floor = 0 if s.long_only else -math.inf
         return [
-            (floor if c.min_weight is None else c.min_weight, cap if c.max_weight is None else c.max_weight)
+            (weight_today(c, s),) * 2
+            if c.keep
+            else (floor if c.min_weight is None else c.min_weight, cap if c.max_weight is None else c.max_weight)
             for c in self.companies
         ]
 
@@ -116,8 +127,8 @@ class Listed:
         slacks |= {"Min weight": (weights - low).min(), "Max weight": (high - weights).min()}
         if self.power:
             slacks["Drawdown"] = -self.moment(weights)
-        if s.min_position and weights.any():
-            slacks["Min position"] = weights[weights != 0].min() - s.min_position
+        if s.min_position and weights[~self.kept].any():
+            slacks["Min position"] = weights[(weights != 0) & ~self.kept].min() - s.min_position
         if s.max_holdings:
             slacks["Max holdings"] = s.max_holdings - np.count_nonzero(weights)
         return slacks
@@ -133,8 +144,8 @@ class Listed:
         if s.min_position or s.max_holdings:
             choices = [
                 [
-                    (max(low, s.min_position or 0), high) if held else (low, min(high, 0))
-                    for held, (low, high) in zip(subset, bounds, strict=True)
+                    (max(low, 0 if kept else s.min_position or 0), high) if held else (low, min(high, 0))
+                    for held, kept, (low, high) in zip(subset, self.kept, bounds, strict=True)
                 ]
                 for subset in itertools.product([False, True], repeat=len(bounds))
                 if sum(subset) <= (s.max_holdings or len(bounds))

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from scipy.optimize import linprog, minimize
 
-from .brute import Listed
+from .brute import Listed, weight_today
 
 
 def listed_for(problem):
@@ -13,14 +13,6 @@ def listed_for(problem):
     is_costed = (s.trading_cost, s.tax_rate, s.max_turnover) != (None, None, None)
     return (Costed if is_costed else Listed)(
         [c for c in problem.companies if c.include], *problem[1:], problem.companies
-    )
-
-
-def weight_today(company, settings):
-    if company.shares_held is None:
-        return company.current_weight or 0.0
-    return (
-        company.shares_held * (company.share_price or company.price) * (company.fx_rate or 1) / settings.portfolio_value
     )
 
 

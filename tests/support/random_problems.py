@@ -156,6 +156,18 @@ def with_costs(problem, seed):
     )
 
 
+def with_kept(problem, seed):
+    """The same problem with some holdings kept, a few of them under Min position or over Max weight."""
+    rng = random.Random(f"kept {seed}")
+    weights = [0.0, 0.01, 0.04, 0.1, 0.35, 0.2 if problem.settings.long_only else -0.1]
+    return problem._replace(
+        companies=[
+            replace(one, keep=True, current_weight=rng.choice(weights)) if one.include and rng.random() < 0.35 else one
+            for one in problem.companies
+        ]
+    )
+
+
 def with_shares(problem, seed):
     """With today's holdings in whole shares of several currencies, some of them a large part of the capital."""
     rng, capital, companies = random.Random(f"shares {seed}"), 20_000, []

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...model.currencies import CODES, HUNDREDTH_OF, currency_named, same_currency
-from ...model.holdings import share_cost
-from ...model.inputs import Company, Inputs, LeftAlone, Review
+from ...model.inputs import Company, Inputs, LeftAlone, Review, share_cost
 from ...words import amount, listed, quoted
 from ..build.money import Money
 from ..cells.entry import Entry, Place, as_text
