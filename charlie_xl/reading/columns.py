@@ -58,7 +58,8 @@ COMPANIES = Sheet("Companies", ("Company",), (
            "Close, Price today, Latest price, Current share price",
            "Current, Now, Today, Spot, Spot price, CMP, LTP, Quote, Price now, Current stock price, Today's price, "
            "Current market price, Last close, Closing price, Live price, Reference price, Current px"),
-    Column("include", "Include", "switch", "Type no to leave it out for now. Blank means yes.", "Included"),
+    Column("include", "Include", "switch", "Blank means yes; no leaves it out, and sells it; keep never trades it.",
+           "Included"),
     Column("sector", "Sector", "text", "Optional. The Sectors sheet can cap each sector's total."),
     Column("min_weight", "Min weight", "fraction", "Optional. Always hold at least this much of it.",
            "Minimum weight, Min wt, Min allocation, Minimum allocation"),

@@ -6,7 +6,7 @@ from datetime import date
 
 from ...errors import Problem
 from ...model.currencies import same_currency
-from ...model.inputs import Company, Scenario
+from ...model.inputs import SWITCHES, Company, Scenario
 from ...model.settings import Settings, check_setting
 from ...words import quoted
 from ..cells.entry import Entry, as_text, is_blank
@@ -15,6 +15,7 @@ from ..cells.times import Times
 from ..columns import COMPANIES
 from ..find.cases import Measure
 from ..find.headers import key_of
+from ..join.totals import is_kept
 from ..records import Candidate, CompanyRecord, When
 from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
@@ -22,6 +23,16 @@ from .probabilities import Probabilities
 from .side_tables import MOST_BARE, is_no_limit
 
 _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # in a column, 1 may be a rank, or 1%
+
+
+def _counts(record: CompanyRecord, parser: Parser) -> bool:
+    """Whether its scenarios count. An Include that cannot be read is taken as yes, so that the rest is checked."""
+    if is_kept(record):
+        return bool(record.scenarios)
+    entry = record.given("include")
+    if entry and as_text(entry.cell).casefold() not in SWITCHES:
+        parser.refuse_cell(*entry, "Include", "yes or no, or keep")
+    return not entry or SWITCHES.get(as_text(entry.cell).casefold(), True)
 
 
 class Checker:
@@ -34,7 +45,7 @@ class Checker:
         self._if_unpriced = next(filter(None, (candidate.if_unpriced for candidate in chosen)), None)
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
-        self._included = [not (entry := r.given("include")) or parser.switch(*entry, "Include") for r in records]
+        self._included = [_counts(record, parser) for record in records]
         for record in records:
             split_cells(record)
         self._outcomes = Outcomes(records, [r for r, used in zip(records, self._included, strict=True) if used], parser)
@@ -88,7 +99,8 @@ class Checker:
                     scenarios,
                     ticker=record.ticker or None,
                     currency=(share_price or basis).currency if basis else None,
-                    include=included,
+                    include=included or is_kept(record),
+                    keep=is_kept(record),
                     sector=self._listed(record.given("sector"), "Sector", sector_names),
                     min_weight=self._limit(record, "min_weight"),
                     max_weight=self._limit(record, "max_weight"),

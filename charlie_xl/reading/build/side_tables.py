@@ -153,8 +153,11 @@ def read_settings(table: Table | None, parser: Parser, places: Places, overridde
 
 
 def portfolio_currency(places: Places) -> str | None:
-    if (place := places.get(Subject("settings", "portfolio_value"))) is None:
-        return None
+    stated = (places.get(Subject("settings", name)) for name in ("portfolio_value", "cash_held"))
+    return next(filter(None, map(_currency_at, filter(None, stated))), None)
+
+
+def _currency_at(place: Place) -> str | None:
     cell = place.grid.rows[place.row].get(place.column)
     typed = parse_number(tidy(cell)) if isinstance(cell, str) else None
     return (typed and typed.unit.currency) or place.unit.currency

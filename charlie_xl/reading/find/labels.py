@@ -1,5 +1,6 @@
 """Finding a company's name, price and limits in labelled cells: "Current price | 40", or "Price: $40" in one."""
 
+from ...model.inputs import KEEP
 from ..cells.entry import Place, has_number, is_switch
 from ..columns import COMPANIES, SCENARIOS
 from ..grid import Cell, Grid, Unusable
@@ -62,5 +63,5 @@ def suits(name: str, cell: Cell) -> bool:
     if name == "company":
         return not has_number(cell)
     if kind == "switch":
-        return is_switch(str(cell).removesuffix(".0"))
+        return is_switch(str(cell).removesuffix(".0")) or str(cell).casefold() == KEEP
     return kind in ("text", "time") or has_number(cell)

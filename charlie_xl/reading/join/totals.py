@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ...model.inputs import KEEP
 from ...words import quoted
-from ..cells.entry import Entry
+from ..cells.entry import Entry, as_text
 from ..find.headers import key_of
 from ..find.marks import BYGONE
 from ..find.summaries import is_prose, is_summary, may_be_summary, rounds_to
@@ -94,6 +95,8 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
         is_last = heads_group or following is None or following.follows_gap or may_be_summary(following.name)
         if _is_filler(record, following, tally, log):
             is_total = True
+        elif is_kept(record):  # A fund with no scenarios may well be called Total Market.
+            is_total = False
         elif may_be_summary(record.name):
             is_total = _is_named_total(record, tally, is_row_each, log)
         else:
@@ -106,6 +109,11 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
             tally.rows.append((rows[index], weight / 100 if weight > 1 else weight))
         kept.append(record)
     return kept
+
+
+def is_kept(record: CompanyRecord) -> bool:
+    entry = record.given("include")
+    return entry is not None and as_text(entry.cell).casefold() == KEEP
 
 
 def _numbers(record: CompanyRecord) -> _Numbers:
@@ -142,6 +150,9 @@ def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Ta
     if record.scenarios:
         return False
     if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
+        if _has_amount(record):
+            remedy = "Give it as Cash held in Settings, and clear this row."
+            log.warn("row_skipped", record.label.place, f"the amount of {quoted(record.name)} was not used. {remedy}")
         return True
     if len(record.filled) > 1 or not isinstance(label, str) or not (is_prose(label) or record.follows_gap):
         return False
@@ -153,6 +164,14 @@ def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Ta
     elif not (is_prose(label) or may_be_summary(label)) or (heads_companies and BYGONE.search(label)):
         log.warn("row_skipped", record.label.place, f"{taken}{' The rows under it were included.' * heads_companies}")
     return is_prose(label) or not may_be_summary(label)
+
+
+def _has_amount(record: CompanyRecord) -> bool:
+    """Whether it has a number other than a weight, in our columns or in the user's own."""
+    place, weight = record.label.place, record.given("current_weight")
+    beside = [Entry(cell, place._replace(column=at)) for at, cell in place.grid.rows.get(place.row, {}).items()]
+    amounts = {entry.roughly for entry in (*record.fields.values(), *beside)}
+    return any(amounts - {weight and weight.roughly})
 
 
 def _is_named_total(record: CompanyRecord, tally: Tally | None, is_row_each: bool, log: Log) -> bool:
