@@ -17,6 +17,7 @@ from .reading.grid import Cell, Grid, Source, rows_from
 from .reading.read import read
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import ALARM, HEADER, NOTE, Formula, Page, Style, Styled
+from .report.routine import left_alone_lines, review_lines
 from .studying import solved, warnings_of
 
 Spill = list[list[str | float]]
@@ -39,6 +40,7 @@ _ABOUT_THE_WEIGHTS = (
     "implausible_rate",
     "caution_undone",
     "no_cost_basis",
+    "kept_without_holding",
     "zero_assumed",
 )
 _FORMATTED_ROWS = 300
@@ -53,12 +55,16 @@ def _warnings(notices: Sequence[Notice]) -> Spill:
     return _lines([f"Warning: {message}" for message in condensed(notices)], "")
 
 
+def _routine(study: Study) -> Spill:
+    return _lines([*review_lines(study), *left_alone_lines(study)], "")
+
+
 def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [["Costs and tax", portfolio.cost]] if starts_from_today(portfolio.settings) else []
     doubts = [notice for notice in in_order([*study.doubts, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
-    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts)]
+    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts), *_routine(study)]
 
 
 def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
@@ -68,6 +74,7 @@ def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
         *rows,
         ["Optimality gap", study.gap or 0.0],
         *_warnings(in_order([*study.notices, *remarks])),
+        *_routine(study),
         [NOT_A_FLOOR, ""],
     ]
 

@@ -142,7 +142,8 @@ def _outcome(job: Job, as_json: bool) -> _Printed:
             return _Printed(0, (check_summary if job.command == "check" else summary)(job, done))
         result = Result(done.study)
         if job.command == "check":
-            answer = {"read_as": result.read_as, "warnings": [vars(notice) for notice in result.warnings]}
+            warnings = [vars(notice) for notice in result.warnings]
+            answer = {"read_as": result.read_as, "warnings": warnings, "review": result.review}
         else:
             answer = result.to_dict()
         return _Printed(0, json.dumps({"file": str(job.path)} | answer, allow_nan=False))

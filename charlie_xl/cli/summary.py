@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ..analysis.study import Study
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, settings_line
+from ..report.routine import REVIEW_FIRST, capital_lines, left_alone_lines, near_lines, review_lines
 from ..run import WORKBOOKS, Done, Job
 from ..words import amount, percent, printable
 
@@ -15,7 +16,9 @@ _WIDEST_NAME = 40
 def summary(job: Job, done: Done) -> str:
     study = done.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
-    lines = [title, "", *_companies(study), "", *_table(figure_rows(study), words=(0,)), NOT_A_FLOOR]
+    lines = [title, "", *review_lines(study), ""] if study.review else [title, ""]
+    lines += [*_companies(study), *near_lines(study), *capital_lines(study), *left_alone_lines(study)]
+    lines += ["", *_table(figure_rows(study), words=(0,)), NOT_A_FLOOR]
     lines += ["", settings_line(study)] if study.solved else []
     if study.notices:
         lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
@@ -33,6 +36,8 @@ def summary(job: Job, done: Done) -> str:
 def check_summary(job: Job, done: Done) -> str:
     companies = done.study.case.companies
     lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(done.study)}"]
+    lines += review_lines(done.study, len(done.study.review))
+    lines += [*capital_lines(done.study), *left_alone_lines(done.study)]
     lines += account_lines(done.study.read_as or [])
     return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in done.study.notices]))
 
@@ -63,7 +68,8 @@ def _companies(study: Study) -> list[str]:
             after = [*(trades[name].weight_after for name in names), study.rebalance.cash_after]
             columns.append(["After", *map(percent, after)])
     if study.solved:
-        columns.append(["Why", *(_why(study, name) for name in names), ""])
+        doubted = {entry.company for entry in study.review}
+        columns.append(["Why", *(f"{REVIEW_FIRST}; " * (name in doubted) + _why(study, name) for name in names), ""])
     lines = _table(list(zip(*columns, strict=True)), words=(0, len(columns) - 1) if study.solved else (0,))
     return lines + ([f"({len(weights) - len(names):,} more get nothing)"] if len(names) < len(weights) else [])
 

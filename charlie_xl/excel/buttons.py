@@ -18,6 +18,7 @@ from ..reading.find.lines import Region
 from ..reading.read import Reading, read
 from ..report import report_pages
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
+from ..report.routine import capital_lines, left_alone_lines, review_lines
 from ..studying import study_of
 from .guarded import xw
 from .live_confirm import needs_lines, offer_lines
@@ -26,6 +27,7 @@ from .live_write import write_pages
 
 SCRATCH = "charlie-xl-doctor"  # how the name of the doctor's workbook starts
 _MOST_SHOWN = 10
+_MOST_REVIEWED = 5
 
 
 def optimize() -> None:
@@ -54,7 +56,7 @@ def rehearse() -> None:
     book = next((book for app in apps for book in app.books if book.name.startswith(SCRATCH)), None)
     if book is None:
         raise CharlieError("the scratch workbook could not be reached")
-    if refused := _optimize_book(book):
+    if refused := _optimize_book(book)[1]:
         raise CharlieError(" ".join(refused))
 
 
@@ -125,19 +127,22 @@ def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
 
 
 def _optimize(app: xw.App) -> list[str]:
-    return _optimize_book(app.books.active)
+    study, refused = _optimize_book(app.books.active)
+    return refused or review_lines(study, _MOST_REVIEWED)
 
 
-def _optimize_book(book: xw.Book) -> list[str]:
+def _optimize_book(book: xw.Book) -> tuple[Study, list[str]]:
+    """The answer, and whatever Excel refused to write of it."""
     study, regions = _study(book, optimizing=True)
     refused = write_pages(book, report_pages(study, regions, datetime.now(), LiveBook(book)))
-    return ["The numbers were written, but Excel refused:", *refused[:_MOST_SHOWN]] if refused else []
+    return study, ["The numbers were written, but Excel refused:", *refused[:_MOST_SHOWN]] if refused else []
 
 
 def _analyze(app: xw.App) -> list[str]:
     study, _ = _study(app.books.active, optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
-    return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *condensed(study.notices)]
+    remarks = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.notices)]
+    return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *remarks]
 
 
 def _check(app: xw.App) -> list[str]:
@@ -156,7 +161,10 @@ def _check(app: xw.App) -> list[str]:
 def _findings(study: Study) -> list[str]:
     return [
         f"No problems. Companies included: {len(study.case.companies):,}.",
+        *review_lines(study, _MOST_REVIEWED),
         settings_line(study),
+        *capital_lines(study),
+        *left_alone_lines(study),
         *_first(account_lines(study.read_as or [])),
         *condensed(study.notices),
     ]

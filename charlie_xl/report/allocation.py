@@ -8,7 +8,7 @@ from ..analysis.entry import EntryPrice
 from ..analysis.study import Study
 from ..reading.grid import Area
 from ..words import a_round
-from .common import FIGURES, WEIGHTS_CHART, Report, condensed, round_heading, settings_line, start_page
+from .common import FIGURES, WARNING, WEIGHTS_CHART, Report, condensed, round_heading, settings_line, start_page
 from .page import (
     ACCENT,
     ALARM,
@@ -24,12 +24,12 @@ from .page import (
     percent_cell,
     words_cell,
 )
+from .routine import capital_lines, left_alone_lines, review_lines
 
 _LARGEST = 10
 _AS_READ = 10  # the column of the price
 _BELIEVED_WIDTHS = (9, 11, 10, 9)
 _WIDTHS = (12, 11, 10, 10, 12, 11, 15, 12, 10, 9, 9)  # from column C
-_WARNING = Style(color="7A2E0E", fill="FFF4E5")
 
 
 def allocation_page(report: Report) -> Page:
@@ -37,10 +37,11 @@ def allocation_page(report: Report) -> Page:
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
     page.widths[2:] = _WIDTHS + _BELIEVED_WIDTHS * bool(study.believed)
     _headline(page, study)
-    page.paragraph(settings_line(study) if study.solved else "", NOTE)
+    basis = [*([settings_line(study)] if study.solved else []), *capital_lines(study), *left_alone_lines(study)]
+    page.paragraph("\n".join(basis), NOTE)
     page.heights[page.row - 1] += 10
-    if study.notices:
-        page.paragraph("\n".join(condensed(study.notices)), _WARNING)
+    if cautions := [*review_lines(study, 3), *condensed(study.notices)]:
+        page.paragraph("\n".join(cautions), WARNING)
     else:
         page.paragraph("No warnings.", NOTE)
     _largest(page, study)

@@ -19,6 +19,7 @@ LAST_COLUMN = 9
 CHECK_COLUMN = 26
 NOT_A_FLOOR = "The worst case is the worst of the scenarios, not a floor: prices can fall further."
 NUMBER_WIDTH = 15
+WARNING = Style(color="7A2E0E", fill="FFF4E5")
 # A chart with any other title is the user's.
 CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
     "Share of capital",

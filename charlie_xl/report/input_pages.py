@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model import settings as model
-from ..model.inputs import Company, Inputs, Scenario
+from ..model.inputs import KEEP, Company, Inputs, Scenario
 from ..model.rates import RATES, Yearly
 from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column, Sheet
 from ..reading.find.headers import CHECK, IGNORE, USE
@@ -187,7 +187,7 @@ def _company_cells(company: Company, is_unpriced: bool) -> dict[str, Value]:
         "company": company.name,
         "market_cap": None if per_share or is_unpriced else company.price,
         "price": company.share_price,
-        "include": "yes" if company.include else "no",
+        "include": KEEP if company.keep else "yes" if company.include else "no",
     }
     return {column.name: getattr(company, column.name, None) for column in COMPANIES.columns} | given
 
@@ -292,8 +292,8 @@ def _validation(sheet: Sheet, column: Column, area: Area) -> Validation:
     if source:
         names = Area(HEADER_ROW + 1, 1, _LAST_VALIDATED, 1).on(source.name)
         return Validation(area, column.help, "list", [f"OFFSET({names},0,0,MAX(COUNTA({names}),1))"])
-    if column.kind == "switch":
-        return Validation(area, column.help, "list", ['"yes,no"'], "Choose yes or no.")
+    if column.name == "include":
+        return Validation(area, column.help, "list", ['"yes,no,keep"'], "Choose yes, no or keep.")
     if column.name == "probability":
         return Validation(area, column.help, "decimal", ["0", "1"], "Type a percentage from 0% to 100%.")
     if column.kind == "money":

@@ -73,21 +73,23 @@ def _if_wrong(page: Page, study: Study) -> None:
     periods = (
         f"Gains are {a_round(length)}." if length else "Gains as typed are per round, and those under Caution a year."
     )
+    kept = sum(company.keep for company in study.portfolio.held)
+    count = len(study.if_wrong.equal_weights) - kept
     page.heading(
         "If you are wrong",
         f"As typed, your estimates are true. Under Caution, they deserve only the trust that it gives them. {periods} "
-        "Equal weights ignore your limits.",
+        f"Equal weights ignore your limits{', but leave what you keep as it is' * bool(kept)}.",
     )
     page.header("", "As typed", "As typed", "Under Caution", "Under Caution")
     page.header("Portfolio", *["Compound gain", "Chance of loss"] * 2)
     labels = {
         "optimum": "This portfolio",
         "current": "Today's portfolio",
-        "equal_weights": f"Equal weights in the {len(study.if_wrong.equal_weights):,} best, all worth buying",
+        "equal_weights": f"Equal weights in the {count:,} best, all worth buying",
         "cautious_optimum": "The optimum under Caution",
     }
-    if len(study.if_wrong.equal_weights) < MOST_EQUAL:
-        labels["equal_weights"] = f"Equal weights in the {len(study.if_wrong.equal_weights)} worth buying"
+    if count < MOST_EQUAL:
+        labels["equal_weights"] = f"Equal weights in the {count} worth buying"
     for name, views in study.if_wrong.table.items():
         if views:
             page.line(labels[name], *(percent_cell(figure) for fate in views.values() for figure in fate))

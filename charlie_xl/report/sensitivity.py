@@ -34,7 +34,7 @@ def sensitivity_page(report: Report) -> Page:
         NOTE,
     )
     case = report.study.case
-    if starts_from_today(case.settings) and any(company.shares_held for company in case.companies):
+    if any(company.shares_held and (company.keep or starts_from_today(case.settings)) for company in case.companies):
         page.paragraph("Shares that you keep are worth more at a higher price, so their weight can rise with it.", NOTE)
     if held_back:
         page.paragraph(_HELD_BACK, NOTE)

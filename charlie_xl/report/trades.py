@@ -1,13 +1,29 @@
 """From today's portfolio to the optimal one."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..analysis.trades import Trade
 from ..model.holdings import starts_from_today
-from .common import FIGURES, Report, round_heading, start_page
-from .page import NOTE, Page, Style, Styled, amount_cell, amount_format, percent_cell, words_cell
+from .common import FIGURES, WARNING, Report, round_heading, start_page
+from .page import (
+    LINE_HEIGHT,
+    NOTE,
+    Page,
+    Style,
+    Styled,
+    amount_cell,
+    amount_format,
+    name_width,
+    percent_cell,
+    words_cell,
+)
+from .routine import REVIEW_FIRST, capital_lines, near_lines, review_lines, things_to_check
+
+_CHECK_WIDTH = 52
+_WORD_WIDTHS = {"Action": 25, "What to check": _CHECK_WIDTH}
 
 
 def trades_page(report: Report) -> Page:
@@ -21,20 +37,27 @@ def trades_page(report: Report) -> Page:
             else "Only Optimize fills this sheet."
         )
         return page
+    orders = _Orders(study)
+    page.widths[1] = name_width([holding.name for holding in study.case.inputs.left_alone], page.widths[1])
+    page.widths[2:] = orders.widths
+    if study.review:
+        page.paragraph("\n".join(review_lines(study)), WARNING)
+        page.row += 1
     page.header(round_heading(study), "Today", "Optimal", "Difference")
     for figure in FIGURES[:4]:
         before, after = figure.of(today), figure.of(optimal)
         remark = words_cell(figure.meaning(optimal), NOTE) if figure.name == "WorstCase" else None
         page.line(figure.label_in(study), percent_cell(before), percent_cell(after), _difference(before, after), remark)
 
-    if is_costed := starts_from_today(optimal.settings):
+    if orders.is_costed:
         _worth(page, study, today)
-    _companies(page, study, today, is_costed)
+    orders.write(page, today)
+    _left_alone(page, study)
     return page
 
 
 def _worth(page: Page, study: Study, today: Portfolio) -> None:
-    optimal, capital = study.portfolio, study.case.settings.portfolio_value
+    optimal, capital = study.portfolio, study.case.capital
     page.heading(
         "What the rebalance gains",
         "For the exact targets. Costs are charged in full to one round, "
@@ -53,60 +76,106 @@ def _worth(page: Page, study: Study, today: Portfolio) -> None:
         page.line(label, _difference(0.0, share), *([_signed(share * capital)] if capital else []))
 
 
-def _companies(page: Page, study: Study, today: Portfolio, is_costed: bool) -> None:
-    """A row for each company held or wanted, then cash and the costs, in whichever columns have something to show."""
-    optimal, capital, trades = study.portfolio, study.case.settings.portfolio_value, study.rebalance.trades
-    notes, labels, after = [], ["Today", "Target", "Difference"], ["Action"]
-    if capital:
-        notes.append("Amounts are in your portfolio's currency.")
-        labels.append("Amount")
-    else:
-        notes.append("Set Portfolio value in Settings to see amounts, and give a Price per share to see shares.")
-    if any(trade.shares is not None for trade in trades):
-        notes.append("Shares are rounded within your limits, and Weight after is where they land.")
-        labels.append("Shares")
-        after.append("Weight after")
-    if is_costed:
-        after += ["Cost", "Tax"]
-    else:
-        notes.append("Costs and taxes are left out; to count them, set Trading cost and Tax rate.")
-    page.widths[2:] = [*[13] * len(labels), 25, *[13] * max(len(after) - 1, 5 - len(labels))]
-    page.heading("Company by company", " ".join(notes + [notice.message for notice in study.rebalance.notices]))
-    page.header("Company", *labels, *after, texts=(0, len(labels) + 1))
+class _Orders:
+    """A row for each company held, wanted or to be reviewed, then cash and the costs.
 
-    def line(name: str, cells: Mapping[str, Styled]) -> None:
-        page.line(name, *map(cells.get, labels + after))
+    Only the columns that have something to show are there. Newer ones come last, so that the others keep their places.
+    """
 
-    def move(now: float, target: float, weight_after: float) -> dict[str, Styled]:
+    def __init__(self, study: Study) -> None:
+        self.study, self.capital, self.trades = study, study.case.capital, study.rebalance.trades
+        self.to_check = things_to_check(study)
+        self.companies = {company.name: company for company in study.case.inputs.companies}
+        self.has_shares = any(trade.shares is not None for trade in self.trades)
+        self.is_costed = starts_from_today(study.case.settings)
+        wanted = {
+            **dict.fromkeys(("Today", "Target", "Difference"), True),
+            "Amount": bool(self.capital),
+            "Shares": self.has_shares,
+            "Action": True,
+            "Weight after": self.has_shares,
+            **dict.fromkeys(("Cost", "Tax"), self.is_costed),
+            "Shares after": any(trade.shares_after is not None for trade in self.trades),
+            "What to check": not self.to_check.keys().isdisjoint(self.companies),
+        }
+        self.labels = [label for label, is_wanted in wanted.items() if is_wanted]
+
+    @property
+    def widths(self) -> list[float]:
+        return [*(_WORD_WIDTHS.get(label, 13) for label in self.labels), *[13] * (6 - len(self.labels))]
+
+    def write(self, page: Page, today: Portfolio) -> None:
+        page.heading("Company by company", " ".join(self._notes()))
+        texts = [at for at, label in enumerate(self.labels, 1) if label in _WORD_WIDTHS]
+        page.header("Company", *self.labels, texts=(0, *texts))
+        listed = [trade for trade in self.trades if trade.now or trade.target or trade.name in self.to_check]
+        for trade in listed:
+            row = self._line(page, trade.name, self._order(trade))
+            if doubts := self.to_check.get(trade.name):
+                page.heights[row] = min(LINE_HEIGHT * len(textwrap.wrap(doubts, _CHECK_WIDTH)) + 2, 409)
+        self._line(page, "Cash", self._move(today.cash, self.study.portfolio.cash, self.study.rebalance.cash_after))
+        if self.is_costed:
+            self._line(page, "Costs and tax", self._paid(self.trades))
+        if idle := len(self.trades) - len(listed):
+            page.line(Styled(f"Neither held nor wanted: {idle:,} more.", NOTE))
+
+    def _notes(self) -> Iterator[str]:
+        if self.capital:
+            yield from capital_lines(self.study)
+            yield "Amounts are in your portfolio's currency."
+        else:
+            yield "Set Cash held or Portfolio value in Settings to see amounts, and give a Price to see shares."
+        if self.has_shares:
+            yield "Shares are rounded within your limits, and Weight after is where they land."
+        if not self.is_costed:
+            yield "Costs and taxes are left out; to count them, set Trading cost and Tax rate."
+        yield from near_lines(self.study)
+        yield from (notice.message for notice in self.study.rebalance.notices)
+
+    def _line(self, page: Page, name: str, cells: Mapping[str, Styled]) -> int:
+        return page.line(name, *map(cells.get, self.labels))
+
+    def _order(self, trade: Trade) -> dict[str, Styled]:
+        cells = self._move(trade.now, trade.target, trade.weight_after) | self._paid([trade])
+        cells["Amount"] = _signed(trade.value)
+        cells["Shares"] = _count(trade.shares, "+")
+        cells["Shares after"] = _count(trade.shares_after, "")
+        company = self.companies[trade.name]
+        cells["Action"] = words_cell(_action(trade) + " (not included)" * (not company.include))
+        if company.keep:
+            cells["Action"] = words_cell("keep, as you asked")
+        if trade.name in self.to_check:
+            cells["Action"] = words_cell(REVIEW_FIRST, WARNING._replace(bold=True))
+            cells["What to check"] = words_cell(self.to_check[trade.name], WARNING._replace(size=10, wrap=True))
+        return cells
+
+    def _move(self, now: float, target: float, weight_after: float) -> dict[str, Styled]:
         return {
             "Today": percent_cell(now),
             "Target": percent_cell(target, Style(bold=True)),
             "Difference": _difference(now, target),
-            "Amount": _signed((target - now) * (capital or 0)),
+            "Amount": _signed((target - now) * (self.capital or 0)),
             "Weight after": percent_cell(weight_after),
         }
 
-    def paid(cost: float, tax: float) -> dict[str, Styled]:
-        shares = {"Cost": cost, "Tax": tax}
-        return {
-            key: amount_cell(one * capital, "#,##0") if capital else percent_cell(one) for key, one in shares.items()
-        }
+    def _paid(self, trades: Sequence[Trade]) -> dict[str, Styled]:
+        shares = {"Cost": sum(trade.cost for trade in trades), "Tax": sum(trade.tax for trade in trades)}
+        if self.capital:
+            return {label: amount_cell(share * self.capital, "#,##0") for label, share in shares.items()}
+        return {label: percent_cell(share) for label, share in shares.items()}
 
-    left_out = {company.name for company in study.case.inputs.companies if not company.include}
-    listed = [trade for trade in trades if trade.now or trade.target]
-    for trade in listed:
-        is_fraction = trade.shares is not None and trade.shares % 1
-        own = {
-            "Amount": _signed(trade.value),
-            "Shares": amount_cell(trade.shares, "+#,##0.0###;-#,##0.0###") if is_fraction else _signed(trade.shares),
-            "Action": words_cell(_action(trade) + (" (not included)" if trade.name in left_out else "")),
-        }
-        line(trade.name, move(trade.now, trade.target, trade.weight_after) | own | paid(trade.cost, trade.tax))
-    line("Cash", move(today.cash, optimal.cash, study.rebalance.cash_after))
-    if is_costed:
-        line("Costs and tax", paid(sum(trade.cost for trade in trades), sum(trade.tax for trade in trades)))
-    if idle := len(trades) - len(listed):
-        page.line(Styled(f"Neither held nor wanted: {idle:,} more.", NOTE))
+
+def _left_alone(page: Page, study: Study) -> None:
+    if holdings := study.case.inputs.left_alone:
+        page.heading("Left alone", "These are never traded. They are outside capital, and no figure counts them.")
+        page.header("Holding", "Value")
+        for holding in holdings:
+            page.line(holding.name, amount_cell(holding.value, amount_format(max(abs(holding.value or 0), 1e4))))
+
+
+def _count(shares: float | None, plus: str) -> Styled:
+    digits = "#,##0.0###" if shares and shares % 1 else amount_format(max(abs(shares or 0), 1e4))
+    return amount_cell(shares, f"{plus}{digits};-{digits};0")
 
 
 def _signed(amount: float | None) -> Styled:

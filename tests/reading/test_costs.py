@@ -62,10 +62,14 @@ def test_trades_shows_each_cost_the_weight_after_and_the_cash(tmp_path):
     sheets = {"Ideas": [[*WIDE[:-1], "Shares held", "Cost basis"], [*COIN[:-1], 900, 4]]}
     path = write_book(tmp_path / "book.xlsx", sheets)
     optimize_file(path, trading_cost=0.01, tax_rate=0.2, portfolio_value=10_000, max_weight=0.4005)
-    # 500 shares go, at 1% and at 20% of the 60% that is gain.
-    assert row_of(path, "Trades", "X") == pytest.approx([0.9, 0.4005, -0.4995, -4995, -500, "sell", 0.4, 50, 600])
+    # Shares go at 1% and at 20% of the 60% that is gain, so each takes 1.3 from the capital.
+    # The fewest that leave 10 (900 - n) within 40.05% of 10,000 - 1.3 n are 527.
+    order = [0.9, 0.4005, -0.4995, -4995, -527, "sell", 0.373, 52.7, 632.4, 373]
+    assert row_of(path, "Trades", "X") == pytest.approx(order)
     cash = 1 - 0.4005 - 0.13 * 0.4995
-    assert row_of(path, "Trades", "Cash") == pytest.approx([0.1, cash, cash - 0.1, 10_000 * (cash - 0.1), 0.535])
+    assert row_of(path, "Trades", "Cash") == pytest.approx(
+        [0.1, cash, cash - 0.1, 10_000 * (cash - 0.1), 0.1 + 0.527 * 0.87]
+    )
     gains = [row_of(path, "Trades", f"Expected gain, {when}")[0] for when in ("before costs", "after them")]
     assert gains == pytest.approx([-0.4995 * 0.25, -0.4995 * 0.38])
     assert row_of(path, "Risk", "Costs and tax") == pytest.approx([-0.13 * 0.4995])

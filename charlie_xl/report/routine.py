@@ -1,0 +1,55 @@
+"""The words that every door shares about capital, the holdings left alone, and the review list."""
+
+from ..analysis.orders import NOT_WORTH_PLACING
+from ..analysis.study import Study
+from ..model.inputs import LeftAlone
+from ..words import listed, money, quoted, typed_percent
+
+REVIEW_FIRST = "review first"
+_MOST_LISTED = 10
+
+
+def review_lines(study: Study, most: int = _MOST_LISTED) -> list[str]:
+    """One for each entry, with a long list cut short."""
+    lines = [f"Review first, {quoted(entry.company)}: {entry.message.rstrip('.')}." for entry in study.review[:most]]
+    if len(study.review) > most:
+        lines.append(f"There are {len(study.review) - most:,} more to review; charlie-xl check lists them all.")
+    return lines
+
+
+def things_to_check(study: Study) -> dict[str, str]:
+    """All that is to be reviewed of each company, as sentences."""
+    sentences: dict[str, list[str]] = {}
+    for entry in study.review:
+        sentences.setdefault(entry.company, []).append(f"{entry.message[:1].upper()}{entry.message[1:].rstrip('.')}.")
+    return {company: " ".join(parts) for company, parts in sentences.items()}
+
+
+def capital_lines(study: Study) -> list[str]:
+    """What the weights are shares of, wherever that is not simply Portfolio value."""
+    capital, cash, alone = study.case.capital, study.case.settings.cash_held, study.case.inputs.left_alone
+    if capital is not None and cash is not None:
+        return [f"Capital is {money(capital)}: cash of {money(cash)} and holdings of {money(capital - cash)}."]
+    if capital is not None and alone:
+        return [f"Capital is {money(capital)}: Portfolio value, less what is left alone."]
+    return []
+
+
+def left_alone_lines(study: Study) -> list[str]:
+    if not (alone := study.case.inputs.left_alone):
+        return []
+    return [f"Left alone, and so outside capital and every figure: {listed(list(map(_named, alone)), _MOST_LISTED)}."]
+
+
+def _named(holding: LeftAlone) -> str:
+    return quoted(holding.name) + ("" if holding.value is None else f" ({money(holding.value)})")
+
+
+def near_lines(study: Study) -> list[str]:
+    """Why there are no orders, or next to none, although some targets differ from today."""
+    if not study.rebalance.is_near:
+        return []
+    what = "only what a limit needs" if any(trade.shares for trade in study.rebalance.trades) else "nothing"
+    return [
+        f"Reaching the targets would trade under {typed_percent(NOT_WORTH_PLACING)} of capital, so {what} is ordered."
+    ]
