@@ -61,7 +61,9 @@ class Reading:
             return self.places.get(subject)
         named = (record for record in self.records if record.name == subject.key)
         record = self.records[subject.key] if isinstance(subject.key, int) else next(named)
-        return record.place(subject.field, subject.scenario)
+        place = record.place(subject.field, subject.scenario)
+        # Where the export gave the figure, it is the company's own row that the user can mend.
+        return record.label.place if self.holdings and place.grid is self.holdings.export.grid else place
 
 
 def read(
@@ -128,7 +130,8 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     export = export_grid(book, settings.holdings_sheet, places.get(Subject("settings", "holdings_sheet")), parser)
     if book.looks_around and "holdings_sheet" in book.glossary.off:
         warn_of_unread_export(book, names.values(), {region.grid.name for region in reading.regions}, parser)
-    if chosen and _add_companies(reading, chosen, export, parser):
+    lacks_export = bool(settings.holdings_sheet) and export is None
+    if chosen and not lacks_export and _add_companies(reading, chosen, export, parser):
         check_returns(regions, reading.records, reading.inputs.companies, parser)
         check_header_words(regions, parser)
         warn_of_passed_over(regions, book.glossary.off, parser)
@@ -144,7 +147,9 @@ def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid |
     inputs, records = reading.inputs, join(chosen, parser)
     if export:
         reading.holdings = Holdings(export, reading.book.glossary, records, inputs.currency, parser)
-        reading.regions.append(reading.holdings.export.region)
+        region = reading.holdings.export.region
+        # An export that came with the call is on no sheet that the red line could watch.
+        reading.regions.append(region._replace(watched=[]) if export is reading.book.export else region)
         if reading.holdings.is_unread:
             return False
         for candidate in chosen:

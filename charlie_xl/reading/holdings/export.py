@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ...words import amount
+from ...words import amount, quoted
 from ..cells.entry import Place, has_number
 from ..cells.parser import Parser
 from ..find.glossary import Glossary
@@ -74,6 +74,10 @@ def _add_values(export: Export, rows: list[Row], summary: Summary, own: Rates, l
         has_figures = valuer.stated(row) or row.price is not None
         if row.shares and not row.title and not is_total(row):
             log.refuse(row.place, "this row has shares but no ticker and no name; type one, or delete the row")
+        elif row.shares is None and not has_figures:
+            if not (row.says_total or row.is_cash):
+                name = quoted(row.ticker) if row.ticker else "this row"
+                log.refuse(row.place, f"{name} has no figures; type its shares and its value, or delete the row")
         elif row.shares is None and not (is_total(row) or row.is_cash):
             log.refuse(row.place, "this row has a price but no shares; type them, or delete the row")
         elif row.shares is not None and not has_figures:

@@ -42,7 +42,7 @@ def near_misses(row: Row, held: Sequence[CompanyRecord], unheld: Sequence[Compan
             f"they are the same, {how}; if not, add {quoted(row.title)} as a company, with keep under Include"
         )
         log.refuse(row.place, message)
-    message = f"your broker lists {quoted(row.title)}, which was left alone; if that is this company, {how}."
+    message = f"your broker lists {quoted(row.title)}, which was left alone; if that is this company, {how}"
     return [Review(record.name, "near_miss", message) for record in unheld if not same and _is_alike(row, record)]
 
 

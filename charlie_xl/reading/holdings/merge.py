@@ -159,7 +159,7 @@ class Holdings:
     def _fill_unheld(self, record: CompanyRecord, currency: str | None) -> None:
         corner = Place(self.export.grid, self.export.region.area.top, self.export.region.area.left)
         if self._number(record, "shares_held") or self._number(record, "current_weight"):
-            message = "you typed a holding, which was used, but your broker's export has none; if it is sold, clear it."
+            message = "you typed a holding, which was used, but your broker's export has none; if it is sold, clear it"
             self._review.append(Review(record.name, "not_in_export", message))
         elif not record.given("current_weight"):
             self._add(record, {"shares_held": 0.0}, corner)
@@ -228,7 +228,7 @@ class Holdings:
             return None
         what = "price" if company.fx_rate in (None, 1) else "price, at its FX rate,"
         message = (
-            f"its {what} is {amount(ours)}, but your broker has {amount(theirs)}; correct it, or clear it to use that."
+            f"its {what} is {amount(ours)}, but your broker has {amount(theirs)}; correct it, or clear it to use that"
         )
         return Review(company.name, "broker_price", message)
 
