@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import Any
 
 from ..reading.cells.formats import shown_by
+from ..reading.cells.stocks import Stock, stock_shown_as, told_apart
 from ..reading.grid import (
     DATE,
     Area,
@@ -37,6 +38,7 @@ _ERRORS = {
 }  # fmt: skip
 ON_MAC = sys.platform == "darwin"
 _ECHO = Unusable("a KELLY formula, or depends on one", "move it out of the input's columns, or type its value")
+_VALUE_ERROR = error_cell("#VALUE!")
 _BLOCK = 200_000  # cells in one transfer
 _LONGEST_FORMULA = 8192
 
@@ -77,15 +79,12 @@ def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
         value = block.raw_value
         if isinstance(value, str | int | float | datetime.date) and value != "":
             return [[cell_from(value)]]
-        return [[error_cell(shown[0][0]) if suspect[0] else None]]
+        return [[error_cell(shown[0][0]) if suspect[0] else stock_shown_as(shown[0][0])]]
     if not any(suspect) and list(map(len, shown)) == shape:
         values = as_rows(block.raw_value, columns)
         if list(map(len, values)) == shape:
             return [
-                [
-                    cell_from(v) if text != "" or isinstance(v, str | float) else None
-                    for v, text in zip(*rows, strict=True)
-                ]
+                [_cell_on_mac(v, text) for v, text in zip(*rows, strict=True)]
                 for rows in zip(values, shown, strict=True)
             ]
     if columns > 1:
@@ -94,6 +93,13 @@ def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
         return [left + right for left, right in zip(*halves, strict=True)]
     middle = (area.top + area.bottom) // 2
     return _read_on_mac(sheet, area._replace(bottom=middle)) + _read_on_mac(sheet, area._replace(top=middle + 1))
+
+
+def _cell_on_mac(value: Any, shown: Any) -> Cell:
+    """A cell that shows a stock but gives no text is a Stocks cell."""
+    if isinstance(value, str | float) and value != "":
+        return value
+    return stock_shown_as(shown) or (cell_from(value) if shown != "" else None)
 
 
 def _read_on_windows(sheet: LiveSheet, area: Area) -> list[list[Cell]]:
@@ -164,7 +170,26 @@ class LiveGrid(Grid):
         for block in blocks:
             for row, cells in self._read(block).items():
                 rows.setdefault(row, {}).update(cells)
+        for (row, column), stock in told_apart(self._stocks(rows)).items():
+            rows[row][column] = stock
         super().__init__(sheet.name, {row: dict(sorted(rows[row].items())) for row in sorted(rows)})
+
+    def _stocks(self, rows: Rows) -> dict[tuple[int, int], Stock]:
+        """A Stocks cell is saved as #VALUE!, so we expect that as its value too, and ask what the cell shows.
+
+        Each question is slow, so a column is given up at its first true error.
+        """
+        stocks, given_up = {}, set()
+        for row, cells in rows.items():
+            for column, cell in cells.items():
+                if isinstance(cell, Stock):
+                    stocks[row, column] = cell
+                elif cell == _VALUE_ERROR and not ON_MAC and column not in given_up:
+                    if stock := stock_shown_as(self._sheet.ask("text", Area(row, column, row, column))):
+                        stocks[row, column] = stock
+                    else:
+                        given_up.add(column)
+        return stocks
 
     def _read(self, area: Area) -> Rows:
         if area.size <= _BLOCK:

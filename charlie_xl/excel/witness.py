@@ -13,7 +13,9 @@ from typing import Any, Literal
 from ..reading.grid import Area
 from .guarded import xw
 
-Question = Literal["sheets", "used", "value", "value2", "formula", "calculates", "format", "merged", "top", "filled"]
+Question = Literal[
+    "sheets", "used", "value", "value2", "text", "formula", "calculates", "format", "merged", "top", "filled"
+]
 Stage = Literal["layout", "contents"]
 _OF_LAYOUT = ("sheets", "used", "calculates", "formula")
 
@@ -27,6 +29,7 @@ def area_of(cells: xw.Range) -> Area:
 _OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
     "value": lambda cells: cells.raw_value,
     "value2": lambda cells: cells.api.Value2,
+    "text": lambda cells: cells.api.Text,
     "formula": lambda cells: cells.formula,
     "calculates": lambda cells: cells.api.HasFormula,  # None if only some do
     "format": lambda cells: cells.number_format,  # None if they differ

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..model.inputs import SWITCHES
 from .cells.entry import Entry, Place, as_text, is_blank
+from .cells.stocks import Stock
 from .find.cases import Measure
 from .find.headers import match_key
 from .find.lines import Line, Region
@@ -78,7 +79,12 @@ class CompanyRecord:
 
     @property
     def ticker(self) -> str:
-        return as_text(self.fields["ticker"].cell) if "ticker" in self.fields else ""
+        """A Stocks cell gives one, whether it stands under Ticker or is the company's name."""
+        entry = self.fields.get("ticker")
+        typed = as_text(entry.cell) if entry else ""
+        grid, row, column, _ = (entry if entry and typed else self.label).place
+        cell = grid.cell(row, column)
+        return cell.ticker if isinstance(cell, Stock) else typed
 
     @property
     def isin(self) -> str:

@@ -13,6 +13,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
+from ..reading.cells.stocks import Stock
 from ..reading.columns import SHEETS
 from ..reading.find.lines import Region
 from ..reading.grid import (
@@ -174,6 +175,8 @@ def _cells_in(grid: Grid, area: Area) -> dict[int, Cell]:
 
 
 def _is_summable(cell: Cell) -> bool:
+    if isinstance(cell, Stock):
+        return False
     if isinstance(cell, str):  # versions of Excel disagree on the length of an emoji
         return max(cell, default=" ") <= "\ud7ff"
     if isinstance(cell, Unusable):

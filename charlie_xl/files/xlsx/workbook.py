@@ -17,8 +17,10 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 
 from ...errors import InputError
 from ...reading.cells.formats import shown_by
+from ...reading.cells.stocks import Stock
 from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
+from .rich_values import stocks_in
 from .stream import Parser, filled_at_least, plain_rows, stretches
 
 _ROW, _CELL, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
@@ -90,6 +92,10 @@ class Workbook:
         settings = self.root.find(f"{{{MAIN}}}workbookPr")
         is_1904 = settings is not None and settings.get("date1904") in ("1", "true")
         return date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
+
+    @cached_property
+    def _stocks(self) -> dict[str, Stock]:
+        return stocks_in(self.package, self.part)
 
     @cached_property
     def zeros_are_placeholders(self) -> bool:
@@ -228,6 +234,8 @@ class Workbook:
             elif kind == "s":
                 cells[column] = None
                 shared.append((cells, column, int(text)))
+            elif kind == "e" and cell.get("vm") and (stock := self._stocks.get(cell.get("vm", ""))):
+                cells[column] = stock
             elif has_formula and text == "0" and self.zeros_are_placeholders:
                 cells[column] = UNCALCULATED
             else:
