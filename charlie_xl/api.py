@@ -61,11 +61,13 @@ def optimize_file(
     *,
     dry_run: bool = False,
     columns: Mapping[str, str] | None = None,
+    holdings: str | os.PathLike[str] | None = None,
     **settings: Any,
 ) -> Result:
     """Run a workbook, .csv or .yaml file as `charlie-xl optimize` does.
 
     `columns` says what the file's own headers mean. `settings` override the file's; text is read as a cell is.
+    `holdings` is a broker's export, as a file.
     """
     from .reading.build.side_tables import typed_setting
     from .run import Job, run
@@ -78,4 +80,4 @@ def optimize_file(
             if problems:
                 raise InputError(problems)
     job = Job("optimize", Path(path), None if output is None else Path(output), dry_run, settings, columns or {})
-    return Result(run(job).study)
+    return Result(run(job._replace(holdings=None if holdings is None else Path(holdings))).study)

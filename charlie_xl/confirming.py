@@ -15,7 +15,7 @@ from .reading.grid import Source
 from .reading.read import read
 from .report.confirmed import addition_for
 from .report.page import TEXT, Page, Styled
-from .run import WORKBOOKS, Job, TextFile, save, target_of, workbook_of
+from .run import WORKBOOKS, Job, TextFile, save, target_of, with_holdings, workbook_of
 
 
 class Confirmed(NamedTuple):
@@ -32,10 +32,10 @@ def confirm(job: Job) -> Confirmed:
         if job.path.suffix.lower() in WORKBOOKS:
             book = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
         elif target is None:
-            return Confirmed(confirmation(_table_in(job), job.overrides, job.columns))
+            return Confirmed(confirmation(with_holdings(_table_in(job), job)[0], job.overrides, job.columns))
         else:
             book = workbook_of([_page_of(_table_in(job), job)])
-        found = confirmation(book, job.overrides, job.columns)
+        found = confirmation(with_holdings(book, job)[0], job.overrides, job.columns)
         if target is None or (target is job.path and not found.cells):
             return Confirmed(found)
         if found.cells:

@@ -6,6 +6,7 @@ as it was, for whatever we do not read, such as notes.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from .model.inputs import GATED, Company, Inputs
 from .reading.cells.entry import Entry, as_text
@@ -15,6 +16,7 @@ from .reading.grid import COPY_MARK, Grid
 from .reading.read import Reading
 from .reading.records import CompanyRecord, When
 from .report.guide import guide_page
+from .report.holdings_page import holdings_page
 from .report.input_pages import KeptCells, input_pages
 from .report.page import NOTE, TEXT, Page, Styled, Value
 
@@ -28,7 +30,16 @@ def converted_pages(inputs: Inputs, whole: Reading, original: Grid) -> list[Page
     times = Times(Parser(), lambda: (time.entry.cell for record in whole.records for time in record.times()))
     pairs = zip(whole.records, whole.inputs.companies, strict=True)
     kept = {record.name: _kept_cells(record, company, times) for record, company in pairs}
-    return [guide_page(""), *input_pages(inputs, kept), _copy_page(original)]
+    if whole.holdings is None:
+        return [guide_page(""), *input_pages(inputs, kept), _copy_page(original)]
+    # What the export gave stays on its own sheet alone, or next month's export would contradict it.
+    export, given_cash = whole.holdings.export, whole.overrides.get("cash_held")
+    for record in whole.records:
+        blanks = {name: None for name, entry in record.fields.items() if entry.place.grid is export.grid}
+        kept[record.name] = kept[record.name]._replace(company={**kept[record.name].company, **blanks})
+    pasted = holdings_page(export, with_cash=given_cash is None)
+    inputs = replace(inputs, settings=replace(inputs.settings, cash_held=given_cash, holdings_sheet=pasted.name))
+    return [guide_page(""), *input_pages(inputs, kept), pasted, _copy_page(original)]
 
 
 def lines_as_grid(name: str, text: str) -> Grid:
@@ -48,6 +59,7 @@ def _kept_cells(record: CompanyRecord, company: Company, times: Times) -> KeptCe
         for name in GATED
         if name != "horizon" and (entry := record.given(name))
     }
+    own |= {"isin": record.isin} if record.isin else {}
     own_time = When.among(record.fields)
     each = [_time_cells(scenario.time or own_time, times) for scenario in record.scenarios]
     given = [cells for cells in each if cells] or [_time_cells(own_time, times)]

@@ -13,7 +13,8 @@ from .reading.cells.entry import as_text
 from .reading.cells.units import tidy
 from .reading.columns import SHEETS
 from .reading.find.headers import match_key
-from .reading.grid import Cell, Grid, Source, rows_from
+from .reading.grid import GIVEN_EXPORT, Cell, Grid, Source, rows_from
+from .reading.holdings.columns import EXPORT
 from .reading.read import read
 from .report.common import FIGURES, NOT_A_FLOOR, condensed
 from .report.page import ALARM, HEADER, NOTE, Formula, Page, Style, Styled
@@ -43,6 +44,8 @@ _ABOUT_THE_WEIGHTS = (
     "kept_without_holding",
     "zero_assumed",
 )
+# For each of the formulas' ranges in turn, the name under which the reader looks for it, and what messages call it.
+ARGUMENTS = {**{sheet.name: sheet.name for sheet in SHEETS}, GIVEN_EXPORT: EXPORT.name}
 _FORMATTED_ROWS = 300
 WEIGHT_FORMAT = "[<0.001]0.00####%;0.00%"  # a sliver never shows as 0%
 
@@ -168,6 +171,7 @@ def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Pag
         (f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" if sheet.name in present else "")
         for sheet in SHEETS
     ]
+    columns.append(f"{EXPORT.name}!$A:$AZ" if EXPORT.name in present else "")
     ranges = ",".join(columns).rstrip(",")
     page = Page("Live", [2, 44, 15, 4, 44, 15])
     page.title("Live allocation")

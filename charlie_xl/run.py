@@ -8,17 +8,20 @@ from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from .analysis.study import Study
-from .errors import InputError
+from .errors import InputError, Notice
 from .files import disk
 from .files.xlsx.graft import graft
 from .files.xlsx.package import SAVE_AS, Package
 from .files.xlsx.workbook import Workbook
 from .model.inputs import Inputs
+from .reading.find.glossary import Glossary
 from .reading.find.lines import Region
+from .reading.grid import Source, WithExport
 from .reading.read import Reading, read
 from .report import report_pages
 from .report.page import Page
 from .studying import study_of
+from .words import quoted
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _TABLES = (".csv", ".tsv", ".txt")
@@ -35,6 +38,7 @@ class Job(NamedTuple):
     dry_run: bool = False
     overrides: Mapping[str, Any] = {}
     columns: Mapping[str, str] = {}  # what the file's own headers mean
+    holdings: Path | None = None  # a broker's export, in place of any Holdings sheet
 
 
 class Done(NamedTuple):
@@ -53,7 +57,7 @@ def run(job: Job) -> Done:
         source: Workbook | TextFile
         if job.path.suffix.lower() in WORKBOOKS:
             source = Workbook(Package(opened.enter_context(disk.open_to_read(job.path))))
-            reading = read(source, job.overrides, job.columns)
+            reading = _read(source, job, job.overrides)
         else:
             source = TextFile(job)
             reading = source.read(job.overrides)
@@ -71,6 +75,26 @@ def run(job: Job) -> Done:
         sheet = add_report(book, study, regions, datetime.now())
         save(book, job, target, before, opened)
     return Done(study, target, sheet)
+
+
+def with_holdings(source: Source, job: Job) -> tuple[Source, list[Notice]]:
+    """The source with the job's export, if it has one, and any warning about that file."""
+    if job.holdings is None:
+        return source, []
+    from .files.export_file import read_export_file
+
+    export, notices = read_export_file(job.holdings, Glossary(job.columns))
+    return WithExport(source, export), notices
+
+
+def _read(source: Source, job: Job, overrides: Mapping[str, Any]) -> Reading:
+    source, notices = with_holdings(source, job)
+    reading = read(source, overrides, job.columns)
+    if job.holdings and (sheet := reading.inputs.settings.holdings_sheet):
+        message = f"This run used the holdings in the file that was given, and not those on the sheet {quoted(sheet)}."
+        notices.append(Notice("settings_overridden", message))
+    reading.log.warnings += notices
+    return reading
 
 
 def save(book: Workbook, job: Job, target: Path, before: tuple[int, int] | None, opened: ExitStack) -> None:
@@ -127,7 +151,9 @@ class TextFile:
 
     def read(self, overrides: Mapping[str, Any]) -> Reading:
         if self.table:
-            reading = read(self.table, overrides, self._job.columns)
+            reading = _read(self.table, self._job, overrides)
+        elif self._job.holdings:
+            raise InputError("a broker's export goes only with a workbook or a .csv; first convert this file with -o")
         else:
             from .files.charlie_input import read_charlie
             from .files.tree import parse_json, parse_yaml

@@ -14,24 +14,24 @@ Private failedAt As Date
 Private describeTries As Long
 Private isRehearsing As Boolean
 
-Public Function KELLY_ALLOC(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
+Public Function KELLY_ALLOC(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers, Optional holdings)
 Attribute KELLY_ALLOC.VB_Description = "The growth-optimal weight of each company, then cash."
     ' Even with ranges, Excel would not call again for a new day, a changed format, or a Python that now starts.
     Application.Volatile True
-    KELLY_ALLOC = Ask("KELLY_ALLOC", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
+    KELLY_ALLOC = Ask("KELLY_ALLOC", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty, holdings))
 End Function
 
-Public Function KELLY_STATS(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
+Public Function KELLY_STATS(Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers, Optional holdings)
 Attribute KELLY_STATS.VB_Description = "The optimal portfolio's expected gain, probability of loss and worst case."
     Application.Volatile True
-    KELLY_STATS = Ask("KELLY_STATS", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
+    KELLY_STATS = Ask("KELLY_STATS", Array(companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty, holdings))
 End Function
 
-Public Function KELLY_WEIGHT(company, Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers)
+Public Function KELLY_WEIGHT(company, Optional companies, Optional scenarios, Optional settings, Optional states, Optional sectors, Optional headers, Optional holdings)
 Attribute KELLY_WEIGHT.VB_Description = "The growth-optimal weight of one company."
     Dim answer As Variant
     Application.Volatile True
-    answer = Ask("KELLY_WEIGHT", Array(company, companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty))
+    answer = Ask("KELLY_WEIGHT", Array(company, companies, scenarios, settings, states, sectors, Application.Caller, headers, Empty, holdings))
     If VarType(answer) = vbDouble Then
         KELLY_WEIGHT = answer
     Else
@@ -56,7 +56,7 @@ Private Function Ask(functionName As String, arguments As Variant) As Variant
     listed = XLPy.CallUDF(FORMULAS, "stages", Array(key), Empty, Empty)
     On Error GoTo failed
     If Not Recalled(functionName, arguments, key, listed, answer) Then
-        arguments(UBound(arguments)) = key
+        arguments(UBound(arguments) - 1) = key
         ' With no workbook given, xlwings does not look in it for sheets of code.
         answer = XLPy.CallUDF(FORMULAS, functionName, arguments, Empty, Empty)
         Remember key
@@ -83,14 +83,15 @@ End Function
 
 ' Formulas with the same key read the same cells. It is empty where some input is an array, not a range.
 Private Function KeyOf(arguments As Variant) As String
-    Dim i As Long, callerAt As Long, key As String
-    callerAt = UBound(arguments) - 2
+    Dim i As Long, callerAt As Long, keyAt As Long, key As String
+    keyAt = UBound(arguments) - 1
+    callerAt = keyAt - 2
     On Error GoTo unknown
-    For i = callerAt - 5 To callerAt + 1
+    For i = callerAt - 5 To UBound(arguments)
         If IsObject(arguments(i)) Then
             key = key & arguments(i).Worksheet.Parent.Name & "/"
             If i <> callerAt Then key = key & arguments(i).Worksheet.Name & "/" & arguments(i).Address
-        ElseIf Not IsMissing(arguments(i)) Then
+        ElseIf i <> keyAt And Not IsMissing(arguments(i)) Then
             Exit Function
         End If
         key = key & "\"
@@ -160,6 +161,7 @@ Private Function Observe(question As Variant) As Variant
         Case "used": Observe = block.Row & " " & block.Column & " " & (block.Row + block.Rows.Count - 1) & " " & (block.Column + block.Columns.Count - 1)
         Case "value": Observe = block.Value
         Case "value2": Observe = block.Value2
+        Case "text": Observe = block.Text
         Case "formula": Observe = block.Formula
         Case "calculates": Observe = block.HasFormula
         Case "format": Observe = block.NumberFormat
@@ -259,12 +261,12 @@ Public Sub CharlieDescribe()
     Const TABLE_OF As String = " table with its header row."
     Dim first As String, wasSaved As Boolean, ranges As Variant
     first = "The Companies table with its header row, or one wide table. Omit all ranges to use this workbook's sheets."
-    ranges = Array(first, "The Scenarios" & TABLE_OF, "The Settings" & TABLE_OF, "The States" & TABLE_OF, "The Sectors" & TABLE_OF, "The Columns" & TABLE_OF)
+    ranges = Array(first, "The Scenarios" & TABLE_OF, "The Settings" & TABLE_OF, "The States" & TABLE_OF, "The Sectors" & TABLE_OF, "The Columns" & TABLE_OF, "Your broker's export, all of it.")
     wasSaved = ThisWorkbook.Saved
     On Error GoTo refused
     Describe "KELLY_ALLOC", ranges
     Describe "KELLY_STATS", ranges
-    Describe "KELLY_WEIGHT", Array("A company's name or ticker, or Cash.", ranges(0), ranges(1), ranges(2), ranges(3), ranges(4), ranges(5))
+    Describe "KELLY_WEIGHT", Array("A company's name or ticker, or Cash.", ranges(0), ranges(1), ranges(2), ranges(3), ranges(4), ranges(5), ranges(6))
     ThisWorkbook.Saved = wasSaved
     Exit Sub
 refused:

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from .. import __version__
@@ -34,6 +35,12 @@ def _add_reading_flags(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help='read your header as one of ours, as in "Kurs=Price", or "Notes=Ignore"; may be repeated',
+    )
+    command.add_argument(
+        "--holdings",
+        metavar="FILE",
+        type=Path,
+        help="your broker's export (.csv or .xlsx), in place of a Holdings sheet",
     )
     group = command.add_argument_group("settings (each overrides the file's)")
     for setting in SETTINGS.values():

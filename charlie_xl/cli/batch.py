@@ -31,7 +31,7 @@ def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any], colum
     many = [str(path) for path in paths] != [str(Path(arguments.files[0]))]
     outputs = _outputs(paths, arguments.output, many, arguments.dry_run)
     jobs = [
-        Job(arguments.command, path, output, arguments.dry_run, overrides, columns)
+        Job(arguments.command, path, output, arguments.dry_run, overrides, columns, arguments.holdings)
         for path, output in zip(paths, outputs, strict=True)
     ]
     statuses = []

@@ -18,6 +18,7 @@ def run_confirm(arguments: argparse.Namespace) -> int:
     """The status is 0 only if the file can now be read, with nothing left to confirm."""
     output = Path(arguments.output) if arguments.output else None
     job = Job("confirm", Path(arguments.file), output, False, overrides_from(arguments), columns_from(arguments))
+    job = job._replace(holdings=arguments.holdings)
     done = confirm(job)
     found = done.found
     said = [message.rpartition(_ADVICE)[0] or message for message in read_back(found.reading)]

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeVar
 from xlwings.conversion import Accessor, Pipeline
 
 from ..errors import InputError
-from ..formulas import Answer, Spill, grid_of_values, shared_study
+from ..formulas import ARGUMENTS, Answer, Spill, grid_of_values, shared_study
 from ..reading.cells.units import tidy
-from ..reading.columns import COMPANIES, SHEETS
+from ..reading.columns import COMPANIES
 from ..reading.grid import Cell, Grid, Grids, Source
 from .guarded import xw
 from .live_read import LiveBook, LiveGrid, as_rows, cell_from
@@ -31,6 +31,7 @@ RANGES = {
     "states": "The States table with its header row.",
     "sectors": "The Sectors table with its header row.",
     "headers": "The Columns table with its header row.",
+    "holdings": "Your broker's export, all of it.",
 }
 
 
@@ -64,9 +65,10 @@ def KELLY_ALLOC(
     cell: Any = None,
     headers: Any = None,
     key: Any = None,
+    holdings: Any = None,
 ) -> Spill:
     """The growth-optimal weight of each company, then cash."""
-    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown("KELLY_ALLOC")
+    return _read((companies, scenarios, settings, states, sectors, headers, holdings), cell, key).shown("KELLY_ALLOC")
 
 
 @_formula
@@ -79,9 +81,10 @@ def KELLY_STATS(
     cell: Any = None,
     headers: Any = None,
     key: Any = None,
+    holdings: Any = None,
 ) -> Spill:
     """The optimal portfolio's expected gain, probability of loss and worst case."""
-    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown("KELLY_STATS")
+    return _read((companies, scenarios, settings, states, sectors, headers, holdings), cell, key).shown("KELLY_STATS")
 
 
 @_formula
@@ -96,10 +99,11 @@ def KELLY_WEIGHT(
     cell: Any = None,
     headers: Any = None,
     key: Any = None,
+    holdings: Any = None,
 ) -> Spill:
     """The growth-optimal weight of one company."""
     asked = company.raw_value if isinstance(company, xw.Range) else company
-    return _read((companies, scenarios, settings, states, sectors, headers), cell, key).shown(
+    return _read((companies, scenarios, settings, states, sectors, headers, holdings), cell, key).shown(
         "KELLY_WEIGHT", _one_cell(asked)
     )
 
@@ -201,11 +205,11 @@ class _Overlaid:
 
 def _source(ranges: Sequence[Any], cell: Any, witness: Witness) -> Source:
     grids: dict[str, Grid] = {}
-    for sheet, given in zip(SHEETS, ranges, strict=True):
+    for (name, label), given in zip(ARGUMENTS.items(), ranges, strict=False):
         if isinstance(given, xw.Range):
-            grids[sheet.name] = LiveGrid(LiveSheet(given.sheet, witness), area_of(given))
+            grids[name] = LiveGrid(LiveSheet(given.sheet, witness), area_of(given))
         elif given is not None:
-            grids[sheet.name] = grid_of_values(sheet.name, [list(map(cell_from, row)) for row in as_rows(given)])
+            grids[name] = grid_of_values(label, [list(map(cell_from, row)) for row in as_rows(given)])
     if COMPANIES.name in grids:
         return Grids(grids)
     if not isinstance(cell, xw.Range):

@@ -14,7 +14,7 @@ from ..reading.find.table import find_table
 from ..reading.grid import HEAD_ROWS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size
 from ..words import quoted
 
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
 
 
@@ -23,12 +23,12 @@ def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
         raise InputError("this file is empty; check that it was saved")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
     tables = {
-        d: find_table(_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES, Glossary(columns))
-        for d in (declared[1] if declared else _DELIMITERS)
+        d: find_table(csv_grid(name, text[:1_000_000], d, HEAD_ROWS), COMPANIES, Glossary(columns))
+        for d in (declared[1] if declared else DELIMITERS)
     }
     delimiter = max(tables, key=lambda d: (len(tables[d].options), len(tables[d].lines)))
     _refuse_if_surely_too_large(name, text, delimiter)
-    grid, header = _grid(name, text, delimiter), tables[delimiter]
+    grid, header = csv_grid(name, text, delimiter), tables[delimiter]
     if header.names and len(header.lines) > 2:
         _refuse_spills(grid, header.row, text, delimiter)
     return Grids({COMPANIES.name: grid})
@@ -47,7 +47,8 @@ def _refuse_if_surely_too_large(name: str, text: str, delimiter: str) -> None:
             check_grid_size(name, sum(1 for _, line in _lines(text, delimiter) if "".join(line).strip()), 0)
 
 
-def _grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
+def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
+    """With `most`, only that many lines are read, and a fault in them is not reported."""
     rows: Rows = {}
     count = 0
     try:

@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from ..errors import CharlieError, InputError, Notice, Problem, explained
-from ..formulas import ERROR, Answer, Spill, grid_of_values, shared_study
+from ..formulas import ARGUMENTS, ERROR, Answer, Spill, grid_of_values, shared_study
 from ..model.caution import in_force
 from ..model.inputs import Inputs
 from ..reading.cells.entry import as_text
-from ..reading.columns import SHEETS
+from ..reading.cells.stocks import stock_shown_as
 from ..reading.grid import Cell, Grid, Grids, error_cell
 from ..reading.read import Reading, read
 
@@ -54,6 +54,8 @@ def _cell(value: Any) -> Cell:
         return error_cell(value) if _ERROR.fullmatch(value) else value or None
     if value is None or isinstance(value, bool):
         return value
+    if isinstance(value, dict) and (stock := stock_shown_as(value.get("text"))):
+        return stock  # Office describes a cell of a data type by such a record.
     return float(value) if isinstance(value, int | float) else error_cell("value")
 
 
@@ -65,8 +67,8 @@ def _rows(given: Any) -> list[list[Cell]]:
 def _answer(ranges: Sequence[Any]) -> Answer:
     if ranges[0] is None:
         return Answer(None, failure=InputError(_PASS))
-    tables = {sheet.name: _rows(given) for sheet, given in zip(SHEETS, ranges, strict=True) if given is not None}
-    grids = {name: grid_of_values(name, rows) for name, rows in tables.items()}
+    tables = {name: _rows(given) for name, given in zip(ARGUMENTS, ranges, strict=False) if given is not None}
+    grids = {name: grid_of_values(ARGUMENTS[name], rows) for name, rows in tables.items()}
     answer = Answer.to(partial(Grids, grids), shared_study)
     zeros = [(grids[name], *place) for name, rows in tables.items() for place in _doubtful_zeros(rows)]
     if not zeros:

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..formulas import WEIGHT_FORMAT, Answer, Spill, add_spills, unseen_sheets
-from ..reading.columns import SHEETS
+from ..formulas import ARGUMENTS, WEIGHT_FORMAT, Answer, Spill, add_spills, unseen_sheets
 from ..reading.grid import Area
 from ..report.common import CHECK_COLUMN, WEIGHTS_CHART
 from ..report.page import ALARM, NOTE, Chart, Formula, Page, Style, Styled
@@ -18,6 +17,7 @@ _ENDS = {
     "States": (110, 4),
     "Sectors": (200, 4),
     "Columns": (100, 4),
+    "Holdings": (500, 30),
 }
 _CHARTED = 12
 _HOW_TO_START = (
@@ -56,7 +56,9 @@ def _live_page(spills: Sequence[Spill], present: Sequence[str]) -> Page:
     _largest(page, spills[0], first)
     page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, page.row - 1, 3), Area(top, 5, page.row, 6)))
     # Older versions of Excel would send each blank as 0.
-    arguments = ['IF(ISBLANK({0}),"",{0})'.format(ranges[s.name]) if s.name in ranges else "" for s in SHEETS]
+    arguments = [
+        'IF(ISBLANK({0}),"",{0})'.format(ranges[name]) if name in ranges else "" for name in ARGUMENTS.values()
+    ]
     call = f'IF($B${guard}="",{PREFIX}{{}}({",".join(arguments).rstrip(",")}),NA())'
     add_spills(page, first, spills, call.format)
     return page

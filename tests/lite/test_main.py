@@ -28,7 +28,7 @@ from ..support.random_problems import draw, with_beliefs, with_costs
 from ..support.tools import ROOT, missing, program, validator_errors
 
 PART = "xl/webextensions/webextension1.xml"
-ARGUMENTS = ("companies", "scenarios", "settings", "states", "sectors", "headers")
+ARGUMENTS = ("companies", "scenarios", "settings", "states", "sectors", "headers", "holdings")
 DRIVER = Path(__file__).with_name("driver.py")
 
 
