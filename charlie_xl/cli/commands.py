@@ -15,7 +15,7 @@ from .arguments import columns_from, overrides_from, parse
 from .batch import run_files
 
 if TYPE_CHECKING:
-    from ..excel.setup.doctor import Finding
+    from ..excel.setup.doctor import Check
 
 
 def run_command(words: Sequence[str]) -> int:
@@ -38,12 +38,12 @@ def run_command(words: Sequence[str]) -> int:
         return 2 if isinstance(error, InputError) else 1
 
 
-def _report(findings: Iterable["Finding"]) -> int:
+def _report(checks: Iterable["Check"]) -> int:
     """Each line as soon as it is known, so that a step which hangs can be told."""
     status = 0
-    for finding in findings:
-        print(*map(printable, finding.lines()), sep="\n", flush=True)
-        status |= bool(finding.fix)
+    for check in checks:
+        print(*map(printable, check.lines()), sep="\n", flush=True)
+        status |= bool(check.fix)
     return status
 
 
@@ -90,12 +90,12 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         from ..excel.setup.machine import this_machine
 
         if command == "doctor":
-            findings = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
+            checks = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
             if arguments.excel:
                 from ..excel.setup.rehearsal import rehearse
 
-                return _report(chain(findings, rehearse(this_machine())))
-            return _report(findings)
+                return _report(chain(checks, rehearse(this_machine())))
+            return _report(checks)
         try:
             lines = (install.install if command == "install" else install.uninstall)(this_machine())
         except OSError as error:

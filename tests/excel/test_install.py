@@ -34,7 +34,7 @@ def make_machine(platform, tmp_path):
 
 @pytest.fixture(params=PLACES)
 def machine(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(doctor, "_answers", lambda _: doctor.Finding("This made-up Python is not started"))
+    monkeypatch.setattr(doctor, "_answers", lambda _: doctor.Check("This made-up Python is not started"))
     return make_machine(request.param, tmp_path)
 
 
@@ -43,7 +43,7 @@ def files(machine):
 
 
 def troubles(machine, *workbook):
-    return [f"{finding.text}: {finding.fix}" for finding in doctor.examine(machine, *workbook) if finding.fix]
+    return [f"{check.text}: {check.fix}" for check in doctor.examine(machine, *workbook) if check.fix]
 
 
 def test_install_and_uninstall_are_safe_to_repeat(machine):

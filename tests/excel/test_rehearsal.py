@@ -10,7 +10,7 @@ import xlwings as xw
 
 from charlie_xl import CharlieError
 from charlie_xl.excel import buttons
-from charlie_xl.excel.setup.doctor import Finding
+from charlie_xl.excel.setup.doctor import Check
 from charlie_xl.excel.setup.machine import Machine
 from charlie_xl.excel.setup.rehearsal import Mismatch, Rehearsal, in_time
 
@@ -51,7 +51,7 @@ def rehearsal(office, windows, tmp_path, monkeypatch):
 
 
 def troubles(rehearsal):
-    return [finding.text for finding in rehearsal.findings() if finding.fix]
+    return [check.text for check in rehearsal.checks() if check.fix]
 
 
 def test_every_step_that_libreoffice_can_take_passes(rehearsal):
@@ -106,21 +106,21 @@ def test_a_step_that_hangs_ends_the_report_and_excel_is_still_left_if_it_answers
 
     def steps():
         try:
-            yield Finding("first")
+            yield Check("first")
             answered.wait(60)
-            yield Finding("late")
+            yield Check("late")
         finally:
             left.set()
 
     first, last = in_time(steps(), 1)
     answered.set()
-    assert (first, "has not answered" in last.text, bool(last.fix)) == (Finding("first"), True, True)
+    assert (first, "has not answered" in last.text, bool(last.fix)) == (Check("first"), True, True)
     assert left.wait(60)
 
 
 def test_a_trial_that_breaks_off_is_no_pass():
-    (finding,) = in_time((Finding(str(1 / number)) for number in [0]), 60)
-    assert ("ZeroDivisionError" in finding.text, bool(finding.fix)) == (True, True)
+    (check,) = in_time((Check(str(1 / number)) for number in [0]), 60)
+    assert ("ZeroDivisionError" in check.text, bool(check.fix)) == (True, True)
 
 
 @pytest.mark.parametrize("theirs", [[], ["a workbook that the user opened meanwhile"]])

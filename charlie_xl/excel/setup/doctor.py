@@ -21,7 +21,7 @@ _TRIAL = (
 )
 
 
-class Finding(NamedTuple):
+class Check(NamedTuple):
     """One line of the report."""
 
     text: str
@@ -31,37 +31,37 @@ class Finding(NamedTuple):
         return [f"PROBLEM  {self.text}", f"         Fix: {self.fix}"] if self.fix else [f"ok       {self.text}"]
 
 
-def examine(machine: Machine, workbook: Path | None = None) -> list[Finding]:
+def examine(machine: Machine, workbook: Path | None = None) -> list[Check]:
     """Checks this machine's set-up and, if given, a workbook's macros."""
-    findings = [Finding(f"Charlie XL {__version__} with xlwings {xlwings_version()}, on {machine.python}")]
+    checks = [Check(f"Charlie XL {__version__} with xlwings {xlwings_version()}, on {machine.python}")]
     if not machine.has_excel:
-        findings.append(Finding(HEADLESS_ONLY))
+        checks.append(Check(HEADLESS_ONLY))
     elif machine.has_store_python:
-        findings.append(Finding("This is the Microsoft Store's Python, which Excel cannot use", OTHER_PYTHON))
+        checks.append(Check("This is the Microsoft Store's Python, which Excel cannot use", OTHER_PYTHON))
     else:
-        findings += [Finding(*STORE_OFFICE)] if machine.has_store_office else []
-        findings += [_interpreter(machine), _answers(machine), *_bridge(machine)]
+        checks += [Check(*STORE_OFFICE)] if machine.has_store_office else []
+        checks += [_interpreter(machine), _answers(machine), *_bridge(machine)]
         present = machine.add_in.is_file()
-        findings.append(
+        checks.append(
             _macros(machine.add_in, _INSTALL)
             if present
-            else Finding(f"The add-in is not in {machine.add_in.parent}", _INSTALL)
+            else Check(f"The add-in is not in {machine.add_in.parent}", _INSTALL)
         )
     if workbook:
-        findings.append(_macros(workbook, f'close it and run: charlie-xl refresh "{workbook}"'))
-    return findings
+        checks.append(_macros(workbook, f'close it and run: charlie-xl refresh "{workbook}"'))
+    return checks
 
 
-def _interpreter(machine: Machine) -> Finding:
+def _interpreter(machine: Machine) -> Check:
     named = machine.read_config().get(machine.interpreter_key)
     if named is None:
-        return Finding("Excel has not been told which Python to run", _INSTALL)
+        return Check("Excel has not been told which Python to run", _INSTALL)
     if named != machine.interpreter_setting():
-        return Finding(f"Excel is set to run another Python: {named}", _INSTALL)
-    return Finding("Excel is set to run this Python")
+        return Check(f"Excel is set to run another Python: {named}", _INSTALL)
+    return Check("Excel is set to run this Python")
 
 
-def _answers(machine: Machine) -> Finding:
+def _answers(machine: Machine) -> Check:
     """Start the Python that Excel would, and ask it for a known weight."""
     named = machine.read_config().get(machine.interpreter_key) or machine.interpreter_setting()
     trial = _TRIAL.format(parts="_xlmac" if machine.is_mac else "_xlwindows, xlwings.com_server")
@@ -77,40 +77,38 @@ def _answers(machine: Machine) -> Finding:
         )
         said = (done.stdout or done.stderr).decode(errors="replace").strip().splitlines() or ["nothing"]
     except (OSError, subprocess.TimeoutExpired) as error:
-        return Finding(f"The Python that Excel runs does not start ({type(error).__name__}): {named}", _INSTALL)
+        return Check(f"The Python that Excel runs does not start ({type(error).__name__}): {named}", _INSTALL)
     if said[-1].startswith(("0.5", "0.49999999")):
-        return Finding("That Python starts, and answers a formula rightly")
+        return Check("That Python starts, and answers a formula rightly")
     bridge = "appscript" if machine.is_mac else "pywin32"
     fix = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()} {bridge} numpy'
-    return Finding(f"The Python that Excel runs cannot answer a formula; it said {said[-1][:200]}", fix)
+    return Check(f"The Python that Excel runs cannot answer a formula; it said {said[-1][:200]}", fix)
 
 
-def _bridge(machine: Machine) -> Iterator[Finding]:
+def _bridge(machine: Machine) -> Iterator[Check]:
     """What carries calls between Excel and Python."""
     reinstall = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()}'
     if machine.is_mac:
         present = machine.apple_script.is_file()
         yield (
-            Finding("The AppleScript is in place")
-            if present
-            else Finding(f"{machine.apple_script} is missing", _INSTALL)
+            Check("The AppleScript is in place") if present else Check(f"{machine.apple_script} is missing", _INSTALL)
         )
         return
     # Excel's bitness chooses between the two, not Python's.
     for name in (f"xlwings{bits}-{xlwings_version()}.dll" for bits in (64, 32)):
         if any((folder / name).is_file() for folder in machine.python.parents[:2]):
-            yield Finding(f"{name} is in place")
+            yield Check(f"{name} is in place")
         else:
             fix = f"{reinstall}. If it stays missing, install Charlie XL in a virtual environment, not with pip --user"
-            yield Finding(f"{name}, which formulas need, is not in {machine.python.parent} or the folder above", fix)
+            yield Check(f"{name}, which formulas need, is not in {machine.python.parent} or the folder above", fix)
 
 
-def _macros(path: Path, fix: str) -> Finding:
+def _macros(path: Path, fix: str) -> Check:
     try:
         modules = macros_of(path)
     except InputError as error:
-        return Finding(f"{path.name} cannot be used", _INSTALL if fix == _INSTALL else str(error))
+        return Check(f"{path.name} cannot be used", _INSTALL if fix == _INSTALL else str(error))
     made = (constant(modules[OUR_MODULE], "CHARLIE_VERSION"), constant(modules.get("xlwings", ""), "XLWINGS_VERSION"))
     if made != (__version__, xlwings_version()):
-        return Finding(f"The macros in {path.name} were made for Charlie XL {made[0]} with xlwings {made[1]}", fix)
-    return Finding(f"The macros in {path.name} match this installation")
+        return Check(f"The macros in {path.name} were made for Charlie XL {made[0]} with xlwings {made[1]}", fix)
+    return Check(f"The macros in {path.name} match this installation")

@@ -19,7 +19,7 @@ from ...report.input_pages import HEADER_ROW
 from ..buttons import SCRATCH
 from ..guarded import xw
 from ..live_read import LiveBook, cell_from
-from .doctor import Finding
+from .doctor import Check
 from .machine import Machine
 
 _SEND = "send us this whole report; meanwhile, charlie-xl optimize FILE works without Excel"
@@ -33,33 +33,33 @@ class Mismatch(Exception):
     """Excel did something, but not the right thing."""
 
 
-def rehearse(machine: Machine) -> Iterator[Finding]:
+def rehearse(machine: Machine) -> Iterator[Check]:
     """Starts an Excel, and yields each step's finding as it is known."""
     if not machine.has_excel:
-        yield Finding("There is no Excel to try here", "run this on Windows or a Mac")
+        yield Check("There is no Excel to try here", "run this on Windows or a Mac")
         return
     yield from in_time(_in_new_excel(machine), _LONGEST_STEP)
 
 
-def in_time(findings: Generator[Finding, None, None], seconds: float) -> Iterator[Finding]:
+def in_time(checks: Generator[Check, None, None], seconds: float) -> Iterator[Check]:
     """The findings, until one takes too long. They come from a thread, since xlwings waits for Excel for ever."""
-    found, abandoned = queue.SimpleQueue[Finding | None](), threading.Event()
+    found, abandoned = queue.SimpleQueue[Check | None](), threading.Event()
 
     def work() -> None:
         try:
-            with closing(findings):
-                while not abandoned.is_set() and (finding := next(findings, None)):
-                    found.put(finding)
+            with closing(checks):
+                while not abandoned.is_set() and (check := next(checks, None)):
+                    found.put(check)
         except Exception as error:
-            found.put(Finding(f"The trial broke off ({type(error).__name__}: {str(error)[:300]})", _SEND))
+            found.put(Check(f"The trial broke off ({type(error).__name__}: {str(error)[:300]})", _SEND))
         found.put(None)
 
     threading.Thread(target=work, daemon=True).start()
     try:
-        while finding := _next_from(found, seconds):
-            yield finding
+        while check := _next_from(found, seconds):
+            yield check
     except TimeoutError:
-        yield Finding(
+        yield Check(
             f"Excel has not answered for {seconds:.0f} seconds, so the remaining steps were not tried",
             f"if the Excel that just opened asks something, answer it; close {SCRATCH} there without saving, and "
             f"try again. If it stops again, {_SEND}",
@@ -68,7 +68,7 @@ def in_time(findings: Generator[Finding, None, None], seconds: float) -> Iterato
         abandoned.set()
 
 
-def _next_from(found: "queue.SimpleQueue[Finding | None]", seconds: float) -> Finding | None:
+def _next_from(found: "queue.SimpleQueue[Check | None]", seconds: float) -> Check | None:
     """Waits in short spells, because on Windows a long wait ignores Ctrl+C."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
@@ -88,19 +88,19 @@ def enter_array(cells: xw.Range, formula: str) -> None:
         cells[0, 0].formula2 = formula
 
 
-def _in_new_excel(machine: Machine) -> Generator[Finding, None, None]:
+def _in_new_excel(machine: Machine) -> Generator[Check, None, None]:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True, dir=_scratch_folder(machine)) as folder:
         try:
             app = xw.App(visible=True, add_book=False)
         except Exception as error:
-            yield Finding(f"Excel could not be started ({error})", "install Excel, or open it once and sign in")
+            yield Check(f"Excel could not be started ({error})", "install Excel, or open it once and sign in")
             return
         rehearsal = Rehearsal(app, machine, Path(folder))
         try:
-            yield from rehearsal.findings()
+            yield from rehearsal.checks()
         finally:
             rehearsal.leave()
-    yield Finding(_BY_EYE)
+    yield Check(_BY_EYE)
 
 
 def _scratch_folder(machine: Machine) -> Path | None:
@@ -117,11 +117,9 @@ class Rehearsal:
         self.plain = self.path.with_suffix(".xlsx")  # the same input, for the headless answer and for the add-in
         self.opened: list[xw.Book] = []
 
-    def findings(self) -> Iterator[Finding]:
+    def checks(self) -> Iterator[Check]:
         with suppress(Exception):
-            yield Finding(
-                f"Excel {self.app.version}, on {platform.platform()}, with Python {platform.python_version()}"
-            )
+            yield Check(f"Excel {self.app.version}, on {platform.platform()}, with Python {platform.python_version()}")
         formulas = not self.machine.is_mac
         steps: dict[str, Callable[[], None] | None] = {
             "The workbook opens with no repair": self._open,
@@ -139,11 +137,9 @@ class Rehearsal:
             try:
                 if step:
                     step()
-                    yield Finding(text)
+                    yield Check(text)
             except Exception as error:
-                yield Finding(
-                    f"Not so: {text[0].lower()}{text[1:]} ({type(error).__name__}: {str(error)[:300]})", _SEND
-                )
+                yield Check(f"Not so: {text[0].lower()}{text[1:]} ({type(error).__name__}: {str(error)[:300]})", _SEND)
                 if not self.opened:
                     return
 
