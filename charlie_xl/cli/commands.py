@@ -92,9 +92,9 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         if command == "doctor":
             checks = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
             if arguments.excel:
-                from ..excel.setup.rehearsal import rehearse
+                from ..excel.setup.smoke_test import run_smoke_test
 
-                return _report(chain(checks, rehearse(this_machine())))
+                return _report(chain(checks, run_smoke_test(this_machine())))
             return _report(checks)
         try:
             lines = (install.install if command == "install" else install.uninstall)(this_machine())

@@ -11,7 +11,7 @@ pytest.importorskip("pythoncom", reason="needs Windows; .ci/windows runs these u
 
 from charlie_xl import optimize_file
 from charlie_xl.excel.guarded import xw
-from charlie_xl.excel.setup import rehearsal
+from charlie_xl.excel.setup import smoke_test
 from charlie_xl.new import new_file
 
 from ..support.books import write_book
@@ -280,7 +280,7 @@ def test_the_doctor_enters_an_array_formula_where_excel_cannot_spill(template):
     sheet = stand_in.Application().open(template).Sheets.Item("Companies")
     cells = sheet.Range("R4:S10")
     wrapped = xw._xlwindows.COMRetryObjectWrapper(xw._xlwindows.Dispatch(stand_in.to_com(cells)))
-    rehearsal.enter_array(xw.Range(impl=xw._xlwindows.Range(xl=wrapped)), "=KELLY_ALLOC()")
+    smoke_test.enter_array(xw.Range(impl=xw._xlwindows.Range(xl=wrapped)), "=KELLY_ALLOC()")
     assert cells.FormulaArray == "=KELLY_ALLOC()"
 
 

@@ -33,7 +33,7 @@ class Mismatch(Exception):
     """Excel did something, but not the right thing."""
 
 
-def rehearse(machine: Machine) -> Iterator[Check]:
+def run_smoke_test(machine: Machine) -> Iterator[Check]:
     """Starts an Excel, and yields each step's finding as it is known."""
     if not machine.has_excel:
         yield Check("There is no Excel to try here", "run this on Windows or a Mac")
@@ -95,11 +95,11 @@ def _in_new_excel(machine: Machine) -> Generator[Check, None, None]:
         except Exception as error:
             yield Check(f"Excel could not be started ({error})", "install Excel, or open it once and sign in")
             return
-        rehearsal = Rehearsal(app, machine, Path(folder))
+        smoke_test = SmokeTest(app, machine, Path(folder))
         try:
-            yield from rehearsal.checks()
+            yield from smoke_test.checks()
         finally:
-            rehearsal.leave()
+            smoke_test.leave()
     yield Check(_BY_EYE)
 
 
@@ -108,7 +108,7 @@ def _scratch_folder(machine: Machine) -> Path | None:
     return machine.config.parent if machine.is_mac and machine.config.parent.is_dir() else None
 
 
-class Rehearsal:
+class SmokeTest:
     """The steps, run in `app` on a scratch workbook in `folder`."""
 
     def __init__(self, app: xw.App, machine: Machine, folder: Path) -> None:

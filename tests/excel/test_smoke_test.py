@@ -12,14 +12,14 @@ from charlie_xl import CharlieError
 from charlie_xl.excel import buttons
 from charlie_xl.excel.setup.doctor import Check
 from charlie_xl.excel.setup.machine import Machine
-from charlie_xl.excel.setup.rehearsal import Mismatch, Rehearsal, in_time
+from charlie_xl.excel.setup.smoke_test import Mismatch, SmokeTest, in_time
 
 from ..support import engine
 from ..support.bridge import connected, runnable_copy
 
 
 @pytest.fixture
-def rehearsal(office, windows, tmp_path, monkeypatch):
+def smoke_test(office, windows, tmp_path, monkeypatch):
     with ExitStack() as stack:
         now = SimpleNamespace(book=None, stack=None, quit=False, others=[])
 
@@ -47,28 +47,28 @@ def rehearsal(office, windows, tmp_path, monkeypatch):
             calculate=lambda: now.book.document.calculateAll(),
             quit=lambda: setattr(now, "quit", True),
         )
-        yield Rehearsal(app, Machine("win32", tmp_path, tmp_path, tmp_path / "python", "cp1252"), tmp_path), now
+        yield SmokeTest(app, Machine("win32", tmp_path, tmp_path, tmp_path / "python", "cp1252"), tmp_path), now
 
 
-def troubles(rehearsal):
-    return [check.text for check in rehearsal.checks() if check.fix]
+def troubles(smoke_test):
+    return [check.text for check in smoke_test.checks() if check.fix]
 
 
-def test_every_step_that_libreoffice_can_take_passes(rehearsal):
-    error_value, add_in = troubles(rehearsal[0])
+def test_every_step_that_libreoffice_can_take_passes(smoke_test):
+    error_value, add_in = troubles(smoke_test[0])
     assert "'Settings!B7: Max weight is the error #N/A" in error_value
     assert "'Error 2015'" in error_value
     assert add_in.startswith("Not so: the add-in loads")
 
 
-def test_a_wrong_answer_from_excel_is_reported(rehearsal, monkeypatch):
+def test_a_wrong_answer_from_excel_is_reported(smoke_test, monkeypatch):
     monkeypatch.setattr("charlie_xl.excel.buttons.write_pages", lambda book, pages: [])
-    assert any("optimize writes the headless answer" in text and "Mismatch" in text for text in troubles(rehearsal[0]))
+    assert any("optimize writes the headless answer" in text and "Mismatch" in text for text in troubles(smoke_test[0]))
 
 
 @pytest.mark.parametrize("said", ["", "Traceback\n  ...\nExcel refused: the formats of Risk\n"])
-def test_right_numbers_do_not_hide_a_failure_of_the_button(rehearsal, monkeypatch, said):
-    trial, now = rehearsal
+def test_right_numbers_do_not_hide_a_failure_of_the_button(smoke_test, monkeypatch, said):
+    trial, now = smoke_test
     trial._open()
     trial._edit()
     trial._optimize()
@@ -81,8 +81,8 @@ def test_right_numbers_do_not_hide_a_failure_of_the_button(rehearsal, monkeypatc
         trial._optimize()
 
 
-def test_an_error_value_is_not_a_lit_red_line(rehearsal, monkeypatch):
-    trial, shown = rehearsal[0], iter([None, engine.COM_ERRORS["#VALUE!"]])
+def test_an_error_value_is_not_a_lit_red_line(smoke_test, monkeypatch):
+    trial, shown = smoke_test[0], iter([None, engine.COM_ERRORS["#VALUE!"]])
     trial._open()
     monkeypatch.setattr(trial, "_red_line", lambda: next(shown))
     with pytest.raises(Mismatch):
@@ -124,8 +124,8 @@ def test_a_trial_that_breaks_off_is_no_pass():
 
 
 @pytest.mark.parametrize("theirs", [[], ["a workbook that the user opened meanwhile"]])
-def test_it_quits_its_own_excel_only_if_nothing_else_is_open_in_it(rehearsal, theirs):
-    trial, now = rehearsal
+def test_it_quits_its_own_excel_only_if_nothing_else_is_open_in_it(smoke_test, theirs):
+    trial, now = smoke_test
     trial.app.books += theirs
     trial.leave()
     assert now.quit == (not theirs)
