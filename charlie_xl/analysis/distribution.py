@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..solver.basket import Basket
+from ..solver.subset import Subset
 from .sums import CERTAIN, Sum, add_up, halves, merged
 
 WIDEST_BRACKET = 0.001
@@ -24,21 +24,21 @@ _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings o
 
 
 class Distribution:
-    """Of the return of `weights` (n,) in a basket, on top of `base_gain`."""
+    """Of the return of `weights` (n,) in a subset, on top of `base_gain`."""
 
-    def __init__(self, basket: Basket, weights: Floats, base_gain: float, exact: bool = True) -> None:
+    def __init__(self, subset: Subset, weights: Floats, base_gain: float, exact: bool = True) -> None:
         """Without `exact`, a bracket does where listing the outcomes would be slow."""
         self._base = base_gain
-        gains = basket.returns * weights[:, None]
-        self._range = basket.worst(weights) + self._base, self._base - basket.worst(-weights)
+        gains = subset.returns * weights[:, None]
+        self._range = subset.worst(weights) + self._base, self._base - subset.worst(-weights)
         self._independent = [
             (float(chance), [merged(v[p > 0], p[p > 0]) for v, p in zip(values, chances, strict=True)])
-            for chance, values, chances in zip(basket.independent, gains, basket.probabilities, strict=True)
+            for chance, values, chances in zip(subset.independent, gains, subset.probabilities, strict=True)
             if chance > 0
         ]
         self._in_step = []
-        if basket.edges:
-            self._in_step.append((1.0, halves(CERTAIN, merged(weights @ basket.steps, basket.step_probabilities))))
+        if subset.edges:
+            self._in_step.append((1.0, halves(CERTAIN, merged(weights @ subset.steps, subset.step_probabilities))))
         digits = max((sum(math.log2(len(part.values)) for part in parts) for _, parts in self._independent), default=0)
         # Two halves of the same size meet soonest. Whole companies do not split evenly, so each has some room.
         half = 2 ** math.ceil(digits / 2 + 1) if digits <= _EXACT_UP_TO else 0

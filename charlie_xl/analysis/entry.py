@@ -124,7 +124,7 @@ def _net_gain(
     def net_gain(factors: Floats) -> Floats:
         cheaper = believed_market(estimates.cheaper(factors), settings, task.market.cuts)[0]
         constraints = constraints_of(task._replace(market=cheaper), solution.limits, task.market)
-        gains = optimum.basket.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
+        gains = optimum.subset.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
         return gains - charges.of(constraints.columns(optimum.weights, True), wanted) - _NOISE
 
     return net_gain

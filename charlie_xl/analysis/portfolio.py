@@ -12,9 +12,9 @@ from ..model.beliefs import Beliefs
 from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
 from ..model.settings import Settings
-from ..solver.basket import Basket
 from ..solver.growth import Term, expand
 from ..solver.market import Market, believed_market, market_of
+from ..solver.subset import Subset
 from .distribution import Distribution
 from .worst import Outcome, weighted_worst_case, worst_case
 
@@ -58,8 +58,8 @@ class Portfolio:
         return believed_market(self._estimates, self.settings)
 
     @cached_property
-    def basket(self) -> Basket:
-        return Basket(self._believed[0], np.arange(len(self.held)))
+    def subset(self) -> Subset:
+        return Subset(self._believed[0], np.arange(len(self.held)))
 
     @property
     def cash(self) -> float:
@@ -72,7 +72,7 @@ class Portfolio:
 
     @cached_property
     def expected_gain(self) -> float:
-        market = self.basket.market
+        market = self.subset.market
         return float(self.base_gain + self.sizes @ market.means @ market.states)
 
     @cached_property
@@ -81,7 +81,7 @@ class Portfolio:
             return None
         if not self.held:
             return math.log1p(self.base_gain)
-        local = expand(self.basket, self.sizes, [Term(1 + self.base_gain)])
+        local = expand(self.subset, self.sizes, [Term(1 + self.base_gain)])
         return None if local is None else local.value
 
     @property
@@ -91,26 +91,26 @@ class Portfolio:
 
     @cached_property
     def lowest_gain(self) -> float:
-        return self.basket.worst(self.sizes) + self.base_gain
+        return self.subset.worst(self.sizes) + self.base_gain
 
     @cached_property
     def worst_case(self) -> Outcome:
         beliefs, dividends = self._believed[1], self._estimates.dividends
-        return worst_case(self.basket, beliefs, dividends, self.sizes, self.held, self.states, self.base_gain)
+        return worst_case(self.subset, beliefs, dividends, self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property
     def weighted_worst_case(self) -> Outcome:
         """The paper's, and so on the scenarios as typed."""
         off = dict.fromkeys(("round_length", "confidence", "margin_of_error", "disagreement_margin"))
         typed = replace(self.settings, add_dividends=False, **off)  # type: ignore[arg-type]
-        basket = self.basket
+        subset = self.subset
         if typed != self.settings:
-            basket = Basket(market_of(self.held, self.states, typed), np.arange(len(self.held)))
-        return weighted_worst_case(basket, self.sizes, self.held, self.states, self.base_gain)
+            subset = Subset(market_of(self.held, self.states, typed), np.arange(len(self.held)))
+        return weighted_worst_case(subset, self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property
     def distribution(self) -> Distribution:
-        return Distribution(self.basket, self.sizes, self.base_gain)
+        return Distribution(self.subset, self.sizes, self.base_gain)
 
     def loss_bounds(self, loss: float) -> tuple[float, float]:
         """The chance of losing more than `loss`."""
@@ -126,4 +126,4 @@ class Portfolio:
         """For a table of alternatives: within 0.05 points, which is far quicker than exact for a dozen holdings."""
         if "distribution" in vars(self) or self.lowest_gain >= -BREAK_EVEN:
             return self.probability_of_loss
-        return sum(Distribution(self.basket, self.sizes, self.base_gain, exact=False).below(-BREAK_EVEN)) / 2
+        return sum(Distribution(self.subset, self.sizes, self.base_gain, exact=False).below(-BREAK_EVEN)) / 2

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..solver.basket import Basket
 from ..solver.constraints import constraints_of
 from ..solver.growth import Term, expand
 from ..solver.limits import Drawdown, general_limits
+from ..solver.subset import Subset
 from ..solver.task import Task
 
 KEPT = 1e-9  # of capital: a limit overstepped by less than this is kept
@@ -92,7 +92,7 @@ class WholeShares:
         if self.drawdown:
             market, held = self.task.market, np.union1d(weights.nonzero()[0], companies)
             term = Term(market.cash * (1 - self.task.cost(weights)), self.drawdown.power)
-            local = expand(Basket(market, held), weights[held], [term])
+            local = expand(Subset(market, held), weights[held], [term])
             drawdown[held] = -local.gradient if local else np.sign(weights[held])
         columns = np.vstack([self.constraints.columns(weights, up, companies), drawdown[companies]])
         slopes: Floats = columns * self.lots.size * (1 if up else -1)

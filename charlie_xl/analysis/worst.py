@@ -10,7 +10,7 @@ from ..arrays import Floats, Mask
 from ..model.beliefs import WAITING, Beliefs
 from ..model.inputs import Company, Scenario
 from ..model.outlook import by_state, unconditional
-from ..solver.basket import Basket
+from ..solver.subset import Subset
 
 _TIED = 1e-12
 _ROUNDING = 1e-14  # of a company's return
@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 def worst_case(
-    basket: Basket,
+    subset: Subset,
     beliefs: Beliefs,
     dividends: Floats,
     weights: Floats,
@@ -59,30 +59,30 @@ def worst_case(
     base_gain: float,
 ) -> Outcome:
     """The lowest return of any outcome, with the total chance of reaching it."""
-    market = basket.market
-    lowest = basket.worst(weights)
-    gains = basket.returns * weights[:, None]
+    market = subset.market
+    lowest = subset.worst(weights)
+    gains = subset.returns * weights[:, None]
     floors = gains.min(axis=2, keepdims=True)
     reaching = np.abs(floors.sum(axis=(1, 2)) - lowest) <= _TIED
     # A lone value and "no news yet" are the same outcome, but for rounding.
     is_floor = gains <= floors + _ROUNDING * np.abs(weights)[:, None]
-    probability = float((basket.independent * reaching) @ (basket.probabilities * is_floor).sum(axis=2).prod(axis=1))
+    probability = float((subset.independent * reaching) @ (subset.probabilities * is_floor).sum(axis=2).prod(axis=1))
     if market.co_movement:
-        in_step = weights @ basket.steps
-        probability += float(basket.step_probabilities[in_step <= lowest + _TIED].sum())
+        in_step = weights @ subset.steps
+        probability += float(subset.step_probabilities[in_step <= lowest + _TIED].sum())
     if market.co_movement == 1:
         outcome = int(in_step.argmin())
-        state = int(np.searchsorted(np.cumsum([len(edges) - 1 for edges in basket.edges]), outcome, side="right"))
-        returns = basket.steps[:, outcome]
+        state = int(np.searchsorted(np.cumsum([len(edges) - 1 for edges in subset.edges]), outcome, side="right"))
+        returns = subset.steps[:, outcome]
     else:
         state = int(reaching.argmax())
-        returns = basket.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
+        returns = subset.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
     parts, contributions = len(market.cuts) + 1, []
     overall = market.probabilities * np.tile(market.states, len(held)).repeat(market.counts)
     state_of = np.tile(np.arange(len(market.states)) // parts, len(held)).repeat(market.counts)
     for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
         runs, rows = by_state(company, states), market.rows_of(index)
-        run = basket.rows[state, index]
+        run = subset.rows[state, index]
         row = run[np.abs(market.returns[run] - returns[index]).argmin()]
         # Rows of the same name and value count as one.
         alike = rows.start + np.flatnonzero(market.multiples[rows] == market.multiples[row])
@@ -111,10 +111,10 @@ def _steps(company: Company, typed: Sequence[Scenario], dividends: float, belief
 
 
 def weighted_worst_case(
-    basket: Basket, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float], base_gain: float
+    subset: Subset, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float], base_gain: float
 ) -> Outcome:
     """Of the outcomes that can happen, the one whose sum of probability times return is lowest."""
-    market = basket.market
+    market = subset.market
     # For each holding and state, its scenarios in the market's order. Rows of one name and value are equal.
     runs = []
     for company, weight in zip(held, weights.tolist(), strict=True):
@@ -130,10 +130,10 @@ def weighted_worst_case(
         )
     # For each state, (n, outcomes in step): the place in its run of the scenario that the common draw picks.
     draws = [
-        np.array([np.searchsorted(tops, edges[1:]) for tops in market.ranks[basket.rows[state]]], dtype=int).reshape(
+        np.array([np.searchsorted(tops, edges[1:]) for tops in market.ranks[subset.rows[state]]], dtype=int).reshape(
             len(held), len(edges) - 1
         )
-        for state, edges in enumerate(basket.edges)
+        for state, edges in enumerate(subset.edges)
     ]
     if market.co_movement == 1:
         outcomes = [
@@ -144,12 +144,12 @@ def weighted_worst_case(
     else:
         outcomes = [[min(own[state], key=_weighted) for own in runs] for state in range(len(states))]
     parts = min(outcomes, key=lambda outcome: math.fsum(map(_weighted, outcome)))
-    chosen: Mask = np.zeros(basket.returns.shape, dtype=bool)
+    chosen: Mask = np.zeros(subset.returns.shape, dtype=bool)
     for index, (own, part) in enumerate(zip(runs, parts, strict=True)):
         for state, run in enumerate(own):
             chosen[state, index, : len(run)] = [other == part for other in run]
-    probability = float(basket.independent @ (basket.probabilities * chosen).sum(axis=2).prod(axis=1))
-    for state, (edges, draw) in enumerate(zip(basket.edges, draws, strict=True)):
+    probability = float(subset.independent @ (subset.probabilities * chosen).sum(axis=2).prod(axis=1))
+    for state, (edges, draw) in enumerate(zip(subset.edges, draws, strict=True)):
         together = np.take_along_axis(chosen[state], draw, axis=1).all(axis=0)
         probability += market.co_movement * float(market.states[state] * (np.diff(edges) @ together))
     gain = base_gain + math.fsum(part.weight * (part.gain - (market.cash - 1)) for part in parts)

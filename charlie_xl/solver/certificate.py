@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Mask
-from .basket import Basket
 from .constraints import SLACK, Constraints
 from .limits import MARGIN, Solvency
+from .subset import Subset
 
 FAR = 100  # where nothing bounds a weight, the proof covers this many times the largest position, or capital
 _BOUNDLESS = 1e5  # times that size: a bound further off counts as none, as rounding alone would fail the proof
@@ -26,8 +26,8 @@ class Optimum(NamedTuple):
     gap: float  # no allowed portfolio beats `value` by more
     multipliers: Floats  # (m,)
     gradient: Floats  # (N,) E[Z k], before any cost of trading
-    basket: Basket
-    masses: Floats  # of Z; with `basket`, they give the gradient of any company that is not held
+    subset: Subset
+    masses: Floats  # of Z; with `subset`, they give the gradient of any company that is not held
     drawdown_multiplier: float = 0.0
 
     @property
@@ -37,7 +37,7 @@ class Optimum(NamedTuple):
     @property
     def cost_of_cash(self) -> float:
         """The objective lost for each unit paid out now."""
-        return self.basket.market.cash * float(self.masses.sum())
+        return self.subset.market.cash * float(self.masses.sum())
 
     def reduced_costs(self, constraints: Constraints) -> "ReducedCosts":
         return ReducedCosts(constraints, self.multipliers, self.gradient, self.cost_of_cash)

@@ -13,12 +13,12 @@ from collections.abc import Callable, Sequence, Set
 import numpy as np
 
 from ..arrays import Floats, Indices
-from .basket import Basket
 from .certificate import Optimum, ReducedCosts, reach
 from .constraints import Constraints
 from .growth import Term, expand
 from .market import Market
 from .quadrature import nodes
+from .subset import Subset
 
 _NEGLIGIBLE = 1e-6  # of the curvature. Leaving a node out only weakens a cut
 _MOST_CURVED = 300  # companies; the rest are bounded by their tangent
@@ -44,11 +44,11 @@ class Cuts:
         constraints, weights, market = self.constraints, found.weights, self.market
         paid = market.cash * constraints.trading.cost(weights) if constraints.trading else 0.0
         terms = [term._replace(base=term.base - paid) for term in terms]
-        basket = Basket(market, held := weights.nonzero()[0])
-        if not self.is_usable or (local := expand(basket, weights[held], terms)) is None:
+        subset = Subset(market, held := weights.nonzero()[0])
+        if not self.is_usable or (local := expand(subset, weights[held], terms)) is None:
             return
-        masses, multipliers = local.masses(basket, np.zeros(len(held))), found.multipliers[: len(constraints.room)]
-        gradient = basket.slopes(masses, market)
+        masses, multipliers = local.masses(subset, np.zeros(len(held))), found.multipliers[: len(constraints.room)]
+        gradient = subset.slopes(masses, market)
         gradient[held] = local.gradient
         reduced = ReducedCosts(constraints, multipliers, gradient, market.cash * float(masses.sum()))
 
@@ -57,7 +57,7 @@ class Cuts:
         if_held, if_not = reduced.gains(weights, np.array(corners)).max(axis=0), reduced.gains(weights, zeros)
         promise = np.where(weights != 0, np.inf, if_held - if_not)
         curved = np.argsort(-promise, kind="stable")[: min(max(_MOST_CURVED, len(held)), int((promise > 0).sum()))]
-        if len(curved) and (curvature := _Curvature(basket, weights, terms, self.richest, curved)).is_affordable:
+        if len(curved) and (curvature := _Curvature(subset, weights, terms, self.richest, curved)).is_affordable:
 
             def gain(trial: Floats) -> tuple[Floats, Floats]:
                 everyone = weights.copy()
@@ -89,7 +89,7 @@ class Cuts:
 class _Curvature:
     """By how much each of some companies falls short of its tangent at `weights`, when it alone moves."""
 
-    def __init__(self, held: Basket, weights: Floats, terms: Sequence[Term], richest: float, companies: Indices):
+    def __init__(self, held: Subset, weights: Floats, terms: Sequence[Term], richest: float, companies: Indices):
         times, masses = [], []
         gains = held.returns * weights[held.members, None]
         for term in terms:
@@ -102,13 +102,13 @@ class _Curvature:
         bend = every_mass.sum(axis=0) * np.minimum(every_time, 1e3) ** 2
         kept = bend > _NEGLIGIBLE * bend.sum()
         self.times, self.masses = every_time[kept], every_mass[:, kept]
-        self.basket, self.origin = Basket(held.market, companies, in_step=False), weights[companies]
-        self.is_affordable = self.basket.returns.size * len(self.times) < _MOST_EXPONENTIALS
+        self.subset, self.origin = Subset(held.market, companies, in_step=False), weights[companies]
+        self.is_affordable = self.subset.returns.size * len(self.times) < _MOST_EXPONENTIALS
         if self.is_affordable:
             self.value, self.slope = self._sums(self.origin)
 
     def _sums(self, weights: Floats) -> tuple[Floats, Floats]:
-        logs, means = _cumulants(self.basket, weights, self.times)
+        logs, means = _cumulants(self.subset, weights, self.times)
         return np.einsum("rnt,rt->n", logs, self.masses), -np.einsum("rnt,rt->n", means, self.masses * self.times)
 
     def at(self, weights: Floats) -> tuple[Floats, Floats]:
@@ -118,11 +118,11 @@ class _Curvature:
         return value - self.value - self.slope * (weights - self.origin) - rounding, slope - self.slope
 
 
-def _cumulants(basket: Basket, weights: Floats, times: Floats) -> tuple[Floats, Floats]:
+def _cumulants(subset: Subset, weights: Floats, times: Floats) -> tuple[Floats, Floats]:
     """(R, n, T): ψ at each time, and the mean return under the tilt e^(-t f k)."""
-    gains = basket.returns * weights[:, None]
+    gains = subset.returns * weights[:, None]
     lows = gains.min(axis=2, keepdims=True)
-    moments = basket.powers[:, :, :2] @ np.exp(np.maximum((lows - gains)[..., None] * times, -400.0))
+    moments = subset.powers[:, :, :2] @ np.exp(np.maximum((lows - gains)[..., None] * times, -400.0))
     return np.log(moments[:, :, 0]) - lows * times, moments[:, :, 1] / moments[:, :, 0]
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .basket import Basket
 from .quadrature import nodes
+from .subset import Subset
 
 _CHUNK = 2_000_000
 _LOG_HUGE = 500.0  # a term this large is only ever rejected, so it need not be exact
@@ -36,10 +36,10 @@ class Expansion(NamedTuple):
     roots: list[Floats]  # for each term, the root of curvature by column
     tails: Floats  # (R,) the chance of about the worst outcome of each state
 
-    def masses(self, basket: Basket, step: Floats) -> Floats:
+    def masses(self, subset: Subset, step: Floats) -> Floats:
         """Marginal utility after `step`, to first order, summed by state and then by outcome in step."""
-        states = len(basket.independent)
-        listed = len(basket.step_probabilities) if basket.edges else 0
+        states = len(subset.independent)
+        listed = len(subset.step_probabilities) if subset.edges else 0
         moved = step @ self.factor
         masses = np.zeros(states + listed)
         for slopes, roots in zip(self.slopes, self.roots, strict=True):
@@ -51,11 +51,11 @@ class Expansion(NamedTuple):
         return masses
 
 
-def expand(basket: Basket, weights: Floats, terms: Sequence[Term]) -> Expansion | None:
+def expand(subset: Subset, weights: Floats, terms: Sequence[Term]) -> Expansion | None:
     """The sum of `terms` around `weights`; None if some outcome leaves no wealth."""
-    total = _expand(basket, weights, terms[0])
+    total = _expand(subset, weights, terms[0])
     for term in terms[1:]:
-        other = _expand(basket, weights, term)
+        other = _expand(subset, weights, term)
         if total is None or other is None:
             return None
         total = Expansion(
@@ -70,14 +70,14 @@ def expand(basket: Basket, weights: Floats, terms: Sequence[Term]) -> Expansion 
     return total
 
 
-def _expand(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+def _expand(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
     """One term: its independent outcomes and those in step, added together."""
-    if not basket.edges:
-        return _independent(basket, weights, term)
-    together = _in_step(basket, weights, term)
-    if together is None or basket.market.co_movement == 1:
+    if not subset.edges:
+        return _independent(subset, weights, term)
+    together = _in_step(subset, weights, term)
+    if together is None or subset.market.co_movement == 1:
         return together
-    apart = _independent(basket, weights, term)
+    apart = _independent(subset, weights, term)
     return apart and Expansion(
         apart.value + together.value,
         apart.gradient + together.gradient,
@@ -89,9 +89,9 @@ def _expand(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
     )
 
 
-def _independent(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+def _independent(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
     """The states' independent outcomes, by quadrature over the Laplace transform (Tepelyan and Lam)."""
-    gains = basket.returns * weights[:, None]
+    gains = subset.returns * weights[:, None]
     lows = np.minimum.reduce(gains, axis=2, keepdims=True)
     # Each company's worst gain is taken out of its exponent, so nothing overflows.
     drops = lows - gains
@@ -101,7 +101,7 @@ def _independent(basket: Basket, weights: Floats, term: Term) -> Expansion | Non
         return None
     spread = np.add.reduce(np.minimum.reduce(drops, axis=2), axis=1).tolist()
     times, log_weights = nodes(min(floors), max(floors) - min(spread), term.power)
-    moments = _moments(basket.powers, drops, times)
+    moments = _moments(subset.powers, drops, times)
     transforms = moments[:, :, 0]  # (R, n, T)
     means = moments[:, :, 1] / transforms
     variances = moments[:, :, 2] / transforms - means * means
@@ -113,14 +113,14 @@ def _independent(basket: Basket, weights: Floats, term: Term) -> Expansion | Non
     else:
         product = np.multiply.reduce(transforms, axis=1)
         mass = product * np.exp(log_weights - worst * times)
-    value = basket.independent @ np.add.reduce(np.exp(log_weights - times) - mass, axis=1)
-    slopes = mass * times * basket.independent[:, None]  # (R, T)
+    value = subset.independent @ np.add.reduce(np.exp(log_weights - times) - mass, axis=1)
+    slopes = mass * times * subset.independent[:, None]  # (R, T)
     bends = slopes * times
     columns = means.transpose(1, 0, 2).reshape(len(weights), slopes.size)
     roots = np.sqrt(bends).ravel()
     diagonal = np.maximum(np.add.reduce(variances @ bends[:, :, None], axis=0).ravel(), 0.0)
     slopes = slopes.ravel()
-    tails = product[:, -1] * basket.independent
+    tails = product[:, -1] * subset.independent
     return Expansion(float(value), columns @ slopes, diagonal, columns * roots, [slopes], [roots], tails)
 
 
@@ -135,12 +135,12 @@ def _moments(powers: Floats, drops: Floats, times: Floats) -> Floats:
     return powers @ np.exp(np.maximum(exponents, -400.0, out=exponents), out=exponents)
 
 
-def _in_step(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
+def _in_step(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
     """The outcomes in step, which are few enough to sum."""
-    wealth = term.base + weights @ basket.steps
+    wealth = term.base + weights @ subset.steps
     if not wealth.min() > 0:
         return None
-    chances, logs, scale = basket.step_probabilities, np.log(wealth), np.exp(term.log_scale)
+    chances, logs, scale = subset.step_probabilities, np.log(wealth), np.exp(term.log_scale)
     mass = chances * np.exp(np.minimum(term.log_scale - term.power * logs, _LOG_HUGE))
     if not term.power:
         value = mass @ logs
@@ -149,6 +149,6 @@ def _in_step(basket: Basket, weights: Floats, term: Term) -> Expansion | None:
     else:
         value = -scale * (chances @ np.expm1(-term.power * logs)) / term.power
     slopes, roots = mass / wealth, np.sqrt(mass * (1 + term.power)) / wealth
-    tails = chances[np.cumsum([0] + [len(edges) - 1 for edges in basket.edges[:-1]])]
+    tails = chances[np.cumsum([0] + [len(edges) - 1 for edges in subset.edges[:-1]])]
     diagonal = np.zeros(len(weights))
-    return Expansion(float(value), basket.steps @ slopes, diagonal, basket.steps * roots, [slopes], [roots], tails)
+    return Expansion(float(value), subset.steps @ slopes, diagonal, subset.steps * roots, [slopes], [roots], tails)

@@ -11,9 +11,9 @@ from ..arrays import Floats
 from ..errors import Subject
 from ..model.settings import SETTINGS, Kind, shown
 from ..words import quoted
-from .basket import Basket
 from .growth import Term, expand
 from .market import Market
+from .subset import Subset
 from .task import Task
 
 FLOOR = 1e-9  # the least wealth that any outcome may leave
@@ -238,7 +238,7 @@ class Drawdown(Limit):
         # Near ruin the last digit of wealth moves this by 1e-8, so that digit is counted as lost.
         lost = task.cost(weights) + 1e-15 * float(np.abs(weights).sum())
         term = Term(task.market.cash * (1 - lost), self.power, log_scale)
-        local = expand(Basket(task.market, held), weights[held], [term])
+        local = expand(Subset(task.market, held), weights[held], [term])
         return -math.inf if local is None else local.value
 
     def is_reached(self, task: Task, weights: Floats) -> bool:
@@ -301,11 +301,11 @@ def own_limits(task: Task) -> Iterator[Limit]:
 def _in_step(market: Market, like: Market) -> Floats:
     """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
     everyone = np.arange(len(market.means))
-    basket = Basket(market, everyone)
+    subset = Subset(market, everyone)
     if like is market:
-        return basket.steps.T
-    offsets = np.cumsum([0, *(len(edges) - 1 for edges in basket.edges)])
-    middles = [(edges[:-1] + edges[1:]) / 2 for edges in Basket(like, everyone).edges]
-    places = [np.searchsorted(basket.edges[state], draws) - 1 + offsets[state] for state, draws in enumerate(middles)]
-    steps: Floats = basket.steps.T[np.concatenate(places)]
+        return subset.steps.T
+    offsets = np.cumsum([0, *(len(edges) - 1 for edges in subset.edges)])
+    middles = [(edges[:-1] + edges[1:]) / 2 for edges in Subset(like, everyone).edges]
+    places = [np.searchsorted(subset.edges[state], draws) - 1 + offsets[state] for state, draws in enumerate(middles)]
+    steps: Floats = subset.steps.T[np.concatenate(places)]
     return steps

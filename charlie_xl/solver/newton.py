@@ -1,4 +1,4 @@
-"""Newton's method on one basket, with each weight kept to one piece so that every limit is linear.
+"""Newton's method on one subset, with each weight kept to one piece so that every limit is linear.
 
 The optimum usually sits at the edge of ruin, where the worst outcome's wealth w is about its own
 probability p. A quadratic cannot see the wall that p·ln w puts there, so a step may only take w down a
@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from .basket import Basket
 from .growth import Expansion, Term, expand
 from .quadratic import QuadraticProgram, Step, maximise
+from .subset import Subset
 
 _SETTLED = 1e-10  # a step that bends the objective less than this is the last
 _MAX_STEPS = 200
@@ -22,7 +22,7 @@ _RUNAWAY = 1e7  # times capital
 
 
 class Polytope(NamedTuple):
-    """rows · f ≤ room and lower ≤ f ≤ upper, for a basket's n members."""
+    """rows · f ≤ room and lower ≤ f ≤ upper, for a subset's n members."""
 
     rows: Floats  # (m, n)
     room: Floats
@@ -50,10 +50,10 @@ class Runaway(Exception):
         self.weights = weights
 
 
-def newton(basket: Basket, terms: Sequence[Term], region: Polytope, weights: Floats, last: Step) -> NewtonResult | None:
+def newton(subset: Subset, terms: Sequence[Term], region: Polytope, weights: Floats, last: Step) -> NewtonResult | None:
     """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
     rows, room, lower, upper, wealths = region
-    local = expand(basket, weights, terms)
+    local = expand(subset, weights, terms)
     if local is None:
         return None
     size, power = len(weights), terms[-1].power
@@ -71,17 +71,17 @@ def newton(basket: Basket, terms: Sequence[Term], region: Polytope, weights: Flo
         )
         bent = local.diagonal * step + local.factor @ (step @ local.factor)
         bend, rise = float(step @ bent), float(step @ local.gradient)
-        if bend <= _SETTLED and _is_short(basket, weights, step * (10 * (power + 2)), terms[0].base):
+        if bend <= _SETTLED and _is_short(subset, weights, step * (10 * (power + 2)), terms[0].base):
             return NewtonResult(
                 target, local.value + rise - bend / 2, last, local, local.gradient - bent, abs(bend) / 100
             )
-        moved = _line_search(basket, terms, local, weights, target, rise)
+        moved = _line_search(subset, terms, local, weights, target, rise)
         if moved is None:
             break
         weights, local = moved
         if weights @ weights > _RUNAWAY**2:
-            everyone = np.zeros(len(basket.market.means))
-            everyone[basket.members] = weights
+            everyone = np.zeros(len(subset.market.means))
+            everyone[subset.members] = weights
             raise Runaway(everyone)
     return NewtonResult(weights, local.value, last._replace(step=np.zeros(size)), local, local.gradient, 0.0)
 
@@ -97,19 +97,19 @@ def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers:
         slack[row] = min(slack[row], wealth - keep)
 
 
-def _is_short(basket: Basket, weights: Floats, stretched: Floats, base: float) -> bool:
+def _is_short(subset: Subset, weights: Floats, stretched: Floats, base: float) -> bool:
     """Whether the stretched step, taken either way, moves no outcome's wealth by as much as that wealth."""
-    return base + basket.worst(weights + stretched) > 0 and base + basket.worst(weights - stretched) > 0
+    return base + subset.worst(weights + stretched) > 0 and base + subset.worst(weights - stretched) > 0
 
 
 def _line_search(
-    basket: Basket, terms: Sequence[Term], local: Expansion, weights: Floats, target: Floats, rise: float
+    subset: Subset, terms: Sequence[Term], local: Expansion, weights: Floats, target: Floats, rise: float
 ) -> tuple[Floats, Expansion] | None:
     """Backtracks from `target` until Armijo's condition holds. None if it never does."""
     noise = 1e-13 * (1 + abs(local.value)) + 1e-15 * (len(weights) + float(np.abs(local.gradient) @ np.abs(weights)))
     share, trial = 1.0, target
     for _ in range(40):
-        there = expand(basket, trial, terms)
+        there = expand(subset, trial, terms)
         if there is not None and there.value >= local.value + 1e-4 * share * rise - noise:
             return trial, there
         share /= 2

@@ -8,11 +8,11 @@ equally, and nothing is bought that only imitates cash.
 import numpy as np
 
 from ..arrays import Floats
-from .basket import Basket
 from .certificate import Optimum
 from .constraints import SLACK, Constraints
 from .market import Market
 from .quadratic import QuadraticProgram, maximise
+from .subset import Subset
 
 
 def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floats:
@@ -39,7 +39,7 @@ def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floa
     members = np.flatnonzero(tied & (lower < upper))
     if len(members) < 2:
         return weights
-    payoffs = market.means[members] if market.co_movement < 1 else Basket(market, members).steps
+    payoffs = market.means[members] if market.co_movement < 1 else Subset(market, members).steps
     payoffs = payoffs - drag[members, None]
     payoffs = payoffs / np.maximum(np.abs(payoffs).max(axis=0), 1e-300)
     directions, sizes, _ = np.linalg.svd(payoffs, full_matrices=False)

@@ -10,7 +10,6 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..errors import SolverError
-from .basket import Basket
 from .certificate import Optimum, optimality_gap, rounding
 from .constraints import Constraints
 from .growth import Term
@@ -18,6 +17,7 @@ from .market import Market
 from .newton import Polytope, newton
 from .quadratic import Step
 from .start import Start
+from .subset import Subset
 
 _GOOD_ENOUGH = 2e-11
 _NOISE = 1e-15
@@ -38,9 +38,9 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
     up = ((aim >= weights) & (weights < constraints.upper)) | (weights <= constraints.lower)
-    best, polishes, basket = None, 0, Basket(market, members)
+    best, polishes, subset = None, 0, Subset(market, members)
     for _ in range(_MAX_ROUNDS):
-        solved = _solve_piece(basket, constraints, terms, Start(weights, aim, multipliers), up)
+        solved = _solve_piece(subset, constraints, terms, Start(weights, aim, multipliers), up)
         if solved is None:
             break
         found, region = solved
@@ -72,19 +72,19 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
         if len(members) < 40:
             held[members] = True
         members = held.nonzero()[0]
-        basket = Basket(market, members)
+        subset = Subset(market, members)
     if best is None:
         raise unproven()
     return best
 
 
 def _solve_piece(
-    basket: Basket, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
+    subset: Subset, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
 ) -> tuple[Optimum, Polytope] | None:
-    """The optimum with the basket's members on their pieces. Its gap holds only the expansion's error so far."""
-    members, cash, weights = basket.members, basket.market.cash, start.weights
+    """The optimum with the subset's members on their pieces. Its gap holds only the expansion's error so far."""
+    members, cash, weights = subset.members, subset.market.cash, start.weights
     lower, upper = (ends[members] for ends in constraints.piece(weights, up))
-    rows, net = constraints.columns(weights, up, members), basket
+    rows, net = constraints.columns(weights, up, members), subset
     fixed: Floats = np.zeros(len(rows))
     drag: Floats = np.zeros(len(members))
     if trading := constraints.trading:
@@ -92,7 +92,7 @@ def _solve_piece(
         drag = cash * trading.slopes(weights, up)[0][members]
         paid = cash * trading.cost(weights) - float(drag @ weights[members])
         fixed = constraints.used(weights) - rows @ weights[members]
-        net, terms = basket.lowered(drag), [term._replace(base=term.base - paid) for term in terms]
+        net, terms = subset.lowered(drag), [term._replace(base=term.base - paid) for term in terms]
     region = Polytope(rows, constraints.room - fixed, lower, upper, cash - fixed[: constraints.ruin])
     near = start.aim[members]
     sides = np.concatenate(((near >= upper) * 1.0 - ((near <= lower) & (near < upper)), (start.multipliers > 0) - 1.0))
@@ -101,8 +101,8 @@ def _solve_piece(
         return None
     everyone: Floats = np.zeros(len(weights))
     everyone[members] = result.weights
-    masses = result.local.masses(basket, result.last.step)
-    gradient = basket.slopes(masses, basket.market)
+    masses = result.local.masses(subset, result.last.step)
+    gradient = subset.slopes(masses, subset.market)
     gradient[members] = result.gradient + drag * masses.sum()
-    found = Optimum(everyone, result.value, result.expansion_error, result.last.multipliers, gradient, basket, masses)
+    found = Optimum(everyone, result.value, result.expansion_error, result.last.multipliers, gradient, subset, masses)
     return found, region

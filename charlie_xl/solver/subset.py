@@ -1,6 +1,6 @@
 """The few companies being weighed, in rectangular arrays.
 
-A basket's outcomes are a mixture of blocks. In each state the companies are independent, and that block
+A subset's outcomes are a mixture of blocks. In each state the companies are independent, and that block
 is never listed. Co-movement adds, for each state, a short explicit list of outcomes in step.
 """
 
@@ -15,7 +15,7 @@ from .market import Market
 _MAX_IN_STEP = 30_000_000
 
 
-class Basket:
+class Subset:
     """The companies `members` of a market. Without `in_step`, Co-movement's outcomes are not listed."""
 
     def __init__(self, market: Market, members: Indices, in_step: bool = True) -> None:
@@ -49,7 +49,7 @@ class Basket:
             [chance * np.diff(edges) for chance, edges in zip(self.market.states, self.edges, strict=True)]
         )
 
-    def lowered(self, amounts: Floats) -> "Basket":
+    def lowered(self, amounts: Floats) -> "Subset":
         """With every return of each member less by its amount."""
         other = copy(self)
         other.returns = self.returns - amounts[:, None]
@@ -65,7 +65,7 @@ class Basket:
         return float((self.returns * weights[:, None]).min(axis=2).sum(axis=1).min())
 
     def slopes(self, masses: Floats, market: Market) -> Floats:
-        """(N,) E[Z k] for companies outside the basket, given the mass that Z puts on each block and step."""
+        """(N,) E[Z k] for companies outside the subset, given the mass that Z puts on each block and step."""
         states = len(market.states)
         slopes = market.means @ masses[:states]
         if self.edges:
