@@ -7,7 +7,7 @@ from ..errors import Notice
 from ..model.beliefs import edges_of, margins_of
 from ..model.caution import doubts_estimates
 from ..model.estimates import estimates_of
-from ..solver.market import believed_market
+from ..solver.believed_returns import returns_and_beliefs
 from ..words import listed, percent, quoted, typed_percent, typed_range
 from .case import Case
 
@@ -27,8 +27,11 @@ def believed_of(case: Case) -> dict[str, Believed]:
     if not (doubts_estimates(settings) or settings.round_length or has_own):
         return {}
     estimates = estimates_of(case.companies, case.states, settings)
-    market = believed_market(estimates, settings)[0]
-    expected, worst = market.means @ market.states + market.cash - 1, market.lowest.min(axis=1) + market.cash - 1
+    believed = returns_and_beliefs(estimates, settings)[0]
+    expected, worst = (
+        believed.means @ believed.states + believed.cash - 1,
+        believed.lowest.min(axis=1) + believed.cash - 1,
+    )
     rows = zip(expected.tolist(), worst.tolist(), margins_of(estimates, settings).tolist(), strict=True)
     return {company.name: Believed(*row) for company, row in zip(case.companies, rows, strict=True)}
 

@@ -16,7 +16,7 @@ from ..model.inputs import Company, Inputs, is_sized
 from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check
 from ..model.settings import Settings
-from ..solver.market import market_of
+from ..solver.believed_returns import believed_returns_of
 from ..solver.task import Task, bounds_of
 
 WHAT_IF_BUDGET = 400  # runs of the working set, where Min position or Max holdings needs a search
@@ -48,10 +48,10 @@ class Case(NamedTuple):
         return self._replace(inputs=replace(self.inputs, settings=settings), settings=in_force(settings))
 
     def task(self) -> Task:
-        market = market_of(self.companies, self.states, self.settings)
+        believed = believed_returns_of(self.companies, self.states, self.settings)
         names = [company.name for company in self.companies]
         bounds = bounds_of(self.companies, self.inputs.sectors)
-        return _from_today(Task(names, market, bounds, self.settings), self.inputs)
+        return _from_today(Task(names, believed, bounds, self.settings), self.inputs)
 
     def price_moves_today(self, task: Task, index: int) -> bool:
         """Whether this company's price bears on today's weights or on its tax, in a task that depends on those."""
@@ -61,11 +61,13 @@ class Case(NamedTuple):
 
     def changed(self, task: Task, index: int, company: Company) -> Task:
         """With one company's price or scenarios changed, and so perhaps today's weights and the tax on selling it."""
-        market = task.market.replacing(index, market_of([company], self.states, task.settings, task.market.cuts))
+        believed = task.believed.replacing(
+            index, believed_returns_of([company], self.states, task.settings, task.believed.cuts)
+        )
         if not self.price_moves_today(task, index):
-            return task._replace(market=market)
+            return task._replace(believed=believed)
         everyone = [company if other.name == company.name else other for other in self.inputs.companies]
-        return _from_today(task._replace(market=market), replace(self.inputs, companies=everyone))
+        return _from_today(task._replace(believed=believed), replace(self.inputs, companies=everyone))
 
 
 def _from_today(task: Task, inputs: Inputs) -> Task:

@@ -20,9 +20,9 @@ from ..model.downside import lack_downside
 from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
 from ..model.outlook import has_downside, with_unknown_downside
+from ..solver.believed_returns import returns_and_beliefs
 from ..solver.constraints import constraints_of
 from ..solver.limits import TIGHT, HoldingsRule, MinPosition
-from ..solver.market import believed_market
 from ..solver.solve import Solution
 from ..solver.task import Task
 from .case import Case
@@ -122,8 +122,8 @@ def _net_gain(
     rates = task.trading.slopes(optimum.weights, True)[0] if task.trading else 0.0
 
     def net_gain(factors: Floats) -> Floats:
-        cheaper = believed_market(estimates.cheaper(factors), settings, task.market.cuts)[0]
-        constraints = constraints_of(task._replace(market=cheaper), solution.limits, task.market)
+        cheaper = returns_and_beliefs(estimates.cheaper(factors), settings, task.believed.cuts)[0]
+        constraints = constraints_of(task._replace(believed=cheaper), solution.limits, task.believed)
         gains = optimum.subset.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
         return gains - charges.of(constraints.columns(optimum.weights, True), wanted) - _NOISE
 

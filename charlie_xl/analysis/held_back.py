@@ -15,8 +15,8 @@ from ..errors import CharlieError
 from ..model.beliefs import disagreements_of
 from ..model.estimates import estimates_of
 from ..model.inputs import Company
+from ..solver.believed_returns import believed_returns_of
 from ..solver.convex import PROVEN
-from ..solver.market import market_of
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .blame import MOVED
@@ -79,9 +79,11 @@ class _Position:
         """With `is_trusted` the company has no disagreement. NaN where there is no proven optimum."""
         task = self.task
         settings = replace(task.settings, disagreement_margin=None) if is_trusted else task.settings
-        market = task.market.replacing(self.index, market_of([company], self.case.states, settings, task.market.cuts))
+        believed = task.believed.replacing(
+            self.index, believed_returns_of([company], self.case.states, settings, task.believed.cuts)
+        )
         try:
-            found = solve(task._replace(market=market), self.solution, WHAT_IF_BUDGET).optimum
+            found = solve(task._replace(believed=believed), self.solution, WHAT_IF_BUDGET).optimum
         except CharlieError:
             return np.nan
         return float(found.weights[self.index]) * (-1 if self.is_short else 1) if found.gap <= PROVEN else np.nan

@@ -14,7 +14,7 @@ from ..model.costs import Trading
 from ..model.inputs import Company
 from ..model.rules import usable
 from ..model.settings import Settings
-from ..solver.market import market_of
+from ..solver.believed_returns import believed_returns_of
 from ..solver.solve import solve
 from ..words import a_round, percent
 from .case import WHAT_IF_BUDGET, Case
@@ -66,8 +66,8 @@ class IfWrong:
     def equal_weights(self) -> dict[str, float]:
         """Over the companies that the investor expects to beat cash, and may hold. A kept holding stays as it is."""
         case = self._case.under(self._views["as_typed"])
-        market = market_of(case.companies, case.states, case.settings)
-        means = market.means @ market.states
+        believed = believed_returns_of(case.companies, case.states, case.settings)
+        means = believed.means @ believed.states
         ranked = [case.companies[j] for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0]
         best = [company.name for company in ranked if company.max_weight != 0 and not company.keep][:MOST_EQUAL]
         kept = {company.name: self._own.weights[company.name] for company in self._own.held if company.keep}

@@ -12,8 +12,8 @@ from ..model.beliefs import Beliefs
 from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
 from ..model.settings import Settings
+from ..solver.believed_returns import BelievedReturns, believed_returns_of, returns_and_beliefs
 from ..solver.growth import Term, expand
-from ..solver.market import Market, believed_market, market_of
 from ..solver.subset import Subset
 from .distribution import Distribution
 from .worst import Outcome, weighted_worst_case, worst_case
@@ -54,8 +54,8 @@ class Portfolio:
         return estimates_of(self.held, self.states, self.settings)
 
     @cached_property
-    def _believed(self) -> tuple[Market, Beliefs]:
-        return believed_market(self._estimates, self.settings)
+    def _believed(self) -> tuple[BelievedReturns, Beliefs]:
+        return returns_and_beliefs(self._estimates, self.settings)
 
     @cached_property
     def subset(self) -> Subset:
@@ -72,8 +72,8 @@ class Portfolio:
 
     @cached_property
     def expected_gain(self) -> float:
-        market = self.subset.market
-        return float(self.base_gain + self.sizes @ market.means @ market.states)
+        believed = self.subset.believed
+        return float(self.base_gain + self.sizes @ believed.means @ believed.states)
 
     @cached_property
     def growth(self) -> float | None:
@@ -105,7 +105,7 @@ class Portfolio:
         typed = replace(self.settings, add_dividends=False, **off)  # type: ignore[arg-type]
         subset = self.subset
         if typed != self.settings:
-            subset = Subset(market_of(self.held, self.states, typed), np.arange(len(self.held)))
+            subset = Subset(believed_returns_of(self.held, self.states, typed), np.arange(len(self.held)))
         return weighted_worst_case(subset, self.sizes, self.held, self.states, self.base_gain)
 
     @cached_property

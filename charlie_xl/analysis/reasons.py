@@ -40,7 +40,7 @@ class Reasons:
         self.task, self.solution, self.optimum, self.weights = task, solution, optimum, optimum.weights
         self.blame = Blame(task, solution)
         self.lower, self.upper = task.box()
-        self.means = task.market.means @ task.market.states
+        self.means = task.believed.means @ task.believed.states
         self.reached = {limit for limit in solution.limits if limit.is_reached(task, self.weights)}
         self.general = [one for one in solution.limits if one in self.blame.liftable and not isinstance(one, SectorCap)]
         self.sectors = {

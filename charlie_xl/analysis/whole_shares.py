@@ -90,9 +90,9 @@ class WholeShares:
         """(m + 1, n) the change in `_excess` for each share more, or with `up` false, each share fewer."""
         companies, drawdown = self.lots.companies, np.zeros(len(weights))
         if self.drawdown:
-            market, held = self.task.market, np.union1d(weights.nonzero()[0], companies)
-            term = Term(market.cash * (1 - self.task.cost(weights)), self.drawdown.power)
-            local = expand(Subset(market, held), weights[held], [term])
+            believed, held = self.task.believed, np.union1d(weights.nonzero()[0], companies)
+            term = Term(believed.cash * (1 - self.task.cost(weights)), self.drawdown.power)
+            local = expand(Subset(believed, held), weights[held], [term])
             drawdown[held] = -local.gradient if local else np.sign(weights[held])
         columns = np.vstack([self.constraints.columns(weights, up, companies), drawdown[companies]])
         slopes: Floats = columns * self.lots.size * (1 if up else -1)

@@ -59,7 +59,7 @@ def worst_case(
     base_gain: float,
 ) -> Outcome:
     """The lowest return of any outcome, with the total chance of reaching it."""
-    market = subset.market
+    believed = subset.believed
     lowest = subset.worst(weights)
     gains = subset.returns * weights[:, None]
     floors = gains.min(axis=2, keepdims=True)
@@ -67,29 +67,29 @@ def worst_case(
     # A lone value and "no news yet" are the same outcome, but for rounding.
     is_floor = gains <= floors + _ROUNDING * np.abs(weights)[:, None]
     probability = float((subset.independent * reaching) @ (subset.probabilities * is_floor).sum(axis=2).prod(axis=1))
-    if market.co_movement:
+    if believed.co_movement:
         in_step = weights @ subset.steps
         probability += float(subset.step_probabilities[in_step <= lowest + _TIED].sum())
-    if market.co_movement == 1:
+    if believed.co_movement == 1:
         outcome = int(in_step.argmin())
         state = int(np.searchsorted(np.cumsum([len(edges) - 1 for edges in subset.edges]), outcome, side="right"))
         returns = subset.steps[:, outcome]
     else:
         state = int(reaching.argmax())
         returns = subset.returns[state, np.arange(len(held)), gains[state].argmin(axis=1)]
-    parts, contributions = len(market.cuts) + 1, []
-    overall = market.probabilities * np.tile(market.states, len(held)).repeat(market.counts)
-    state_of = np.tile(np.arange(len(market.states)) // parts, len(held)).repeat(market.counts)
+    parts, contributions = len(believed.cuts) + 1, []
+    overall = believed.probabilities * np.tile(believed.states, len(held)).repeat(believed.counts)
+    state_of = np.tile(np.arange(len(believed.states)) // parts, len(held)).repeat(believed.counts)
     for index, (company, weight) in enumerate(zip(held, weights.tolist(), strict=True)):
-        runs, rows = by_state(company, states), market.rows_of(index)
+        runs, rows = by_state(company, states), believed.rows_of(index)
         run = subset.rows[state, index]
-        row = run[np.abs(market.returns[run] - returns[index]).argmin()]
+        row = run[np.abs(believed.returns[run] - returns[index]).argmin()]
         # Rows of the same name and value count as one.
-        alike = rows.start + np.flatnonzero(market.multiples[rows] == market.multiples[row])
+        alike = rows.start + np.flatnonzero(believed.multiples[rows] == believed.multiples[row])
         names = {at: _name(runs[state_of[at]], beliefs, at) for at in alike.tolist()}
         chance = math.fsum(overall[at] for at, name in names.items() if name == names[row])
         steps = _steps(company, runs[state_of[row]], float(dividends[index]), beliefs, row)
-        gain = float(market.multiples[row]) - 1
+        gain = float(believed.multiples[row]) - 1
         contributions.append(Contribution(company.name, names[row], weight, gain, chance, steps))
     return Outcome(lowest + base_gain, min(probability, 1.0), contributions, list(states)[state // parts])
 
@@ -114,7 +114,7 @@ def weighted_worst_case(
     subset: Subset, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float], base_gain: float
 ) -> Outcome:
     """Of the outcomes that can happen, the one whose sum of probability times return is lowest."""
-    market = subset.market
+    believed = subset.believed
     # For each holding and state, its scenarios in the market's order. Rows of one name and value are equal.
     runs = []
     for company, weight in zip(held, weights.tolist(), strict=True):
@@ -123,19 +123,19 @@ def weighted_worst_case(
             [
                 [
                     Contribution(company.name, s.name, weight, s.value / company.price - 1, chances[s.name, s.value])
-                    for s in (sorted(run, key=lambda s: s.value) if market.co_movement else run)
+                    for s in (sorted(run, key=lambda s: s.value) if believed.co_movement else run)
                 ]
                 for run in by_state(company, states)
             ]
         )
     # For each state, (n, outcomes in step): the place in its run of the scenario that the common draw picks.
     draws = [
-        np.array([np.searchsorted(tops, edges[1:]) for tops in market.ranks[subset.rows[state]]], dtype=int).reshape(
+        np.array([np.searchsorted(tops, edges[1:]) for tops in believed.ranks[subset.rows[state]]], dtype=int).reshape(
             len(held), len(edges) - 1
         )
         for state, edges in enumerate(subset.edges)
     ]
-    if market.co_movement == 1:
+    if believed.co_movement == 1:
         outcomes = [
             [own[state][place] for own, place in zip(runs, places, strict=True)]
             for state, draw in enumerate(draws)
@@ -151,8 +151,8 @@ def weighted_worst_case(
     probability = float(subset.independent @ (subset.probabilities * chosen).sum(axis=2).prod(axis=1))
     for state, (edges, draw) in enumerate(zip(subset.edges, draws, strict=True)):
         together = np.take_along_axis(chosen[state], draw, axis=1).all(axis=0)
-        probability += market.co_movement * float(market.states[state] * (np.diff(edges) @ together))
-    gain = base_gain + math.fsum(part.weight * (part.gain - (market.cash - 1)) for part in parts)
+        probability += believed.co_movement * float(believed.states[state] * (np.diff(edges) @ together))
+    gain = base_gain + math.fsum(part.weight * (part.gain - (believed.cash - 1)) for part in parts)
     return Outcome(gain, min(probability, 1.0), parts)
 
 

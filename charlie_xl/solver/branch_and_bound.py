@@ -40,11 +40,11 @@ class BranchAndBound:
     """One search. `least` is Min position, `floors` that for each company, and `most` Max holdings."""
 
     def __init__(self, task: Task, constraints: Constraints, convex: ConvexSolver) -> None:
-        self.market, self.constraints, self.convex = task.market, constraints, convex
+        self.believed, self.constraints, self.convex = task.believed, constraints, convex
         self.least = float(task.settings.min_position or 0)
         self.floors = task.least_positions()
         self.most = int(task.settings.max_holdings or len(task.names))
-        self.cuts = Cuts(task.market, constraints, self.floors, self.most)
+        self.cuts = Cuts(task.believed, constraints, self.floors, self.most)
         self.best: Optimum | None = None
         self.conflicts: list[Conflict] = []
         self.tried: set[frozenset[int]] = set()
@@ -130,7 +130,7 @@ class BranchAndBound:
         """
         constraints, found = self.constraints, relaxed
         room = constraints.room.copy()
-        room[: constraints.ruin] = np.minimum(room[: constraints.ruin], self.market.cash * (1 - _STEP_BACK))
+        room[: constraints.ruin] = np.minimum(room[: constraints.ruin], self.believed.cash * (1 - _STEP_BACK))
         if (constraints.used(relaxed.weights) > room + SLACK).any():
             try:
                 found = self.convex.solve(constraints._replace(room=room), relaxed)
@@ -224,9 +224,11 @@ class BranchAndBound:
 
     def _twins(self, company: int) -> set[int]:
         """Companies that differ from this one in name alone. If it is barred, so may they be."""
-        market, constraints = self.market, self.constraints
-        rows = market.rows_of(company)
-        alike = (market.means == market.means[company]).all(axis=1) & (constraints.upper == constraints.upper[company])
+        believed, constraints = self.believed, self.constraints
+        rows = believed.rows_of(company)
+        alike = (believed.means == believed.means[company]).all(axis=1) & (
+            constraints.upper == constraints.upper[company]
+        )
         if trading := constraints.trading:
             for own in (trading.today, trading.buy, trading.sell):
                 alike &= own == own[company]
@@ -236,8 +238,8 @@ class BranchAndBound:
             if other == company
             or (
                 np.array_equal(constraints.long[:, other], constraints.long[:, company])
-                and np.array_equal(market.returns[market.rows_of(other)], market.returns[rows])
-                and np.array_equal(market.probabilities[market.rows_of(other)], market.probabilities[rows])
+                and np.array_equal(believed.returns[believed.rows_of(other)], believed.returns[rows])
+                and np.array_equal(believed.probabilities[believed.rows_of(other)], believed.probabilities[rows])
             )
         }
 

@@ -37,7 +37,7 @@ class Optimum(NamedTuple):
     @property
     def cost_of_cash(self) -> float:
         """The objective lost for each unit paid out now."""
-        return self.subset.market.cash * float(self.masses.sum())
+        return self.subset.believed.cash * float(self.masses.sum())
 
     def reduced_costs(self, constraints: Constraints) -> "ReducedCosts":
         return ReducedCosts(constraints, self.multipliers, self.gradient, self.cost_of_cash)

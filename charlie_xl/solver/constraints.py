@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..model.costs import Trading
+from .believed_returns import BelievedReturns
 from .limits import Limit, LimitRows, WorstCaseLoss
-from .market import Market
 from .task import Task
 
 SLACK = 1e-12  # a limit overstepped by less than this holds
@@ -114,7 +114,7 @@ class Constraints(NamedTuple):
         return weights
 
 
-def constraints_of(task: Task, limits: Sequence[Limit], like: Market | None = None) -> Constraints:
+def constraints_of(task: Task, limits: Sequence[Limit], like: BelievedReturns | None = None) -> Constraints:
     """`like` is a market whose rows these must match, as when only prices differ."""
     blocks: list[tuple[Limit, LimitRows]] = [(limit, rows) for limit in limits if (rows := limit.rows(task, like))]
     short = long = np.concatenate([rows.long for _, rows in blocks])

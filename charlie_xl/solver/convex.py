@@ -52,22 +52,22 @@ class ConvexSolver:
     def __init__(self, task: Task, drawdown: Drawdown | None) -> None:
         self.task, self.drawdown, self.work = task, drawdown, 0.0
         # ln(cash + f·k / c) and ln(c · cash + f·k) differ by a constant.
-        self.growth = Term(float(task.settings.kelly_fraction) * task.market.cash)
+        self.growth = Term(float(task.settings.kelly_fraction) * task.believed.cash)
 
     def terms(self, multiplier: float, log_scale: float = 0.0) -> list[Term]:
         """The objective at this multiplier of Drawdown, times e^log_scale."""
         terms = [self.growth._replace(log_scale=log_scale)]
         if self.drawdown and multiplier:
-            terms.append(Term(self.task.market.cash, self.drawdown.power, math.log(multiplier) + log_scale))
+            terms.append(Term(self.task.believed.cash, self.drawdown.power, math.log(multiplier) + log_scale))
         return terms
 
     def solve(self, constraints: Constraints, near: Optimum | None, cutoff: Cutoff = _NO_CUTOFF) -> Optimum:
         """`near` is the optimum of a similar problem. A result that `cutoff` rules out is only a bound."""
-        market, safe = self.task.market, feasible_point(constraints)
+        believed, safe = self.task.believed, feasible_point(constraints)
         if near is None:
-            first = start.cold(market, constraints, safe, float(self.task.settings.kelly_fraction))
+            first = start.cold(believed, constraints, safe, float(self.task.settings.kelly_fraction))
         else:
-            first = start.warm(market, constraints, safe, near.weights, near.multipliers)
+            first = start.warm(believed, constraints, safe, near.weights, near.multipliers)
         found, limit = None, self.drawdown
         if limit and near and near.drawdown_multiplier:
             found = self._within(limit, constraints, first, safe, near.drawdown_multiplier, cutoff)
@@ -79,7 +79,7 @@ class ConvexSolver:
         if found is None:
             raise unproven()
         if not found.gap <= PROVEN:
-            escape = found.weights if np.abs(found.weights).max() > _ABSURD else arbitrage(market, constraints)
+            escape = found.weights if np.abs(found.weights).max() > _ABSURD else arbitrage(believed, constraints)
             if escape is not None:
                 raise Runaway(escape)
         if not found.gap <= _USELESS:
@@ -89,7 +89,7 @@ class ConvexSolver:
     def _run(self, constraints: Constraints, multiplier: float, first: start.Start) -> Optimum:
         self.work += 1
         scale = max(multiplier, 1.0)  # keeps the objective near 1 in size
-        found = maximise_over_all(self.task.market, constraints, self.terms(multiplier, -math.log(scale)), first)
+        found = maximise_over_all(self.task.believed, constraints, self.terms(multiplier, -math.log(scale)), first)
         if not multiplier:
             return found
         return found._replace(
@@ -127,9 +127,9 @@ class ConvexSolver:
                 if multiplier * spare <= _WASTE and (power * spare <= 1e-7 or log_multiplier < -40):
                     return found if found.gap <= PROVEN or not hint else None
             elif best is None and (
-                found.bound < math.log(self.growth.base * FLOOR / self.task.market.cash) or log_multiplier > _LARGEST
+                found.bound < math.log(self.growth.base * FLOOR / self.task.believed.cash) or log_multiplier > _LARGEST
             ):
-                if (escape := arbitrage(self.task.market, constraints)) is not None:
+                if (escape := arbitrage(self.task.believed, constraints)) is not None:
                     raise Runaway(escape)  # beyond the reach of the bound, it may yet meet the limit
                 # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
                 scale, reduced = 1 + float(np.abs(found.gradient).max()), found.reduced_costs(constraints)

@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence, Set
 import numpy as np
 
 from ..arrays import Floats, Indices
+from .believed_returns import BelievedReturns
 from .certificate import Optimum, ReducedCosts, reach
 from .constraints import Constraints
 from .growth import Term, expand
-from .market import Market
 from .quadrature import nodes
 from .subset import Subset
 
@@ -29,28 +29,28 @@ _STEPS = 9
 class Cuts:
     """Each says: the objective is at most a constant, plus a score for each company that is held."""
 
-    def __init__(self, market: Market, constraints: Constraints, least: Floats, most: int) -> None:
-        self.market, self.constraints, self.most = market, constraints, most
+    def __init__(self, believed: BelievedReturns, constraints: Constraints, least: Floats, most: int) -> None:
+        self.believed, self.constraints, self.most = believed, constraints, most
         self.constants: Floats = np.zeros(0)
         self.scores: Floats = np.zeros((0, len(constraints.lower)))
         _, upper, self.is_usable = reach(constraints, np.zeros(len(constraints.lower)))
-        self.is_usable &= market.co_movement < 1  # in step, no company has a curvature of its own
+        self.is_usable &= believed.co_movement < 1  # in step, no company has a curvature of its own
         self.lower = np.maximum(constraints.lower, least)
         self.upper = np.maximum(upper, self.lower)
-        self.richest = float(np.sort(self.upper * np.maximum(market.highest.max(axis=1), 0.0))[-most:].sum())
+        self.richest = float(np.sort(self.upper * np.maximum(believed.highest.max(axis=1), 0.0))[-most:].sum())
 
     def add(self, found: Optimum, terms: Sequence[Term]) -> None:
         """The cut at `found`, for the objective `terms` before any cost. It holds for any multipliers."""
-        constraints, weights, market = self.constraints, found.weights, self.market
-        paid = market.cash * constraints.trading.cost(weights) if constraints.trading else 0.0
+        constraints, weights, believed = self.constraints, found.weights, self.believed
+        paid = believed.cash * constraints.trading.cost(weights) if constraints.trading else 0.0
         terms = [term._replace(base=term.base - paid) for term in terms]
-        subset = Subset(market, held := weights.nonzero()[0])
+        subset = Subset(believed, held := weights.nonzero()[0])
         if not self.is_usable or (local := expand(subset, weights[held], terms)) is None:
             return
         masses, multipliers = local.masses(subset, np.zeros(len(held))), found.multipliers[: len(constraints.room)]
-        gradient = subset.slopes(masses, market)
+        gradient = subset.slopes(masses, believed)
         gradient[held] = local.gradient
-        reduced = ReducedCosts(constraints, multipliers, gradient, market.cash * float(masses.sum()))
+        reduced = ReducedCosts(constraints, multipliers, gradient, believed.cash * float(masses.sum()))
 
         corners = [self.lower, self.upper, *(np.clip(kink, self.lower, self.upper) for kink in constraints.kinks())]
         zeros = np.zeros(len(weights))
@@ -94,7 +94,7 @@ class _Curvature:
         gains = held.returns * weights[held.members, None]
         for term in terms:
             poorest = term.base + float(gains.min(axis=2).sum(axis=1).min())
-            at, log_weights = nodes(poorest, max(term.base, 0.0) + held.market.cash + richest, term.power)
+            at, log_weights = nodes(poorest, max(term.base, 0.0) + held.believed.cash + richest, term.power)
             logs = _cumulants(held, weights[held.members], at)[0].sum(axis=1) - term.base * at
             times.append(at)
             masses.append(held.independent[:, None] * np.exp(np.minimum(logs + log_weights + term.log_scale, 500.0)))
@@ -102,7 +102,7 @@ class _Curvature:
         bend = every_mass.sum(axis=0) * np.minimum(every_time, 1e3) ** 2
         kept = bend > _NEGLIGIBLE * bend.sum()
         self.times, self.masses = every_time[kept], every_mass[:, kept]
-        self.subset, self.origin = Subset(held.market, companies, in_step=False), weights[companies]
+        self.subset, self.origin = Subset(held.believed, companies, in_step=False), weights[companies]
         self.is_affordable = self.subset.returns.size * len(self.times) < _MOST_EXPONENTIALS
         if self.is_affordable:
             self.value, self.slope = self._sums(self.origin)

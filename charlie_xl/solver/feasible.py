@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats, Indices
+from .believed_returns import BelievedReturns
 from .certificate import ReducedCosts
 from .constraints import SLACK, Constraints
 from .limits import Limit
-from .market import Market
 from .quadratic import QuadraticProgram, maximise
 
 
@@ -63,15 +63,15 @@ def feasible_point(constraints: Constraints) -> Floats:
     raise conflicts[0]
 
 
-def arbitrage(market: Market, constraints: Constraints) -> Floats | None:
+def arbitrage(believed: BelievedReturns, constraints: Constraints) -> Floats | None:
     """A direction that gains on average and that no limit ever stops, so it loses in no outcome.
 
     Newton's method usually runs off along one. Between near-twins it is too flat for that, and only the proof fails.
     """
     legs = constraints.legs(np.clip(0.0, constraints.lower, constraints.upper))
     legs = legs.where(np.isinf(legs.lengths))
-    means, size, count = market.means @ market.states, len(legs.signs), len(constraints.room)
-    gain = legs.signs * means[legs.companies] - market.cash * legs.costs
+    means, size, count = believed.means @ believed.states, len(legs.signs), len(constraints.room)
+    gain = legs.signs * means[legs.companies] - believed.cash * legs.costs
     flat, no_factor = np.full(size, 1e-13), np.zeros((size, 0))
     amounts = maximise(
         QuadraticProgram(gain, flat, no_factor, legs.columns, np.zeros(count), np.zeros(size), np.ones(size))

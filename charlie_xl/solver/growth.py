@@ -75,7 +75,7 @@ def _expand(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
     if not subset.edges:
         return _independent(subset, weights, term)
     together = _in_step(subset, weights, term)
-    if together is None or subset.market.co_movement == 1:
+    if together is None or subset.believed.co_movement == 1:
         return together
     apart = _independent(subset, weights, term)
     return apart and Expansion(

@@ -11,8 +11,8 @@ from ..arrays import Floats
 from ..errors import Subject
 from ..model.settings import SETTINGS, Kind, shown
 from ..words import quoted
+from .believed_returns import BelievedReturns
 from .growth import Term, expand
-from .market import Market
 from .subset import Subset
 from .task import Task
 
@@ -55,7 +55,7 @@ class Limit:
     def subject(self) -> Subject | None:
         return Subject("settings", self.setting)
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows | None:
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows | None:
         """`like` is a market whose rows these must match, as when only prices differ."""
         return None
 
@@ -96,16 +96,16 @@ class WorstCaseLoss(Limit):
     setting = "max_worst_case_loss"
 
     def room(self, task: Task) -> float:
-        return (self.value + (task.market.cash - 1)) / float(task.settings.kelly_fraction)
+        return (self.value + (task.believed.cash - 1)) / float(task.settings.kelly_fraction)
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
-        market, fraction = task.market, float(task.settings.kelly_fraction)
-        long, short = market.lowest.T, None
-        if not task.settings.long_only and market.co_movement == 1:
-            long = _in_step(market, like or market)
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows:
+        believed, fraction = task.believed, float(task.settings.kelly_fraction)
+        long, short = believed.lowest.T, None
+        if not task.settings.long_only and believed.co_movement == 1:
+            long = _in_step(believed, like or believed)
         elif not task.settings.long_only:
-            short = market.highest.T / -fraction
-        return LimitRows(long / -fraction, self.room(task), short, on_cost=market.cash / fraction)
+            short = believed.highest.T / -fraction
+        return LimitRows(long / -fraction, self.room(task), short, on_cost=believed.cash / fraction)
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ class Solvency(WorstCaseLoss):
         return f"the rule that the worst case{' at full Kelly size' * self.is_scaled} may not lose everything"
 
     def room(self, task: Task) -> float:
-        return task.market.cash - FLOOR - MARGIN
+        return task.believed.cash - FLOOR - MARGIN
 
     def set_to(self, task: Task, value: float | None) -> None:
         return None
@@ -132,7 +132,7 @@ class Leverage(Limit):
 
     setting = "max_leverage"
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows:
         return LimitRows(np.ones((1, len(task.names))), 1 + self.value, on_cost=1.0)
 
 
@@ -141,10 +141,10 @@ class PermanentLoss(Limit):
 
     setting = "permanent_loss"
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
-        assert task.market.weighted_losses is not None
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows:
+        assert task.believed.weighted_losses is not None
         return LimitRows(
-            -task.market.weighted_losses[None], self.value * (task.settings.permanent_loss_probability or 0.0)
+            -task.believed.weighted_losses[None], self.value * (task.settings.permanent_loss_probability or 0.0)
         )
 
 
@@ -153,7 +153,7 @@ class Turnover(Limit):
 
     setting = "max_turnover"
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows:
         return LimitRows(np.zeros((1, len(task.names))), self.value, on_turnover=1.0)
 
 
@@ -176,7 +176,7 @@ class SectorCap(Limit):
     def subject(self) -> Subject:
         return Subject("sectors", self.sector)
 
-    def rows(self, task: Task, like: Market | None = None) -> LimitRows:
+    def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows:
         row = np.zeros((1, len(task.names)))
         row[0, task.bounds.sectors[self.sector][1]] = 1.0
         return LimitRows(row, self.value)
@@ -237,8 +237,8 @@ class Drawdown(Limit):
         held = weights.nonzero()[0]
         # Near ruin the last digit of wealth moves this by 1e-8, so that digit is counted as lost.
         lost = task.cost(weights) + 1e-15 * float(np.abs(weights).sum())
-        term = Term(task.market.cash * (1 - lost), self.power, log_scale)
-        local = expand(Subset(task.market, held), weights[held], [term])
+        term = Term(task.believed.cash * (1 - lost), self.power, log_scale)
+        local = expand(Subset(task.believed, held), weights[held], [term])
         return -math.inf if local is None else local.value
 
     def is_reached(self, task: Task, weights: Floats) -> bool:
@@ -298,11 +298,11 @@ def own_limits(task: Task) -> Iterator[Limit]:
                 yield OwnBound(float(values[index]), task.names[index], index, is_cap)
 
 
-def _in_step(market: Market, like: Market) -> Floats:
+def _in_step(believed: BelievedReturns, like: BelievedReturns) -> Floats:
     """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
-    everyone = np.arange(len(market.means))
-    subset = Subset(market, everyone)
-    if like is market:
+    everyone = np.arange(len(believed.means))
+    subset = Subset(believed, everyone)
+    if like is believed:
         return subset.steps.T
     offsets = np.cumsum([0, *(len(edges) - 1 for edges in subset.edges)])
     middles = [(edges[:-1] + edges[1:]) / 2 for edges in Subset(like, everyone).edges]

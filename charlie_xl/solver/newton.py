@@ -80,7 +80,7 @@ def newton(subset: Subset, terms: Sequence[Term], region: Polytope, weights: Flo
             break
         weights, local = moved
         if weights @ weights > _RUNAWAY**2:
-            everyone = np.zeros(len(subset.market.means))
+            everyone = np.zeros(len(subset.believed.means))
             everyone[subset.members] = weights
             raise Runaway(everyone)
     return NewtonResult(weights, local.value, last._replace(step=np.zeros(size)), local, local.gradient, 0.0)

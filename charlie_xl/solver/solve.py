@@ -42,4 +42,4 @@ def solve(task: Task, near: Solution | None = None, budget: float = BUDGET) -> S
 
 
 def _settled(task: Task, constraints: Constraints, found: Optimum) -> Optimum:
-    return found._replace(weights=constraints.snapped(break_ties(task.market, constraints, found)))
+    return found._replace(weights=constraints.snapped(break_ties(task.believed, constraints, found)))

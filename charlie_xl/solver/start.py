@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Indices
+from .believed_returns import BelievedReturns
 from .constraints import Constraints
-from .market import Market
 
 _FEW = 12
 _LEVELS = np.linspace(0.0, 1.0, 48)
@@ -21,10 +21,10 @@ class Start(NamedTuple):
     members: Indices | None = None  # the companies worth weighing first, if more than those held
 
 
-def cold(market: Market, constraints: Constraints, safe: Floats, fraction: float) -> Start:
+def cold(believed: BelievedReturns, constraints: Constraints, safe: Floats, fraction: float) -> Start:
     """Size each company by mean over variance, with the same hurdle for all when the room is short."""
-    means = market.means @ market.states
-    variances = market.each(np.add, market.probabilities * market.returns**2) @ market.states - means * means
+    means = believed.means @ believed.states
+    variances = believed.each(np.add, believed.probabilities * believed.returns**2) @ believed.states - means * means
     members = _promising(means, constraints, safe)
     means, scale = means[members], fraction / (variances[members] + 1e-12)
     lower, upper = constraints.lower[members], constraints.upper[members]
@@ -43,15 +43,15 @@ def cold(market: Market, constraints: Constraints, safe: Floats, fraction: float
     aim[members] = np.minimum(np.maximum(np.maximum(means - hurdle * costs, 0.0) * scale, lower), upper)
     multipliers = np.zeros(len(constraints.room))
     multipliers[row] = hurdle
-    return Start(_towards(constraints, safe, aim, market.cash), aim, multipliers, members)
+    return Start(_towards(constraints, safe, aim, believed.cash), aim, multipliers, members)
 
 
-def warm(market: Market, constraints: Constraints, safe: Floats, near: Floats, multipliers: Floats) -> Start:
+def warm(believed: BelievedReturns, constraints: Constraints, safe: Floats, near: Floats, multipliers: Floats) -> Start:
     """From the optimum of a similar problem."""
     aim = np.minimum(np.maximum(near, constraints.lower), constraints.upper)
     # The search over holdings adds a last row.
     multipliers = np.append(multipliers, np.zeros(len(constraints.room)))[: len(constraints.room)]
-    return Start(_towards(constraints, safe, aim, market.cash), aim, multipliers)
+    return Start(_towards(constraints, safe, aim, believed.cash), aim, multipliers)
 
 
 def _promising(means: Floats, constraints: Constraints, safe: Floats) -> Indices:

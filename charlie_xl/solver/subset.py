@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, distinct
 from ..errors import InputError
-from .market import Market
+from .believed_returns import BelievedReturns
 
 _MAX_IN_STEP = 30_000_000
 
@@ -18,24 +18,24 @@ _MAX_IN_STEP = 30_000_000
 class Subset:
     """The companies `members` of a market. Without `in_step`, Co-movement's outcomes are not listed."""
 
-    def __init__(self, market: Market, members: Indices, in_step: bool = True) -> None:
-        self.market, self.members = market, members
-        states = len(market.states)
+    def __init__(self, believed: BelievedReturns, members: Indices, in_step: bool = True) -> None:
+        self.believed, self.members = believed, members
+        states = len(believed.states)
         runs = members * states + np.arange(states)[:, None]
-        counts = market.counts[runs][..., None]
+        counts = believed.counts[runs][..., None]
         positions = np.arange(counts.max(initial=1))
         # A short run repeats its last row at probability zero, which leaves its extremes alone.
-        self.rows = market.starts[runs][..., None] + np.minimum(positions, counts - 1)
-        self.returns: Floats = market.returns[self.rows]  # (R, n, S)
-        self.probabilities: Floats = market.probabilities[self.rows] * (positions < counts)
+        self.rows = believed.starts[runs][..., None] + np.minimum(positions, counts - 1)
+        self.returns: Floats = believed.returns[self.rows]  # (R, n, S)
+        self.probabilities: Floats = believed.probabilities[self.rows] * (positions < counts)
         self.powers: Floats = self.probabilities[:, :, None] * self.returns[:, :, None] ** _POWERS  # (R, n, 3, S)
-        self.independent: Floats = market.states * (1 - market.co_movement)  # (R,) each block's probability
+        self.independent: Floats = believed.states * (1 - believed.co_movement)  # (R,) each block's probability
         self.edges: list[Floats] = []  # for each state, where the common draw changes some scenario
-        if market.co_movement and in_step:
+        if believed.co_movement and in_step:
             self._list_steps()
 
     def _list_steps(self) -> None:
-        ranks = self.market.ranks[self.rows]
+        ranks = self.believed.ranks[self.rows]
         self.edges = [distinct(np.append(tops, (0.0, 1.0))) for tops in ranks]
         size = len(self.members)
         if size * sum(map(len, self.edges)) > _MAX_IN_STEP:
@@ -45,8 +45,8 @@ class Subset:
             widths = np.diff(np.searchsorted(edges, tops), axis=1, prepend=0)
             blocks.append(returns.repeat(widths.ravel()).reshape(size, len(edges) - 1))
         self.steps: Floats = np.hstack(blocks)  # (n, outcomes in step)
-        self.step_probabilities: Floats = self.market.co_movement * np.concatenate(
-            [chance * np.diff(edges) for chance, edges in zip(self.market.states, self.edges, strict=True)]
+        self.step_probabilities: Floats = self.believed.co_movement * np.concatenate(
+            [chance * np.diff(edges) for chance, edges in zip(self.believed.states, self.edges, strict=True)]
         )
 
     def lowered(self, amounts: Floats) -> "Subset":
@@ -60,26 +60,26 @@ class Subset:
 
     def worst(self, weights: Floats) -> float:
         """The lowest return over cash of any outcome."""
-        if self.market.co_movement == 1:
+        if self.believed.co_movement == 1:
             return float((weights @ self.steps).min())
         return float((self.returns * weights[:, None]).min(axis=2).sum(axis=1).min())
 
-    def slopes(self, masses: Floats, market: Market) -> Floats:
+    def slopes(self, masses: Floats, believed: BelievedReturns) -> Floats:
         """(N,) E[Z k] for companies outside the subset, given the mass that Z puts on each block and step."""
-        states = len(market.states)
-        slopes = market.means @ masses[:states]
+        states = len(believed.states)
+        slopes = believed.means @ masses[:states]
         if self.edges:
-            state_of = np.tile(np.arange(states), len(slopes)).repeat(market.counts)
+            state_of = np.tile(np.arange(states), len(slopes)).repeat(believed.counts)
             below = np.empty(len(state_of))
             start = states
             for state, edges in enumerate(self.edges):
                 rows = state_of == state
                 running = np.append(0.0, np.cumsum(masses[start : start + len(edges) - 1]))
-                below[rows] = np.interp(market.ranks[rows], edges, running)
+                below[rows] = np.interp(believed.ranks[rows], edges, running)
                 start += len(edges) - 1
             shares = np.diff(below, prepend=0.0)
-            shares[market.starts] = below[market.starts]
-            slopes += market.each(np.add, shares * market.returns).sum(axis=1)
+            shares[believed.starts] = below[believed.starts]
+            slopes += believed.each(np.add, shares * believed.returns).sum(axis=1)
         return slopes
 
 

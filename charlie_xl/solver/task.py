@@ -9,7 +9,7 @@ from ..arrays import Floats, Indices, Mask
 from ..model.costs import Trading
 from ..model.inputs import Company
 from ..model.settings import Settings
-from .market import Market
+from .believed_returns import BelievedReturns
 
 
 class Bounds(NamedTuple):
@@ -30,7 +30,7 @@ class Task(NamedTuple):
     """The included companies' beliefs, limits and costs, under the settings in force."""
 
     names: Sequence[str]
-    market: Market
+    believed: BelievedReturns
     bounds: Bounds
     settings: Settings
     trading: Trading | None = None

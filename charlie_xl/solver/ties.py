@@ -8,17 +8,17 @@ equally, and nothing is bought that only imitates cash.
 import numpy as np
 
 from ..arrays import Floats
+from .believed_returns import BelievedReturns
 from .certificate import Optimum
 from .constraints import SLACK, Constraints
-from .market import Market
 from .quadratic import QuadraticProgram, maximise
 from .subset import Subset
 
 
-def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floats:
+def break_ties(believed: BelievedReturns, constraints: Constraints, found: Optimum) -> Floats:
     """(N,) the weights of least norm among those with the same outcomes as `found`."""
     weights = found.weights
-    if len(market.states) == 1 and market.co_movement < 1:
+    if len(believed.states) == 1 and believed.co_movement < 1:
         return weights
     reduced, trading = found.reduced_costs(constraints), constraints.trading
     rising = np.where(weights < constraints.upper, reduced.rising(weights), -np.inf)
@@ -33,13 +33,13 @@ def break_ties(market: Market, constraints: Constraints, found: Optimum) -> Floa
         lower = np.where(turnover > 0, np.maximum(lower, trading.today), lower)
         upper = np.where(turnover > 0, upper, np.minimum(upper, trading.today))
         more = constraints.on_cost[:, None] * cost + constraints.on_turnover[:, None] * turnover
-        long, short, drag = long + more, short + more, market.cash * cost
-    if market.co_movement < 1:  # a company with a risk of its own has no substitute
-        tied &= (market.lowest == market.highest).all(axis=1)
+        long, short, drag = long + more, short + more, believed.cash * cost
+    if believed.co_movement < 1:  # a company with a risk of its own has no substitute
+        tied &= (believed.lowest == believed.highest).all(axis=1)
     members = np.flatnonzero(tied & (lower < upper))
     if len(members) < 2:
         return weights
-    payoffs = market.means[members] if market.co_movement < 1 else Subset(market, members).steps
+    payoffs = believed.means[members] if believed.co_movement < 1 else Subset(believed, members).steps
     payoffs = payoffs - drag[members, None]
     payoffs = payoffs / np.maximum(np.abs(payoffs).max(axis=0), 1e-300)
     directions, sizes, _ = np.linalg.svd(payoffs, full_matrices=False)

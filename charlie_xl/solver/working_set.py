@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..errors import SolverError
+from .believed_returns import BelievedReturns
 from .certificate import Optimum, optimality_gap, rounding
 from .constraints import Constraints
 from .growth import Term
-from .market import Market
 from .newton import Polytope, newton
 from .quadratic import Step
 from .start import Start
@@ -32,13 +32,15 @@ def unproven() -> SolverError:
     )
 
 
-def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[Term], start: Start) -> Optimum:
+def maximise_over_all(
+    believed: BelievedReturns, constraints: Constraints, terms: Sequence[Term], start: Start
+) -> Optimum:
     """The sum of `terms`, whose bases are before any cost of trading."""
     weights, aim, multipliers, members = start
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
     up = ((aim >= weights) & (weights < constraints.upper)) | (weights <= constraints.lower)
-    best, polishes, subset = None, 0, Subset(market, members)
+    best, polishes, subset = None, 0, Subset(believed, members)
     for _ in range(_MAX_ROUNDS):
         solved = _solve_piece(subset, constraints, terms, Start(weights, aim, multipliers), up)
         if solved is None:
@@ -72,7 +74,7 @@ def maximise_over_all(market: Market, constraints: Constraints, terms: Sequence[
         if len(members) < 40:
             held[members] = True
         members = held.nonzero()[0]
-        subset = Subset(market, members)
+        subset = Subset(believed, members)
     if best is None:
         raise unproven()
     return best
@@ -82,7 +84,7 @@ def _solve_piece(
     subset: Subset, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
 ) -> tuple[Optimum, Polytope] | None:
     """The optimum with the subset's members on their pieces. Its gap holds only the expansion's error so far."""
-    members, cash, weights = subset.members, subset.market.cash, start.weights
+    members, cash, weights = subset.members, subset.believed.cash, start.weights
     lower, upper = (ends[members] for ends in constraints.piece(weights, up))
     rows, net = constraints.columns(weights, up, members), subset
     fixed: Floats = np.zeros(len(rows))
@@ -102,7 +104,7 @@ def _solve_piece(
     everyone: Floats = np.zeros(len(weights))
     everyone[members] = result.weights
     masses = result.local.masses(subset, result.last.step)
-    gradient = subset.slopes(masses, subset.market)
+    gradient = subset.slopes(masses, subset.believed)
     gradient[members] = result.gradient + drag * masses.sum()
     found = Optimum(everyone, result.value, result.expansion_error, result.last.multipliers, gradient, subset, masses)
     return found, region

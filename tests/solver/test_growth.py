@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from charlie_xl import Settings
+from charlie_xl.solver.believed_returns import believed_returns_of
 from charlie_xl.solver.growth import Term, expand
-from charlie_xl.solver.market import market_of
 from charlie_xl.solver.quadrature import nodes
 from charlie_xl.solver.subset import Subset
 
@@ -29,7 +29,7 @@ def test_the_rule_integrates_one_wealth(power):
 def test_value_gradient_and_hessian(co_movement, power):
     companies, settings = family(4, 0, STATES), Settings(co_movement=co_movement, cash_return=0.05)
     listed, weights = Listed(companies, settings, STATES), np.array([0.4, -0.1, 0.0, 0.3])
-    local = expand(Subset(market_of(companies, STATES, settings), np.arange(4)), weights, [Term(1.05, power)])
+    local = expand(Subset(believed_returns_of(companies, STATES, settings), np.arange(4)), weights, [Term(1.05, power)])
     wealth, excess, chances = listed.wealth(weights), listed.excess, listed.chances
     assert local.value == pytest.approx(
         chances @ ((1 - wealth**-power) / power if power else np.log(wealth)), rel=1e-12

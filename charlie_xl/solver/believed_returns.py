@@ -14,7 +14,7 @@ from ..model.settings import Settings
 
 
 @dataclass(frozen=True)
-class Market:
+class BelievedReturns:
     """A run of rows for each company in each state, company by company."""
 
     multiples: Floats  # (E,) value / price
@@ -69,7 +69,7 @@ class Market:
         first, last = company * len(self.states), (company + 1) * len(self.states) - 1
         return slice(self.starts[first], self.starts[last] + self.counts[last])
 
-    def replacing(self, company: int, other: "Market") -> "Market":
+    def replacing(self, company: int, other: "BelievedReturns") -> "BelievedReturns":
         """The same market with one company swapped for the one in `other`."""
 
         def splice(ours: Floats, theirs: Floats) -> Floats:
@@ -90,14 +90,16 @@ class Market:
         )
 
 
-def market_of(
+def believed_returns_of(
     companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings, cuts: Floats | None = None
-) -> Market:
+) -> BelievedReturns:
     """Checked companies under the settings in force. `cuts` are those of a market that this must fit into."""
-    return believed_market(estimates_of(companies, states, settings), settings, cuts)[0]
+    return returns_and_beliefs(estimates_of(companies, states, settings), settings, cuts)[0]
 
 
-def believed_market(estimates: Estimates, settings: Settings, cuts: Floats | None = None) -> tuple[Market, Beliefs]:
+def returns_and_beliefs(
+    estimates: Estimates, settings: Settings, cuts: Floats | None = None
+) -> tuple[BelievedReturns, Beliefs]:
     """The market, and the beliefs in its order of rows, which tell where each came from."""
     beliefs = believe(estimates, settings, cuts)
     if settings.co_movement:
@@ -109,10 +111,10 @@ def believed_market(estimates: Estimates, settings: Settings, cuts: Floats | Non
         firsts = estimates.starts[:: len(estimates.states)]
         losses = np.minimum.reduceat(estimates.overall * (estimates.multiples - 1), firsts)
     cash, together = 1 + float(settings.cash_return), float(settings.co_movement)
-    market = Market(
+    believed = BelievedReturns(
         beliefs.multiples, beliefs.probabilities, beliefs.counts, losses, beliefs.states, cash, together, beliefs.cuts
     )
-    return market, beliefs
+    return believed, beliefs
 
 
 def _by_value(multiples: Floats, counts: Indices) -> Indices:
