@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -11,12 +12,15 @@ from .cells.entry import Place, as_text
 from .columns import COLUMNS, COMPANIES, SCENARIOS
 from .find.blocks import loose_lines
 from .find.book import Book
-from .find.glossary import line_key
+from .find.glossary import Glossary, line_key
 from .find.headers import CHECK, IGNORE, USE
 from .find.lines import Line
-from .grid import HEAD_ROWS, Source
+from .find.table import Table
+from .grid import HEAD_ROWS, Grid, Source
+from .log import Log
 from .read import Reading, read
 
+_Cells = dict[tuple[int, int], str]
 _FIRST_ROW = 5  # of a new Columns sheet, under its title and its header
 _CASES = [f"{case} {what}" for what in ("value", "return", "probability") for case in ("Bear", "Base", "Bull")]
 
@@ -25,7 +29,7 @@ class Confirmation(NamedTuple):
     """The reading, and what to type so that the user can correct it. All of the `cells` are empty now."""
 
     reading: Reading
-    cells: dict[tuple[int, int], str]
+    cells: _Cells
     sheet: str
     is_new: bool  # the sheet is absent or empty
     means_column: int
@@ -36,46 +40,45 @@ class Confirmation(NamedTuple):
 def confirmation(source: Source, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Confirmation:
     """The lines are tried first: with them the file must read the same, and need no more confirming."""
     reading = read(source, overrides, columns)
-    book, table, account = reading.book, reading.columns_table, None if reading.problems else reading.account
-    if (
-        table is None
-        and (sheet := reading.taken.get(COLUMNS, COLUMNS.name)) in source.names
-        and source.grid(sheet).rows
-    ):
+    book, table, sheet = reading.book, reading.columns_table, reading.book.named(COLUMNS, Log()) or COLUMNS.name
+    if table is None and sheet in source.names and source.grid(sheet).rows:
         raise InputError(reading.problems or f"your sheet {sheet} has no headers Your header and Means; rename it")
-    lines = {**columns, **(_as_read(account, book) if account else _to_choose(book, reading.taken.values()))}
-    if account:
-        again = read(source, overrides, {**columns, **lines})
-        if _meaning(again) != _meaning(reading) or (again.account and (again.account.guesses or again.account.unused)):
-            raise InputError(
-                "this reading cannot be written down as lines that give the same answer, so nothing was written; "
-                "give your headers our names, or move what is not input to a sheet of its own"
-            )
-    labels = [column.label for sheet in (COMPANIES, SCENARIOS) for column in sheet.columns]
+    if reading.account and not reading.problems:
+        lines = {**columns, **_as_read(reading.account, book)}
+        _refuse_if_changed(reading, read(source, overrides, lines))
+    else:
+        lines = {**columns, **_to_choose(book, reading.taken.values())}
+    labels = [column.label for one in (COMPANIES, SCENARIOS) for column in one.columns]
     choices = list(dict.fromkeys([IGNORE, USE, CHECK, *filter(None, lines.values()), *_CASES, *labels]))
-    if table is None:
-        cells = {
-            (row, at): text
-            for row, pair in enumerate(lines.items(), _FIRST_ROW)
-            for at, text in enumerate(pair, 1)
-            if text
-        }
-        return Confirmation(reading, cells, reading.taken.get(COLUMNS, COLUMNS.name), True, 2, choices, lines)
+    new, cells = _under(table, lines) if table else (lines, _from_row(_FIRST_ROW, 1, 2, lines))
+    means = table.columns["means"].column if table else 2
+    return Confirmation(reading, cells, table.grid.name if table else sheet, table is None, means, choices, new)
+
+
+def _refuse_if_changed(reading: Reading, again: Reading) -> None:
+    if _meaning(again) != _meaning(reading) or (again.account and (again.account.guesses or again.account.unused)):
+        raise InputError(
+            "this reading cannot be written down as lines that give the same answer, so nothing was written; "
+            "give your headers our names, or move what is not input to a sheet of its own"
+        )
+
+
+def _from_row(first: int, header: int, means: int, lines: Mapping[str, str]) -> _Cells:
+    """The lines' cells in the columns `header` and `means`, one line to a row."""
+    rows = enumerate(lines.items(), first)
+    return {(row, at): text for row, line in rows for at, text in zip((header, means), line, strict=True) if text}
+
+
+def _under(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _Cells]:
+    """The lines that the user's table lacks, and their cells. A line that has a header and no meaning is filled in."""
     header, means = (table.columns[name].column for name in ("header", "means"))
     body = dict(table.body(table.columns))
     rows = {line_key(as_text(cells.get("header"))): row for row, cells in body.items()}
-    cells, last = {}, max(body, default=table.row)
-    for text, meaning in list(lines.items()):
-        row = rows.get(line_key(text))
-        if row is None:
-            cells |= {(last := last + 1, header): text, (last, means): meaning}
-        elif "means" not in body[row] and meaning:
-            cells[row, means] = meaning
-        else:
-            del lines[text]
-    return Confirmation(
-        reading, {at: text for at, text in cells.items() if text}, table.grid.name, False, means, choices, lines
-    )
+    added = {text: meaning for text, meaning in lines.items() if line_key(text) not in rows}
+    blank = {key for key, row in rows.items() if "means" not in body[row]}
+    filled = {text: meaning for text, meaning in lines.items() if meaning and line_key(text) in blank}
+    cells = _from_row(max(body, default=table.row) + 1, header, means, added)
+    return filled | added, cells | {(rows[line_key(text)], means): meaning for text, meaning in filled.items()}
 
 
 def _meaning(reading: Reading) -> str:
@@ -102,28 +105,37 @@ def _to_choose(book: Book, taken: Container[str]) -> dict[str, str]:
 
 
 def _spelt(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) -> dict[str, str]:
-    """Each line under the most general spelling that names no cell of another meaning."""
-    glossary = book.glossary
+    """The sheets and the lines, each under the most general spelling that names nothing of another meaning."""
     grids = list({line.label.grid.name: line.label.grid.upright for line in meanings}.values())
+    lines = {}
+    for name, means in sheets.items():
+        is_also_header = means != USE and any(book.glossary.twins(name, grid) for grid in grids)
+        lines[f"Sheet {name}" if is_also_header else name] = means
     # Two headers that the user is to choose for need a line each, unless they are on different sheets.
     count = Counter((line.label.grid.name, line.text) for line in meanings)
-    wanted = {
-        line: means or (line if count[line.label.grid.name, line.text] > 1 else "") for line, means in meanings.items()
-    }
-    at = {(line.label.grid.name, line.label.on_sheet): line for line in meanings}
-    named: dict[str, set[object]] = {line_key(name): {name} for name in book.all_names}
-    for text in {line.text for line in meanings}:
-        for grid in grids:
-            for cell in glossary.twins(text, grid):
-                line = at.get((grid.name, cell))
-                for way in glossary.spellings(text, line.label if line else Place(grid, *cell)):
-                    named.setdefault(line_key(way), set()).add(wanted[line] if line else None)
-    lines = {}
+    wanted = {line: to or (line if count[line.label.grid.name, line.text] > 1 else "") for line, to in meanings.items()}
+    named = _named_by_each_spelling(wanted, grids, book)
     for line, means in meanings.items():
-        ways = glossary.spellings(line.text, line.label)
-        is_grouped = line.group and (line.names_group or line.doubt or (not line.meaning and line.has_numbers))
-        needs_exact = is_grouped or (line.is_repeat and line.is_guess)
-        fitting = [way for way, is_exact in ways.items() if is_exact or not needs_exact] or list(ways)
-        lines[next((way for way in fitting if named.get(line_key(way), set()) <= {wanted[line]}), fitting[-1])] = means
-    is_header = {name: any(glossary.twins(name, grid) for grid in grids) for name in sheets}
-    return {f"Sheet {name}" if is_header[name] and to != USE else name: to for name, to in sheets.items()} | lines
+        ways = _spellings(line, book.glossary)
+        lines[next((way for way in ways if named.get(line_key(way), set()) <= {wanted[line]}), ways[-1])] = means
+    return lines
+
+
+def _named_by_each_spelling(wanted: Mapping[Line, object], grids: list[Grid], book: Book) -> dict[str, set[object]]:
+    """By a spelling's key, what is wanted for each cell and sheet that it names. A cell with no line wants None."""
+    at = {(line.label.grid.name, line.label.on_sheet): line for line in wanted}
+    named: dict[str, set[object]] = {line_key(name): {name} for name in book.all_names}
+    for text, grid in product({line.text for line in wanted}, grids):
+        for cell in book.glossary.twins(text, grid):
+            line = at.get((grid.name, cell))
+            for way in book.glossary.spellings(text, line.label if line else Place(grid, *cell)):
+                named.setdefault(line_key(way), set()).add(wanted[line] if line else None)
+    return named
+
+
+def _spellings(line: Line, glossary: Glossary) -> list[str]:
+    """Where its group or its place among its twins is part of what is confirmed, only the spellings that say so."""
+    ways = glossary.spellings(line.text, line.label)
+    is_grouped = line.group and (line.names_group or line.doubt or (not line.meaning and line.has_numbers))
+    exact = [way for way, is_exact in ways.items() if is_exact]
+    return exact if exact and (is_grouped or (line.is_repeat and line.is_guess)) else list(ways)

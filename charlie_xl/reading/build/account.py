@@ -39,40 +39,43 @@ class Account(NamedTuple):
 def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region], taken: Sequence[str]) -> Account:
     """`sides` are the tables such as Settings, and `taken` the names of their sheets."""
     regions = [region for candidate in chosen for region in candidate.regions]
-    lines = [line for region in regions for line in region.lines if not line.is_implied]
-    for line in [line for region in sides for line in region.lines if not line.meaning and line.has_numbers]:
+    account = Account([], {}, [], [])
+    if book.looks_around:
+        _add_sheets(account, book, chosen, taken)
+    headed = [line for region in regions for line in region.lines if not line.is_implied] + _extra_columns(book, sides)
+    grids = {region.grid.name: region.grid for region in (*regions, *sides)}.values()
+    loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary)]
+    account.lines.extend(headed + loose)
+    account.guesses.extend(_guess(line) for line in headed if line.meaning and (line.is_guess or line.doubt))
+    doubtful = [line for line in headed if not _is_harmless(line, book.glossary.off)] + loose
+    account.unused.extend(_once_each([line for line in doubtful if not line.header.renamed]))
+    return account
+
+
+def _extra_columns(book: Book, sides: Sequence[Region]) -> list[Line]:
+    """The columns of numbers that the user added to a table such as Settings."""
+    lines = [line for region in sides for line in region.lines if not line.meaning and line.has_numbers]
+    for line in lines:
         line.header = book.glossary.header(line.text, line.label)  # Such a table was found without the user's lines.
-        lines += [] if line.header.name in _HELPERS else [line]
-    grids = {region.grid.name: region.grid for region in (*regions, *sides)}
-    loose = [line for grid in grids.values() for line in loose_lines(grid, (*regions, *sides), book.glossary)]
-    unused = [line for line in (*lines, *loose) if not (line.meaning or line.header.renamed)]
-    unused = [line for line in unused if line in loose or not _is_harmless(line, book.glossary.off)]
-    guesses = [_guess(line) for line in lines if line.meaning and (line.is_guess or line.doubt)]
-
-    sheets, guessed, passed = _account_of_sheets(book, chosen, taken) if book.looks_around else ({}, [], [])
-    return Account([*lines, *loose], sheets, guesses + guessed, passed + _once_each(unused))
+    return [line for line in lines if line.header.name not in _HELPERS]
 
 
-def _account_of_sheets(
-    book: Book, chosen: Sequence[Candidate], taken: Sequence[str]
-) -> tuple[dict[str, str], list[str], list[str]]:
-    """The sheets that the Columns sheet does not name; those of them read on a guess; and those passed over."""
-    shown = {
-        name: book.grid(name, HEAD_ROWS).name
-        for name in book.without_results([n for n in book.names if n not in taken])
-    }
+def _add_sheets(account: Account, book: Book, chosen: Sequence[Candidate], taken: Sequence[str]) -> None:
+    """Adds the sheets that the Columns sheet does not name yet."""
     read = {region.grid.name: candidate for candidate in chosen for region in candidate.regions}
-    new = [name for name in shown if not book.glossary.of_sheet(name)]
-    sheets = {
-        name: USE if shown[name] in read else IGNORE for name in new if shown[name] in read or _has_numbers(book, name)
-    }
-    used = [shown[name] for name in sheets if sheets[name] == USE]
-    # Once some sheets are confirmed as input, any other that is read is news.
-    guessed = [f"the sheet {quoted(name)} as input" for name in used if read[name].is_guess or len(used) < len(read)]
-    # In a workbook that we made, the input sheets are not in doubt. A rival among the others has its own warning.
-    passed = [f"the sheet {quoted(name)}" for name in sheets if sheets[name] == IGNORE and not book.is_our_workbook]
-    sheets |= dict.fromkeys(book.rivals & sheets.keys(), CHECK)
-    return sheets, guessed, passed
+    names = book.without_results([name for name in book.names if name not in taken])
+    is_any_confirmed = any(book.glossary.of_sheet(name) == USE for name in names)
+    for name in [name for name in names if not book.glossary.of_sheet(name)]:
+        shown = book.grid(name, HEAD_ROWS).name
+        if shown in read:
+            account.sheets[name] = USE
+            if read[shown].is_guess or is_any_confirmed:
+                account.guesses.append(f"the sheet {quoted(shown)} as input")
+        elif _has_numbers(book, name):
+            account.sheets[name] = CHECK if name in book.rivals else IGNORE
+            # In a workbook that we made, the input sheets are not in doubt, and a rival has its own warning.
+            if not book.is_our_workbook:
+                account.unused.append(f"the sheet {quoted(name)}")
 
 
 def _has_numbers(book: Book, name: str) -> bool:

@@ -35,17 +35,22 @@ def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> N
     """`off` are the settings that are off, whose columns were not read."""
     for region in regions:
         used = {line.meaning: line for line in reversed(region.lines) if line.meaning}
-        unread = [line for line in region.lines if not (line.meaning or line.header.is_ignored)]
-        # An ISIN only serves to find a company in a broker's export, so without one nothing is lost.
-        for line in [line for line in unread if name_in(line.header, COMPANIES) != "isin"]:
-            why = _switched_off(line, used, off) or (
-                not line.is_check and (_rival(line, used) or _more_values(line, used))
-            )
-            if short := next((e for e in line.sample(2000) if as_text(e.cell).casefold() == "short"), None):
-                why = _doubt_short(line, short.place, used, log)
-            if why := why or (region.header and _misspelt(line, used)):
+        for line in region.lines:
+            if not (line.meaning or line.header.is_ignored) and (why := _why_it_matters(line, region, used, off, log)):
                 line.is_warned_of = True
                 log.warn("column_ignored", line.place, f"{line.title} was ignored; {why}.")
+
+
+def _why_it_matters(line: Line, region: Region, used: dict[str, Line], off: set[str], log: Log) -> str | None:
+    """`used` are the region's lines that were read, by their meanings."""
+    if name_in(line.header, COMPANIES) == "isin":
+        return None  # It only serves to find a company in a broker's export, so without one nothing is lost.
+    if short := next((entry for entry in line.sample(2000) if as_text(entry.cell).casefold() == "short"), None):
+        return _doubt_short(line, short.place, used, log)
+    why = _switched_off(line, used, off)
+    if not line.is_check:
+        why = why or _rival(line, used) or _more_values(line, used)
+    return why or (_misspelt(line, used) if region.header else None)
 
 
 def _doubt_short(line: Line, place: Place, used: dict[str, Line], log: Log) -> str:
@@ -109,21 +114,18 @@ def _more_values(line: Line, used: dict[str, Line]) -> str | None:
         return None
     if not line.has_numbers or not line.holds_amounts or measure_of(header) > Measure.UNSAID:
         return None
-    # Where probabilities are given for all, nothing but its place tells that a column is one more scenario.
-    bare = [
-        one.column
-        for name, one in used.items()
-        if name.endswith(" value")
-        and one.place.row == line.place.row
-        and f"{name[:-6]} probability" not in used
-        and name != "Intrinsic value"
-    ]
-    is_among = bool(bare) and min(bare) - 1 <= line.column <= max(bare) + 1 and not is_metric(header.name)
     is_value = "Intrinsic value" in used and may_be_value(header.name) and not match(header, COMPANIES)
     is_case = case_of(header.name) or re.search(r"\b(case|scenario)\b", header.name, re.I)
-    if is_among or is_value or is_case or name_in(header, SCENARIOS) == "value":
+    if _is_among_values(line, used) or is_value or is_case or name_in(header, SCENARIOS) == "value":
         return f"if it holds scenarios' values, say so on the Columns sheet, and if not, say {IGNORE} there"
     return None
+
+
+def _is_among_values(line: Line, used: dict[str, Line]) -> bool:
+    """Where probabilities are given for all, nothing but its place tells that a column is one more scenario."""
+    cases = [name.removesuffix(" value") for name in used if name.endswith(" value") and name != "Intrinsic value"]
+    columns = [used[f"{case} value"].column for case in cases if f"{case} probability" not in used]
+    return bool(columns) and min(columns) - 1 <= line.column <= max(columns) + 1 and not is_metric(line.header.name)
 
 
 def _misspelt(line: Line, used: dict[str, Line]) -> str | None:

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from itertools import product
 
 from ...words import quoted
 from ..cells.entry import Place, is_switch, is_words
-from ..columns import SECTORS, SETTINGS, STATES
+from ..columns import SECTORS, SETTINGS, STATES, Sheet
 from ..find.book import Book
 from ..find.lines import Region
 from ..find.summaries import is_prose
 from ..find.table import Table
-from ..grid import HEAD_ROWS, Cell
+from ..grid import HEAD_ROWS, Cell, Grid
 from ..log import Log
 from .side_tables import setting_named
 
@@ -28,18 +29,28 @@ def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], 
     for grid in grids:
         # On a company's own sheet, Max weight beside a number is that company's.
         read = {line.header.text for region in regions if region.grid is grid for line in region.lines}
-        rows = list(grid.rows)
-        for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
-            for column, cell in grid.rows[row].items():
-                if isinstance(cell, str) and len(cell) <= 100 and cell.strip() not in read:
-                    _check(cell, Place(grid, row, column), home if home and home.grid is grid else None, log)
-    used, filled = {grid.name for grid in grids}, {table.sheet for table in tables if table.rows}
-    for name in filter(_LIKELY_SHEET.search, book.names):
-        for sheet in {SETTINGS, STATES, SECTORS} - filled if name not in used else ():
-            found = book.table(name, sheet, HEAD_ROWS)
-            if not found.missing and found.rows and found.grid.name not in used:
-                message = f"this table was not used; for it to count, name its sheet {sheet.name}."
-                log.warn("setting_ignored", found.corner, message)
+        _search(grid, read, home if home and home.grid is grid else None, log)
+    filled = {table.sheet for table in tables if table.rows}
+    wanted = [sheet for sheet in (SETTINGS, STATES, SECTORS) if sheet not in filled]
+    _find_misnamed_sheets(book, wanted, {grid.name for grid in grids}, log)
+
+
+def _search(grid: Grid, read: set[str], table: Table | None, log: Log) -> None:
+    rows = list(grid.rows)
+    for row in sorted({*rows[:_EDGE], *rows[-_EDGE:]}):
+        for column, cell in grid.rows[row].items():
+            if isinstance(cell, str) and len(cell) <= 100 and cell.strip() not in read:
+                _check(cell, Place(grid, row, column), table, log)
+
+
+def _find_misnamed_sheets(book: Book, wanted: Sequence[Sheet], used: set[str], log: Log) -> None:
+    """Warns of a table such as Settings on a sheet called Limits."""
+    names = [name for name in book.names if name not in used and _LIKELY_SHEET.search(name)]
+    for name, sheet in product(names, wanted):
+        found = book.table(name, sheet, HEAD_ROWS)
+        if not found.missing and found.rows and found.grid.name not in used:
+            message = f"this table was not used; for it to count, name its sheet {sheet.name}."
+            log.warn("setting_ignored", found.corner, message)
 
 
 def _check(text: str, place: Place, table: Table | None, log: Log) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -72,11 +73,15 @@ def parse_number(text: str) -> Typed | None:
     before, unit = read_unit(match["before"]), read_unit(f"{match['before']} {match['after']}".strip())
     if len(signs) > 1 or unit is None or before is None or before.scale or before.times:
         return None
-    values = {}
-    for mark, form in _FORMS.items():
-        if digits := form.fullmatch(match["digits"]):
-            whole = re.sub(r"\D", "", digits["whole"]) or "0"
-            # Decimal keeps 1.2bn and 35% the very floats that 1200000000 and 0.35 would be.
-            number = Decimal(f"{signs}{whole}.{digits['part'] or 0}e{match['exponent'] or 0}")
-            values[mark] = float(number * Decimal(unit.scale or 1) / (100 if unit.percent else 1))
+    values = dict(_readings(signs, match["digits"], match["exponent"] or "0", unit))
     return Typed(values, unit) if values else None
+
+
+def _readings(sign: str, digits: str, exponent: str, unit: Unit) -> Iterator[tuple[str, float]]:
+    """Each decimal mark under which the digits are a number, with that number."""
+    for mark, form in _FORMS.items():
+        if parts := form.fullmatch(digits):
+            whole = re.sub(r"\D", "", parts["whole"]) or "0"
+            # Decimal keeps 1.2bn and 35% the very floats that 1200000000 and 0.35 would be.
+            number = Decimal(f"{sign}{whole}.{parts['part'] or 0}e{exponent}")
+            yield mark, float(number * Decimal(unit.scale or 1) / (100 if unit.percent else 1))

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...model.inputs import SWITCHES
-from ...words import quoted
+from ...words import quoted, typed_percent
 from ..grid import Cell, Unusable, error_cell
 from ..log import Log
 from .entry import Entry, Place, as_text, is_numeric
 from .formats import Points
-from .numbers import parse_number
+from .numbers import Typed, parse_number
 from .parts import is_range
 from .units import Unit, tidy
 
@@ -95,12 +95,7 @@ class Parser(Log):
                 return Number(cell / 100, Unit(percent=True))
             return Number(float(cell))
         typed = parse_number(cell) if isinstance(cell, str) else None
-        if (
-            typed is None
-            or (typed.unit.percent and not percent)
-            or (typed.unit.times and not times)
-            or ((percent or times) and (typed.unit.scale or typed.unit.currency))
-        ):
+        if typed is None or not _is_allowed(typed.unit, percent, times):
             self.refuse_cell(cell, place, what, expected)
             return UNREAD
         if not typed.is_ambiguous:
@@ -109,16 +104,17 @@ class Parser(Log):
         # A ratio of 12,125% or -1,200% cannot be meant in thousands, but a return of 1,200% can.
         if (percent or times) and not (what == "return" and 0 < large < 100):
             return Number(small, typed.unit)
-        has_point = typed.unit.currency in _POINT_CURRENCIES or (percent and "." in as_text(cell))
+        return self._by_decimal_mark(typed, Entry(cell, place), what, percent)
+
+    def _by_decimal_mark(self, typed: Typed, entry: Entry, what: str, is_ratio: bool) -> Number:
+        """A number such as 1,234, whose one separator may mark thousands or decimals."""
+        has_point = typed.unit.currency in _POINT_CURRENCIES or (is_ratio and "." in as_text(entry.cell))
         if mark := self._decimal_mark or ("." if has_point else None):
             return Number(typed.values[mark], typed.unit)
-        either = " or ".join(
-            f"{100 * value:.15g}%" if typed.unit.percent else f"{value:.15g}" for value in (small, large)
-        )
-        remedy = "type it with no thousands separator, or with one more decimal"
-        self.refuse(
-            place, f"{what} is {quoted(cell)}, which may mean {either}, and no other number settles it; {remedy}"
-        )
+        values = sorted(typed.values.values(), key=abs)
+        either = " or ".join(typed_percent(value) if typed.unit.percent else f"{value:.15g}" for value in values)
+        found = f"{what} is {quoted(entry.cell)}, which may mean {either}, and no other number settles it"
+        self.refuse(entry.place, f"{found}; type it with no thousands separator, or with one more decimal")
         return UNREAD
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
@@ -131,6 +127,13 @@ class Parser(Log):
             return value / 100
         self.refuse_bare(place, what, value, abs(value) < 5)
         return math.nan
+
+
+def _is_allowed(unit: Unit, percent: bool, times: bool) -> bool:
+    """A ratio has no scale or currency, and only a ratio has its sign."""
+    if (unit.percent and not percent) or (unit.times and not times):
+        return False
+    return not ((percent or times) and (unit.scale or unit.currency))
 
 
 def out_of_one(numbers: list[Number]) -> list[float]:

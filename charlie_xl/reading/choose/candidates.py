@@ -44,18 +44,24 @@ class Chooser:
             return self._two_tables(home)
         others = book.without_results(self._others)
         tables = {name: one for name in ([home] if home else others) if (one := self._offer(TABLES, name, HEAD_ROWS))}
-        rivals, sheets = [one for name, one in tables.items() if one.is_complete or self._is_named_table(name, one)], []
-        if not rivals:
-            best = [self._best_for(name, tables.get(name), bool(others)) for name in filter(None, [home, *others])]
-            sheets = [one for one in best if one and not one.is_table]
-            rivals = [one for one in best if one and one.is_table and not self._gives_way(one, sheets, scenarios)]
-        if rivals:
+        if complete := [one for name, one in tables.items() if one.is_complete or self._is_named_table(name, one)]:
+            return self._one_table(complete, list(tables.values()))
+        return self._without_complete_table(tables, others, scenarios)
+
+    def _without_complete_table(
+        self, tables: dict[str, Candidate], others: list[str], scenarios: Table | None
+    ) -> list[Candidate]:
+        """A table that lacks prices or probabilities still comes before sheets, unless it only sums them up."""
+        offers = (self._best_for(name, tables.get(name), bool(others)) for name in filter(None, [self._home, *others]))
+        best = list(filter(None, offers))
+        sheets = [one for one in best if not one.is_table]
+        if rivals := [one for one in best if one.is_table and not self._gives_way(one, sheets, scenarios)]:
             return self._one_table(rivals, list(tables.values()))
         if any(not isinstance(sheet, CompanySheet) or sheet.has_scenarios for sheet in sheets):
             return self._sheets(sheets)
-        if home and scenarios:
-            return self._two_tables(home)
-        refuse_all(book, home, others, sheets, scenarios is not None and any(scenarios.rows), self._log)
+        if self._home and scenarios:
+            return self._two_tables(self._home)
+        refuse_all(self._book, self._home, others, sheets, bool(scenarios and scenarios.rows), self._log)
         return []
 
     def _is_used(self, name: str) -> bool:
@@ -136,18 +142,20 @@ class Chooser:
         table = self._book.table(self._home or "", COMPANIES) if is_list else None
         listing = [offer_list(table)] if table and table.names else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
-        whole = choose_sheets(
-            own, [record for one in listing for record in one.records], self._book.glossary, self._log
-        )
-        sideways = [sheet for sheet in sheets if sheet not in own]
-        for sheet in sideways if len(whole) + len(sideways) > 1 else ():
-            if (_is_spare(name := sheet.grid.name) or COPY.search(name)) and not self._is_used(name):
-                advice = [Advice(f"To {to.lower()} it", {name: to}) for to in (IGNORE, USE)]
-                sheet.log.refuse(name, "by its name, this sheet is a copy; rename it if it is to count", *advice)
-        chosen = [*listing, *whole, *sideways]
+        whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
+        chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
+        if len(chosen) > len(listing) + 1:
+            self._refuse_sideways_copies(chosen)
         if listing:
             return self._unless_faulty(chosen)
         return [sheet for one in chosen for sheet in self._unless_faulty([one])]
+
+    def _refuse_sideways_copies(self, chosen: list[Candidate]) -> None:
+        for sheet in chosen:
+            name = sheet.grid.name
+            if sheet.rank == Rank.SIDEWAYS and (_is_spare(name) or COPY.search(name)) and not self._is_used(name):
+                advice = [Advice(f"To {meaning.lower()} it", {name: meaning}) for meaning in (IGNORE, USE)]
+                sheet.log.refuse(name, "by its name, this sheet is a copy; rename it if it is to count", *advice)
 
     def _unless_faulty(self, chosen: list[Candidate]) -> list[Candidate]:
         for candidate in chosen:
@@ -156,23 +164,17 @@ class Chooser:
 
     def _with_others(self, chosen: list[Candidate], name: str | None) -> list[Candidate]:
         """A table decides who takes part, with any sheet that the user says to use. No rival is left out in silence."""
-        table, keys = chosen[0], {key for record in chosen[0].records for key in record.keys} if self._others else set()
-        for other in [one for one in self._others if one != name and (self._book.looks_around or self._is_used(one))]:
-            offers = [
-                self._offer(layouts, other, HEAD_ROWS)
-                for layouts in (TABLES, SHEETS)
-                if self._book.without_results([other])
-            ]
-            rival = min(filter(None, offers), key=lambda candidate: candidate.rank, default=None)
+        others = [one for one in self._others if one != name and (self._book.looks_around or self._is_used(one))]
+        for other in self._book.without_results(others):
+            rival = self._offer([*TABLES, *SHEETS], other, HEAD_ROWS)
             if rival and self._is_used(other) and rival.rank != Rank.PART_OF_SHEET:
                 chosen.append(self._in_full(rival))
-            elif rival and (place := _left_out(rival, keys)):
-                what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
+            elif rival and (place := _left_out(rival, chosen[0])):
                 self._book.rivals.add(other)
+                what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
+                found = f"this {what}, but only {quoted(chosen[0].grid.name)} was read"
                 remedy = f"On the sheet Columns, give it and {quoted(other)} each the meaning Use or Ignore"
-                table.log.warn(
-                    "sheet_skipped", place, f"this {what}, but only {quoted(table.grid.name)} was read. {remedy}."
-                )
+                chosen[0].log.warn("sheet_skipped", place, f"{found}. {remedy}.")
         return self._unless_faulty(chosen)
 
 
@@ -181,9 +183,9 @@ def _is_spare(sheet: str) -> bool:
     return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))
 
 
-def _left_out(rival: Candidate, keys: set[str]) -> Place | None:
-    """Where another sheet has companies with scenarios. A model of one of those listed under `keys` is no rival."""
-    if isinstance(rival, CompanySheet):
-        is_rival = rival.has_scenarios and rival.price and rival.price.cell and not rival.record.aliases & keys
-        return rival.corner if is_rival else None
-    return rival.regions[0].lines[0].place if rival.rank < Rank.PART_OF_SHEET else None
+def _left_out(rival: Candidate, table: Candidate) -> Place | None:
+    """Where another sheet has companies with scenarios. The model of a company in `table` is no rival."""
+    if not isinstance(rival, CompanySheet):
+        return rival.regions[0].lines[0].place if rival.rank < Rank.PART_OF_SHEET else None
+    is_whole = rival.has_scenarios and rival.price and rival.price.cell
+    return rival.corner if is_whole and not any(rival.record.aliases & one.keys for one in table.records) else None

@@ -32,21 +32,34 @@ def choose_sheets(
     whole = [sheet for sheet in whole if sheet not in unpriced or not _repeats_values(sheet, whole, log)]
     if len(whole) == 1:
         _complete_lone_model(whole[0], parts if whole[0] in unpriced else [], glossary)
-    for index, sheet in enumerate(whole):
-        owner = next((owners[key] for key in sorted(sheet.record.aliases) if key in owners), None)
-        sheet.is_guess = sheet.is_guess and not (owner or (sheet.price and not sheet.grid.is_hidden))
-        _check_price(sheet, owner, glossary)
-        if not (owner or glossary.of_sheet(sheet.grid.name) == USE):
-            _check_not_copy(sheet, whole[:index], len(whole) > 1)
-        del sheet.log.problems[1:]
-        sheet.record.if_stray = [_or_ignore(sheet)]
-        for problem in sheet.log.problems:
-            sheet.log.advice[problem].append(_or_ignore(sheet))
-    known = {*owners, *(alias for sheet in whole for alias in sheet.record.aliases)}
+    for sheet in whole:
+        _check(sheet, whole, owners, glossary)
+    _report_parts(parts, whole, set(owners), log)
+    return whole
+
+
+def _check(
+    sheet: CompanySheet, whole: list[CompanySheet], owners: dict[str, CompanyRecord], glossary: Glossary
+) -> None:
+    """Leaves a faulty sheet with one problem, whose advice includes leaving the sheet out."""
+    owner = next((owners[key] for key in sorted(sheet.record.aliases) if key in owners), None)
+    if owner or (sheet.price and not sheet.grid.is_hidden):
+        sheet.is_guess = False
+    _check_price(sheet, owner, glossary)
+    if not (owner or glossary.of_sheet(sheet.grid.name) == USE):
+        _check_not_copy(sheet, whole[: whole.index(sheet)], len(whole) > 1)
+    del sheet.log.problems[1:]
+    sheet.record.if_stray = [_or_ignore(sheet)]
+    for problem in sheet.log.problems:
+        sheet.log.advice[problem].append(_or_ignore(sheet))
+
+
+def _report_parts(parts: list[CompanySheet], whole: list[CompanySheet], listed_keys: set[str], log: Log) -> None:
+    """A sheet with part of a company is harmless only if that company is read from elsewhere."""
+    known = listed_keys.union(*(sheet.record.aliases for sheet in whole))
     for part in parts:
         if not part.record.aliases & known and not (len(whole) == 1 and _is_same_company(part, whole[0])):
             _report_incomplete(part, len(whole) > 1, log)
-    return whole
 
 
 def _or_ignore(sheet: CompanySheet) -> Advice:

@@ -1,14 +1,17 @@
 """The numbers on a sheet that no layout read, each under the label or the header that a person would call it by."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from ..cells.entry import Place, has_number, is_words
 from ..columns import COMPANIES
-from ..grid import SEARCHED_ROWS, Area, Grid, column_letter
+from ..grid import SEARCHED_ROWS, Area, Cell, Grid, column_letter
 from .cases import case_named
 from .glossary import Glossary, text_at
 from .headers import match, read_header
 from .lines import Line, Region
+
+_Position = tuple[int, int]
 
 
 def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> list[Line]:
@@ -19,7 +22,7 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> li
         if region.grid.name == grid.name
         for line in region.lines
     ]
-    found: dict[tuple[int, int], Line] = {}
+    found: dict[_Position, Line] = {}
     for (row, column), label in _labelled_numbers(grid, areas):
         place = Place(grid, *label) if label else Place(grid, row, column)
         if (key := label or (0, column)) not in found:
@@ -28,25 +31,31 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> li
     return list(found.values())
 
 
-def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[tuple[int, int], tuple[int, int] | None]]:
-    """A row of words heads the columns under it, up to a blank row. Else the words to a number's left label it."""
+def _loose_rows(grid: Grid, areas: list[Area]) -> Iterator[tuple[int, dict[int, Cell]]]:
+    """Each row that has cells outside the `areas`, with those cells."""
     read: dict[range, set[int]] = {}
     for top, left, bottom, right in areas:
         read.setdefault(range(top, bottom + 1), set()).update(range(left, right + 1))
-    heads, previous, count = dict[int, tuple[int, int]](), 0, 0
     for row, cells in grid.rows.items():
+        if loose := set(cells).difference(*[columns for rows, columns in read.items() if row in rows]):
+            yield row, {column: cells[column] for column in sorted(loose)}
+
+
+def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[_Position, _Position | None]]:
+    """A row of words heads the columns under it, up to a gap. Else the words to a number's left label it."""
+    heads, previous = dict[int, _Position](), 0
+    for row, cells in islice(_loose_rows(grid, areas), SEARCHED_ROWS):
         heads, previous = heads if row == previous + 1 else {}, row
-        loose = sorted(set(cells).difference(*[columns for rows, columns in read.items() if row in rows]))
-        if not loose:
-            continue
-        words = [column for column in loose if is_words(cells[column])]
-        numbers = [column for column in loose if has_number(cells[column])]
+        words = {column: cell for column, cell in cells.items() if is_words(cell)}
+        numbers = [column for column, cell in cells.items() if has_number(cell)]
         if not numbers:
-            # Under Bear and Bull it is the rows that have names, unless this is a whole table of companies.
-            is_table = any(match(read_header(str(cells[column])), COMPANIES) for column in words)
-            heads |= {column: (row, column) for column in words if is_table or not case_named(str(cells[column]))}
+            heads |= {column: (row, column) for column in _headers_among(words)}
         for column in numbers:
-            labels = [(row, at) for at in words if at < column]
-            yield (row, column), heads.get(column) or (labels[-1] if labels else None)
-        if (count := count + bool(numbers)) > SEARCHED_ROWS:
-            return
+            left = max((at for at in words if at < column), default=None)
+            yield (row, column), heads.get(column) or ((row, left) if left else None)
+
+
+def _headers_among(words: dict[int, str]) -> list[int]:
+    """Under Bear and Bull it is the rows that have names, unless this is a whole table of companies."""
+    is_table = any(match(read_header(text), COMPANIES) for text in words.values())
+    return [column for column, text in words.items() if is_table or not case_named(text)]

@@ -74,12 +74,9 @@ class _Names:
                 continue
             rows = [*([] if is_header else self._rows_up_to(row, column)), *self._rows_after(row, column)]
             seen.update((at, column) for at in rows)
-            unknown = [text for at in rows if not case_named(text := self.text(at, column))]
-            # Scenario, Probability, Value is a header, though it too is a run of words after Scenario.
-            is_headed = is_header and not any(match(read_header(text), SCENARIOS) for text in unknown)
             # A column headed Outcome, right after those of some scenarios, describes them and starts no new ones.
-            is_headed = is_headed and not (row in headed and self._view.cell(row, column - 1) is not None)
-            if len(rows) > 1 and (is_headed or len(rows) - len(unknown) > 1):
+            describes_others = row in headed and self._view.cell(row, column - 1) is not None
+            if _are_scenarios([self.text(at, column) for at in rows], is_header and not describes_others):
                 headed.update([row] if is_header else [])
                 yield column, rows
 
@@ -102,6 +99,14 @@ class _Names:
             yield (last := row)
 
 
+def _are_scenarios(names: list[str], is_headed: bool) -> bool:
+    unknown = [name for name in names if not case_named(name)]
+    if len(names) - len(unknown) > 1:
+        return True
+    # Scenario, Probability, Value is a header, though it too is a run of words after Scenario.
+    return is_headed and len(names) > 1 and not any(match(read_header(name), SCENARIOS) for name in unknown)
+
+
 def _is_label(text: str) -> bool:
     """Whether a cell under the scenarios starts something else, such as "Current price"."""
     found = match(read_header(text.partition(":")[0]), COMPANIES)
@@ -122,13 +127,27 @@ def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int
         previous = max(column, start)
         places = [Place(view, row, column) for row in above if is_words(view.cell(row, column))]
         labels = [line_at(place, rows, glossary) for place in places]
-        if labels and (not is_across or any(cell is not None for cell in cells)):
-            line = next((line for line in labels if match(line.header, SCENARIOS)), labels[-1 if is_across else 0])
-            if not is_across and line is not labels[0]:  # "Target price" over "FY27" is one header.
-                labels[0].header = line.header._replace(text=f"{line.text} {labels[0].text}")
-                line, labels[0].is_guess = labels[0], not any(read_unit(labels[0].text.strip("()")) or ())
-            line.group = None if is_across else line.group
-            yield line
+        if labels and not is_across:
+            yield _column_of(labels)
+        elif labels and cells.count(None) < len(cells):
+            yield _row_of(labels)
+
+
+def _column_of(labels: list[Line]) -> Line:
+    """`labels` go up from the nearest. A known one over another, as "Target price" over "FY27", is one header."""
+    nearest = labels[0]
+    known = next((line for line in labels if match(line.header, SCENARIOS)), nearest)
+    if known is not nearest:
+        nearest.header = known.header._replace(text=f"{known.text} {nearest.text}")
+        nearest.is_guess = not any(read_unit(nearest.text.strip("()")) or ())
+    return nearest
+
+
+def _row_of(labels: list[Line]) -> Line:
+    """`labels` go left from the nearest. A row is named by the one that we know, or else by the first on the sheet."""
+    line = next((line for line in labels if match(line.header, SCENARIOS)), labels[-1])
+    line.group = None
+    return line
 
 
 def _heads_a_table(cells: list[Cell]) -> bool:

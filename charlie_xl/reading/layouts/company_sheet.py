@@ -23,13 +23,13 @@ from ..find.cases import case_named, is_derived, is_metric, may_be_value, stated
 from ..find.glossary import Glossary
 from ..find.headers import Fit, match, match_key, name_in, read_header
 from ..find.labels import labelled_cells, suits
-from ..find.lines import Line, Option, Options, region_of
+from ..find.lines import Line, Option, Options, Region, region_of
 from ..find.summaries import may_be_summary
 from ..grid import Grid
 from ..log import Advice, Log
 from ..records import TIMES, Candidate, CompanyRecord, Rank, Role, ScenarioRecord, When
 
-_PRICES = ("price", "market_cap")
+_NAMES, _PRICES = ("company", "ticker"), ("price", "market_cap")
 
 
 @dataclass(eq=False)
@@ -65,21 +65,14 @@ class CompanySheet(Candidate):
 
 def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     """Any sheet that has scenarios, or a labelled price or ticker."""
-    sheet = CompanySheet(grid, Rank.PART_OF_SHEET)
-    blocks = list(case_blocks(grid, glossary))
-    known = [block for block in blocks if any(map(_role, block.lines))]
-    blocks = [block for block in known if block.names_cases] or [b for b in blocks if b.names_cases or b in known]
-    sheet.block, sheet.has_scenarios = next(iter(blocks), None), bool(known)
-    scenarios = _Blocks(blocks, sheet.log).read(glossary, sheet) if known else []
-    _read_labels(sheet, glossary, blocks, scenarios)
+    blocks = _likeliest_blocks(list(case_blocks(grid, glossary)))
+    sheet = CompanySheet(grid, Rank.PART_OF_SHEET, block=next(iter(blocks), None))
+    sheet.has_scenarios = any(map(_is_labelled, blocks))
+    scenarios = _Blocks(blocks, sheet.log).read(glossary, sheet) if sheet.has_scenarios else []
+    _read_labels(sheet, glossary, _scenario_cells(blocks, scenarios))
     if not blocks and not sheet.labels.keys() & {*_PRICES, "ticker"}:
         return None
-    fields = {name: line.entry(line.rows[0]) for name, line in sheet.labels.items()}
-    corner = sheet.block.corner if sheet.block else next(iter(fields.values())).place
-    label = fields.get("company") or fields.get("ticker") or Entry(grid.name.strip(), corner)
-    names = (grid.name, sheet.title, *(as_text(fields[name].cell) for name in ("company", "ticker") if name in fields))
-    aliases = frozenset(match_key(name.strip()) for name in names) - {""}
-    sheet.records = [CompanyRecord(label, {"company": label} | fields, scenarios, Role.COMPLETES, aliases=aliases)]
+    sheet.records = [_record(sheet, scenarios)]
     sheet.regions[:1] = [region._replace(is_company_sheet=True) for region in sheet.regions[:1]]
     sheet.is_guess = grid.is_hidden or not (sheet.is_named or sheet.price)
     if scenarios:
@@ -90,33 +83,63 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     return sheet
 
 
-def _read_labels(sheet: CompanySheet, glossary: Glossary, blocks: list[Block], scenarios: list[ScenarioRecord]) -> None:
-    """A label that is plainly ours counts even with a wrong value beside it, so that the fault is reported."""
+def _is_labelled(block: Block) -> bool:
+    return any(map(_role, block.lines))
+
+
+def _likeliest_blocks(blocks: list[Block]) -> list[Block]:
+    """Those with both well-known names and a line that we know. Failing that, those with either."""
+    both = [block for block in blocks if block.names_cases and _is_labelled(block)]
+    return both or [block for block in blocks if block.names_cases or _is_labelled(block)]
+
+
+def _record(sheet: CompanySheet, scenarios: list[ScenarioRecord]) -> CompanyRecord:
+    """Without a labelled name or ticker, the company has the sheet's name."""
+    fields = {name: _value(line) for name, line in sheet.labels.items()}
+    named = [fields[name] for name in _NAMES if name in fields]
+    corner = sheet.block.corner if sheet.block else next(iter(fields.values())).place
+    label = named[0] if named else Entry(sheet.grid.name.strip(), corner)
+    names = (sheet.grid.name, sheet.title, *(as_text(entry.cell) for entry in named))
+    aliases = frozenset(match_key(name.strip()) for name in names) - {""}
+    return CompanyRecord(label, {"company": label} | fields, scenarios, Role.COMPLETES, aliases=aliases)
+
+
+def _scenario_cells(blocks: list[Block], scenarios: list[ScenarioRecord]) -> set[tuple[int, int]]:
+    """The cells of the scenarios' outcomes and horizons, which are not also the company's price or horizon."""
     lines = [line for block in blocks for line in block.lines if name_in(line.header, SCENARIOS) in TIMES]
     lines += [scenario.line for scenario in scenarios[:1]]
-    taken = {line.entry(row).place.on_sheet for line in lines for row in line.rows}
-    options: Options = {}
-    for name, found in labelled_cells(sheet.grid, glossary).items():
-        options[name] = [option for option in found if option.line.place.on_sheet not in taken]
-    suitable = {name: [o for o in found if suits(name, _value(o.line).cell)] for name, found in options.items()}
-    is_priced, shown = any(suitable.get(name) for name in _PRICES), []
+    return {line.entry(row).place.on_sheet for line in lines for row in line.rows}
+
+
+def _read_labels(sheet: CompanySheet, glossary: Glossary, taken: set[tuple[int, int]]) -> None:
+    options = {
+        name: [option for option in found if option.line.place.on_sheet not in taken]
+        for name, found in labelled_cells(sheet.grid, glossary).items()
+    }
+    is_priced = any(suits(name, _value(option.line).cell) for name in _PRICES for option in options.get(name, ()))
+    lines = []
     for name, found in options.items():
-        if name in _PRICES and not is_priced:
-            counted = found
-        else:
-            is_name = name in ("company", "ticker")
-            counted = suitable[name] or [o for o in found if o.fit <= Fit.LABEL and _value(o.line).cell and not is_name]
+        counted = found if name in _PRICES and not is_priced else _counted(name, found)
         if counted and glossary.match(counted[0].line.header, COMPANIES):
             label, reach = COMPANIES.column(name).label, Fit.SYNONYM_WITH_REMARK
             sheet.labels[name] = choose_line(label, counted, sheet.log, reach, lambda line: {0: _value(line).roughly})
-        shown += [option.line for option in counted]
-    # A labelled cell under scenarios that run across was also taken for one of their lines.
-    cells = {line.label.on_sheet for line in shown}
-    for at, region in enumerate(sheet.regions):
-        sheet.regions[at] = region._replace(
-            lines=[one for one in region.lines if one.meaning or one.label.on_sheet not in cells]
-        )
-    sheet.regions[:0] = [region_of(shown)] if shown else []
+        lines += [option.line for option in counted]
+    if lines:
+        sheet.regions = [region_of(lines), *(_without(region, lines) for region in sheet.regions)]
+
+
+def _counted(name: str, options: list[Option]) -> list[Option]:
+    """A label that is plainly ours counts even with a wrong value beside it, so that the fault is reported."""
+    suitable = [option for option in options if suits(name, _value(option.line).cell)]
+    if suitable or name in _NAMES:
+        return suitable
+    return [option for option in options if option.fit <= Fit.LABEL and _value(option.line).cell]
+
+
+def _without(block: Region, labelled: list[Line]) -> Region:
+    """A labelled cell under scenarios that run across was also taken for one of their lines, and is not one."""
+    cells = {line.label.on_sheet for line in labelled}
+    return block._replace(lines=[line for line in block.lines if line.meaning or line.label.on_sheet not in cells])
 
 
 def _value(line: Line) -> Entry:

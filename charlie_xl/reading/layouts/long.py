@@ -147,9 +147,7 @@ def _records(
         if not says <= said or (record is None and is_scenario):
             new = record_in(own, row, cells)
             new.role, new.follows_gap = role, row > last_company_row + 1
-            if record and is_scenario and not is_named:
-                new.label = new.label._replace(cell=record.label.cell)
-            if is_scenario or not (record and may_be_summary(new.name or "Total")):
+            if record is None or _carries_on(new, record, is_scenario):
                 record, said = new, says
             yield new
         last_company_row = row if says else last_company_row
@@ -157,6 +155,13 @@ def _records(
             state = columns["state"].entry_of(row, cells.get("state"))
         if record and is_scenario:
             record.scenarios.append(_scenario(columns, row, cells, measure, state))
+
+
+def _carries_on(new: CompanyRecord, above: CompanyRecord, is_scenario: bool) -> bool:
+    """Whether the rows under a new record are its own. A scenario with no company gets that of the row above."""
+    if is_scenario and new.label.cell is None:
+        new.label = new.label._replace(cell=above.label.cell)
+    return is_scenario or (bool(new.name) and not may_be_summary(new.name))
 
 
 def _is_scenario(cells: Mapping[str, Cell], has_company: bool) -> bool:

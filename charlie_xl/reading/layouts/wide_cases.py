@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 
 from ...words import quoted
 from ..cells.entry import is_words
@@ -118,6 +118,25 @@ def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
     return [case for case, its in zip(cases, ranks, strict=True) if its == min(ranks)]
 
 
+def _are_crowded(chances: list[Line], amounts: list[int]) -> bool:
+    """Whether columns called just Probability have more than one column of amounts between them."""
+    return any(sum(left.column < at < right.column for at in amounts) > 1 for left, right in pairwise(chances))
+
+
+def _come_first(chances: list[Line], amounts: list[int]) -> bool:
+    """Probabilities stand before their values if the first has none before it, and each has one after it."""
+    return bool(chances) and chances[0].column - 1 not in amounts and all(one.column + 1 in amounts for one in chances)
+
+
+def _believable(cases: list[CaseColumns]) -> list[CaseColumns]:
+    """Percentages in headers that do not add up to 100% are probabilities only beside well-known names."""
+    total = sum(entry.roughly or 0 for case in cases if case.shared for entry in case.shared.sample())
+    if abs(total - 1) <= 0.0101:
+        return cases
+    are_all_inline = len(cases) > 1 and all(case.is_inline for case in cases)
+    return [case for case in cases if case_of(case.name)] or (cases if are_all_inline else [])
+
+
 class CaseFinder:
     """Works out `cases` from a table's spare columns, the surest evidence first."""
 
@@ -163,17 +182,13 @@ class CaseFinder:
         chances = self._chances or ([] if self._shared else self._percent_columns())
         unnamed = [line for line in chances if not stem(line.header.name) and not _lists_probabilities(line)]
         amounts = [c.outcome.column for c in self._spare if c.measure < Measure.RETURN and not c.holds_words]
-        if any(sum(left.column < at < right.column for at in amounts) > 1 for left, right in pairwise(unnamed)):
+        if _are_crowded(unnamed, amounts):
             self._refuse(unnamed[0], 'could go with more than one column; name its scenario, as in "Bear probability"')
             self._spare = []
         elif len(chances) > 1 or not unnamed:
-            # They stand before their values if the first has none before it and each has one after it.
-            are_before = (
-                unnamed and unnamed[0].column - 1 not in amounts and all(one.column + 1 in amounts for one in unnamed)
-            )
-            for chance in chances:
-                if not _lists_probabilities(chance):
-                    self._pair(chance, chance.column + (1 if are_before else -1))
+            step = 1 if _come_first(unnamed, amounts) else -1
+            for chance in filterfalse(_lists_probabilities, chances):
+                self._pair(chance, chance.column + step)
 
     def _pair(self, chance: Line, beside: int) -> None:
         name, key = chance.header.name, case_key(chance.header.name)
@@ -220,11 +235,7 @@ class CaseFinder:
             return
         found = [case for case in self._spare if case.has_probability and not is_derived(case.name)]
         in_row = [case for case in found if case.outcome.column in self._shared]
-        total = sum(entry.roughly or 0 for case in found if case.shared for entry in case.shared.sample())
-        if not in_row and abs(total - 1) > 0.0101:
-            is_alike = len(found) > 1 and all(case.is_inline for case in found)
-            found = [case for case in found if case_of(case.name)] or (found if is_alike else [])
-        for case in in_row or found:
+        for case in in_row or _believable(found):
             self._adopt(case)
 
     def _is_named_as_case(self, case: CaseColumns, has_usual: bool) -> bool:
