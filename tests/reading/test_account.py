@@ -14,7 +14,7 @@ from charlie_xl.reading.find.lines import Line, region_of
 from charlie_xl.reading.grid import Area, Grid, Grids, rows_from
 from charlie_xl.reading.records import Candidate, CompanyRecord, Rank, ScenarioRecord
 
-from ..support.books import problems_of, reading_of, warnings_of, weights_of
+from ..support.books import problems_of, reading_of, warnings_of, weights_of, write_book
 from ..support.clutter import CLUTTER
 from ..support.layouts import LAYOUTS, Writer
 from .test_layouts import CASES, EVEN, SAME_COIN, own_sheet, table
@@ -338,3 +338,9 @@ def test_a_new_layout_gets_limits_the_account_and_the_red_line():
     assert reading.study().portfolio.weights == pytest.approx({"X": 0.3})
     assert '"Column F"' in reading.remarks()[0].message
     assert Area(2, 2, 3, 2) in reading.regions[0].watched
+
+
+def test_a_hidden_sheet_that_is_read_as_a_company_is_named(tmp_path):
+    sheets = {"X": own_sheet(), "Muster": [["Price", 100], [], CASES[0], ["Bear", 0.5, 80], ["Bull", 0.5, 130]]}
+    path = write_book(tmp_path / "book.xlsx", sheets, lambda book: book.worksheets()[1].hide())
+    assert 'Guessed: the sheet "Muster" as input.' in optimize_file(path).warnings[0].message

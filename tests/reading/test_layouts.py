@@ -1,5 +1,7 @@
 """Layouts and spellings one by one, and the doubts that must stop a run or bring a warning."""
 
+from itertools import permutations
+
 import pytest
 
 from charlie_xl.reading.cells.formats import Multiple, Percent, Points, shown_by
@@ -294,3 +296,19 @@ def test_an_average_with_scenario_rows_or_a_sheet_of_its_own_is_no_company():
 )
 def test_what_a_number_format_shows(code, kind):
     assert shown_by(code) is kind
+
+
+@pytest.mark.parametrize("order", permutations(range(3)))
+def test_default_probabilities_follow_the_values_in_any_order_of_columns(order):
+    names, values, chances = ("Bear", "Base", "Bull"), (5, 12, 20), (0.2, 0.5, 0.3)
+    rows = [["Company", "Price", *(names[at] for at in order)], ["X", 10, *(values[at] for at in order)]]
+    (company,) = reading_of({"Ideas": rows}, default_probabilities=chances).inputs.companies
+    assert {s.value: s.probability for s in company.scenarios} == dict(zip(values, chances, strict=True))
+
+
+@pytest.mark.parametrize(("per_share", "whole", "is_clear"), [(3, 2, False), (4, 1, False), (5, 1, True), (1, 5, True)])
+def test_a_bare_majority_does_not_settle_whether_values_go_with_the_price_or_the_market_cap(per_share, whole, is_clear):
+    scales = [1] * per_share + [1e8] * whole
+    rows = [[f"C{at}", 10 + at, (5 + at * at) * by, 0.5, 40 * by, 0.5, 1e9 + at] for at, by in enumerate(scales)]
+    problems = reading_of({"Ideas": [[*WIDE, "Market cap"], *rows]}).problems
+    assert ["not clear which" in problem.message for problem in problems] == [True] * (not is_clear)

@@ -198,3 +198,13 @@ def test_none_in_a_cell_beats_caution_and_an_old_note_is_no_setting():
     ]
     settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().case.settings
     assert (settings.co_movement, settings.margin_of_error, settings.confidence, settings.as_of) == (0, 0, 0.25, None)
+
+
+def test_the_mean_horizon_counts_each_state_by_its_probability():
+    rows = [["X", "Bust", "a", 5, 1, 1], ["X", "Boom", "b", 15, 0.5, 2], ["X", "Boom", "c", 30, 0.5, 6]]
+    sheets = {
+        "Companies": [["Company", "Price"], ["X", 10]],
+        "Scenarios": [["Company", "State", "Scenario", "Value", "Probability", "Horizon"], *rows],
+        "States": [["State", "Probability"], ["Bust", 0.2], ["Boom", 0.8]],
+    }
+    assert horizon_of(sheets) == pytest.approx(0.2 * 1 + 0.4 * 2 + 0.4 * 6)
