@@ -45,10 +45,12 @@ class Workbook:
             links = {link.id: link for link in package.links(self.part)}
             self.parts: dict[str, str] = {}
             self.other_sheets: list[str] = []  # chart sheets and the like
+            self._hidden: set[str] = set()
             for sheet in self.root.iterfind(f"{{{MAIN}}}sheets/{{{MAIN}}}sheet"):
                 link, name = links.get(sheet.get(f"{{{RELATED}}}id", "")), unescaped(sheet.get("name", ""))
                 if link and link.kind == "worksheet":
                     self.parts[name] = link.part
+                    self._hidden |= {name} if sheet.get("state", "visible") != "visible" else set()
                 else:
                     self.other_sheets.append(name)
         self.names = list(self.parts)
@@ -163,7 +165,9 @@ class Workbook:
                 if not strings[index]:
                     del cells[column]
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
-        return Grid(name, filled, merges), not first or len(rows) < first
+        grid = Grid(name, filled, merges)
+        grid.is_hidden = name in self._hidden
+        return grid, not first or len(rows) < first
 
     def _refuse_if_surely_too_large(self, name: str) -> None:
         """From the bytes alone, so that the user does not wait for a reading that must fail."""
