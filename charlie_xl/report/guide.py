@@ -23,7 +23,29 @@ _ONE_SHEET = (
         "Companies",
         "For each company: its price, what a share is worth in three cases, and by when. Type in the yellow cells.",
     ),
-    ("Settings", "Your capital, cash included, and your limits. The first group is all that most people need."),
+    ("Settings", "Your cash and your limits. The first group is all that most people need."),
+    (
+        "Holdings",
+        "Optional: your broker's export. While it is empty, the Shares held and Cash held that you type count.",
+    ),
+    (
+        "Once you paste",
+        "Clear what the export gives: Shares held, Cash held, and the Price of each company that you hold.",
+    ),
+)
+_PASTE = (
+    ("1. Paste", "Clear Holdings, and paste your broker's new export on it. With no export, retype shares and cash."),
+    ("2. Update", "Type today's Price wherever the export has none, and new values for any company with news."),
+)
+_ROUND = (
+    *_PASTE,
+    ("3. Review", 'Run Optimize, and open Trades. Check each company marked "review first", and run it again.'),
+    ("4. Trade", "Place the orders on Trades, sales first. Shares after is what you should then hold."),
+)
+_ROUND_WITH_LITE = (
+    *_PASTE,
+    ("3. Review", 'On Live, check each company named after "Review first", under the weights.'),
+    ("4. Trade", "Move towards the weights on Live. The full report has the orders in whole shares."),
 )
 _WITH_LITE = {
     "What to press": (
@@ -81,6 +103,7 @@ def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Colum
     sheets = {"Companies": columns} if columns else {"Companies": COMPANIES.columns, "Scenarios": SCENARIOS.columns[:5]}
     sections: dict[str, Sequence[tuple[str, str]]] = {
         "What to type": _ONE_SHEET if columns else _TWO_SHEETS,
+        **({"Each month": _ROUND_WITH_LITE if lite else _ROUND} if columns else {}),
         **(_WITH_LITE if lite else _SECTIONS),
         **_ASSUMPTIONS,
     }

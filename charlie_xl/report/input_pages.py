@@ -78,12 +78,12 @@ _FORMULAS = {
 _HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
 _GROUPS = {
     "Everyday": (
-        "cash_held portfolio_value caution max_weight default_probabilities cash_return min_position "
-        "max_holdings holdings_sheet"
+        "cash_held holdings_sheet caution max_weight trading_cost max_turnover default_probabilities cash_return "
+        "min_position max_holdings"
     ),
     "How far to trust your estimates": "confidence market_return margin_of_error disagreement_margin co_movement",
     "Time and dividends": "round_length as_of add_dividends",
-    "The cost of trading": "trading_cost tax_rate max_turnover",
+    "Capital and tax": "portfolio_value tax_rate",
     "More limits on risk": "max_worst_case_loss kelly_fraction drawdown drawdown_probability",
     "Borrowing and shorts": "long_only max_leverage",
     "From the paper": "permanent_loss permanent_loss_probability unknown_downside_probability",
@@ -224,7 +224,7 @@ def _input(value: Value, kind: str) -> Styled:
 
 
 def _kind_shown(column: Column, value: Value) -> str:
-    return "date" if column.name == "target_date" and isinstance(value, float) else column.kind
+    return "date" if column.name == "target_date" and not isinstance(value, str) else column.kind
 
 
 def _start(name: str, hint: str, widths: list[float], headers: Sequence[tuple[str, bool]]) -> Page:
