@@ -158,7 +158,7 @@ def account_lines(read_as: Sequence[Mapping[str, Any]]) -> list[str]:
             else f"{quoted(column['header'])} as {column['meaning']}"
             for column in table["columns"]
         ]
-        lines.append(f"Read {table['sheet']}!{table['range']}: {'; '.join(columns)}.")
+        lines.append(f"Read {table['sheet']}!{table['range']}: {'; '.join(columns) or 'no table yet'}.")
         if table["passed_over"]:
             lines[-1] += f" Passed over: {listed([quoted(column['header']) for column in table['passed_over']], 20)}."
     return lines

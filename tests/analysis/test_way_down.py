@@ -115,7 +115,8 @@ def test_the_starter_with_gains_gets_down_to_its_drawdown_after_paying_the_tax(t
         replace(c, cost_basis=c.price / 1.3, shares_held=None, current_weight=starter.current.weights[c.name])
         for c in inputs.companies
     ]
-    settings = replace(inputs.settings, tax_rate=0.05, drawdown=0.3, drawdown_probability=0.1)
+    plain = replace(inputs.settings, cash_held=None, trading_cost=None)
+    settings = replace(plain, tax_rate=0.05, drawdown=0.3, drawdown_probability=0.1)
     problem = Drawn(companies, settings, {}, {})
     weights = for_one_run(problem, refusal(problem)).solve().weights
     sold = np.array([max(c.current_weight - weights[c.name], 0) for c in companies])

@@ -166,7 +166,7 @@ def test_the_button_gives_what_the_command_gives_on_the_starter(office, windows,
         assert book.app.alerts == []
         by_button = saved(office, book, tmp_path / "button.xlsx")
         buttons.check()
-        assert 'Read Companies!A4:M16: Company; Price; "Bear" as Bear value' in book.app.alerts[0]
+        assert 'Read Companies!A4:O17: Company; Ticker; Price; "Bear" as Bear value' in book.app.alerts[0]
     for sheet in OUTPUT_SHEETS:
         assert_same_cells(by_button, path, sheet)
 
@@ -187,3 +187,13 @@ def test_on_a_mac_a_new_portfolio_is_opened_from_outside_the_sandbox(live, tmp_p
         [["open", "-b", "com.microsoft.Excel", str(tmp_path / "Portfolio.xlsx")]],
         1,
     )
+
+
+def test_each_button_shows_the_review_list(office, windows, tmp_path):
+    new_file(path := tmp_path / "starter.xlsx", starter=True)
+    with connected(office, windows, path) as book:
+        book.cell("Companies", "E11").Value = 310
+        for button in (buttons.optimize, buttons.analyze, buttons.check):
+            button()
+        assert book.cell("Trades", "B4").String.startswith('Review first, "Ginkgo Retail"')
+        assert ['"Base" (310) is above "Bull" (48)' in alert for alert in book.app.alerts] == [True] * 3

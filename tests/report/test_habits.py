@@ -32,7 +32,7 @@ def edited(office, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "edits", ["sort Trades.B13:J24", "Trades.-15", "Allocation.-35", "Allocation.+D", "Risk.+A", "Risk.+1; Risk.+20"]
+    "edits", ["sort Trades.B21:L32", "Trades.-15", "Allocation.-35", "Allocation.+D", "Risk.+A", "Risk.+1; Risk.+20"]
 )
 def test_sorting_or_moving_our_cells_does_not_stop_a_run(edited, edits):
     saved, first = edited(edits)

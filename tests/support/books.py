@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from datetime import date
 
 import openpyxl
 import pytest
@@ -88,7 +89,7 @@ def cells_of(path, sheet):
 
 def assert_same_cells(first, second, sheet):
     expected = {
-        at: v if isinstance(v, str) else pytest.approx(v, rel=1e-11, abs=1e-11)
+        at: v if isinstance(v, str | date) else pytest.approx(v, rel=1e-11, abs=1e-11)
         for at, v in cells_of(second, sheet).items()
     }
     assert cells_of(first, sheet) == expected, sheet
