@@ -7,6 +7,7 @@ from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..analysis.trades import Trade
 from ..model.holdings import starts_from_today
+from ..reading.grid import Area
 from .common import FIGURES, WARNING, Report, round_heading, start_page
 from .page import (
     LINE_HEIGHT,
@@ -40,9 +41,7 @@ def trades_page(report: Report) -> Page:
     orders = _Orders(study)
     page.widths[1] = name_width([holding.name for holding in study.case.inputs.left_alone], page.widths[1])
     page.widths[2:] = orders.widths
-    if study.review:
-        page.paragraph("\n".join(review_lines(study)), WARNING)
-        page.row += 1
+    _review(page, study)
     page.header(round_heading(study), "Today", "Optimal", "Difference")
     for figure in FIGURES[:4]:
         before, after = figure.of(today), figure.of(optimal)
@@ -54,6 +53,16 @@ def trades_page(report: Report) -> Page:
     orders.write(page, today)
     _left_alone(page, study)
     return page
+
+
+def _review(page: Page, study: Study) -> None:
+    """The list stands beside the title, so that it comes first and yet moves no row that a formula may point at."""
+    if not (lines := review_lines(study)):
+        return
+    page.cells[1, 3] = Styled("\n".join(lines), WARNING._replace(wrap=True, align="left"))
+    page.merges.append(Area(1, 3, 1, len(page.widths)))
+    wrapped = sum(len(textwrap.wrap(line, int(sum(page.widths[2:])))) for line in lines)
+    page.heights[1] = min(max(page.heights[1], LINE_HEIGHT * wrapped + 6), 409)
 
 
 def _worth(page: Page, study: Study, today: Portfolio) -> None:

@@ -195,5 +195,8 @@ def test_each_button_shows_the_review_list(office, windows, tmp_path):
         book.cell("Companies", "E11").Value = 310
         for button in (buttons.optimize, buttons.analyze, buttons.check):
             button()
-        assert book.cell("Trades", "B4").String.startswith('Review first, "Ginkgo Retail"')
+        assert book.cell("Trades", "C1").String.startswith('Review first, "Ginkgo Retail"')
         assert ['"Base" (310) is above "Bull" (48)' in alert for alert in book.app.alerts] == [True] * 3
+        book.cell("Companies", "E11").Value = 31
+        buttons.optimize()
+        assert (book.cell("Trades", "C1").String, len(book.app.alerts)) == ("", 3)

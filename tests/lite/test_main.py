@@ -141,7 +141,7 @@ def test_the_saved_values_are_the_answer_and_a_headless_run_keeps_the_code(tmp_p
     result = optimize_file(path)
     pairs = [(name.value, weight.value) for name, weight in live["B9:C36"]]
     assert dict(pairs[15:27]) == pytest.approx(result.weights)
-    largest = {name: weight for name, weight in pairs[:12] if name and name != "Cash"}
+    largest = {name: weight for name, weight in pairs[:12] if name and name not in ("Cash", "Costs and tax")}
     assert largest == pytest.approx({name: weight for name, weight in result.weights.items() if weight})
     assert list(largest.values()) == pytest.approx(sorted(largest.values(), reverse=True))
     assert result.warnings == optimize_file(path).warnings == []

@@ -71,7 +71,8 @@ def sheets():
 def test_the_list_comes_first_on_trades_and_in_the_terminal(command, sheets, tmp_path):
     printed = command("optimize", path := write_book(tmp_path / "book.xlsx", sheets))[1].splitlines()
     said = 'Review first, "Ginkgo": "Base" (310) is above "Bull" (48); check both for a slip in typing.'
-    assert printed[2] == cells_of(path, "Trades")["B4"] == said
+    assert printed[2] == cells_of(path, "Trades")["C1"] == said
+    assert cells_of(path, "Trades")["B5"] == "Expected gain"
     assert [line.split()[0] for line in printed if "review first;" in line] == ["Ginkgo"]
     assert "Capital is 13,200: cash of 8,000 and holdings of 5,200." in printed
     assert 'Left alone, and so outside capital and every figure: "Total Market" (30,000).' in printed
