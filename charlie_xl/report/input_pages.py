@@ -102,7 +102,9 @@ def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> 
     helped = len(pairs) <= _HELPED_UP_TO and not inputs.unpriced
 
     def returns(company: Company, scenario: Scenario) -> tuple[float, float]:
-        gain = scenario.value / company.price - 1 if company.price else math.nan
+        # The formulas see no price that only a broker's export gives.
+        is_priced = company.name in inputs.unpriced or any(cells[company.name][key] for key in ("price", "market_cap"))
+        gain = scenario.value / company.price - 1 if is_priced and company.price else math.nan
         return gain, scenario.probability * inputs.states.get(scenario.state or "", 1)
 
     def totals(company: Company) -> tuple[float, float]:
