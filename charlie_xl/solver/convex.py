@@ -68,23 +68,35 @@ class ConvexSolver:
             first = start.cold(believed, constraints, safe, float(self.task.settings.kelly_fraction))
         else:
             first = start.warm(believed, constraints, safe, near.weights, near.multipliers)
-        found, limit = None, self.drawdown
-        if limit and near and near.drawdown_multiplier:
-            found = self._within(limit, constraints, first, safe, near.drawdown_multiplier, cutoff)
-        if found is None:
-            found = self._run(constraints, 0.0, first)
-            if limit and found.bound > cutoff.record and limit.slack(self.task, found.weights) < -_allowance(limit):
-                first = start.Start(found.weights, found.weights, np.zeros(len(constraints.room)))
-                found = self._within(limit, constraints, first, safe, 0.0, cutoff)
+        found = self._optimum_from(first, safe, constraints, near.drawdown_multiplier if near else 0.0, cutoff)
         if found is None:
             raise unproven()
-        if not found.gap <= PROVEN:
-            escape = found.weights if np.abs(found.weights).max() > _ABSURD else arbitrage(believed, constraints)
-            if escape is not None:
-                raise Runaway(escape)
+        self._check_proof(found, constraints)
+        return found
+
+    def _optimum_from(
+        self, first: start.Start, safe: Floats, constraints: Constraints, hint: float, cutoff: Cutoff
+    ) -> Optimum | None:
+        """Solves without Drawdown first, unless `hint`, a similar problem's multiplier, says that it will bind."""
+        limit = self.drawdown
+        if limit and hint and (found := self._within(limit, constraints, first, safe, hint, cutoff)) is not None:
+            return found
+        found = self._run(constraints, 0.0, first)
+        if limit and found.bound > cutoff.record and limit.slack(self.task, found.weights) < -_allowance(limit):
+            first = start.Start(found.weights, found.weights, np.zeros(len(constraints.room)))
+            return self._within(limit, constraints, first, safe, 0.0, cutoff)
+        return found
+
+    def _check_proof(self, found: Optimum, constraints: Constraints) -> None:
+        """Raises an error if a wide gap comes from an arbitrage, or is too wide for the answer to be of use."""
+        if found.gap <= PROVEN:
+            return
+        is_absurd = np.abs(found.weights).max() > _ABSURD
+        escape = found.weights if is_absurd else arbitrage(self.task.believed, constraints)
+        if escape is not None:
+            raise Runaway(escape)
         if not found.gap <= _USELESS:
             raise unproven()
-        return found
 
     def _run(self, constraints: Constraints, multiplier: float, first: start.Start) -> Optimum:
         self.work += 1
@@ -105,11 +117,8 @@ class ConvexSolver:
         self, limit: Drawdown, constraints: Constraints, first: start.Start, safe: Floats, hint: float, cutoff: Cutoff
     ) -> Optimum | None:
         """The optimum where Drawdown binds. None if not found, as when `hint` is a multiplier that is not needed."""
-        weights, log_multiplier = self._tame_start(limit, first.weights, safe, halvings=int(not hint))
-        if hint and not log_multiplier:
-            log_multiplier = math.log(hint)
-        first = start.Start(weights, weights, first.multipliers / max(hint, 1.0))
-        search, best, power = RootSearch(0.1 if hint else 1.0), None, limit.power
+        first, log_multiplier = self._search_start(limit, first, safe, hint)
+        search, best = RootSearch(0.1 if hint else 1.0), None
         for _ in range(400):
             multiplier = math.exp(log_multiplier)
             found = self._run(constraints, multiplier, first)
@@ -120,26 +129,39 @@ class ConvexSolver:
             if spare >= -_allowance(limit):
                 if multiplier < hint / 30:
                     return None
-                gap = found.gap + multiplier * max(spare, 0.0)
-                found = found._replace(value=found.value - multiplier * spare, gap=gap)
-                if best is None or found.gap < best.gap:
-                    best = found
-                if multiplier * spare <= _WASTE and (power * spare <= 1e-7 or log_multiplier < -40):
+                found = _as_growth(found, multiplier, spare)
+                best = _better_proven(best, found)
+                if _wastes_nothing(limit, log_multiplier, spare):
                     return found if found.gap <= PROVEN or not hint else None
-            elif best is None and (
-                found.bound < math.log(self.growth.base * FLOOR / self.task.believed.cash) or log_multiplier > _LARGEST
-            ):
-                if (escape := arbitrage(self.task.believed, constraints)) is not None:
-                    raise Runaway(escape)  # beyond the reach of the bound, it may yet meet the limit
-                # The bound has sunk below the growth of any solvent portfolio, so none meets the limit.
-                scale, reduced = 1 + float(np.abs(found.gradient).max()), found.reduced_costs(constraints)
-                raise conflict_from(constraints, found.multipliers, found.weights, reduced, scale, limit)
-            aim = min(_WASTE / max(multiplier, 1e-30), 1e-9 / max(power, 1.0)) / 2
-            following = search.next(log_multiplier, -math.log(max(1 - power * (spare - aim), 1e-300)))
+            elif best is None:
+                self._raise_if_out_of_reach(limit, constraints, found, log_multiplier)
+            following = search.next(log_multiplier, _excess_slack(limit, multiplier, spare))
             if following is None:
                 break
             log_multiplier = following
         return None if hint else best
+
+    def _search_start(
+        self, limit: Drawdown, first: start.Start, safe: Floats, hint: float
+    ) -> tuple[start.Start, float]:
+        """Returns the point and the log multiplier at which the search for Drawdown's multiplier begins."""
+        weights, log_multiplier = self._tame_start(limit, first.weights, safe, halvings=int(not hint))
+        if hint and not log_multiplier:
+            log_multiplier = math.log(hint)
+        return start.Start(weights, weights, first.multipliers / max(hint, 1.0)), log_multiplier
+
+    def _raise_if_out_of_reach(
+        self, limit: Drawdown, constraints: Constraints, found: Optimum, log_multiplier: float
+    ) -> None:
+        """No portfolio meets Drawdown once the bound is below the growth of any solvent one, or ν is huge."""
+        least_growth = math.log(self.growth.base * FLOOR / self.task.believed.cash)
+        if not (found.bound < least_growth or log_multiplier > _LARGEST):
+            return
+        # An arbitrage goes beyond the weights that the bound covers, so it may yet meet the limit.
+        if (escape := arbitrage(self.task.believed, constraints)) is not None:
+            raise Runaway(escape)
+        scale, reduced = 1 + float(np.abs(found.gradient).max()), found.reduced_costs(constraints)
+        raise conflict_from(constraints, found.multipliers, found.weights, reduced, scale, limit)
 
     def _tame_start(self, limit: Drawdown, aim: Floats, safe: Floats, halvings: int) -> tuple[Floats, float]:
         """Weights on the way to `aim` at which W^-λ is tame, and a log multiplier that makes its term about 1."""
@@ -151,6 +173,27 @@ class ConvexSolver:
         while (size := -limit.power * limit.slack(self.task, safe, log_multiplier)) > 2:
             log_multiplier -= math.log(min(size, 1e300))
         return safe, log_multiplier
+
+
+def _as_growth(found: Optimum, multiplier: float, spare: float) -> Optimum:
+    """Takes Drawdown's term out of the objective's value, and adds its unused slack to the gap."""
+    return found._replace(value=found.value - multiplier * spare, gap=found.gap + multiplier * max(spare, 0.0))
+
+
+def _better_proven(best: Optimum | None, found: Optimum) -> Optimum:
+    return found if best is None or found.gap < best.gap else best
+
+
+def _wastes_nothing(limit: Drawdown, log_multiplier: float, spare: float) -> bool:
+    """Says whether the slack left in Drawdown is too small to be worth another step of the search."""
+    is_tight_or_free = limit.power * spare <= 1e-7 or log_multiplier < -40
+    return math.exp(log_multiplier) * spare <= _WASTE and is_tight_or_free
+
+
+def _excess_slack(limit: Drawdown, multiplier: float, spare: float) -> float:
+    """Returns the function whose root is sought: about -ln E[W^-λ], aimed just inside the limit."""
+    aim = min(_WASTE / max(multiplier, 1e-30), 1e-9 / max(limit.power, 1.0)) / 2
+    return -math.log(max(1 - limit.power * (spare - aim), 1e-300))
 
 
 def _allowance(limit: Drawdown) -> float:

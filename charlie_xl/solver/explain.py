@@ -50,16 +50,28 @@ def _floors_named(task: Task, is_floored: Mask) -> tuple[str, str]:
 
 def conflicting(conflict: Conflict, task: Task) -> str:
     """Names the limits, and whatever else the investor could change to end the conflict."""
+    limits = [limit.described for limit in conflict.limits]
+    return "; ".join([*limits, *_bounds_named(conflict, task), *_other_causes(conflict, task)])
 
-    def involves(*kinds: type) -> bool:
-        return any(isinstance(limit, kinds) for limit in conflict.limits)
 
-    parts, trading = [limit.described for limit in conflict.limits], task.trading
+def _bounds_named(conflict: Conflict, task: Task) -> list[str]:
+    """Names the companies whose own bounds are part of the conflict."""
+    parts = []
     for word, companies in (("Min", conflict.floored), ("Max", conflict.capped)):
         if bounded := [quoted(task.names[index]) for index in companies if not task.bounds.kept[index]]:
             parts.append(f"{word} weight of {listed(bounded)}")
     if kept := [quoted(task.names[j]) for j in np.union1d(conflict.floored, conflict.capped) if task.bounds.kept[j]]:
         parts.append(f"Include set to keep for {listed(kept)}")
+    return parts
+
+
+def _other_causes(conflict: Conflict, task: Task) -> list[str]:
+    """Names the inputs that are not limits, but use up the room of a limit in the conflict."""
+
+    def involves(*kinds: type) -> bool:
+        return any(isinstance(limit, kinds) for limit in conflict.limits)
+
+    parts, trading = [], task.trading
     is_set = any(limit.subject for limit in conflict.limits)
     if task.settings.cash_return < 0 and is_set and involves(Drawdown, WorstCaseLoss):
         parts.append(f"Cash return ({typed_percent(task.settings.cash_return)})")
@@ -68,7 +80,7 @@ def conflicting(conflict: Conflict, task: Task) -> str:
             parts.append("Long only, which closes today's shorts")
         if trading.forced_turnover:
             parts.append(f"closing the {typed_percent(round(trading.forced_turnover, 4))} held with Include set to no")
-    return "; ".join(parts)
+    return parts
 
 
 def subject_of(conflict: Conflict, task: Task) -> Subject | None:
