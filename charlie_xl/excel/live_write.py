@@ -163,6 +163,10 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
     if page.hidden_column:
         right = max(column for _, column in page.cells)
         sheet.range(Area(1, page.hidden_column, 1, right).address()).column_width = 0
+    _indent(sheet, page)
+
+
+def _indent(sheet: xw.Sheet, page: Page) -> None:
     for area, _ in blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
         cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
         if ON_MAC:

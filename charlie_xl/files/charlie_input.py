@@ -87,10 +87,22 @@ def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
         raise InputError(
             "expected a list under candidates: (to allocate) or under companies: (to analyze), and not both"
         )
-    problems = _unknown(tree, ["candidates", "companies", _LOSS, *_LIMITS])
+    companies, scenarios, ignored_keys = _company_tables(tree)
+    loss = _expect(tree.get(_LOSS) or {}, dict, _LOSS)
+    problems = _unknown(tree, ["candidates", "companies", _LOSS, *_LIMITS]) + _unknown(loss, list(_LOSS_LIMITS))
+    grids = Grids({"Companies": companies, "Scenarios": scenarios, "Settings": _settings_table(tree, loss)})
+    reading = read(grids, overrides)
+    if ignored_keys:
+        names = listed(sorted(map(quoted, ignored_keys)))
+        reading.log.warnings.append(Notice("column_ignored", f"These keys of a company were ignored: {names}."))
+    return replace(reading, problems=problems + reading.problems)
+
+
+def _company_tables(tree: dict[str, Any]) -> tuple[_Table, _Table, set[str]]:
+    """Returns the table of companies, the table of scenarios, and the keys of a company that were not used."""
     companies = _Table("Company", "Ticker", "Market cap", "Current weight")
     scenarios = _Table("Company", "Scenario", "Intrinsic value", "Probability")
-    extra: set[str] = set()
+    ignored_keys: set[str] = set()
     listing = "candidates" if "candidates" in tree else "companies"
     for index, item in enumerate(_expect(tree[listing], list, listing)):
         path, fraction = f"{listing}[{index}]", None
@@ -98,29 +110,25 @@ def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
         if listing == "companies":
             fraction = company.get("fraction") or Unusable("missing", "give the company a fraction")
             company = _expect(company.get("company"), dict, f"{path}.company")
-        extra |= company.keys() - _COMPANY_KEYS
+        ignored_keys |= company.keys() - _COMPANY_KEYS
         name = company.get("name") or company.get("ticker")
         companies.add(path, name, company.get("ticker"), company.get("market_cap"), fraction)
         for number, scenario in enumerate(_expect(company.get("scenarios", []), list, f"{path}.scenarios")):
             where = f"{path}.scenarios[{number}]"
             thesis = _expect(scenario, dict, where).get("thesis") or f"Scenario {number + 1}"
             scenarios.add(where, name, thesis, scenario.get("intrinsic_value"), scenario.get("probability"))
+    return companies, scenarios, ignored_keys
 
-    # In that tool a limit that is absent is off, these two included.
+
+def _settings_table(tree: dict[str, Any], loss: dict[str, Any]) -> _Table:
+    # In the paper's tool a limit that is absent is off, even the two that we turn on by default.
     limits: dict[str, Any] = {"long_only": "no", "max_leverage": "none"}
-    loss = _expect(tree.get(_LOSS) or {}, dict, _LOSS)
-    problems += _unknown(loss, list(_LOSS_LIMITS))
     for keys, names in ((tree, _LIMITS), (loss, _LOSS_LIMITS)):
         limits |= {name: keys[key] for key, name in names.items() if keys.get(key) not in (None, "")}
     settings = _Table("Setting", "Value")
     for name, value in limits.items():
         settings.add(name, SETTINGS[name].label, value, texts=1)
-    reading = read(Grids({"Companies": companies, "Scenarios": scenarios, "Settings": settings}), overrides)
-    if extra:
-        reading.log.warnings.append(
-            Notice("column_ignored", f"These keys of a company were ignored: {listed(sorted(map(quoted, extra)))}.")
-        )
-    return replace(reading, problems=problems + reading.problems)
+    return settings
 
 
 def without_rejects(reading: Reading) -> Reading:

@@ -18,6 +18,17 @@ _MARKS = (
 )
 
 
+def _evident_encoding(content: bytes) -> str | None:
+    """Returns the encoding that a byte order mark declares, or UTF-16 if many of the first bytes are zero."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    head = content[:1000]
+    if head.count(0) <= len(head) / 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+
+
 def read_text(path: Path) -> tuple[str, list[Notice]]:
     """The file's text, with a warning if its encoding had to be assumed."""
     with open_to_read(path) as stream:
@@ -26,10 +37,7 @@ def read_text(path: Path) -> tuple[str, list[Notice]]:
         raise InputError(f"this file is over {MAX_BYTES >> 20} MB, the most that can be read; remove what is not input")
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a workbook under the name of a text file; open it in Excel and save it as .xlsx")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:1000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _evident_encoding(content)
     try:
         return content.decode(encoding or "utf-8"), []
     except UnicodeDecodeError:

@@ -5,7 +5,7 @@ No scalar is given a type: YAML 1.1 would read the tickers NO, ON and 0700 as ot
 
 import json
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -46,59 +46,75 @@ def parse_json(text: str) -> Any:
 
 
 def parse_yaml(text: str) -> Any:
-    """Every scalar stays text, so that the ticker ON is no switch. Size and depth are bounded."""
-    stack: list[tuple[list[Any], str | None, int]] = [([], None, 0)]
-    anchors: dict[str | None, tuple[Any, int]] = {}
-    nodes = 0
+    """Parses one YAML document. Every scalar stays text, so that the ticker ON is not read as true."""
+    builder = _TreeBuilder()
     try:
         for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
-            line = event.start_mark.line + 1 if event.start_mark else 0
-            if isinstance(event, yaml.CollectionStartEvent):
-                stack.append(([], event.anchor, nodes))
-                nodes += 1
-            elif isinstance(event, yaml.CollectionEndEvent):
-                items, anchor, before = stack.pop()
-                stack[-1][0].append(_mapping(items) if isinstance(event, yaml.MappingEndEvent) else items)
-                anchors[anchor] = stack[-1][0][-1], nodes - before
-            elif isinstance(event, yaml.ScalarEvent):
-                scalar = Text("" if not event.style and event.value in ("~", "null") else event.value)
-                scalar.line, nodes = line, nodes + 1
-                stack[-1][0].append(scalar)
-                anchors[event.anchor] = scalar, 1
-            elif isinstance(event, yaml.AliasEvent):
-                if event.anchor not in anchors:
-                    raise InputError(
-                        [
-                            Problem(
-                                f"alias {quoted(event.anchor)} is not defined above; define it first",
-                                cell=f"line {line}",
-                            )
-                        ]
-                    )
-                stack[-1][0].append(anchors[event.anchor][0])
-                nodes += anchors[event.anchor][1]
-            if len(stack) > MAX_DEPTH:
-                raise InputError(_TOO_DEEP)
-            if nodes > MAX_NODES:
-                raise InputError(
-                    f"this file holds over {MAX_NODES:,} values once its aliases are written out; remove some"
-                )
+            builder.take(event)
+            builder.check_size()
     except (yaml.YAMLError, UnicodeError) as error:
-        mark, problem = (
-            getattr(error, "problem_mark", None),
-            getattr(error, "problem", "a character that it cannot hold"),
-        )
-        raise InputError(
-            [
-                Problem(
-                    f"this is not valid YAML ({problem}); mend it there", cell=f"line {mark.line + 1}" if mark else ""
-                )
-            ]
-        ) from None
-    documents = [document for document in stack[0][0] if document != ""]
+        mark = getattr(error, "problem_mark", None)
+        reason = getattr(error, "problem", "a character that it cannot hold")
+        line = f"line {mark.line + 1}" if mark else ""
+        raise InputError([Problem(f"this is not valid YAML ({reason}); mend it there", cell=line)]) from None
+    documents = [document for document in builder.documents if document != ""]
     if len(documents) > 1:
         raise InputError("this file holds more than one YAML document; keep one")
     return documents[0] if documents else None
+
+
+class _OpenCollection(NamedTuple):
+    """A list or a mapping whose end has not been reached yet."""
+
+    items: list[Any]
+    anchor: str | None
+    nodes_before: int
+
+
+class _TreeBuilder:
+    """Builds documents from the parser's events, and counts each alias at the size of what it repeats."""
+
+    def __init__(self) -> None:
+        self.documents: list[Any] = []
+        self._open = [_OpenCollection(self.documents, None, 0)]
+        self._anchors: dict[str | None, tuple[Any, int]] = {}
+        self._nodes = 0
+
+    def take(self, event: yaml.Event) -> None:
+        line = event.start_mark.line + 1 if event.start_mark else 0
+        if isinstance(event, yaml.CollectionStartEvent):
+            self._open.append(_OpenCollection([], event.anchor, self._nodes))
+            self._nodes += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            items, anchor, nodes_before = self._open.pop()
+            collection = _mapping(items) if isinstance(event, yaml.MappingEndEvent) else items
+            self._add(collection, anchor, self._nodes - nodes_before)
+        elif isinstance(event, yaml.ScalarEvent):
+            is_null = not event.style and event.value in ("~", "null")
+            scalar = Text("" if is_null else event.value)
+            scalar.line = line
+            self._nodes += 1
+            self._add(scalar, event.anchor, 1)
+        elif isinstance(event, yaml.AliasEvent):
+            self._repeat(event.anchor, line)
+
+    def check_size(self) -> None:
+        if len(self._open) > MAX_DEPTH:
+            raise InputError(_TOO_DEEP)
+        if self._nodes > MAX_NODES:
+            raise InputError(f"this file holds over {MAX_NODES:,} values once its aliases are written out; remove some")
+
+    def _add(self, value: Any, anchor: str | None, size: int) -> None:
+        self._open[-1].items.append(value)
+        self._anchors[anchor] = value, size
+
+    def _repeat(self, anchor: str | None, line: int) -> None:
+        if anchor not in self._anchors:
+            message = f"alias {quoted(anchor)} is not defined above; define it first"
+            raise InputError([Problem(message, cell=f"line {line}")])
+        value, size = self._anchors[anchor]
+        self._open[-1].items.append(value)
+        self._nodes += size
 
 
 def _mapping(items: list[Any]) -> dict[str, Any]:

@@ -55,13 +55,21 @@ def graft(book: Workbook, pages: Sequence[Page]) -> None:
             book.whole_grids.pop(page.name, None)
             package.put(part, sheet_xml(page, styles, _attach(book, part, page), kept))
             _define_names(book, page)
-        for link in package.links(book.part):
-            # It lists every formula cell, and Excel rebuilds it.
-            if link.kind == "calcChain":
-                package.unlink(book.part, link)
-        if any(isinstance(cell.value, Formula) and cell.value.spill for page in pages for cell in page.cells.values()):
+        _drop_calculation_chain(book)
+        if any(map(_has_spill, pages)):
             package.put("xl/metadata.xml", _DYNAMIC_ARRAYS, SPREADSHEET_TYPE.format("sheetMetadata"))
             package.link(book.part, "sheetMetadata", "xl/metadata.xml")
+
+
+def _drop_calculation_chain(book: Workbook) -> None:
+    """Removes the list of every formula cell, which may now be wrong. Excel rebuilds it."""
+    for link in book.package.links(book.part):
+        if link.kind == "calcChain":
+            book.package.unlink(book.part, link)
+
+
+def _has_spill(page: Page) -> bool:
+    return any(isinstance(cell.value, Formula) and cell.value.spill for cell in page.cells.values())
 
 
 def _add_sheet(book: Workbook, name: str) -> Kept:

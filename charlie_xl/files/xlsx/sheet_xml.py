@@ -37,38 +37,14 @@ class Kept(NamedTuple):
 
 def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> str:
     """`links` has the relationship ids of its drawing and table; `kept` what survives from the sheet it replaces."""
-    code_name = f' codeName="{escaped(kept.code_name)}"' if kept.code_name else ""
-    tab = f'<tabColor rgb="FF{"F2C94C" if page.table else ACCENT}"/>'
-    pane = ""
-    if page.table:
-        top = page.table.area.top
-        pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
-    selected = ' tabSelected="1"' if kept.is_selected else ""
-    columns = [
-        f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
-        for n, width in enumerate(page.widths, 1)
-    ]
-    places, right = sorted(page.cells), max(column for _, column in page.cells)
-    if page.hidden_column:
-        columns.append(f'<col min="{page.hidden_column}" max="{right}" width="9" hidden="1" customWidth="1"/>')
     parts = [
-        f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">'
-        f"<sheetPr{code_name}>{tab}{kept.xml.get('pageSetUpPr', _FIT_TO_PAGE)}</sheetPr>"
-        f'<dimension ref="{Area(1, 1, places[-1][0], right).address()}"/>'
-        f'<sheetViews><sheetView showGridLines="0"{selected} workbookViewId="0">{pane}</sheetView></sheetViews>'
-        f'<sheetFormatPr defaultRowHeight="{LINE_HEIGHT}"/><cols>{"".join(columns)}</cols><sheetData>'
-    ]
-    for row, in_row in groupby(places, key=lambda place: place[0]):
-        height = f' ht="{page.heights[row]}" customHeight="1"' if row in page.heights else ""
-        parts += [f'<row r="{row}"{height}>', *(_cell(*place, page.cells[place], styles) for place in in_row), "</row>"]
-    parts += ["</sheetData>", kept.xml.get("autoFilter", "")]
-    parts.append(_list("mergeCells", [f'<mergeCell ref="{area.address()}"/>' for area in page.merges]))
-    parts += [
-        f'<conditionalFormatting sqref="{area.address()}"><cfRule type="expression" dxfId="{styles.alarm()}" '
-        f'priority="{priority}"><formula>{escaped(formula)}</formula></cfRule></conditionalFormatting>'
-        for priority, (area, formula) in enumerate(page.alarms, 1)
-    ]
-    parts += [
+        f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">',
+        _properties_and_view(page, kept),
+        _columns(page),
+        _sheet_data(page, styles),
+        kept.xml.get("autoFilter", ""),
+        _list("mergeCells", [f'<mergeCell ref="{area.address()}"/>' for area in page.merges]),
+        _alarms(page, styles),
         kept.xml.get("conditionalFormatting", ""),
         _list("dataValidations", [_validation(validation) for validation in page.validations]),
         kept.xml.get("printOptions", ""),
@@ -88,16 +64,67 @@ def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> 
     return "".join(parts) + "</worksheet>"
 
 
+def _last_cell(page: Page) -> tuple[int, int]:
+    return max(row for row, _ in page.cells), max(column for _, column in page.cells)
+
+
+def _properties_and_view(page: Page, kept: Kept) -> str:
+    code_name = f' codeName="{escaped(kept.code_name)}"' if kept.code_name else ""
+    tab = f'<tabColor rgb="FF{"F2C94C" if page.table else ACCENT}"/>'
+    pane = ""
+    if page.table:
+        top = page.table.area.top
+        pane = f'<pane ySplit="{top}" topLeftCell="A{top + 1}" activePane="bottomLeft" state="frozen"/>'
+    selected = ' tabSelected="1"' if kept.is_selected else ""
+    return (
+        f"<sheetPr{code_name}>{tab}{kept.xml.get('pageSetUpPr', _FIT_TO_PAGE)}</sheetPr>"
+        f'<dimension ref="{Area(1, 1, *_last_cell(page)).address()}"/>'
+        f'<sheetViews><sheetView showGridLines="0"{selected} workbookViewId="0">{pane}</sheetView></sheetViews>'
+        f'<sheetFormatPr defaultRowHeight="{LINE_HEIGHT}"/>'
+    )
+
+
+def _columns(page: Page) -> str:
+    columns = [
+        f'<col min="{n}" max="{n}" width="{width + 0.7109375}" customWidth="1"/>'
+        for n, width in enumerate(page.widths, 1)
+    ]
+    if page.hidden_column:
+        _, right = _last_cell(page)
+        columns.append(f'<col min="{page.hidden_column}" max="{right}" width="9" hidden="1" customWidth="1"/>')
+    return f"<cols>{''.join(columns)}</cols>"
+
+
+def _sheet_data(page: Page, styles: Styles) -> str:
+    parts = []
+    for row, in_row in groupby(sorted(page.cells), key=lambda place: place[0]):
+        height = f' ht="{page.heights[row]}" customHeight="1"' if row in page.heights else ""
+        parts += [f'<row r="{row}"{height}>', *(_cell(*place, page.cells[place], styles) for place in in_row), "</row>"]
+    return f"<sheetData>{''.join(parts)}</sheetData>"
+
+
+def _alarms(page: Page, styles: Styles) -> str:
+    return "".join(
+        f'<conditionalFormatting sqref="{area.address()}"><cfRule type="expression" dxfId="{styles.alarm()}" '
+        f'priority="{priority}"><formula>{escaped(formula)}</formula></cfRule></conditionalFormatting>'
+        for priority, (area, formula) in enumerate(page.alarms, 1)
+    )
+
+
 def _page_setup(page: Page, kept: Kept) -> str:
     """One page wide, and one tall too if a second would hold only a few rows."""
     is_wide = bool(page.table) or sum(page.widths) > 155
     setup = {"orientation": "landscape" if is_wide else "portrait", **kept.page_setup}
     if setup.get("fitToHeight", "1") in ("0", "1"):
-        rows = max(row for row, column in page.cells if column <= len(page.widths))
-        height = sum(page.heights.get(row, LINE_HEIGHT) for row in range(1, rows + 1))
-        paper = _POINTS_IN_A_LETTER * sum(page.widths) * (0.7 if setup["orientation"] == "landscape" else 1.33)
-        setup["fitToHeight"] = "1" if height < 1.3 * paper and not (page.table or page.second_page) else "0"
+        setup["fitToHeight"] = "1" if _nearly_fits_one_page(page, setup["orientation"]) else "0"
     return "<pageSetup" + "".join(f' {name}="{escaped(value)}"' for name, value in setup.items()) + "/>"
+
+
+def _nearly_fits_one_page(page: Page, orientation: str) -> bool:
+    rows = max(row for row, column in page.cells if column <= len(page.widths))
+    height = sum(page.heights.get(row, LINE_HEIGHT) for row in range(1, rows + 1))
+    paper = _POINTS_IN_A_LETTER * sum(page.widths) * (0.7 if orientation == "landscape" else 1.33)
+    return height < 1.3 * paper and not (page.table or page.second_page)
 
 
 def _list(tag: str, items: list[str]) -> str:

@@ -9,8 +9,8 @@ from lxml import etree
 from ...errors import InputError
 from .package import MAX_PARSED_WHOLE, Element, Package
 
-# A row's start, or a cell as Excel or we write it: its column, style, type, formula, value and inline text.
-# Any other goes to the parser.
+# This matches a row's start, or a cell as Excel or we write it. A cell's groups are its column, style, type, formula,
+# value and inline text. A stretch with any other form of cell goes to the XML parser.
 _ROW_OR_CELL = re.compile(
     r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>'
     r'|><is><t(?: xml:space="preserve")?>((?:[^<&\r]|&amp;)+)</t></is></c>)'
@@ -44,18 +44,28 @@ def stretches(package: Package, part: str, record: bytes) -> Iterator[Stretch]:
     prefix, pending = None, b""
     for chunk in package.chunks(part, 1 << 16):
         pending += chunk
-        starts_whole = prefix is not None
-        if prefix is None and (match := re.search(rb"<(\w+:|)" + record + rb"[\s>/]", pending)):
+        if prefix is not None:
+            stretch = _up_to_last_record(pending, prefix, record, may_be_whole=True)
+        elif match := re.search(rb"<(\w+:|)" + record + rb"[\s>/]", pending):
             prefix = match[1]
-        opening = b"<" + (prefix or b"") + record
-        cut = len(pending) - 32 if prefix is None else max(pending.rfind(opening + b" "), pending.rfind(opening + b">"))
-        if cut <= 0:
-            if len(pending) > MAX_PARSED_WHOLE // 8:
-                raise InputError("a row or a text in this workbook is over 8 MB long; remove it")
-            continue
-        xml, pending = pending[:cut], pending[cut:]
-        yield Stretch(xml, prefix or b"", opening, starts_whole and xml.startswith(opening) and _has_only_tags(xml))
-    yield Stretch(pending, prefix or b"", b"<" + (prefix or b"") + record, False)
+            stretch = _up_to_last_record(pending, prefix, record, may_be_whole=False)
+        else:
+            # The last bytes are held back, because they may be the start of the first record's tag.
+            stretch = Stretch(pending[:-32], b"", b"<" + record, False)
+        if stretch.xml:
+            pending = pending[len(stretch.xml) :]
+            yield stretch
+        elif len(pending) > MAX_PARSED_WHOLE // 8:
+            raise InputError("a row or a text in this workbook is over 8 MB long; remove it")
+    prefix = prefix or b""
+    yield Stretch(pending, prefix, b"<" + prefix + record, False)
+
+
+def _up_to_last_record(pending: bytes, prefix: bytes, record: bytes, may_be_whole: bool) -> Stretch:
+    """Returns the XML before the last record that has begun, which may be none at all."""
+    opening = b"<" + prefix + record
+    xml = pending[: max(pending.rfind(opening + b" "), pending.rfind(opening + b">"), 0)]
+    return Stretch(xml, prefix, opening, may_be_whole and xml.startswith(opening) and _has_only_tags(xml))
 
 
 def _has_only_tags(xml: bytes) -> bool:
