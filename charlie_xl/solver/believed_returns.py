@@ -1,4 +1,4 @@
-"""What is believed of every company, in the flat arrays that the solver works on."""
+"""This module holds what is believed of every company, in the flat arrays that the solver works on."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,16 +15,19 @@ from ..model.settings import Settings
 
 @dataclass(frozen=True)
 class BelievedReturns:
-    """A run of rows for each company in each state, company by company."""
+    """Every company's believed scenarios, with one row for each.
 
-    multiples: Floats  # (E,) value / price
-    probabilities: Floats  # (E,) within the run
-    counts: Indices  # (N * R,) rows in each run
-    weighted_losses: Floats | None  # (N,) the lowest typed probability times return; only Permanent loss needs it
+    A run is the rows of one company in one state. The runs are stored company by company.
+    """
+
+    multiples: Floats  # (E,) A multiple is value / price.
+    probabilities: Floats  # (E,) They sum to 1 within each run.
+    counts: Indices  # (N * R,) This is the number of rows in each run.
+    weighted_losses: Floats | None  # (N,) Permanent loss needs each company's lowest typed probability times return.
     states: Floats  # (R,)
-    cash: float  # what 1 in cash becomes
+    cash: float  # This is what 1 in cash becomes.
     co_movement: float
-    cuts: Floats  # how horizons split the states; see `Beliefs`
+    cuts: Floats  # These say how horizons split the states; see `Beliefs`.
 
     @cached_property
     def starts(self) -> Indices:
@@ -32,11 +35,11 @@ class BelievedReturns:
 
     @cached_property
     def returns(self) -> Floats:
-        """(E,) returns over cash."""
+        """Returns each row's return over cash (E,)."""
         return self.multiples - self.cash
 
     def each(self, combine: np.ufunc, rows: Floats) -> Floats:
-        """(N, R): `rows` combined within each run."""
+        """Combines `rows` within each run, which gives an array (N, R)."""
         return combine.reduceat(rows, self.starts).reshape(-1, len(self.states))
 
     @cached_property
@@ -53,7 +56,10 @@ class BelievedReturns:
 
     @cached_property
     def ranks(self) -> Floats:
-        """(E,) the top of each row's share of the common draw. Under co-movement, runs are sorted by value."""
+        """Returns each row's cumulative probability within its run (E,).
+
+        Under co-movement the runs are sorted by value, and one common draw between 0 and 1 picks a row from each.
+        """
         tops = self.probabilities.copy()
         for position in range(1, int(self.counts.max(initial=0))):
             rows = self.starts[self.counts > position] + position
@@ -70,7 +76,7 @@ class BelievedReturns:
         return slice(self.starts[first], self.starts[last] + self.counts[last])
 
     def replacing(self, company: int, other: "BelievedReturns") -> "BelievedReturns":
-        """The same market with one company swapped for the one in `other`."""
+        """Returns a copy with one company swapped for the only one in `other`."""
 
         def splice(ours: Floats, theirs: Floats) -> Floats:
             return np.concatenate([ours[: rows.start], theirs, ours[rows.stop :]])
@@ -93,14 +99,17 @@ class BelievedReturns:
 def believed_returns_of(
     companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings, cuts: Floats | None = None
 ) -> BelievedReturns:
-    """Checked companies under the settings in force. `cuts` are those of a market that this must fit into."""
+    """Returns what is believed of checked companies under the settings in force.
+
+    Pass the `cuts` of other believed returns if the result must fit into them.
+    """
     return returns_and_beliefs(estimates_of(companies, states, settings), settings, cuts)[0]
 
 
 def returns_and_beliefs(
     estimates: Estimates, settings: Settings, cuts: Floats | None = None
 ) -> tuple[BelievedReturns, Beliefs]:
-    """The market, and the beliefs in its order of rows, which tell where each came from."""
+    """Returns the believed returns, and the beliefs in the same order, which tell where each row came from."""
     beliefs = believe(estimates, settings, cuts)
     if settings.co_movement:
         order = _by_value(beliefs.multiples, beliefs.counts)
@@ -118,7 +127,7 @@ def returns_and_beliefs(
 
 
 def _by_value(multiples: Floats, counts: Indices) -> Indices:
-    """(E,) the order that sorts each run. Runs of one length are sorted together, as the rows of a matrix."""
+    """Returns the order (E,) that sorts each run. Runs of one length are sorted together, as the rows of a matrix."""
     starts, order = np.add.accumulate(counts) - counts, np.empty(len(multiples), dtype=np.intp)
     for length in np.flatnonzero(np.bincount(counts)).tolist():
         firsts = starts[counts == length][:, None]

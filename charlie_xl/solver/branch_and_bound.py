@@ -1,4 +1,4 @@
-"""Min position and Max holdings, by best-first branch and bound (Land and Doig, 1960).
+"""This module meets Min position and Max holdings by best-first branch and bound (Land and Doig, 1960).
 
 A node says which companies must be held and which may not be. Two things bound the portfolios below it: its convex
 relaxation, where the rest are free of the two rules, and the cuts from the choices solved so far. The highest bound
@@ -23,10 +23,10 @@ from .feasible import Conflict
 from .limits import MaxHoldings, MinPosition
 from .task import Task
 
-BUDGET = 3000  # runs of the working set
+BUDGET = 3000  # The budget is counted in runs of the working set.
 _CLOSE = 2e-10
 _STEP_BACK = 2e-4
-_WORK_OF_A_BOUND = 0.02  # from the cuts, in runs of the working set
+_WORK_OF_A_BOUND = 0.02  # A bound from the cuts counts as this share of a run of the working set.
 
 
 class _Node(NamedTuple):
@@ -37,7 +37,10 @@ class _Node(NamedTuple):
 
 
 class BranchAndBound:
-    """One search. `least` is Min position, `floors` that for each company, and `most` Max holdings."""
+    """One search over holdings.
+
+    `least` is Min position, `floors` has it for each company, and `most` is Max holdings.
+    """
 
     def __init__(self, task: Task, constraints: Constraints, convex: ConvexSolver) -> None:
         self.believed, self.constraints, self.convex = task.believed, constraints, convex
@@ -49,13 +52,14 @@ class BranchAndBound:
         self.conflicts: list[Conflict] = []
         self.tried: set[frozenset[int]] = set()
         self.solved = 0
-        self.if_held = np.full(len(constraints.lower), np.inf)  # for each company, a bound on any portfolio with it
-        self.ceiling = -np.inf  # the highest bound of any node that was closed
+        # Each entry bounds any portfolio that holds that company.
+        self.if_held = np.full(len(constraints.lower), np.inf)
+        self.ceiling = -np.inf  # This is the highest bound of any node that was closed.
         self._queue: list[tuple[float, int, _Node, Optimum]] = []
         self._order = count()
 
     def run(self, near: Optimum | None, relaxed: Optimum, budget: float) -> tuple[Optimum, Constraints]:
-        """The best portfolio found, and the constraints with its choice of companies fixed."""
+        """Returns the best portfolio found, and the constraints with its choice of companies fixed."""
         root = _Node(
             frozenset(np.flatnonzero(self.constraints.lower > 0).tolist()),
             frozenset(np.flatnonzero(self.constraints.upper < np.maximum(self.floors, SLACK)).tolist()),
@@ -84,7 +88,7 @@ class BranchAndBound:
         return self.best.value if self.best else -np.inf
 
     def _push(self, node: _Node, bound: float, parent: Optimum) -> None:
-        """`parent` is the nearest relaxation solved above the node."""
+        """Queues the node if it may beat the record. `parent` is the nearest relaxation solved above it."""
         self.convex.work += _WORK_OF_A_BOUND
         bound = min(bound, self.cuts.bound(*node)[0])
         if bound > self._record + _CLOSE:
@@ -93,7 +97,7 @@ class BranchAndBound:
             self.ceiling = max(self.ceiling, bound)
 
     def _by_cuts(self, node: _Node, bound: float, parent: Optimum) -> bool:
-        """Go on without the node's relaxation, where the cuts are far tighter. False if they are not."""
+        """Handles the node by the cuts alone if they are far tighter than its relaxation, and says whether it did."""
         tightest, added = self.cuts.bound(*node)
         choice = node.held | {*added}
         if tightest < bound - _CLOSE / 10:
@@ -168,7 +172,7 @@ class BranchAndBound:
             return None
 
     def _try(self, choice: frozenset[int], near: Optimum) -> Optimum | None:
-        """Solve for just these companies, which gives a cut and perhaps a record."""
+        """Solves for just these companies, which gives a cut and perhaps a record."""
         self.tried.add(choice)
         if found := self._solve(self._exactly(choice), near):
             self._offer(found)
@@ -181,7 +185,7 @@ class BranchAndBound:
         return int(is_held.sum()) <= self.most and not (weights < self.floors)[is_held].any()
 
     def _offer(self, found: Optimum) -> bool:
-        """Keep `found` if it obeys both rules and beats the record. True if it obeys them."""
+        """Keeps `found` if it obeys both rules and beats the record. Returns whether it obeys them."""
         if not self._obeys(found.weights):
             return False
         if found.value > self._record + 1e-13:
@@ -193,7 +197,7 @@ class BranchAndBound:
         return _Node(chosen, frozenset(range(len(self.constraints.lower))) - chosen)
 
     def _round(self, node: _Node, near: Optimum) -> None:
-        """Try the largest positions of `near` alone, for an early record to prune with."""
+        """Tries the largest positions of `near` alone, to get an early record to prune with."""
         weights = near.weights.copy()
         weights[list(node.barred)] = 0.0
         weights[list(node.held)] = np.inf
@@ -207,15 +211,16 @@ class BranchAndBound:
                 return
 
     def _undecided(self, node: _Node, weights: Floats) -> list[int]:
-        """The companies to branch on, so that no child's relaxation allows `weights`."""
+        """Returns the companies to branch on, chosen so that no child's relaxation allows `weights`."""
         largest = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist()
         ranked, places = [j for j in largest if j not in node.held], self.most - len(node.held)
-        # Too many held: one of the largest goes, or all of them stay. Otherwise a small one goes or grows.
+        # If too many are held, one of the largest must go or all of them stay. Otherwise a small position must either
+        # go or grow to Min position.
         small = [j for j in ranked if weights[j] < self.least]
         return small[:1] if small and len(ranked) - len(small) <= places else ranked[:places]
 
     def _children(self, node: _Node, companies: list[int]) -> list[_Node]:
-        """All of `companies` are held, or each in turn is the first that is not."""
+        """Returns a node that holds all of `companies`, and for each of them, a node where it is the first not held."""
         children, held = [], node.held
         for company in companies:
             children.append(_Node(held, node.barred | (self._twins(company) - held)))
@@ -223,7 +228,7 @@ class BranchAndBound:
         return [_Node(held, node.barred), *children]
 
     def _twins(self, company: int) -> set[int]:
-        """Companies that differ from this one in name alone. If it is barred, so may they be."""
+        """Returns the companies that differ from this one in name alone, which can be barred along with it."""
         believed, constraints = self.believed, self.constraints
         rows = believed.rows_of(company)
         alike = (believed.means == believed.means[company]).all(axis=1) & (
@@ -244,7 +249,7 @@ class BranchAndBound:
         }
 
     def _failure(self, root: _Node, cut_short: bool) -> Exception:
-        """Why no portfolio was found: the budget, or the limits that each node ran into."""
+        """Returns the reason why no portfolio was found: the budget, or the limits that the nodes ran into."""
         if cut_short:
             return SolverError(
                 "the search ended before it found any portfolio that meets Min position and Max holdings; "

@@ -1,4 +1,4 @@
-"""The reduced costs and the optimality gap, which is the proof that an answer is the best.
+"""This module computes the reduced costs and the optimality gap, which proves that an answer is the best.
 
 For multipliers ν and the marginal utility Z of the last Newton step, the Lagrangian bounds the objective of every
 allowed portfolio (docs/model.md). It is a sum over companies, each term linear between kinks, so its maximum
@@ -14,20 +14,20 @@ from .constraints import SLACK, Constraints
 from .limits import MARGIN, Solvency
 from .subset import Subset
 
-FAR = 100  # where nothing bounds a weight, the proof covers this many times the largest position, or capital
-_BOUNDLESS = 1e5  # times that size: a bound further off counts as none, as rounding alone would fail the proof
+FAR = 100  # Where nothing bounds a weight, the proof covers this many times the largest position, or capital.
+_BOUNDLESS = 1e5  # A bound beyond this many times that size counts as none, since rounding alone would fail the proof.
 
 
 class Optimum(NamedTuple):
     """A primal and dual solution, with its proof."""
 
     weights: Floats  # (N,)
-    value: float  # of the objective
-    gap: float  # no allowed portfolio beats `value` by more
+    value: float  # This is the value of the objective.
+    gap: float  # No allowed portfolio beats `value` by more than this.
     multipliers: Floats  # (m,)
-    gradient: Floats  # (N,) E[Z k], before any cost of trading
+    gradient: Floats  # (N,) This is E[Z k], before any cost of trading.
     subset: Subset
-    masses: Floats  # of Z; with `subset`, they give the gradient of any company that is not held
+    masses: Floats  # With `subset`, these masses of Z give the gradient of any company that is not held.
     drawdown_multiplier: float = 0.0
 
     @property
@@ -36,7 +36,7 @@ class Optimum(NamedTuple):
 
     @property
     def cost_of_cash(self) -> float:
-        """The objective lost for each unit paid out now."""
+        """Returns how much of the objective is lost for each unit paid out now."""
         return self.subset.believed.cash * float(self.masses.sum())
 
     def reduced_costs(self, constraints: Constraints) -> "ReducedCosts":
@@ -44,7 +44,10 @@ class Optimum(NamedTuple):
 
 
 class ReducedCosts:
-    """What a unit more or less of each company adds to the Lagrangian. With no gradient, what the rows alone pull."""
+    """A reduced cost is what a unit more or less of a company adds to the Lagrangian.
+
+    Without a gradient, it counts only the limits' rows.
+    """
 
     def __init__(
         self, constraints: Constraints, multipliers: Floats, gradient: Floats | float = 0.0, cost_of_cash: float = 0.0
@@ -57,7 +60,7 @@ class ReducedCosts:
         self.per_turnover = float(multipliers @ constraints.on_turnover)
 
     def before_trading(self, weights: Floats, up: Mask | bool) -> Floats:
-        """(N,) the derivative, above `weights` where `up` and else below, were trading free."""
+        """Returns the derivative (N,) if trading were free, just above `weights` where `up`, and else just below."""
         if self._short is self._long:
             return self._long
         return np.where(np.where(up, weights >= 0, weights > 0), self._long, self._short)
@@ -76,7 +79,7 @@ class ReducedCosts:
         return -self.slope(weights, False)
 
     def gains(self, weights: Floats, others: Floats) -> Floats:
-        """(corners, N) from moving each company alone, from `weights` to `others`."""
+        """Returns the gains (corners, N) from moving each company alone, from `weights` to `others`."""
         gains: Floats = self._long * (others - weights)
         if self._short is not self._long:
             both = [np.where(at > 0, self._long, self._short) * at for at in (others, weights)]
@@ -88,7 +91,7 @@ class ReducedCosts:
 
 
 def optimality_gap(constraints: Constraints, found: Optimum, reduced: ReducedCosts) -> float:
-    """The duality gap of `found`, with an allowance for rounding; infinite if it breaks a limit."""
+    """Returns the duality gap of `found`, with an allowance for rounding. It is infinite if a limit is broken."""
     weights, multipliers = found.weights, found.multipliers
     lower, upper, _ = reach(constraints, weights)
     corners = np.array([lower, upper, *(np.clip(kink, lower, upper) for kink in constraints.kinks())])
@@ -99,13 +102,16 @@ def optimality_gap(constraints: Constraints, found: Optimum, reduced: ReducedCos
 
 
 def rounding(constraints: Constraints, found: Optimum) -> float:
-    """What the quadrature and floating point may hide: a few last digits of each position's contribution."""
+    """Returns what the quadrature and floating point may hide: a few last digits of each position's contribution."""
     paid = abs(found.cost_of_cash) * constraints.trading.cost(found.weights) if constraints.trading else 0.0
     return 1e-14 + 4e-15 * (float(np.abs(found.gradient) @ np.abs(found.weights)) + paid)
 
 
 def reach(constraints: Constraints, weights: Floats) -> tuple[Floats, Floats, bool]:
-    """Finite bounds on every weight: its own, or those that a row implies; and whether they hold every portfolio."""
+    """Returns finite bounds on every weight, and whether every allowed portfolio lies within them.
+
+    A bound is the company's own, or one that a row implies, or failing both, `FAR` times the largest position.
+    """
     lower, upper = constraints.lower, constraints.upper
     if upper.max() - lower.min() <= FAR:
         return lower, upper, True

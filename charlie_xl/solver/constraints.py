@@ -1,4 +1,4 @@
-"""The limits' rows, stacked into arrays.
+"""This module stacks the limits' rows into arrays.
 
 Each row is a sum over companies of a convex function of its weight. That function is linear but for two kinks:
 at zero under shorts, and at today's weight under costs. Between kinks, on a piece, every row is linear.
@@ -15,17 +15,20 @@ from .believed_returns import BelievedReturns
 from .limits import Limit, LimitRows, WorstCaseLoss
 from .task import Task
 
-SLACK = 1e-12  # a limit overstepped by less than this holds
+SLACK = 1e-12  # A limit that is overstepped by less than this still holds.
 
 
 class Legs(NamedTuple):
-    """Moves away from a portfolio, each of one company along one piece. By convexity, any mix of them is safe."""
+    """Each leg moves one company along one piece, away from a portfolio.
+
+    The rows are convex, so a mix of legs never uses more room than the sum of its parts.
+    """
 
     companies: Indices  # (legs,)
     signs: Floats
     lengths: Floats
-    columns: Floats  # (m, legs) what each unit of the move uses
-    costs: Floats  # (legs,) and costs
+    columns: Floats  # (m, legs) Each unit of a move uses this much of each row.
+    costs: Floats  # (legs,) Each unit of a move costs this much to trade.
 
     def where(self, kept: Mask) -> "Legs":
         return Legs._make(part[..., kept] for part in self)
@@ -39,13 +42,13 @@ class Constraints(NamedTuple):
 
     lower: Floats  # (N,)
     upper: Floats  # (N,)
-    long: Floats  # (m, N); the rows are as in `LimitRows`
-    short: Floats  # (m, N); the same object as `long` when nothing can be shorted
+    long: Floats  # (m, N) The rows are as in `LimitRows`.
+    short: Floats  # (m, N) This is the same object as `long` when nothing can be shorted.
     room: Floats  # (m,)
     on_cost: Floats  # (m,)
     on_turnover: Floats  # (m,)
     owners: list[Limit]  # (m,)
-    ruin: int  # how many rows are on the worst case. They come first
+    ruin: int  # This many rows limit the worst case, and they come first.
     trading: Trading | None
 
     def used(self, weights: Floats) -> Floats:
@@ -58,7 +61,7 @@ class Constraints(NamedTuple):
         return used
 
     def columns(self, weights: Floats, up: Mask | bool, companies: Indices | slice = slice(None)) -> Floats:
-        """(m, n) the rows' derivatives, taken above `weights` where `up` and else below."""
+        """Returns the rows' derivatives (m, n), taken just above `weights` where `up`, and else just below."""
         columns = self.long[:, companies]
         if self.short is not self.long:
             columns = np.where(np.where(up, weights >= 0, weights > 0)[companies], columns, self.short[:, companies])
@@ -73,7 +76,7 @@ class Constraints(NamedTuple):
         return [*[0.0] * (self.short is not self.long), *([self.trading.today] if self.trading else [])]
 
     def piece(self, weights: Floats, up: Mask | bool) -> tuple[Floats, Floats]:
-        """(N,) the ends of the piece that holds each weight; at a kink, the one above it where `up`."""
+        """Returns the ends (N,) of the piece that holds each weight. At a kink, `up` chooses the piece above."""
         lower, upper = self.lower, self.upper
         for kink in self.kinks():
             is_below = np.where(up, kink <= weights, kink < weights)
@@ -96,7 +99,7 @@ class Constraints(NamedTuple):
         return Legs._make(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True))
 
     def with_row(self, row: Floats, room: float, owner: Limit) -> "Constraints":
-        """One more, where nothing can be shorted."""
+        """Returns these constraints with one more row. It may be used only where nothing can be shorted."""
         rows = np.vstack([self.long, row])
         return self._replace(
             long=rows,
@@ -108,14 +111,14 @@ class Constraints(NamedTuple):
         )
 
     def snapped(self, weights: Floats) -> Floats:
-        """Weights that only rounding keeps from zero, a kink or a bound, put exactly there."""
+        """Puts a weight exactly at zero, a kink or a bound if only rounding keeps it from there."""
         for bound in (0.0, *self.kinks(), self.lower, self.upper):
             weights = np.where(np.abs(weights - bound) < 3e-14, bound, weights)
         return weights
 
 
 def constraints_of(task: Task, limits: Sequence[Limit], like: BelievedReturns | None = None) -> Constraints:
-    """`like` is a market whose rows these must match, as when only prices differ."""
+    """Stacks the rows of `limits`. With `like`, the rows match those of believed returns that differ only in prices."""
     blocks: list[tuple[Limit, LimitRows]] = [(limit, rows) for limit in limits if (rows := limit.rows(task, like))]
     short = long = np.concatenate([rows.long for _, rows in blocks])
     if not task.settings.long_only:

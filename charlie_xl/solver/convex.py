@@ -1,4 +1,4 @@
-"""The convex problem: every limit but Min position and Max holdings.
+"""This module solves the convex problem, which has every limit but Min position and Max holdings.
 
 Drawdown, E[W^-λ] ≤ 1, is met by searching for its multiplier ν. Growth plus ν times the limit's slack is concave
 under linear limits, which the working set solves. Its maximum bounds the true optimum from above, so the gap gains
@@ -23,22 +23,25 @@ from .root_search import RootSearch
 from .task import Task
 from .working_set import maximise_over_all, unproven
 
-PROVEN = 1e-9  # a wider gap comes with a warning
-_USELESS = 1e-6  # and a wider one than this, unless a budget cut the search short, with no answer
-_ABSURD = 1e3  # times capital: a proof that fails out here has met a hedge that all but cannot lose
-_WASTE = 1e-11  # of growth, left unused as slack
+PROVEN = 1e-9  # A wider gap comes with a warning.
+_USELESS = 1e-6  # With a wider gap no answer is given, unless a budget cut the search short.
+_ABSURD = 1e3  # A proof that fails at this many times capital has met a hedge that can hardly lose.
+_WASTE = 1e-11  # This much growth may be left unused as slack in Drawdown.
 _OVERSTEP = 1e-12
-_LARGEST = math.log(1e13)  # of the multiplier
+_LARGEST = math.log(1e13)  # This bounds the logarithm of Drawdown's multiplier.
 
 
 class Cutoff(NamedTuple):
-    """What a result must do to be of use to a search: beat the record, with weights that obey its rules."""
+    """To be of use to a search over holdings, a result must beat the record with weights that obey its rules."""
 
     record: float
     obeys: Callable[[Floats], bool]
 
     def rules_out(self, found: Optimum, looseness: float) -> bool:
-        """Whether a bound will do, which a better multiplier of Drawdown might lower by about `looseness`."""
+        """Says whether the search over holdings needs nothing more exact than this bound.
+
+        A better multiplier of Drawdown might lower the bound by about `looseness`.
+        """
         lead = found.bound - self.record
         return lead <= 0 or (looseness < lead < math.inf and not self.obeys(found.weights))
 
@@ -55,14 +58,17 @@ class ConvexSolver:
         self.growth = Term(float(task.settings.kelly_fraction) * task.believed.cash)
 
     def terms(self, multiplier: float, log_scale: float = 0.0) -> list[Term]:
-        """The objective at this multiplier of Drawdown, times e^log_scale."""
+        """Returns the objective at this multiplier of Drawdown, times e^log_scale."""
         terms = [self.growth._replace(log_scale=log_scale)]
         if self.drawdown and multiplier:
             terms.append(Term(self.task.believed.cash, self.drawdown.power, math.log(multiplier) + log_scale))
         return terms
 
     def solve(self, constraints: Constraints, near: Optimum | None, cutoff: Cutoff = _NO_CUTOFF) -> Optimum:
-        """`near` is the optimum of a similar problem. A result that `cutoff` rules out is only a bound."""
+        """Returns the optimum, starting from `near`, which is that of a similar problem.
+
+        A result that `cutoff` rules out is only a bound.
+        """
         believed, safe = self.task.believed, feasible_point(constraints)
         if near is None:
             first = start.cold(believed, constraints, safe, float(self.task.settings.kelly_fraction))
@@ -100,7 +106,7 @@ class ConvexSolver:
 
     def _run(self, constraints: Constraints, multiplier: float, first: start.Start) -> Optimum:
         self.work += 1
-        scale = max(multiplier, 1.0)  # keeps the objective near 1 in size
+        scale = max(multiplier, 1.0)  # The scale keeps the objective near 1 in size.
         found = maximise_over_all(self.task.believed, constraints, self.terms(multiplier, -math.log(scale)), first)
         if not multiplier:
             return found
@@ -116,7 +122,10 @@ class ConvexSolver:
     def _within(
         self, limit: Drawdown, constraints: Constraints, first: start.Start, safe: Floats, hint: float, cutoff: Cutoff
     ) -> Optimum | None:
-        """The optimum where Drawdown binds. None if not found, as when `hint` is a multiplier that is not needed."""
+        """Searches for the multiplier at which Drawdown binds, and returns the optimum there.
+
+        It returns None if the search fails, as it does when `hint` suggests a multiplier and none is needed.
+        """
         first, log_multiplier = self._search_start(limit, first, safe, hint)
         search, best = RootSearch(0.1 if hint else 1.0), None
         for _ in range(400):
@@ -164,7 +173,7 @@ class ConvexSolver:
         raise conflict_from(constraints, found.multipliers, found.weights, reduced, scale, limit)
 
     def _tame_start(self, limit: Drawdown, aim: Floats, safe: Floats, halvings: int) -> tuple[Floats, float]:
-        """Weights on the way to `aim` at which W^-λ is tame, and a log multiplier that makes its term about 1."""
+        """Returns weights on the way to `aim`, and a log multiplier, at which Drawdown's term is about 1 or less."""
         for halved in range(halvings, 9):
             weights = safe + (aim - safe) / 2**halved if halved else aim
             if limit.power * limit.slack(self.task, weights) > -1:

@@ -1,4 +1,4 @@
-"""Bounds on every choice of companies at once, each from the solution for one choice.
+"""A cut bounds every choice of companies at once, and comes from the solution for one choice.
 
 Within a state the objective is -∫ exp(Σ ψ), where ψ = ln E[e^(-t f k)] is convex in one company's weight alone.
 Taking the tangent of the exponential, and not of the ψ, leaves a bound that is a sum over companies yet keeps the
@@ -27,20 +27,20 @@ _STEPS = 9
 
 
 class Cuts:
-    """Each says: the objective is at most a constant, plus a score for each company that is held."""
+    """Each cut says that the objective is at most a constant, plus a score for each company that is held."""
 
     def __init__(self, believed: BelievedReturns, constraints: Constraints, least: Floats, most: int) -> None:
         self.believed, self.constraints, self.most = believed, constraints, most
         self.constants: Floats = np.zeros(0)
         self.scores: Floats = np.zeros((0, len(constraints.lower)))
         _, upper, self.is_usable = reach(constraints, np.zeros(len(constraints.lower)))
-        self.is_usable &= believed.co_movement < 1  # in step, no company has a curvature of its own
+        self.is_usable &= believed.co_movement < 1  # When all move in step, no company has a curvature of its own.
         self.lower = np.maximum(constraints.lower, least)
         self.upper = np.maximum(upper, self.lower)
         self.richest = float(np.sort(self.upper * np.maximum(believed.highest.max(axis=1), 0.0))[-most:].sum())
 
     def add(self, found: Optimum, terms: Sequence[Term]) -> None:
-        """The cut at `found`, for the objective `terms` before any cost. It holds for any multipliers."""
+        """Adds the cut at `found`, for the objective `terms` before any cost. It holds for any multipliers."""
         constraints, weights, believed = self.constraints, found.weights, self.believed
         paid = believed.cash * constraints.trading.cost(weights) if constraints.trading else 0.0
         terms = [term._replace(base=term.base - paid) for term in terms]
@@ -74,7 +74,10 @@ class Cuts:
             self.scores = np.vstack([self.scores, if_held - if_not])
 
     def bound(self, held: Set[int], barred: Set[int]) -> tuple[float, list[int]]:
-        """On any choice with all of `held` and none of `barred`; and whom the tightest cut would add, best first."""
+        """Returns a bound on any choice that has all of `held` and none of `barred`.
+
+        It also returns the companies that the tightest cut would add, best first.
+        """
         if not len(self.constants):
             return math.inf, []
         gains, places = np.maximum(self.scores, 0.0), max(self.most - len(held), 0)
@@ -87,7 +90,7 @@ class Cuts:
 
 
 class _Curvature:
-    """By how much each of some companies falls short of its tangent at `weights`, when it alone moves."""
+    """Measures how far the objective falls short of its tangent at `weights` when one of `companies` alone moves."""
 
     def __init__(self, held: Subset, weights: Floats, terms: Sequence[Term], richest: float, companies: Indices):
         times, masses = [], []
@@ -112,14 +115,14 @@ class _Curvature:
         return np.einsum("rnt,rt->n", logs, self.masses), -np.einsum("rnt,rt->n", means, self.masses * self.times)
 
     def at(self, weights: Floats) -> tuple[Floats, Floats]:
-        """(n,) the shortfall, less what rounding may have added to it, and its derivative."""
+        """Returns the shortfall (n,), less what rounding may have added to it, and its derivative."""
         value, slope = self._sums(weights)
         rounding = 1e-14 * (np.abs(value) + np.abs(self.value) + self.masses.sum())
         return value - self.value - self.slope * (weights - self.origin) - rounding, slope - self.slope
 
 
 def _cumulants(subset: Subset, weights: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """(R, n, T): ψ at each time, and the mean return under the tilt e^(-t f k)."""
+    """Returns ψ at each time, and the mean return under the tilt e^(-t f k), both (R, n, T)."""
     gains = subset.returns * weights[:, None]
     lows = gains.min(axis=2, keepdims=True)
     moments = subset.powers[:, :, :2] @ np.exp(np.maximum((lows - gains)[..., None] * times, -400.0))
@@ -129,7 +132,10 @@ def _cumulants(subset: Subset, weights: Floats, times: Floats) -> tuple[Floats, 
 def _upper_bound(
     concave: Callable[[Floats], tuple[Floats, Floats]], low: Floats, high: Floats, first: Floats
 ) -> Floats:
-    """On each of n concave functions, given with their slopes: where the tangents at the ends of a bracket cross."""
+    """Bounds the maximum of each of n concave functions, which are given with their slopes.
+
+    The bound is the height at which the tangents at the two ends of a bracket cross.
+    """
     left, right = (np.array([at, *concave(at)]) for at in (low, high))
     for step in range(_STEPS + 1):
         width, fall = right[0] - left[0], np.maximum(left[2] - right[2], 1e-300)

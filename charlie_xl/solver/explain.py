@@ -1,4 +1,4 @@
-"""Why there is no optimum, in the investor's words."""
+"""This module says why there is no optimum, in the investor's words."""
 
 import numpy as np
 
@@ -24,7 +24,7 @@ def explain_conflict(conflict: Conflict, task: Task) -> LimitsConflict:
 
 
 def _sums_too_large(task: Task) -> list[Problem]:
-    """A plain sum is easier to act on than whatever else the minimum weights also break."""
+    """Reports minimum weights that add up to more than a limit, which is the easiest conflict to act on."""
     floors, problems = task.box()[0], []
     for limit in general_limits(task):
         if isinstance(limit, Leverage | SectorCap):
@@ -40,7 +40,7 @@ def _sums_too_large(task: Task) -> list[Problem]:
 
 
 def _floors_named(task: Task, is_floored: Mask) -> tuple[str, str]:
-    """What holds these companies up, and how to let them down."""
+    """Returns the words for what keeps these companies' weights up, and the words for the remedy."""
     kept = [quoted(task.names[index]) for index in np.flatnonzero(is_floored & task.bounds.kept).tolist()]
     if not kept:
         return "the minimum weights", "lower them"
@@ -84,7 +84,7 @@ def _other_causes(conflict: Conflict, task: Task) -> list[str]:
 
 
 def subject_of(conflict: Conflict, task: Task) -> Subject | None:
-    """The cell to point at."""
+    """Returns the input cell that the message should point at."""
     subjects = [limit.subject for limit in conflict.limits if limit.subject]
     for index in conflict.floored[:1]:
         subjects.append(Subject("companies", task.names[index], "include" if task.bounds.kept[index] else "min_weight"))
@@ -92,7 +92,7 @@ def subject_of(conflict: Conflict, task: Task) -> Subject | None:
 
 
 def explain_runaway(weights: Floats, task: Task) -> InputError:
-    """`weights` is a direction in which growth never stops rising."""
+    """Explains that there is no finite optimum. `weights` is a direction in which growth never stops rising."""
     names, large = task.names, np.flatnonzero(np.abs(weights) > 1e-4 * np.abs(weights).max())
     verdict = "there is no finite optimum"
     if len({*large, *np.flatnonzero(task.box()[0] > 0)}) > (task.settings.max_holdings or len(names)):

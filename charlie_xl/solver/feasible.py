@@ -1,4 +1,7 @@
-"""A first portfolio within the linear limits, the limits that rule every portfolio out, or a way past them all."""
+"""This module finds a first portfolio within the linear limits, or else the limits that conflict.
+
+It also finds arbitrages, which no limit stops.
+"""
 
 from collections.abc import Sequence
 
@@ -23,7 +26,7 @@ class Conflict(Exception):
 def conflict_from(
     constraints: Constraints, multipliers: Floats, weights: Floats, reduced: ReducedCosts, scale: float, *also: Limit
 ) -> Conflict:
-    """The rows with a multiplier, and the bounds that stop a weight from following its reduced cost."""
+    """Blames the rows that have a multiplier, and the bounds that stop a weight from following its reduced cost."""
     least = 1e-7 * scale
     limits = [constraints.owners[row] for row in np.flatnonzero(multipliers > least)]
     floored = (reduced.falling(weights) > least) & (weights <= constraints.lower + SLACK) & (constraints.lower != 0)
@@ -32,7 +35,7 @@ def conflict_from(
 
 
 def feasible_point(constraints: Constraints) -> Floats:
-    """The portfolio nearest to all cash that the limits allow."""
+    """Returns the portfolio nearest to all cash that the limits allow."""
     least = np.minimum(np.maximum(constraints.lower, 0.0), constraints.upper)
     room = constraints.room - constraints.used(least)
     if room.min() >= -SLACK:
@@ -47,7 +50,7 @@ def feasible_point(constraints: Constraints) -> Floats:
     size = rows.shape[1]
     gain = np.append(np.zeros(size - 1), 1.0)
     lengths, conflicts = np.append(legs.lengths, most), []
-    for curvature in (1e-9, 1e-13):  # the second lets a hedge run to thousands of times capital
+    for curvature in (1e-9, 1e-13):  # The second curvature lets a hedge run to thousands of times capital.
         flat = np.full(size, curvature / max(most, 1.0))
         found = maximise(
             QuadraticProgram(gain, flat, np.zeros((size, 0)), rows, room + excess, np.zeros(size), lengths)
@@ -64,7 +67,7 @@ def feasible_point(constraints: Constraints) -> Floats:
 
 
 def arbitrage(believed: BelievedReturns, constraints: Constraints) -> Floats | None:
-    """A direction that gains on average and that no limit ever stops, so it loses in no outcome.
+    """Returns a direction that gains on average and that no limit ever stops, so it loses in no outcome.
 
     Newton's method usually runs off along one. Between near-twins it is too flat for that, and only the proof fails.
     """

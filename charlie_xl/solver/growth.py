@@ -1,4 +1,4 @@
-"""Growth and its derivatives, without listing joint outcomes.
+"""This module computes growth and its derivatives without listing joint outcomes.
 
 Under independence E[e^-tW] is a product over companies, and E[ln W] is an integral of it over t
 (see docs/model.md). The same integral with a weight t^λ gives E[(1 - W^-λ) / λ], the drawdown limit.
@@ -14,11 +14,11 @@ from .quadrature import nodes
 from .subset import Subset
 
 _CHUNK = 2_000_000
-_LOG_HUGE = 500.0  # a term this large is only ever rejected, so it need not be exact
+_LOG_HUGE = 500.0  # A term this large is always rejected, so it need not be exact.
 
 
 class Term(NamedTuple):
-    """e^log_scale · E[(1 - W^-power) / power], or E[ln W] at power 0, where W = base + weights · returns."""
+    """A term is e^log_scale · E[(1 - W^-power) / power], or E[ln W] at power 0, where W = base + weights · returns."""
 
     base: float
     power: float = 0.0
@@ -31,13 +31,13 @@ class Expansion(NamedTuple):
     value: float
     gradient: Floats  # (n,)
     diagonal: Floats  # (n,)
-    factor: Floats  # (n, columns): a column for each node of each state, then each outcome in step
-    slopes: list[Floats]  # for each term, marginal utility by column
-    roots: list[Floats]  # for each term, the root of curvature by column
-    tails: Floats  # (R,) the chance of about the worst outcome of each state
+    factor: Floats  # (n, columns) Each node of each state has a column, and then each outcome in step.
+    slopes: list[Floats]  # Each term has its marginal utility in each column.
+    roots: list[Floats]  # Each term has the square root of its curvature in each column.
+    tails: Floats  # (R,) This is roughly the probability of each state's worst outcome.
 
     def masses(self, subset: Subset, step: Floats) -> Floats:
-        """Marginal utility after `step`, to first order, summed by state and then by outcome in step."""
+        """Returns marginal utility after `step`, to first order, summed by state and then by outcome in step."""
         states = len(subset.independent)
         listed = len(subset.step_probabilities) if subset.edges else 0
         moved = step @ self.factor
@@ -52,7 +52,7 @@ class Expansion(NamedTuple):
 
 
 def expand(subset: Subset, weights: Floats, terms: Sequence[Term]) -> Expansion | None:
-    """The sum of `terms` around `weights`; None if some outcome leaves no wealth."""
+    """Expands the sum of `terms` around `weights`. Returns None if some outcome leaves no wealth."""
     total = _expand(subset, weights, terms[0])
     for term in terms[1:]:
         other = _expand(subset, weights, term)
@@ -71,7 +71,7 @@ def expand(subset: Subset, weights: Floats, terms: Sequence[Term]) -> Expansion 
 
 
 def _expand(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
-    """One term: its independent outcomes and those in step, added together."""
+    """Expands one term, by adding its independent outcomes and those in step."""
     if not subset.edges:
         return _independent(subset, weights, term)
     together = _in_step(subset, weights, term)
@@ -90,7 +90,7 @@ def _expand(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
 
 
 def _independent(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
-    """The states' independent outcomes, by quadrature over the Laplace transform (Tepelyan and Lam)."""
+    """Expands over the independent outcomes, by quadrature over the Laplace transform (Tepelyan and Lam)."""
     gains = subset.returns * weights[:, None]
     lows = np.minimum.reduce(gains, axis=2, keepdims=True)
     # Each company's worst gain is taken out of its exponent, so nothing overflows.
@@ -125,7 +125,7 @@ def _independent(subset: Subset, weights: Floats, term: Term) -> Expansion | Non
 
 
 def _moments(powers: Floats, drops: Floats, times: Floats) -> Floats:
-    """(R, n, 3, T): the sums of p, p·k and p·k², each tilted by e^(t · drop)."""
+    """Returns the sums of p, p·k and p·k² (R, n, 3, T), each tilted by e^(t · drop)."""
     size = drops.shape[1]
     if size > 1 and drops.size * len(times) > _CHUNK:
         halves = slice(size // 2), slice(size // 2, None)
@@ -136,7 +136,7 @@ def _moments(powers: Floats, drops: Floats, times: Floats) -> Floats:
 
 
 def _in_step(subset: Subset, weights: Floats, term: Term) -> Expansion | None:
-    """The outcomes in step, which are few enough to sum."""
+    """Expands over the outcomes in step, which are few enough to sum."""
     wealth = term.base + weights @ subset.steps
     if not wealth.min() > 0:
         return None

@@ -1,4 +1,4 @@
-"""The investor's limits, one object each: its label, its rows, how much room it leaves, and how it is eased."""
+"""Each of the investor's limits is one object, which knows its label, its rows, its slack, and how it is eased."""
 
 import math
 from collections.abc import Iterator
@@ -16,25 +16,25 @@ from .growth import Term, expand
 from .subset import Subset
 from .task import Task
 
-FLOOR = 1e-9  # the least wealth that any outcome may leave
-MARGIN = 1e-13  # kept above the floor, so that rounding cannot cross it
-TIGHT = 1e-10  # a limit with less room than this is reached
+FLOOR = 1e-9  # Every outcome must leave at least this much wealth.
+MARGIN = 1e-13  # We stay this far above the floor, so that rounding cannot cross it.
+TIGHT = 1e-10  # A limit with less room than this is reached.
 POINT = 0.01
 
 
 class LimitRows(NamedTuple):
-    """long · max(f, 0) + short · min(f, 0) + on_cost · cost(f) + on_turnover · turnover(f) ≤ room."""
+    """Each row says: long · max(f, 0) + short · min(f, 0) + on_cost · cost(f) + on_turnover · turnover(f) ≤ room."""
 
     long: Floats  # (rows, N)
     room: float
-    short: Floats | None = None  # if it differs: a short's worst scenario is the company's best
+    short: Floats | None = None  # This is given if it differs, as a short's worst scenario is the company's best.
     on_cost: float = 0.0
     on_turnover: float = 0.0
 
 
 @dataclass(frozen=True)
 class Limit:
-    """A limit at its `value`, out of 1 or a count. It is the setting called `setting`, unless it says otherwise."""
+    """A limit with its `value`, which is a fraction or a count. By default it is the setting named by `setting`."""
 
     value: float
     setting: ClassVar[str]
@@ -56,11 +56,14 @@ class Limit:
         return Subject("settings", self.setting)
 
     def rows(self, task: Task, like: BelievedReturns | None = None) -> LimitRows | None:
-        """`like` is a market whose rows these must match, as when only prices differ."""
+        """Returns the limit's linear rows, or None if it has none.
+
+        With `like`, the rows match those of believed returns that differ only in prices.
+        """
         return None
 
     def slack(self, task: Task, weights: Floats) -> float:
-        """The room left at `weights`; below zero, the limit is broken."""
+        """Returns the room left at `weights`. Below zero, the limit is broken."""
         rows = self.rows(task)
         assert rows is not None
         short = rows.long if rows.short is None else rows.short
@@ -73,25 +76,28 @@ class Limit:
         return self.slack(task, weights) < TIGHT
 
     def easier(self, points: int) -> float:
-        """The value that gives this many more points of room."""
+        """Returns the value that gives this many more points of room."""
         return self.value + points * POINT
 
     def eased(self, task: Task) -> Task | None:
-        """With one more point of room; None if there is no more to give."""
+        """Returns the task with one more point of room, or None if there is no more to give."""
         return self.set_to(task, self.easier(1))
 
     def lifted(self, task: Task) -> Task | None:
         return self.set_to(task, None)
 
     def set_to(self, task: Task, value: float | None) -> Task | None:
-        """The task with this limit at `value`, or without it for None. None if the investor could not set that."""
+        """Returns the task with this limit at `value`, where None lifts the limit.
+
+        It returns None if the investor could not set that value.
+        """
         if value is not None and not SETTINGS[self.setting].span.holds(value):
             return None
         return task._replace(settings=replace(task.settings, **{self.setting: value}))  # type: ignore[arg-type]
 
 
 class WorstCaseLoss(Limit):
-    """A row for each state: cash less the wealth, at the Kelly fraction, of its worst outcome."""
+    """Limits the worst case. Each state has a row: cash less the wealth of its worst outcome, at the Kelly fraction."""
 
     setting = "max_worst_case_loss"
 
@@ -112,7 +118,7 @@ class WorstCaseLoss(Limit):
 class Solvency(WorstCaseLoss):
     """The worst outcome keeps some wealth."""
 
-    is_scaled: bool = False  # by a Kelly fraction
+    is_scaled: bool = False  # This is true under a Kelly fraction below 1.
     label = "Solvency: the worst case may not lose everything"
     subject = None
 
@@ -128,7 +134,7 @@ class Solvency(WorstCaseLoss):
 
 
 class Leverage(Limit):
-    """Σ f + cost ≤ 1 + value."""
+    """Limits the weights f so that Σ f + cost ≤ 1 + value."""
 
     setting = "max_leverage"
 
@@ -149,7 +155,7 @@ class PermanentLoss(Limit):
 
 
 class Turnover(Limit):
-    """Σ |f - today| ≤ value."""
+    """Limits the weights f so that Σ |f - today| ≤ value."""
 
     setting = "max_turnover"
 
@@ -159,7 +165,7 @@ class Turnover(Limit):
 
 @dataclass(frozen=True)
 class SectorCap(Limit):
-    """Σ f ≤ value, over one sector."""
+    """Limits the weights f of one sector so that Σ f ≤ value."""
 
     sector: str
     setting = "max_weight"
@@ -227,13 +233,13 @@ class OwnBound(Limit):
 
 @dataclass(frozen=True)
 class Drawdown(Limit):
-    """E[W^-power] ≤ 1."""
+    """Limits the wealth W after one round so that E[W^-power] ≤ 1."""
 
     power: float
     setting = "drawdown"
 
     def slack(self, task: Task, weights: Floats, log_scale: float = 0.0) -> float:
-        """(1 - E[W^-power]) / power, times e^log_scale."""
+        """Returns (1 - E[W^-power]) / power, times e^log_scale."""
         held = weights.nonzero()[0]
         # Near ruin the last digit of wealth moves this by 1e-8, so that digit is counted as lost.
         lost = task.cost(weights) + 1e-15 * float(np.abs(weights).sum())
@@ -246,7 +252,7 @@ class Drawdown(Limit):
 
 
 class HoldingsRule(Limit):
-    """These two are not convex, so one can hold a portfolio back with room to spare."""
+    """Min position and Max holdings are not convex, so either can hold a portfolio back while it has room to spare."""
 
 
 class MinPosition(HoldingsRule):
@@ -274,7 +280,10 @@ class MaxHoldings(HoldingsRule):
 
 
 def general_limits(task: Task) -> list[Limit]:
-    """All but the companies' own. The first is the one on the worst case: solvency, unless a setting is tighter."""
+    """Returns every limit but the companies' own.
+
+    The first is the one on the worst case, which is solvency unless a setting is tighter.
+    """
     settings = task.settings
     worst: WorstCaseLoss = Solvency(1.0, settings.kelly_fraction < 1)
     if settings.max_worst_case_loss is not None:
@@ -291,7 +300,10 @@ def general_limits(task: Task) -> list[Limit]:
 
 
 def own_limits(task: Task) -> Iterator[Limit]:
-    """Under Long only, a Min weight of zero says nothing more. The bounds of a kept holding are not limits."""
+    """Yields the companies' own Min and Max weights.
+
+    It leaves out the bounds of a kept holding, and a Min weight of zero under Long only, which adds nothing.
+    """
     for is_cap, values in ((True, task.bounds.own_upper), (False, task.bounds.own_lower)):
         for index in np.flatnonzero(~np.isnan(values) & ~task.bounds.kept).tolist():
             if is_cap or values[index] or not task.settings.long_only:
@@ -299,7 +311,7 @@ def own_limits(task: Task) -> Iterator[Limit]:
 
 
 def _in_step(believed: BelievedReturns, like: BelievedReturns) -> Floats:
-    """(outcomes, N) every company's return in each outcome of `like` in which all move in step."""
+    """Returns every company's return (outcomes, N) in each outcome of `like` in which all move in step."""
     everyone = np.arange(len(believed.means))
     subset = Subset(believed, everyone)
     if like is believed:

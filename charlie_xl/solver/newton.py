@@ -1,4 +1,4 @@
-"""Newton's method on one subset, with each weight kept to one piece so that every limit is linear.
+"""This is Newton's method on one subset, with each weight kept to one piece so that every limit is linear.
 
 The optimum usually sits at the edge of ruin, where the worst outcome's wealth w is about its own
 probability p. A quadratic cannot see the wall that p·ln w puts there, so a step may only take w down a
@@ -16,34 +16,34 @@ from .growth import Expansion, Term, expand
 from .quadratic import QuadraticProgram, Step, maximise
 from .subset import Subset
 
-_SETTLED = 1e-10  # a step that bends the objective less than this is the last
+_SETTLED = 1e-10  # A step that bends the objective less than this is the last.
 _MAX_STEPS = 200
-_RUNAWAY = 1e7  # times capital
+_RUNAWAY = 1e7  # Weights beyond this many times capital mean that growth has no maximum.
 
 
 class Polytope(NamedTuple):
-    """rows · f ≤ room and lower ≤ f ≤ upper, for a subset's n members."""
+    """The weights f of a subset's n members must meet rows · f ≤ room and lower ≤ f ≤ upper."""
 
     rows: Floats  # (m, n)
     room: Floats
     lower: Floats
     upper: Floats
-    wealths: Floats  # for each row on the worst case, the wealth that its use is taken from
+    wealths: Floats  # For each row on the worst case, this less the row's use is the wealth that is left.
 
 
 class NewtonResult(NamedTuple):
-    """Where the iteration ended, and what the proof needs of its last step."""
+    """Records where the iteration ended, and what the proof needs of its last step."""
 
     weights: Floats
     value: float
-    last: Step  # the step that led to `weights`
-    local: Expansion  # taken before that step
-    gradient: Floats  # the expansion's gradient after it
-    expansion_error: float  # the most that the expansion's error can add to the gap; 0 if no last step was taken
+    last: Step  # This step led to `weights`.
+    local: Expansion  # This expansion was taken before that step.
+    gradient: Floats  # This is the expansion's gradient after the step.
+    expansion_error: float  # The expansion's error adds at most this to the gap. It is 0 without a last step.
 
 
 class Runaway(Exception):
-    """Growth is still rising at weights beyond all sense."""
+    """Growth is still rising at absurdly large weights."""
 
     def __init__(self, weights: Floats) -> None:
         super().__init__()
@@ -51,7 +51,10 @@ class Runaway(Exception):
 
 
 def newton(subset: Subset, terms: Sequence[Term], region: Polytope, weights: Floats, last: Step) -> NewtonResult | None:
-    """From allowed `weights`, and a guess at which limits bind. None if the start is not solvent."""
+    """Maximises from allowed `weights`, with `last` as a guess at which limits bind.
+
+    It returns None if the start is not solvent.
+    """
     rows, room, lower, upper, wealths = region
     local = expand(subset, weights, terms)
     if local is None:
@@ -87,7 +90,7 @@ def newton(subset: Subset, terms: Sequence[Term], region: Polytope, weights: Flo
 
 
 def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers: Floats, walled: bool) -> None:
-    """Tighten the worst-case rows for one step."""
+    """Tightens the worst-case rows for one step, so that the step cannot overshoot towards ruin."""
     for row, wealth in enumerate(wealths):
         keep = wealth / 100
         if multipliers[row] > 0 and len(tails) == len(wealths) and not walled:
@@ -98,14 +101,14 @@ def _guard_ruin(slack: Floats, wealths: list[float], tails: Floats, multipliers:
 
 
 def _is_short(subset: Subset, weights: Floats, stretched: Floats, base: float) -> bool:
-    """Whether the stretched step, taken either way, moves no outcome's wealth by as much as that wealth."""
+    """Says whether every outcome keeps some wealth when the stretched step is taken either way."""
     return base + subset.worst(weights + stretched) > 0 and base + subset.worst(weights - stretched) > 0
 
 
 def _line_search(
     subset: Subset, terms: Sequence[Term], local: Expansion, weights: Floats, target: Floats, rise: float
 ) -> tuple[Floats, Expansion] | None:
-    """Backtracks from `target` until Armijo's condition holds. None if it never does."""
+    """Backtracks from `target` until Armijo's condition holds. Returns None if it never does."""
     noise = 1e-13 * (1 + abs(local.value)) + 1e-15 * (len(weights) + float(np.abs(local.gradient) @ np.abs(weights)))
     share, trial = 1.0, target
     for _ in range(40):

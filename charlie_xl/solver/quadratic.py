@@ -1,4 +1,4 @@
-"""The quadratic programme of one Newton step.
+"""This module solves the quadratic programme of one Newton step.
 
     maximise  gradient · d - ½ dᵀ H d    subject to  rows d ≤ room,  lower ≤ d ≤ upper
 
@@ -14,13 +14,14 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 
-_RIDGE = 2e-15  # keeps a singular Hessian solvable
-_REGULARISATION = 1e-15  # a row yields this much for each unit that its multiplier moves, so parallel rows are solvable
+_RIDGE = 2e-15  # The ridge keeps a singular Hessian solvable.
+# A row yields this much for each unit that its multiplier moves, so that parallel rows are solvable.
+_REGULARISATION = 1e-15
 _TOLERANCE = 1e-14
 _DENSE_UP_TO = 120
 _BLOCK_PIVOTS = 12
 _LARGE_MULTIPLIER = 100.0
-_WORTH_OF_YIELDING = 1e-11  # the most that it may add to the gap
+_WORTH_OF_YIELDING = 1e-11  # The rows' yielding may add at most this to the gap.
 
 
 class QuadraticProgram(NamedTuple):
@@ -40,7 +41,7 @@ class Step(NamedTuple):
 
     step: Floats  # (n,)
     multipliers: Floats  # (m,)
-    sides: Floats  # (n + m,) -1 at the lower bound (for a row: slack), +1 at the upper, 0 free
+    sides: Floats  # (n + m,) A side is -1 at the lower bound or for a slack row, +1 at the upper, and 0 if free.
 
 
 class _KktSystem:
@@ -64,7 +65,7 @@ class _KktSystem:
         return np.concatenate([top, self.regularisation * multipliers - self.rows @ step])
 
     def solve(self, free: Indices, right: Floats) -> Floats:
-        """For the unknowns `free`. A large system goes by the Woodbury identity."""
+        """Solves for the unknowns `free`. A large system goes by the Woodbury identity."""
         if self.dense is not None:
             return _solve(self.dense.take(free, 0).take(free, 1), right)
         moving = free[free < self.size]
@@ -82,7 +83,7 @@ class _KktSystem:
 
 
 def _bordered(diagonal: Floats, factor: Floats, rows: Floats, regularisation: float) -> Floats:
-    """The matrix of the Karush-Kuhn-Tucker conditions."""
+    """Returns the matrix of the Karush-Kuhn-Tucker conditions."""
     count, size = rows.shape
     matrix = np.zeros((size + count, size + count))
     matrix[:size, :size] = factor @ factor.T
@@ -102,7 +103,7 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
 
 
 def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
-    """Solve `program`, trying first the sides and multipliers of `guess`."""
+    """Solves `program`, trying first the sides and multipliers of `guess`."""
     count, size = program.rows.shape
     system = _KktSystem(program, _REGULARISATION)
     zeros = np.zeros(count)
@@ -126,13 +127,13 @@ def maximise(program: QuadraticProgram, guess: Step | None = None) -> Step:
 
 
 def _on_face(system: _KktSystem, right: Floats, lower: Floats, upper: Floats, sides: Floats) -> tuple[Floats, Floats]:
-    """The unknowns with those that are not free at their bounds, and how hard each is pushed upwards."""
+    """Solves with each unknown that is not free at its bound. Returns the unknowns, and the upward push on each."""
     free = (sides == 0).nonzero()[0]
     unknowns = np.where(sides > 0, upper, lower)
     unknowns[free] = 0.0
     unknowns[free] = system.solve(free, (right - system.times(unknowns))[free])
     if max(unknowns[system.size :].tolist(), default=0) > _LARGE_MULTIPLIER:
-        # Their rounding would swamp the step, but for one round of iterative refinement.
+        # The rounding of large multipliers would swamp the step, so we refine the solution once.
         unknowns[free] += system.solve(free, (right - system.times(unknowns))[free])
     return unknowns, right - system.times(unknowns)
 
@@ -140,7 +141,7 @@ def _on_face(system: _KktSystem, right: Floats, lower: Floats, upper: Floats, si
 def _block_pivoting(
     system: _KktSystem, right: Floats, lower: Floats, upper: Floats, sides: Floats
 ) -> tuple[Floats, Floats] | None:
-    """Moves every unknown that is on the wrong side at once. None if that does not settle."""
+    """Moves every unknown that is on the wrong side at once. Returns None if that does not settle."""
     for _ in range(_BLOCK_PIVOTS):
         unknowns, push = _on_face(system, right, lower, upper, sides)
         clipped = np.minimum(np.maximum(unknowns, lower), upper)
@@ -155,7 +156,7 @@ def _block_pivoting(
 def _primal_active_set(
     system: _KktSystem, right: Floats, lower: Floats, upper: Floats, program: QuadraticProgram
 ) -> tuple[Floats, Floats]:
-    """The primal active-set method from d = 0: every step stays within the limits and gains."""
+    """Runs the primal active-set method from d = 0. Every step stays within the limits, and gains."""
     size, rows, room = system.size, program.rows, program.room
     low, high = program.lower, program.upper
     sides = np.concatenate([np.where(low == 0, -1.0, np.where(high == 0, 1.0, 0.0)), -np.ones(len(room))])

@@ -1,4 +1,4 @@
-"""Nodes for (1 - w^-λ) / λ = ∫ (e^-t - e^-tw) t^λ dt / (t Γ(λ + 1)), which at λ = 0 is ln w.
+"""This module gives nodes for (1 - w^-λ) / λ = ∫ (e^-t - e^-tw) t^λ dt / (t Γ(λ + 1)), which at λ = 0 is ln w.
 
 The trapezoid rule in ln t converges geometrically, but would spend half its nodes where t·w is tiny and
 the integrand is all but flat. The substitution ln t = v - e^-v crosses that stretch in a dozen (Takahasi and
@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats
 
-_WIDEST = 1e45  # richest over poorest outcome; beyond anything that checked input can give
+_WIDEST = 1e45  # No checked input gives so large a ratio of the richest outcome to the poorest.
 
 
 @lru_cache(maxsize=8)

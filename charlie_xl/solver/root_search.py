@@ -1,10 +1,10 @@
-"""A safeguarded secant method, driven one step at a time by its caller."""
+"""This is a safeguarded secant method, which its caller drives one step at a time."""
 
 import math
 
 
 class RootSearch:
-    """The root of a rising function with flat stretches: secants, and bisection when they stall."""
+    """Finds the root of a rising function with flat stretches, by secants, and by bisection when they stall."""
 
     def __init__(self, stride: float) -> None:
         self.low, self.high, self.stride = -math.inf, math.inf, stride
@@ -12,7 +12,7 @@ class RootSearch:
         self.misses: list[float] = [math.inf, math.inf]
 
     def next(self, at: float, value: float) -> float | None:
-        """Where to look after finding `value` at `at`; None once the bracket has closed."""
+        """Returns where to look after finding `value` at `at`, or None once the bracket has closed."""
         self.low, self.high = (at, self.high) if value < 0 else (self.low, at)
         guess = math.nan
         if self.last is not None and value != self.last[1]:

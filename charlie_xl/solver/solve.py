@@ -1,4 +1,4 @@
-"""The solver's one door: a problem goes in, and a proven optimum or an explanation comes out."""
+"""This is the solver's entry point: a problem goes in, and a proven optimum or an explanation comes out."""
 
 from typing import NamedTuple
 
@@ -18,14 +18,17 @@ class Solution(NamedTuple):
     """An optimum, and the limits that it was found under."""
 
     optimum: Optimum
-    constraints: Constraints  # after a search, with the choice of companies fixed
-    limits: list[Limit]  # all but the companies' own
-    relaxed: Optimum | None = None  # the optimum that broke Min position or Max holdings, and so led to a search
-    work: float = 1  # runs of the working set
+    constraints: Constraints  # After a search over holdings, these have the choice of companies fixed.
+    limits: list[Limit]  # The companies' own bounds are not among these.
+    relaxed: Optimum | None = None  # This optimum broke Min position or Max holdings, which led to a search.
+    work: float = 1  # Work is counted in runs of the working set.
 
 
 def solve(task: Task, near: Solution | None = None, budget: float = BUDGET) -> Solution:
-    """`near` is the solution of a similar task, to start from. `budget` bounds the work of a search over holdings."""
+    """Returns the proven optimum of `task`, or raises an error that says why there is none.
+
+    `near` is the solution of a similar task, to start from. `budget` bounds the work of a search over holdings.
+    """
     limits = general_limits(task)
     constraints = constraints_of(task, limits)
     convex = ConvexSolver(task, next((limit for limit in limits if isinstance(limit, Drawdown)), None))

@@ -1,4 +1,4 @@
-"""Where the search begins. A poor start only costs time."""
+"""This module chooses where the search begins. A poor start only costs time."""
 
 from typing import NamedTuple
 
@@ -15,14 +15,14 @@ _LEVELS = np.linspace(0.0, 1.0, 48)
 class Start(NamedTuple):
     """A feasible point, and guesses at the active set."""
 
-    weights: Floats  # (N,) within every limit
-    aim: Floats  # (N,) a guess at the optimum, which tells which bounds hold
-    multipliers: Floats  # (m,) a guess
-    members: Indices | None = None  # the companies worth weighing first, if more than those held
+    weights: Floats  # (N,) These are within every limit.
+    aim: Floats  # (N,) This guess at the optimum tells which bounds hold.
+    multipliers: Floats  # (m,) These are only a guess.
+    members: Indices | None = None  # These companies are weighed first. By default, those held are.
 
 
 def cold(believed: BelievedReturns, constraints: Constraints, safe: Floats, fraction: float) -> Start:
-    """Size each company by mean over variance, with the same hurdle for all when the room is short."""
+    """Sizes each company by mean over variance, with the same hurdle for all when the room is short."""
     means = believed.means @ believed.states
     variances = believed.each(np.add, believed.probabilities * believed.returns**2) @ believed.states - means * means
     members = _promising(means, constraints, safe)
@@ -47,7 +47,7 @@ def cold(believed: BelievedReturns, constraints: Constraints, safe: Floats, frac
 
 
 def warm(believed: BelievedReturns, constraints: Constraints, safe: Floats, near: Floats, multipliers: Floats) -> Start:
-    """From the optimum of a similar problem."""
+    """Starts from the optimum of a similar problem."""
     aim = np.minimum(np.maximum(near, constraints.lower), constraints.upper)
     # The search over holdings adds a last row.
     multipliers = np.append(multipliers, np.zeros(len(constraints.room)))[: len(constraints.room)]
@@ -65,7 +65,7 @@ def _promising(means: Floats, constraints: Constraints, safe: Floats) -> Indices
 
 
 def _towards(constraints: Constraints, safe: Floats, aim: Floats, cash: float) -> Floats:
-    """As far from `safe` to `aim` as the limits allow, stopping short of ruin."""
+    """Goes as far from `safe` towards `aim` as the limits allow, and stops short of ruin."""
     share = 1.0
     for row, (here, there, room) in enumerate(
         zip(constraints.used(safe).tolist(), constraints.used(aim).tolist(), constraints.room.tolist(), strict=True)

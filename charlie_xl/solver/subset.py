@@ -1,4 +1,4 @@
-"""The few companies being weighed, in rectangular arrays.
+"""A subset holds the few companies that are being weighed, in rectangular arrays.
 
 A subset's outcomes are a mixture of blocks. In each state the companies are independent, and that block
 is never listed. Co-movement adds, for each state, a short explicit list of outcomes in step.
@@ -16,7 +16,7 @@ _MAX_IN_STEP = 30_000_000
 
 
 class Subset:
-    """The companies `members` of a market. Without `in_step`, Co-movement's outcomes are not listed."""
+    """The believed returns of the companies `members`. Without `in_step`, Co-movement's outcomes are not listed."""
 
     def __init__(self, believed: BelievedReturns, members: Indices, in_step: bool = True) -> None:
         self.believed, self.members = believed, members
@@ -29,8 +29,8 @@ class Subset:
         self.returns: Floats = believed.returns[self.rows]  # (R, n, S)
         self.probabilities: Floats = believed.probabilities[self.rows] * (positions < counts)
         self.powers: Floats = self.probabilities[:, :, None] * self.returns[:, :, None] ** _POWERS  # (R, n, 3, S)
-        self.independent: Floats = believed.states * (1 - believed.co_movement)  # (R,) each block's probability
-        self.edges: list[Floats] = []  # for each state, where the common draw changes some scenario
+        self.independent: Floats = believed.states * (1 - believed.co_movement)  # (R,) Each block has this probability.
+        self.edges: list[Floats] = []  # For each state, these are the draws at which some company changes scenario.
         if believed.co_movement and in_step:
             self._list_steps()
 
@@ -50,7 +50,7 @@ class Subset:
         )
 
     def lowered(self, amounts: Floats) -> "Subset":
-        """With every return of each member less by its amount."""
+        """Returns a copy in which every return of each member is less by that member's amount."""
         other = copy(self)
         other.returns = self.returns - amounts[:, None]
         other.powers = self.probabilities[:, :, None] * other.returns[:, :, None] ** _POWERS
@@ -59,13 +59,16 @@ class Subset:
         return other
 
     def worst(self, weights: Floats) -> float:
-        """The lowest return over cash of any outcome."""
+        """Returns the portfolio's lowest return over cash in any outcome."""
         if self.believed.co_movement == 1:
             return float((weights @ self.steps).min())
         return float((self.returns * weights[:, None]).min(axis=2).sum(axis=1).min())
 
     def slopes(self, masses: Floats, believed: BelievedReturns) -> Floats:
-        """(N,) E[Z k] for companies outside the subset, given the mass that Z puts on each block and step."""
+        """Returns the gradient E[Z k] (N,), which also holds for companies outside the subset.
+
+        Z is marginal utility and k is the return over cash. `masses` is the mass that Z puts on each block and step.
+        """
         states = len(believed.states)
         slopes = believed.means @ masses[:states]
         if self.edges:

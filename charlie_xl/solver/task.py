@@ -1,4 +1,4 @@
-"""One problem for the solver."""
+"""A task is one problem for the solver: the beliefs, the limits and the costs."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -13,15 +13,15 @@ from .believed_returns import BelievedReturns
 
 
 class Bounds(NamedTuple):
-    """What the companies themselves say of their limits."""
+    """The limits that are set on single companies and on sectors."""
 
-    own_lower: Floats  # (N,) NaN where the general limit applies
+    own_lower: Floats  # (N,) A bound is NaN where the general limit applies.
     own_upper: Floats
-    sectors: Mapping[str, tuple[float, Indices]]  # each limited sector's cap and members
-    kept: Mask  # (N,) neither bought nor sold: both of its bounds are today's weight
+    sectors: Mapping[str, tuple[float, Indices]]  # Each limited sector has a cap and its members.
+    kept: Mask  # (N,) A kept company is not traded, so both of its bounds are today's weight.
 
     def keeping(self, today: Floats) -> "Bounds":
-        """With each kept company fixed at its weight in `today`."""
+        """Returns these bounds with each kept company fixed at its weight in `today`."""
         lower, upper = (np.where(self.kept, today, own) for own in (self.own_lower, self.own_upper))
         return self._replace(own_lower=lower, own_upper=upper)
 
@@ -39,14 +39,14 @@ class Task(NamedTuple):
         return self.trading.cost(weights) if self.trading else 0.0
 
     def box(self) -> tuple[Floats, Floats]:
-        """(N,) the least and the most weight of each company."""
+        """Returns the least and the most weight of each company, both (N,)."""
         floor = 0.0 if self.settings.long_only else -np.inf
         cap = np.inf if self.settings.max_weight is None else float(self.settings.max_weight)
         lower, upper = self.bounds.own_lower, self.bounds.own_upper
         return np.where(np.isnan(lower), floor, lower), np.where(np.isnan(upper), cap, upper)
 
     def least_positions(self) -> Floats:
-        """(N,) Min position, which does not apply to a holding that is kept."""
+        """Returns Min position for each company (N,). It is zero for a holding that is kept."""
         return np.where(self.bounds.kept, 0.0, float(self.settings.min_position or 0))
 
 

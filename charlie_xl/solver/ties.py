@@ -1,4 +1,4 @@
-"""One stable answer where the optimum is not unique.
+"""This module picks one stable answer where the optimum is not unique.
 
 Duplicates that move together, or bets that between them cover every state, can be swapped without changing
 any outcome. Of all such portfolios we take the one with the least sum of squared weights: twins share
@@ -16,7 +16,7 @@ from .subset import Subset
 
 
 def break_ties(believed: BelievedReturns, constraints: Constraints, found: Optimum) -> Floats:
-    """(N,) the weights of least norm among those with the same outcomes as `found`."""
+    """Returns the weights (N,) of least norm among those with the same outcomes as `found`."""
     weights = found.weights
     if len(believed.states) == 1 and believed.co_movement < 1:
         return weights
@@ -34,7 +34,7 @@ def break_ties(believed: BelievedReturns, constraints: Constraints, found: Optim
         upper = np.where(turnover > 0, upper, np.minimum(upper, trading.today))
         more = constraints.on_cost[:, None] * cost + constraints.on_turnover[:, None] * turnover
         long, short, drag = long + more, short + more, believed.cash * cost
-    if believed.co_movement < 1:  # a company with a risk of its own has no substitute
+    if believed.co_movement < 1:  # A company with a risk of its own has no substitute.
         tied &= (believed.lowest == believed.highest).all(axis=1)
     members = np.flatnonzero(tied & (lower < upper))
     if len(members) < 2:

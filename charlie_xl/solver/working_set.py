@@ -1,4 +1,4 @@
-"""The optimum over all companies, by solving on a few and finding the reduced costs of the rest.
+"""This module finds the optimum over all companies by solving on a few, and checking the reduced costs of the rest.
 
 Each round keeps every member on one piece, where costs only shift its returns. A company joins the set, or
 crosses a kink, when its reduced cost says that it would gain.
@@ -22,7 +22,7 @@ from .subset import Subset
 _GOOD_ENOUGH = 2e-11
 _NOISE = 1e-15
 _MAX_ROUNDS = 100
-_POLISHES = 6  # rounds on the same members that fail to narrow the gap
+_POLISHES = 6  # We stop after this many rounds on the same members fail to narrow the gap.
 
 
 def unproven() -> SolverError:
@@ -35,7 +35,7 @@ def unproven() -> SolverError:
 def maximise_over_all(
     believed: BelievedReturns, constraints: Constraints, terms: Sequence[Term], start: Start
 ) -> Optimum:
-    """The sum of `terms`, whose bases are before any cost of trading."""
+    """Maximises the sum of `terms`, whose bases are before any cost of trading."""
     weights, aim, multipliers, members = start
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
@@ -53,7 +53,7 @@ def maximise_over_all(
             best = found
         if found.gap <= _GOOD_ENOUGH + rounding(constraints, found):
             break
-        # The gain from going where this round did not let each company go.
+        # These are the gains from moving each company beyond where this round let it go.
         rising = reduced.rising(weights) * np.minimum(constraints.upper - weights, 1.0)
         falling = reduced.falling(weights) * np.minimum(weights - constraints.lower, 1.0)
         rising[members] *= weights[members] >= region.upper
@@ -83,7 +83,7 @@ def maximise_over_all(
 def _solve_piece(
     subset: Subset, constraints: Constraints, terms: Sequence[Term], start: Start, up: Mask
 ) -> tuple[Optimum, Polytope] | None:
-    """The optimum with the subset's members on their pieces. Its gap holds only the expansion's error so far."""
+    """Returns the optimum with each member kept on its piece. So far, its gap holds only the expansion's error."""
     members, cash, weights = subset.members, subset.believed.cash, start.weights
     lower, upper = (ends[members] for ends in constraints.piece(weights, up))
     rows, net = constraints.columns(weights, up, members), subset
