@@ -1,6 +1,6 @@
-"""The doors inside Excel: formulas and ribbon through xlwings. Shipped VBA names `functions` and `buttons`."""
+"""This package serves Excel's formulas and ribbon through xlwings. Shipped VBA names `functions` and `buttons`."""
 
 import sys
 
-if "xlwings" in sys.modules:  # as the macros of older workbooks have it, before they import anything of ours
+if "xlwings" in sys.modules:  # The macros of older workbooks import xlwings before anything of ours.
     from . import guarded  # noqa: F401

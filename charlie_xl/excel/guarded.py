@@ -1,4 +1,4 @@
-"""xlwings, without its habit on Windows of ending, as Python exits, every Excel that shows no workbook."""
+"""Import xlwings from here. Otherwise, as Python exits on Windows, it ends every Excel that shows no workbook."""
 
 import atexit
 import sys
@@ -9,4 +9,4 @@ __all__ = ["xw"]
 
 if windows := sys.modules.get("xlwings._xlwindows"):
     atexit.unregister(windows.cleanup)
-    windows.Apps.cleanup = staticmethod(lambda: None)  # quitting an Excel of our own would call it too
+    windows.Apps.cleanup = staticmethod(lambda: None)  # Quitting an Excel of our own would call it too.

@@ -1,4 +1,4 @@
-"""The question that Check inputs asks when lines on the Columns sheet would help."""
+"""Check inputs asks a question when lines on the Columns sheet would help. This module asks it, and writes them."""
 
 from collections.abc import Sequence
 

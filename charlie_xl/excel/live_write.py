@@ -1,4 +1,7 @@
-"""Pages into an open workbook, in blocks. Our sheets are cleared, never deleted, so references to them live on."""
+"""This module writes pages into an open workbook, in blocks.
+
+Our sheets are cleared and never deleted, so the user's references to them keep working.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,7 +21,10 @@ _ROWS_AT_ONCE = 5000
 
 
 def write_pages(book: xw.Book, pages: Sequence[Page]) -> list[str]:
-    """Returns what Excel refused of the decoration. The numbers come first, and any failure there is raised."""
+    """Writes the pages, and returns the formatting steps that Excel refused.
+
+    The values are written first, and any failure there is raised.
+    """
     refused = []
     with book.app.properties(screen_updating=False, enable_events=False, calculation="manual"):
         sheets = [_sheet_for(book, page.name) for page in pages]
@@ -57,9 +63,9 @@ def _sheet_for(book: xw.Book, name: str) -> xw.Sheet:
 
 
 def _separators(sheet: xw.Sheet) -> dict[int, str]:
-    """What this Excel takes for . and , in a number format, which may follow the region. Found by trying each."""
+    """Finds by trial which marks this Excel takes for . and , in a number format, since they may follow the region."""
     with suppress(Exception):
-        cell = sheet.range("B1")  # about to be overwritten
+        cell = sheet.range("B1")  # This cell is about to be overwritten anyway.
         cell.column_width, cell.raw_value = 30, [[1234567.5]]
         for decimal, thousands in (".,", ",.", ",\xa0", ", ", ".'", ".\u2019", ",\u202f"):
             with suppress(Exception):
@@ -104,7 +110,7 @@ def _write_values(sheet: xw.Sheet, page: Page) -> None:
 
 
 def blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
-    """Rectangles of equal values."""
+    """Yields rectangles of equal values, so that each takes only one slow call to Excel."""
     left_over = dict(values)
     for top, left in sorted(values):
         if (top, left) in left_over:
@@ -120,13 +126,13 @@ def blocks(values: Mapping[tuple[int, int], Any]) -> Iterator[tuple[Area, Any]]:
 
 
 def _alignment(cell: Styled) -> str | None:
-    """Only where Excel's own choice would differ, or an indent needs it."""
+    """Returns an alignment only where Excel's own choice would differ, or an indent needs one."""
     if cell.style.indent and cell.value:
         return "left"
     return "right" if cell.style.align == "right" and isinstance(cell.value, str) else None
 
 
-# What to take from a cell, the value that needs no writing, and the attribute of a range that it sets.
+# Each entry has a getter for a cell, the value that needs no writing, and the range's attribute to set.
 _FORMATS: tuple[tuple[Callable[[Styled], Any], Any, str], ...] = (
     (lambda cell: cell.style.number_format, PLAIN.number_format, "number_format"),
     (lambda cell: cell.style.fill and f"#{cell.style.fill}", None, "color"),
@@ -168,7 +174,7 @@ def _lay_out(sheet: xw.Sheet, page: Page) -> None:
 
 def _indent(sheet: xw.Sheet, page: Page) -> None:
     for area, _ in blocks({place: True for place, cell in page.cells.items() if cell.style.indent and cell.value}):
-        cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation
+        cells = sheet.range(area.address()).api  # xlwings' adjust_indent has no desktop implementation.
         if ON_MAC:
             cells.indent_level.set(1)
         else:

@@ -1,1 +1,1 @@
-"""Reading workbooks, .csv and YAML files, and writing sheets into a workbook without harming the rest."""
+"""This package reads workbooks, .csv and YAML files, and writes sheets into a workbook without harming the rest."""

@@ -1,4 +1,4 @@
-"""The inputs of the paper's own tool, the charlie crate, laid out as grids for the one reader."""
+"""This module lays out the inputs of the paper's own tool, the charlie crate, as grids for our reader."""
 
 import re
 from collections.abc import Mapping
@@ -35,7 +35,10 @@ class _Table(Grid):
         self._sources: dict[int, tuple[str, list[Any]]] = {}
 
     def add(self, path: str, *values: Any, texts: int = 2) -> None:
-        """The first `texts` values are names, however much they look like numbers. The last is a fraction."""
+        """Adds a row.
+
+        The first `texts` values are names, even if they look like numbers, and the last is a fraction.
+        """
         row = len(self.rows) + 1
         cells = {column: _cell(value, column <= texts, column == len(values)) for column, value in enumerate(values, 1)}
         self.rows[row] = {column: cell for column, cell in cells.items() if cell not in (None, "")}
@@ -82,7 +85,7 @@ def _unknown(keys: dict[str, Any], known: list[str]) -> list[Problem]:
 
 
 def read_charlie(tree: Any, overrides: Mapping[str, Any]) -> Reading:
-    """A parsed input of the paper's tool, read through tables so that the one checker serves it too."""
+    """Reads a parsed input of the paper's tool. It goes through tables, so it gets the same checks as a workbook."""
     if not isinstance(tree, dict) or ("candidates" in tree) == ("companies" in tree):
         raise InputError(
             "expected a list under candidates: (to allocate) or under companies: (to analyze), and not both"
@@ -132,7 +135,7 @@ def _settings_table(tree: dict[str, Any], loss: dict[str, Any]) -> _Table:
 
 
 def without_rejects(reading: Reading) -> Reading:
-    """As that tool does, leave out a company with no downside or a negative expected return."""
+    """Leaves out each company with no downside or a negative expected return, as the paper's tool does."""
     inputs = reading.inputs
     companies, rejects = list(inputs.companies), dict[str, list[str]]()
     for index, company in enumerate(companies):

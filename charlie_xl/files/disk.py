@@ -1,4 +1,4 @@
-"""Saving without loss: the old file stays whole until the new one is, and nothing of the user's is replaced."""
+"""This module saves without loss: the old file stays whole until the new one is, and no work is overwritten."""
 
 import os
 import stat
@@ -10,7 +10,7 @@ from typing import IO
 
 from ..errors import CharlieError, InputError
 
-# A zip comment. Excel drops it on saving, so it marks a copy that nobody has worked in since we wrote it.
+# Excel drops this zip comment on saving, so it marks a copy that nobody has worked in since we wrote it.
 UNTOUCHED_COPY = b"Charlie XL output"
 TEMPLATES = next(folder for root in Path(__file__).parents[1:3] if (folder := root / "templates").is_dir())
 
@@ -19,7 +19,7 @@ def open_to_read(path: Path) -> IO[bytes]:
     try:
         return path.open("rb")
     except (OSError, ValueError) as error:
-        if {"*", "?"} & set(str(path)) and not os.path.exists(path):  # Windows calls such a name invalid
+        if {"*", "?"} & set(str(path)) and not os.path.exists(path):  # Windows calls such a name invalid.
             raise InputError("no file matches this; check the name and the folder") from None
         if isinstance(error, FileNotFoundError | NotADirectoryError):
             raise InputError("there is no such file; check its name and folder") from None
@@ -37,7 +37,8 @@ def fingerprint(path: Path) -> tuple[int, int] | None:
 
 def check_writable(path: Path) -> None:
     path = path.resolve()
-    # Excel's owner file, and LibreOffice's. A rename would succeed under them, and their next save undo it.
+    # Excel and LibreOffice each put a lock file beside an open workbook. We could still replace the workbook, but their
+    # next save would undo our work.
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):
         if os.path.exists(path.with_name(lock)):
             raise InputError(
@@ -62,7 +63,7 @@ def check_replaceable(path: Path) -> None:
 
 @contextmanager
 def replacing(path: Path, before_rename: Callable[[], None] = lambda: None) -> Iterator[IO[bytes]]:
-    """A stream to a file beside `path`, which takes its place only once it is complete and on disk."""
+    """Gives a stream to a file beside `path`, which takes its place only once it is complete and on disk."""
     path = path.resolve()
     draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.tmp")
     try:
@@ -88,14 +89,14 @@ def replacing(path: Path, before_rename: Callable[[], None] = lambda: None) -> I
 
 def _copy_permissions(source: Path, target: Path) -> None:
     status = source.stat()
-    with suppress(OSError, AttributeError):  # Windows has no owners of this kind, and only root may give a file away
+    with suppress(OSError, AttributeError):  # Windows has no owners of this kind, and only root may give a file away.
         os.chown(target, -1, status.st_gid)
         os.chown(target, status.st_uid, -1)
     target.chmod(stat.S_IMODE(status.st_mode))
 
 
 def create(path: Path, content: bytes) -> None:
-    """A new file; never in place of one that exists."""
+    """Writes a new file, and refuses to replace one that exists."""
 
     def check_absent() -> None:
         if os.path.lexists(path):

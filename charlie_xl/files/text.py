@@ -1,4 +1,4 @@
-"""Text files in whatever encoding they were saved."""
+"""This module reads text files in whatever encoding they were saved."""
 
 import codecs
 import locale
@@ -30,7 +30,7 @@ def _evident_encoding(content: bytes) -> str | None:
 
 
 def read_text(path: Path) -> tuple[str, list[Notice]]:
-    """The file's text, with a warning if its encoding had to be assumed."""
+    """Returns the file's text, with a warning if its encoding had to be assumed."""
     with open_to_read(path) as stream:
         content = stream.read(MAX_BYTES + 1)
     if len(content) > MAX_BYTES:

@@ -1,4 +1,4 @@
-"""YAML or JSON as lists, mappings and text, within limits.
+"""This module parses YAML or JSON into lists, mappings and text, with limits on size and depth.
 
 No scalar is given a type: YAML 1.1 would read the tickers NO, ON and 0700 as other things, and 238e9 as text.
 """
@@ -13,7 +13,7 @@ from ..errors import InputError, Problem
 from ..words import quoted
 
 MAX_DEPTH = 32
-MAX_NODES = 3_000_000  # with every alias counted at the size of what it repeats
+MAX_NODES = 3_000_000  # Every alias is counted at the size of what it repeats.
 _TOO_DEEP = (
     f"this file nests more than {MAX_DEPTH} levels deep, so it is not a list of companies; "
     "check that it is the right file"

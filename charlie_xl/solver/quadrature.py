@@ -29,7 +29,10 @@ def _table(power: float) -> tuple[Floats, Floats, list[float]]:
 
 
 def nodes(poorest: float, richest: float, power: float) -> tuple[Floats, Floats]:
-    """Times and log weights that serve every wealth from `poorest` to `richest`, and 1, to about 1e-14."""
+    """Returns times and log weights for any wealth from `poorest` to `richest`, and for 1.
+
+    They are good to about 1e-14.
+    """
     times, log_weights, ladder = _table(power)
     richest = max(richest, 1.0)
     count = bisect(ladder, (38 + power + 9 * math.sqrt(power)) * richest / min(poorest, 1.0)) + 1

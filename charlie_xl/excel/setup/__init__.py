@@ -1,1 +1,1 @@
-"""Assembling, installing and diagnosing the add-in."""
+"""This package assembles, installs and diagnoses the add-in."""

@@ -1,4 +1,4 @@
-"""Macro workbooks and the add-in, put together on the user's own machine."""
+"""This module puts macro workbooks and the add-in together, on the user's own machine."""
 
 import io
 import tempfile
@@ -31,7 +31,7 @@ _RIBBON_LINK = "http://schemas.microsoft.com/office/2007/relationships/ui/extens
 
 
 def with_macros(book: Workbook, interpreter: str) -> bytes:
-    """The template as an .xlsm, with a sheet of live formulas."""
+    """Returns the workbook as an .xlsm, with a sheet of live formulas."""
     try:
         study = solved(read(book), study_optimum)
         page = live_page(allocation_spill(study, ()), figures_spill(study, ()), book.names)
@@ -58,7 +58,7 @@ def _project_of(content: bytes) -> Iterator[ExcelFile]:
         (path := Path(folder, "book.xlsm")).write_bytes(content)
         try:
             with ExcelFile(path) as file, warnings.catch_warnings():
-                warnings.simplefilter("error")  # it only warns when a save would drop a signature
+                warnings.simplefilter("error")  # pyOpenVBA merely warns when a save would drop a signature.
                 yield file
         except (PyOpenVBAError, UserWarning) as error:
             raise InputError(
@@ -105,7 +105,7 @@ def _put_ribbon(package: Package, is_add_in: bool) -> None:
 
 
 def our_macros(path: Path) -> dict[str, str] | None:
-    """The VBA modules of a file, by name, if ours is among them."""
+    """Returns the VBA modules of a file by name, or None if ours is not among them."""
     with disk.open_to_read(path) as stream:
         book = Workbook(Package(stream))
         if book.package.linked(book.part, "vbaProject"):
@@ -124,7 +124,7 @@ def macros_of(path: Path) -> dict[str, str]:
 
 
 def refresh(path: Path, interpreter: str) -> None:
-    """Replace our modules and our ribbon tab. Only those two parts of the file change."""
+    """Replaces our modules and our ribbon tab. Only those two parts of the file change."""
     macros_of(path)
     disk.check_writable(path)
     content, is_add_in = path.read_bytes(), path.suffix.lower() == ".xlam"

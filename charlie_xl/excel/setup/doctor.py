@@ -1,4 +1,4 @@
-"""Each known way for the add-in to fail, and its fix."""
+"""This module checks each known way for the add-in to fail, and gives its fix."""
 
 import subprocess
 from collections.abc import Iterator
@@ -12,8 +12,9 @@ from .machine import HEADLESS_ONLY, OTHER_PYTHON, STORE_OFFICE, Machine
 from .vba import OUR_MODULE, constant, xlwings_version
 
 _INSTALL = "close Excel and run: charlie-xl install"
-_PATIENCE = 120  # seconds; the first start after an install is slow where a virus scanner reads each file
-# What a formula does, short of Excel. xlwings hides a broken pywin32 or appscript, so its parts are imported by name.
+_PATIENCE = 120  # We wait this many seconds, since a first start is slow where a virus scanner reads each file.
+# This code does what a formula does, without Excel. xlwings hides a broken pywin32 or appscript, so its parts are
+# imported by name.
 _TRIAL = (
     "import xlwings.{parts}; from charlie_xl.excel import buttons, functions; "
     "table = [['Company', 'Price', 'Bear value (50%)', 'Bull value (50%)'], ['X', 2.0, 1.0, 4.0]]; "
@@ -25,7 +26,7 @@ class Check(NamedTuple):
     """One line of the report."""
 
     text: str
-    fix: str = ""  # empty when all is well
+    fix: str = ""  # The fix is empty when all is well.
 
     def lines(self) -> list[str]:
         return [f"PROBLEM  {self.text}", f"         Fix: {self.fix}"] if self.fix else [f"ok       {self.text}"]
@@ -62,7 +63,7 @@ def _interpreter(machine: Machine) -> Check:
 
 
 def _answers(machine: Machine) -> Check:
-    """Start the Python that Excel would, and ask it for a known weight."""
+    """Starts the Python that Excel would start, and asks it for a known weight."""
     named = machine.read_config().get(machine.interpreter_key) or machine.interpreter_setting()
     trial = _TRIAL.format(parts="_xlmac" if machine.is_mac else "_xlwindows, xlwings.com_server")
     # On a Mac the setting is a word for the shell, and xlwings' exit would call on every open Excel.
@@ -86,7 +87,7 @@ def _answers(machine: Machine) -> Check:
 
 
 def _bridge(machine: Machine) -> Iterator[Check]:
-    """What carries calls between Excel and Python."""
+    """Checks the AppleScript or the DLLs that carry calls between Excel and Python."""
     reinstall = f'run: "{machine.python}" -m pip install --force-reinstall xlwings=={xlwings_version()}'
     if machine.is_mac:
         present = machine.apple_script.is_file()

@@ -1,4 +1,4 @@
-"""Putting the add-in into Excel and taking it out. Both are safe to repeat."""
+"""This module puts the add-in into Excel and takes it out. Both are safe to repeat."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +9,7 @@ from .assemble import add_in
 from .machine import HEADLESS_ONLY, STORE_OFFICE, Machine
 from .vba import xlwings_file
 
-# The AppleScripts that we put there. One that xlwings put there is not ours to remove.
+# This key lists the AppleScripts that we installed. One that xlwings installed is not ours to remove.
 _OUR_SCRIPTS = "APPLESCRIPTS"
 
 
@@ -20,7 +20,7 @@ def _put(path: Path, content: bytes) -> None:
 
 
 def install(machine: Machine) -> list[str]:
-    """Returns what to tell the user."""
+    """Installs the add-in for this Python, and returns what to tell the user."""
     if not machine.has_excel:
         raise InputError(HEADLESS_ONLY)
     interpreter = machine.interpreter_setting()

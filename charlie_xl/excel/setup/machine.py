@@ -1,4 +1,4 @@
-"""Where Excel looks for things on Windows and on macOS. None of it needs administrator rights."""
+"""This module knows where Excel looks for things on Windows and macOS. None of it needs administrator rights."""
 
 import csv
 import locale
@@ -22,17 +22,20 @@ STORE_OFFICE = (
 class Machine(NamedTuple):
     """The user's computer, as far as the add-in depends on it."""
 
-    platform: str  # as sys.platform
+    platform: str  # This is spelt as sys.platform spells it.
     home: Path
-    roaming: Path  # Windows' APPDATA
+    roaming: Path  # This is Windows' APPDATA.
     python: Path
-    code_page: str  # VBA reads text files in it
-    base_python: str = ""  # where the Python behind a virtual environment is installed
-    local: Path | None = None  # Windows' LOCALAPPDATA
+    code_page: str  # VBA reads text files in this encoding.
+    base_python: str = ""  # The Python behind a virtual environment is installed here.
+    local: Path | None = None  # This is Windows' LOCALAPPDATA.
 
     @property
     def has_store_python(self) -> bool:
-        """It sees a private copy of APPDATA, so what it installs Excel never finds, and Excel cannot load its DLLs."""
+        """Says whether this is the Microsoft Store's Python, which Excel cannot use.
+
+        That Python sees a private copy of APPDATA, so Excel never finds what it installs. Nor can Excel load its DLLs.
+        """
         return self.platform == "win32" and bool(
             re.search("WindowsApps|PythonSoftwareFoundation", self.base_python, re.I)
         )
@@ -74,7 +77,7 @@ class Machine(NamedTuple):
         return "INTERPRETER_MAC" if self.is_mac else "INTERPRETER_WIN"
 
     def interpreter_setting(self) -> str:
-        """This Python, in a form that xlwings' VBA can start. Empty where there is no Excel to start it."""
+        """Returns this Python's path in a form that xlwings' VBA can start, or nothing where there is no Excel."""
         if not self.has_excel:
             return ""
         if self.has_store_python:
@@ -97,7 +100,7 @@ class Machine(NamedTuple):
 
 
 def _shell_word(path: Path) -> str:
-    """xlwings' AppleScript pastes the interpreter into a command unquoted. This is one word, and all ASCII."""
+    """Spells the path as one ASCII word for the shell, because xlwings' AppleScript uses it unquoted."""
     raw = os.fsencode(path)
     spelt = re.sub(rb"[^\w./-]", lambda match: b"\\%03o" % match[0][0], raw).decode()
     return spelt if len(spelt) == len(raw) else f"$'{spelt}'"
@@ -115,7 +118,7 @@ def _short_name(path: Path) -> str:
 
 def this_machine() -> Machine:
     home = Path.home()
-    # Not resolved: a virtual environment's Python is a link to one that lacks our package.
+    # We do not resolve the path, because a virtual environment's Python links to one that lacks our package.
     python = Path(sys.executable)
     roaming, local = (
         Path(os.environ.get(name) or home / "AppData" / folder)

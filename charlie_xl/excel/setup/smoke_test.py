@@ -1,4 +1,4 @@
-"""`doctor --excel`: the first-run checklist, done on a scratch workbook in an Excel that is started for it."""
+"""`doctor --excel` runs this smoke test, on a scratch workbook in an Excel that is started for it."""
 
 import os
 import platform
@@ -23,9 +23,9 @@ from .doctor import Check
 from .machine import Machine
 
 _SEND = "send us this whole report; meanwhile, charlie-xl optimize FILE works without Excel"
-_PATIENCE = 60  # seconds for a macro that a Mac runs in the background
-_LONGEST_STEP = 300  # seconds; the first start of Python is slow where a virus scanner reads each file
-_FAILURES = "Error"  # the sheet on which xlwings writes what it would have shown in a popup
+_PATIENCE = 60  # We wait this many seconds for a macro that a Mac runs in the background.
+_LONGEST_STEP = 300  # A step may take this many seconds, since a virus scanner can make Python's first start slow.
+_FAILURES = "Error"  # On this sheet, xlwings writes what it would have shown in a popup.
 _BY_EYE = "Left for you to see: the Charlie XL tab and its four buttons, and the formulas' descriptions in the wizard"
 
 
@@ -34,7 +34,7 @@ class Mismatch(Exception):
 
 
 def run_smoke_test(machine: Machine) -> Iterator[Check]:
-    """Starts an Excel, and yields each step's finding as it is known."""
+    """Starts an Excel, and yields each step's check as soon as it is known."""
     if not machine.has_excel:
         yield Check("There is no Excel to try here", "run this on Windows or a Mac")
         return
@@ -42,7 +42,7 @@ def run_smoke_test(machine: Machine) -> Iterator[Check]:
 
 
 def in_time(checks: Generator[Check, None, None], seconds: float) -> Iterator[Check]:
-    """The findings, until one takes too long. They come from a thread, since xlwings waits for Excel for ever."""
+    """Yields the checks until one takes too long. They run in a thread, since xlwings waits for Excel for ever."""
     found, abandoned = queue.SimpleQueue[Check | None](), threading.Event()
 
     def work() -> None:
@@ -104,17 +104,17 @@ def _in_new_excel(machine: Machine) -> Generator[Check, None, None]:
 
 
 def _scratch_folder(machine: Machine) -> Path | None:
-    """On a Mac, inside Excel's sandbox, which it may read without asking."""
+    """On a Mac, returns a folder inside Excel's sandbox, which Excel may read without asking."""
     return machine.config.parent if machine.is_mac and machine.config.parent.is_dir() else None
 
 
 class SmokeTest:
-    """The steps, run in `app` on a scratch workbook in `folder`."""
+    """Runs the steps in `app`, on a scratch workbook in `folder`."""
 
     def __init__(self, app: xw.App, machine: Machine, folder: Path) -> None:
         self.app, self.machine = app, machine
         self.path = folder / f"{SCRATCH}-{os.getpid()}.xlsm"
-        self.plain = self.path.with_suffix(".xlsx")  # the same input, for the headless answer and for the add-in
+        self.plain = self.path.with_suffix(".xlsx")  # This copy serves the headless answer and the add-in.
         self.opened: list[xw.Book] = []
 
     def checks(self) -> Iterator[Check]:
@@ -144,7 +144,7 @@ class SmokeTest:
                     return
 
     def leave(self) -> None:
-        """Close what we opened. If the user has opened a workbook in this Excel meanwhile, it stays running."""
+        """Closes what we opened. If the user has opened a workbook in this Excel meanwhile, it stays running."""
         for book in self.opened:
             with suppress(Exception):
                 book.close()
@@ -161,7 +161,7 @@ class SmokeTest:
     def _open(self) -> None:
         new_file(self.path)
         new_file(self.plain)
-        self.app.display_alerts = False  # a file that needs repair then fails to open
+        self.app.display_alerts = False  # Without alerts, a file that needs repair fails to open.
         self.opened.append(self.app.books.open(str(self.path)))
 
     def _setting(self, name: str) -> xw.Range:
@@ -180,7 +180,7 @@ class SmokeTest:
         return self.book.sheets["Allocation"].range("B3").raw_value
 
     def _formulas(self) -> None:
-        # Its saved values are right already, so only a changed input shows that Python was asked.
+        # The Live sheet's saved values are right already, so only a changed input shows that Python was asked.
         self._setting("max_weight").raw_value = [[0.25]]
         try:
             self.app.calculate()
@@ -206,7 +206,7 @@ class SmokeTest:
             time.sleep(0.5)
         if _FAILURES in [sheet.name for sheet in self.book.sheets]:
             said = str(self.book.sheets[_FAILURES].range("A1").raw_value)
-            raise Mismatch(said.strip().rpartition("\n")[2])  # a traceback ends with its reason
+            raise Mismatch(said.strip().rpartition("\n")[2])  # A traceback ends with its reason.
         if not has_run:
             raise Mismatch("the button's macro could not run Python")
         sheet = self.book.sheets["Allocation"]

@@ -1,4 +1,4 @@
-"""The VBA modules of an add-in or a macro workbook: ours, and the installed xlwings' own.
+"""This module gives the VBA of an add-in or a macro workbook: our module, and the installed xlwings' own.
 
 xlwings' VBA names its version's DLL and AppleScript, so it is taken from the copy on this machine. Both
 kinds of file use its standalone module, which never consults the active workbook.
@@ -18,7 +18,7 @@ _SERVE = "from charlie_xl.excel.guarded import xw; xw.serve('$(CLSID)')"
 _CALLBACKS = re.compile(r"\bCharlie(Optimize|Analyze|Check|New|TabVisible|Load|Describe)\b")
 _PATCHES = (
     (r'PROJECT_NAME As String = "xlwings"', f'PROJECT_NAME As String = "{PROJECT}"'),
-    # Ours takes its place: no sheet, and no file beside a workbook, may choose the interpreter.
+    # Our GetConfig replaces theirs, so that no sheet, and no file beside a workbook, can choose the interpreter.
     (r"^Function GetConfig\(.*?^End Function\n", ""),
     # A sheet named *.py must not be run as code.
     (r"^( *)uses_embedded_code = True$", r"\1uses_embedded_code = False"),
@@ -54,7 +54,7 @@ def for_add_in(text: str) -> str:
 
 
 def modules(interpreter: str, is_add_in: bool = False) -> dict[str, str]:
-    """Each module's source. `interpreter` is used where `install` has not named one."""
+    """Returns each module's source. `interpreter` is used where `install` has not named one."""
     theirs = xlwings_file("xlwings.bas").read_text("cp1252")
     for pattern, replacement in _PATCHES:
         theirs, count = re.subn(pattern, replacement, theirs, flags=re.M | re.S)
@@ -70,7 +70,7 @@ def modules(interpreter: str, is_add_in: bool = False) -> dict[str, str]:
 
 
 def _literal(text: str) -> str:
-    """A VBA expression for `text`, in ASCII, and in lines short enough for VBA."""
+    """Returns a VBA expression for `text`, in ASCII, and in lines short enough for VBA."""
     parts = []
     for run in re.findall(r"[ -!#-~]{1,200}|[^ -!#-~]+", text):
         if run.isascii() and run.isprintable() and '"' not in run:

@@ -1,1 +1,1 @@
-"""The .xlsx package: reading its cells, and grafting our pages into it."""
+"""This package reads the cells of an .xlsx file, and grafts our pages into it."""

@@ -1,4 +1,4 @@
-"""A page's charts, rendered by openpyxl, and the drawing that places them."""
+"""This module writes a page's charts, which openpyxl renders, and the drawing that places them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,7 +21,7 @@ from ...words import printable
 from .package import DECLARATION, RELATED
 
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006"
-_LINE_WIDTH = 25_400  # two points
+_LINE_WIDTH = 25_400  # This is two points, in Office's drawing units.
 
 
 def _text(size: int, color: str, words: str = "") -> RichText:

@@ -1,4 +1,4 @@
-"""Putting our pages into a workbook. Besides them, only its bookkeeping parts change."""
+"""This module puts our pages into a workbook. Besides them, only the workbook's bookkeeping parts change."""
 
 import re
 from collections.abc import Sequence
@@ -42,7 +42,10 @@ _DYNAMIC_ARRAYS = (
 
 
 def graft(book: Workbook, pages: Sequence[Page]) -> None:
-    """Add each page as the last sheet, or in place of the sheet of its name. The caller knows that one is ours."""
+    """Adds each page as the last sheet, or in place of the sheet of its name.
+
+    The caller must have checked that any such sheet is ours.
+    """
     package = book.package
     with damage_reported():
         replaced = [page.name for page in pages if page.name in book.parts]
@@ -75,7 +78,7 @@ def _has_spill(page: Page) -> bool:
 def _add_sheet(book: Workbook, name: str) -> Kept:
     package, root = book.package, book.package.edit(book.part)
     sheets = ensure(root, "sheets", _ORDER)
-    if root.find(f"{{{MAIN}}}bookViews") is None:  # our sheets' views refer to it
+    if root.find(f"{{{MAIN}}}bookViews") is None:  # Our sheets' views refer to the workbook's view.
         etree.SubElement(ensure(root, "bookViews", _ORDER), f"{{{MAIN}}}workbookView")
     kept = Kept(is_selected=not len(sheets))
     part = package.free_name("xl/worksheets/sheet{}.xml")
@@ -89,7 +92,7 @@ def _add_sheet(book: Workbook, name: str) -> Kept:
 
 
 def _empty(book: Workbook, name: str) -> Kept:
-    """Take our charts off the sheet, and return what must outlive it. Anything else on it is the user's."""
+    """Takes our charts off the sheet, and returns what must outlive it. Anything else attached is the user's."""
     package, part = book.package, book.parts[name]
     for link in package.links(part):
         if not (link.kind == "printerSettings" or (link.kind == "drawing" and _is_our_drawing(package, link.part))):
@@ -99,10 +102,11 @@ def _empty(book: Workbook, name: str) -> Kept:
 
 
 def _kept_of(sheet: bytes) -> Kept:
-    """From the XML of a sheet that is about to be replaced."""
+    """Returns what must be kept from the XML of a sheet that is about to be replaced."""
     without_cells = re.sub(rb"(<(\w+:|)sheetData[\s>]).*(</\2sheetData>)", rb"<\2sheetData/>", sheet, flags=re.S)
     root = etree.fromstring(without_cells, etree.XMLParser(resolve_entities=False))
-    # The new rows are neither filtered nor sorted, and a rule's newer half is in a part of the sheet that goes.
+    # A filter's criteria go, because the new rows are neither filtered nor sorted. A conditional format's extension
+    # goes too, because it refers to a part of the sheet that is not kept.
     for dropped in [*root.iterfind("{*}autoFilter/*"), *root.iterfind("{*}conditionalFormatting//{*}extLst")]:
         next(dropped.iterancestors()).remove(dropped)
     xml: dict[str, str] = {}
@@ -116,7 +120,8 @@ def _kept_of(sheet: bytes) -> Kept:
         next((one.get("codeName", "") for one in root.iterfind("{*}sheetPr")), ""),
         any(view.get("tabSelected") in ("1", "true") for view in root.iterfind("{*}sheetViews/*")),
         xml,
-        {name: value for name, value in setup.items() if name.isalpha()},  # less its link to the printer's settings
+        # The link to the printer's settings is left out.
+        {name: value for name, value in setup.items() if name.isalpha()},
     )
 
 
@@ -155,7 +160,7 @@ def _attach(book: Workbook, part: str, page: Page) -> dict[str, str]:
 
 
 def _unlike_others(book: Workbook, table: ListTable) -> tuple[ListTable, int]:
-    """The table under a name that is free in the workbook, and an id that is."""
+    """Returns the table with a name, and an id, that nothing else in the workbook uses."""
     links = [link for part in book.parts.values() for link in book.package.links(part)]
     others = [book.package.xml(link.part) for link in links if link.kind == "table"]
     names = [*others, *book.root.iter(f"{{{MAIN}}}definedName")]
@@ -176,7 +181,7 @@ def _define_names(book: Workbook, page: Page) -> None:
 
 
 def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
-    """Whether a formula of the user's may read our sheets. A sheet too large to search quickly may."""
+    """Says whether a formula of the user's may read our sheets. If the sheets are too large to search, we assume so."""
     marks = [
         b"charlie_",
         b"indirect(",
@@ -197,5 +202,5 @@ def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
 def recalculate_on_load(book: Workbook) -> None:
     calc = ensure(book.package.edit(book.part), "calcPr", _ORDER)
     if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.zeros_are_placeholders:
-        calc.set("calcId", "124518")  # or the next run would take the file's real zeros for placeholders
+        calc.set("calcId", "124518")  # Otherwise the next run would take the file's real zeros for placeholders.
     calc.set("fullCalcOnLoad", "1")

@@ -1,4 +1,4 @@
-"""An Office file as a zip of parts. A part that is not changed is copied still compressed, byte for byte."""
+"""An Office file is a zip of parts. A part that we do not change is copied still compressed, byte for byte."""
 
 import copy
 import io
@@ -54,7 +54,7 @@ def local(element: Element) -> str:
 
 
 def ensure(parent: Element, name: str, order: list[str]) -> Element:
-    """The child called `name`, added at its place in the schema's `order` if it is absent."""
+    """Returns the child called `name`. If it is absent, it is added at its place in the schema's `order`."""
     found = parent.find(f"{{{MAIN}}}{name}")
     if found is None:
         earlier = [index for index, child in enumerate(parent) if local(child) in order[: order.index(name)]]
@@ -67,12 +67,12 @@ class Link(NamedTuple):
     """A relationship from one part to another."""
 
     id: str
-    kind: str  # the last word of its type
-    part: str  # empty if it points outside the file
+    kind: str  # This is the last word of the relationship's type.
+    part: str  # This is empty if the link points outside the file.
 
 
 class Package:
-    """Its parts by name. Without a stream it starts empty."""
+    """Holds the parts of an Office file by name. Without a stream, it starts empty."""
 
     def __init__(self, stream: IO[bytes] | None = None) -> None:
         self._zip: zipfile.ZipFile | None = None
@@ -132,7 +132,7 @@ class Package:
         return self._trees[part]
 
     def edit(self, part: str) -> Element:
-        """The part's tree, to be saved with whatever is done to it."""
+        """Returns the part's tree, which will be saved with whatever is done to it."""
         self._changed[part] = root = self.xml(part)
         return root
 
@@ -165,7 +165,7 @@ class Package:
         return next(name for number in range(1, 1 << 30) if (name := pattern.format(number)) not in self)
 
     def links(self, part: str) -> list[Link]:
-        """The relationships of `part`; "" is the file itself."""
+        """Returns the relationships of `part`. The empty name stands for the file itself."""
         found = []
         for entry in self.xml(_rels_of(part)) if _rels_of(part) in self else ():
             if local(entry) == "Relationship":
@@ -179,7 +179,7 @@ class Package:
         return next((link.part for link in self.links(part) if link.kind == kind and link.part in self), None)
 
     def link(self, part: str, kind: str, target: str, identifier: str = "") -> str:
-        """Relate `part` to `target`. `kind` is a last word under the usual namespace, or a whole address."""
+        """Relates `part` to `target`. `kind` is a type's last word under the usual namespace, or its whole address."""
         if _rels_of(part) not in self:
             self.put(_rels_of(part), f'<Relationships xmlns="{_RELS}"/>')
         used = {link.id for link in self.links(part)}
@@ -192,12 +192,12 @@ class Package:
         return identifier
 
     def unlink(self, part: str, link: Link) -> None:
-        """Drop the relationship, its target, and all that only the target led to."""
+        """Drops the relationship, its target, and all that only the target led to."""
         for inner in self.links(link.part) if link.part else ():
             self.unlink(link.part, inner)
         rels = self.edit(_rels_of(part))
         rels.remove(next(entry for entry in rels if entry.get("Id") == link.id))
-        if link.part and link.kind != "image":  # an image may be shared
+        if link.part and link.kind != "image":  # Another sheet may show the same image.
             self.remove(link.part)
 
     def write(self, stream: IO[bytes], comment: bytes = b"") -> None:
@@ -216,7 +216,7 @@ class Package:
         return stream.getvalue()
 
     def _copy(self, info: zipfile.ZipInfo, out: zipfile.ZipFile, stream: IO[bytes]) -> None:
-        """zipfile can only recompress, which would make a large unrelated sheet cost seconds."""
+        """Copies a part's compressed bytes. zipfile can only recompress, which takes seconds for a large sheet."""
         assert self._stream is not None
         with damage_reported():
             self._stream.seek(info.header_offset)
@@ -224,7 +224,7 @@ class Package:
             self._stream.seek(sum(lengths), 1)
             entry = copy.copy(info)
             entry.header_offset, entry.extra = stream.tell(), b""
-            entry.flag_bits &= ~0x08  # the sizes go in the header, not in a descriptor after the data
+            entry.flag_bits &= ~0x08  # The sizes go in the header, not in a descriptor after the data.
             stream.write(entry.FileHeader())
             for done in range(0, info.compress_size, 1 << 20):
                 wanted = min(info.compress_size - done, 1 << 20)

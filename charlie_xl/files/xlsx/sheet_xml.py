@@ -1,4 +1,7 @@
-"""A page as worksheet XML. Text is inline, so a name such as =cmd() stays text and no shared part changes."""
+"""This module writes a page as worksheet XML.
+
+Text is inline, so a name such as =cmd() stays text and no shared part changes.
+"""
 
 import re
 from collections.abc import Mapping
@@ -18,7 +21,7 @@ _FIT_TO_PAGE = '<pageSetUpPr fitToPage="1"/>'
 
 
 def encoded(text: str) -> str:
-    """With Excel's own codes for the characters that XML cannot hold."""
+    """Returns the text with Excel's own codes for the characters that XML cannot hold."""
     return _UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text[: _LONGEST_TEXT // 2])
 
 
@@ -27,16 +30,19 @@ def escaped(text: str) -> str:
 
 
 class Kept(NamedTuple):
-    """What outlives a sheet that is replaced: Excel's ties to it, and the user's filter, colours and print set-up."""
+    """These outlive a sheet that is replaced: Excel's ties to it, and the user's filter, colours and print set-up."""
 
-    code_name: str = ""  # VBA is tied to a sheet by this
+    code_name: str = ""  # VBA refers to a sheet by this name.
     is_selected: bool = False
-    xml: Mapping[str, str] = {}  # whole elements, by their name
-    page_setup: Mapping[str, str] = {}  # its attributes
+    xml: Mapping[str, str] = {}  # These are whole elements, by their name.
+    page_setup: Mapping[str, str] = {}  # These are the attributes of the pageSetup element.
 
 
 def sheet_xml(page: Page, styles: Styles, links: dict[str, str], kept: Kept) -> str:
-    """`links` has the relationship ids of its drawing and table; `kept` what survives from the sheet it replaces."""
+    """Returns the worksheet's XML, with its elements in the order that the schema requires.
+
+    `links` has the relationship ids of its drawing and table. `kept` survives from the sheet that it replaces.
+    """
     parts = [
         f'{DECLARATION}<worksheet xmlns="{MAIN}" xmlns:r="{RELATED}">',
         _properties_and_view(page, kept),
@@ -112,7 +118,7 @@ def _alarms(page: Page, styles: Styles) -> str:
 
 
 def _page_setup(page: Page, kept: Kept) -> str:
-    """One page wide, and one tall too if a second would hold only a few rows."""
+    """Prints the sheet one page wide, and also one page tall if a second would hold only a few rows."""
     is_wide = bool(page.table) or sum(page.widths) > 155
     setup = {"orientation": "landscape" if is_wide else "portrait", **kept.page_setup}
     if setup.get("fitToHeight", "1") in ("0", "1"):

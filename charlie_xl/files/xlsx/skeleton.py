@@ -1,4 +1,4 @@
-"""A workbook with no sheets yet."""
+"""This module makes a workbook that has no sheets yet."""
 
 from ...report.page import ACCENT, ALARM, GREY, INK, PALE, WHITE
 from .package import DECLARATION, MAIN, RELATED, SPREADSHEET_TYPE, TYPES, Package
@@ -10,7 +10,7 @@ _COLORS = {
 
 
 def _theme() -> str:
-    """In our colours, so that the user's own charts match."""
+    """Returns a theme in our colours, so that the user's own charts match ours."""
     colors = "".join(f'<a:{name}><a:srgbClr val="{color}"/></a:{name}>' for name, color in _COLORS.items())
     font = '<a:latin typeface="Calibri"/><a:ea typeface=""/><a:cs typeface=""/>'
     fill = '<a:solidFill><a:schemeClr val="phClr"/></a:solidFill>'

@@ -1,4 +1,7 @@
-"""A large part of a workbook, a stretch at a time. Looking at its bytes is many times quicker than parsing them."""
+"""This module reads a large part of a workbook a stretch at a time.
+
+Searching a stretch's bytes is many times quicker than parsing them, so we parse only the stretches that need it.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -22,9 +25,9 @@ class Stretch(NamedTuple):
     """Some of a part's XML. A record is a row of a sheet, or an item of the shared strings."""
 
     xml: bytes
-    prefix: bytes  # of the namespace, with its colon
-    opening: bytes  # how a record's tag starts
-    is_whole: bool  # It holds whole records and nothing else, so the parser does not miss it.
+    prefix: bytes  # This is the namespace's prefix, with its colon.
+    opening: bytes  # A record's tag starts with these bytes.
+    is_whole: bool  # A whole stretch holds only complete records, so the parser can safely skip it.
 
     @property
     def records(self) -> int:
@@ -32,7 +35,7 @@ class Stretch(NamedTuple):
 
     @property
     def is_utf8(self) -> bool:
-        """Text in any other encoding that is not plain ASCII is next to never valid UTF-8."""
+        """Says whether the bytes are valid UTF-8, which accented text in another encoding hardly ever is."""
         return self.xml.isascii() or self.xml.decode(errors="ignore").encode() == self.xml
 
     def has(self, tags: bytes) -> bool:
@@ -40,7 +43,7 @@ class Stretch(NamedTuple):
 
 
 def stretches(package: Package, part: str, record: bytes) -> Iterator[Stretch]:
-    """The whole part, cut just before a `record` tag."""
+    """Yields the whole part in stretches, each cut just before a `record` tag."""
     prefix, pending = None, b""
     for chunk in package.chunks(part, 1 << 16):
         pending += chunk
@@ -69,7 +72,10 @@ def _up_to_last_record(pending: bytes, prefix: bytes, record: bytes, may_be_whol
 
 
 def _has_only_tags(xml: bytes) -> bool:
-    """Inside a comment or an instruction, what looks like a tag is none. A search for one byte is the quickest."""
+    """Says whether the XML is free of comments and instructions, in which text can look like a tag.
+
+    It looks for the single byte first, because that search is the quickest.
+    """
     after_declaration = xml[xml.find(b"<?xml ", 0, 10) + 1 :]
     return not any(mark in after_declaration and b"<" + mark in after_declaration for mark in (b"!", b"?"))
 
@@ -95,7 +101,7 @@ class Parser:
 
 
 def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
-    """The matches of `_ROW_OR_CELL`, if they account for every row and every cell of the stretch."""
+    """Returns the matches of `_ROW_OR_CELL`, if they account for every row and every cell of the stretch."""
     if not stretch.is_whole or stretch.prefix or not stretch.is_utf8:
         return None
     found = _ROW_OR_CELL.findall(stretch.xml.decode())
@@ -103,7 +109,7 @@ def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
 
 
 def filled_at_least(sheet: Iterable[Stretch]) -> Iterator[tuple[int, int]]:
-    """Running counts of the rows and the cells that hold a value. They may be too low, and are never too high."""
+    """Yields running counts of the rows and cells that hold a value. They may be too low, but never too high."""
     rows = cells = 0
     for xml, prefix, _, _ in sheet:
         if not _has_only_tags(xml):

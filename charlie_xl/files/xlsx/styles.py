@@ -1,4 +1,4 @@
-"""Our styles in a workbook's stylesheet: appended after the user's, and found again on the next run."""
+"""This module appends our styles to a workbook's stylesheet, and finds them there again on the next run."""
 
 from lxml import etree
 
@@ -18,7 +18,7 @@ def _font(style: Style) -> str:
     )
 
 
-# What Excel expects at the head of each list, for a file whose exporter left it out.
+# Excel expects these at the head of each list, and some exporters leave them out.
 _DEFAULTS = {
     "fonts": [_font(PLAIN)],
     "fills": ['<fill><patternFill patternType="none"/></fill>', '<fill><patternFill patternType="gray125"/></fill>'],
@@ -38,7 +38,7 @@ def _parsed(xml: str) -> Element:
 
 
 class Styles:
-    """`index` gives a style's number in the stylesheet, adding it if need be."""
+    """A workbook's stylesheet. `index` gives a style's number in it, and adds the style if need be."""
 
     def __init__(self, package: Package, workbook: str) -> None:
         part = package.linked(workbook, "styles")
@@ -103,7 +103,7 @@ class Styles:
         return self._known[style]
 
     def alarm(self) -> int:
-        """The conditional format for a wrong total."""
+        """Returns the number of the conditional format that marks a wrong total."""
         return self._index(
             "dxfs",
             f'<dxf><font><b/><color rgb="FF{ALARM}"/></font><fill><patternFill><bgColor rgb="FFFEE4E2"/>'
