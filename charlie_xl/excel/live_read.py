@@ -26,7 +26,7 @@ from ..reading.grid import (
     points_at,
     rows_from,
 )
-from .echoes import Echoes, Formulas
+from .dependent_cells import DependentCells, Formulas
 from .guarded import xw
 from .witness import LiveSheet, Witness
 
@@ -37,7 +37,7 @@ _ERRORS = {
     2045: "#SPILL!", 2050: "#CALC!",
 }  # fmt: skip
 ON_MAC = sys.platform == "darwin"
-_ECHO = Unusable("a KELLY formula, or depends on one", "move it out of the input's columns, or type its value")
+_DEPENDENT = Unusable("a KELLY formula, or depends on one", "move it out of the input's columns, or type its value")
 _VALUE_ERROR = error_cell("#VALUE!")
 _BLOCK = 200_000  # cells in one transfer
 _LONGEST_FORMULA = 8192
@@ -151,22 +151,26 @@ class LiveGrid(Grid):
     """The cells of an open sheet. Formats and merges are asked for only when needed."""
 
     def __init__(
-        self, sheet: LiveSheet, within: Area | None = None, first: int | None = None, echoes: Echoes | None = None
+        self,
+        sheet: LiveSheet,
+        within: Area | None = None,
+        first: int | None = None,
+        dependents: DependentCells | None = None,
     ) -> None:
-        """With `echoes`, it is read for a formula, which may not look at the cells that they name."""
+        """With `dependents`, it is read for a formula, which may not look at the cells that they name."""
         self._sheet = sheet
         self._numbered: dict[int, list[int]] = {}
         area = sheet.used.overlap(within or sheet.used)
         if area and first:
             area = area.overlap(Area(area.top, area.left, area.top + 2 * first, area.left + 255))
         blocks, rows = [area] if area else [], Rows()
-        if area and echoes:
-            unread = [run for column, found in echoes.on(sheet.name).items() for run in _runs(column, found)]
-            for hole in (*echoes.spills[sheet.name], *unread):
+        if area and dependents:
+            unread = [run for column, found in dependents.on(sheet.name).items() for run in _runs(column, found)]
+            for hole in (*dependents.spills[sheet.name], *unread):
                 blocks = [part for block in blocks for part in block.without(hole)]
             for top, column, bottom, _ in filter(None, map(area.overlap, unread)):
                 for row in range(top, bottom + 1):
-                    rows.setdefault(row, {})[column] = _ECHO
+                    rows.setdefault(row, {})[column] = _DEPENDENT
         for block in blocks:
             for row, cells in self._read(block).items():
                 rows.setdefault(row, {}).update(cells)
@@ -233,7 +237,7 @@ class LiveBook:
     def __init__(self, book: xw.Book, witness: Witness | None = None) -> None:
         """With a `witness`, it is read for a formula."""
         self._book, self._witness = book, witness or Witness()
-        self._echoes = Echoes(self.formulas) if witness else None
+        self._dependents = DependentCells(self.formulas) if witness else None
         self._sheets: dict[str, LiveSheet] = {}
         self.names = self._witness.sheet_names(book)
 
@@ -243,7 +247,7 @@ class LiveBook:
         return self._sheets[name]
 
     def grid(self, name: str, first: int | None = None) -> Grid:
-        return LiveGrid(self._sheet(name), first=first, echoes=self._echoes)
+        return LiveGrid(self._sheet(name), first=first, dependents=self._dependents)
 
     def refers_to(self, name: str) -> bool:
         """Whether a formula on another sheet points at cells of this one."""

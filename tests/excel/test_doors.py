@@ -7,7 +7,7 @@ import xlsxwriter
 
 from charlie_xl import InputError, optimize_file
 from charlie_xl.excel import buttons
-from charlie_xl.excel.echoes import Echoes
+from charlie_xl.excel.dependent_cells import DependentCells
 from charlie_xl.reading.cells.formats import Multiple, Percent, Points
 from charlie_xl.reading.grid import Area
 
@@ -72,6 +72,6 @@ def test_what_follows_from_a_kelly_formula_is_traced_through_sheets_spills_and_t
         },
         "My view": {(4, 3): "=KELLY_ALLOC()", (12, 4): "A note"},
     }
-    echoes = Echoes(lambda name: sheets.get(name, {}))
-    assert echoes.on("In") == {column: [2] for column in (3, 4, 5, 8)}
-    assert echoes.spills == {"In": [], "My view": [Area(4, 3, 11, 4)]}
+    dependents = DependentCells(lambda name: sheets.get(name, {}))
+    assert dependents.on("In") == {column: [2] for column in (3, 4, 5, 8)}
+    assert dependents.spills == {"In": [], "My view": [Area(4, 3, 11, 4)]}

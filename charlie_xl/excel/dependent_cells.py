@@ -32,7 +32,7 @@ def _references(formula: str, sheet: str) -> Iterator[tuple[str, Area]]:
         yield (match["plain"] or (match["quoted"] or "").replace("''", "'") or sheet), _area(match["cells"])
 
 
-class Echoes:
+class DependentCells:
     """The KELLY formulas of a workbook, and the formulas that follow from them."""
 
     def __init__(self, formulas_of: Callable[[str], Formulas]) -> None:
