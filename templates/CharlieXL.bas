@@ -145,7 +145,7 @@ Private Function Observed(stage As Variant) As Variant
     Observed = answers
 End Function
 
-' A question is its kind, a workbook, a sheet and an address. witness.py asks each in the same way.
+' A question is its kind, a workbook, a sheet and an address. read_log.py asks each in the same way.
 Private Function Observe(question As Variant) As Variant
     Dim sheet As Object, block As Object, names As String
     If question(0) = "sheets" Then

@@ -18,7 +18,7 @@ from ..reading.columns import COMPANIES
 from ..reading.grid import Cell, Grid, Grids, Source
 from .guarded import xw
 from .live_read import LiveBook, LiveGrid, as_rows, cell_from
-from .witness import LiveSheet, Witness, area_of
+from .read_log import LiveSheet, ReadLog, area_of
 
 CHANGED = "#CHARLIE_CHANGED"  # our VBA then calls the formula itself
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -116,7 +116,7 @@ def _one_cell(value: Any) -> Cell:
 class _Recent(NamedTuple):
     """An answer, with all that it was read from."""
 
-    witness: Witness
+    read_log: ReadLog
     day: date  # a Target date is counted from today
     answer: Answer
 
@@ -132,8 +132,8 @@ def stages(key: Any) -> Spill:
     """What our VBA must find out to know whether the last answer for these ranges stands: layout, then contents."""
     if key not in _recent:
         return [[""]]
-    witness = _recent[key].witness
-    return [[f"{witness.questions('layout')}*{witness.questions('contents')}"]]
+    read_log = _recent[key].read_log
+    return [[f"{read_log.questions('layout')}*{read_log.questions('contents')}"]]
 
 
 @xw.func
@@ -141,9 +141,9 @@ def stages(key: Any) -> Spill:
 @xw.ret(list)
 def questions(key: Any) -> Spill:
     """For older macros, which ask all at once. Where the layout matters they get nothing, and so read afresh."""
-    if key not in _recent or _recent[key].witness.questions("layout"):
+    if key not in _recent or _recent[key].read_log.questions("layout"):
         return [[""]]
-    return [[_recent[key].witness.questions("contents")]]
+    return [[_recent[key].read_log.questions("contents")]]
 
 
 @xw.func
@@ -152,7 +152,7 @@ def questions(key: Any) -> Spill:
 @xw.ret(list)
 def same_layout(key: Any, answers: Any) -> Spill:
     """Whether the cells that were read for the last answer may be read again."""
-    return [[key in _recent and _recent[key].witness.agrees("layout", answers)]]
+    return [[key in _recent and _recent[key].read_log.agrees("layout", answers)]]
 
 
 @xw.func
@@ -162,8 +162,8 @@ def same_layout(key: Any, answers: Any) -> Spill:
 @xw.ret(list)
 def remember(key: Any, layout: Any, contents: Any) -> Spill:
     """Takes our VBA's own answers, found straight after a reading, as those that its later ones must match."""
-    _recent[key].witness.restate("layout", layout)
-    _recent[key].witness.restate("contents", contents)
+    _recent[key].read_log.restate("layout", layout)
+    _recent[key].read_log.restate("contents", contents)
     return [[""]]
 
 
@@ -176,17 +176,17 @@ def remember(key: Any, layout: Any, contents: Any) -> Spill:
 def recall(formula: Any, company: Any, key: Any, answers: Any) -> Spill:
     """The formula's result with no call back to Excel, if nothing that it read has changed."""
     last = _recent.get(key)
-    if last is None or last.day != date.today() or not last.witness.agrees("contents", answers):
+    if last is None or last.day != date.today() or not last.read_log.agrees("contents", answers):
         return [[CHANGED]]
     return last.answer.shown(formula, _one_cell(company))
 
 
 def _read(ranges: Sequence[Any], cell: Any, key: str | None) -> Answer:
-    witness = Witness()
-    answer = Answer.to(partial(_source, ranges, cell, witness), shared_study)
+    read_log = ReadLog()
+    answer = Answer.to(partial(_source, ranges, cell, read_log), shared_study)
     _recent.pop(key or "", None)
     if key and answer.is_lasting:
-        _recent[key] = _Recent(witness, date.today(), answer)
+        _recent[key] = _Recent(read_log, date.today(), answer)
         if len(_recent) > _MOST_RECENT:
             del _recent[next(iter(_recent))]
     return answer
@@ -203,11 +203,11 @@ class _Overlaid:
         return self._grids[name] if name in self._grids else self._book.grid(name, first)
 
 
-def _source(ranges: Sequence[Any], cell: Any, witness: Witness) -> Source:
+def _source(ranges: Sequence[Any], cell: Any, read_log: ReadLog) -> Source:
     grids: dict[str, Grid] = {}
     for (name, label), given in zip(ARGUMENTS.items(), ranges, strict=False):
         if isinstance(given, xw.Range):
-            grids[name] = LiveGrid(LiveSheet(given.sheet, witness), area_of(given))
+            grids[name] = LiveGrid(LiveSheet(given.sheet, read_log), area_of(given))
         elif given is not None:
             grids[name] = grid_of_values(label, [list(map(cell_from, row)) for row in as_rows(given)])
     if COMPANIES.name in grids:
@@ -215,4 +215,4 @@ def _source(ranges: Sequence[Any], cell: Any, witness: Witness) -> Source:
     if not isinstance(cell, xw.Range):
         raise InputError("this was not called from a cell, so there is no workbook to read; give the ranges")
     # Not Book.caller(): in an add-in that is the active workbook, which may be another.
-    return _Overlaid(LiveBook(cell.sheet.book, witness), grids)
+    return _Overlaid(LiveBook(cell.sheet.book, read_log), grids)

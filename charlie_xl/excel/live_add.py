@@ -24,7 +24,7 @@ from ..report.page import ListTable
 from .guarded import xw
 from .live_read import ON_MAC, LiveBook
 from .live_write import blocks, typed, write_pages
-from .witness import area_of
+from .read_log import area_of
 
 _WITHOUT_A_RULE = ("none", "unknown")  # xlwings calls a validation that only has a prompt unknown
 

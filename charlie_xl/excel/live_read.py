@@ -28,7 +28,7 @@ from ..reading.grid import (
 )
 from .dependent_cells import DependentCells, Formulas
 from .guarded import xw
-from .witness import LiveSheet, Witness
+from .read_log import LiveSheet, ReadLog
 
 # COM carries Excel's error number n as the integer 0x800A0000 + n, and every true number as a float.
 _ERROR_BASE = -2146828288
@@ -234,16 +234,16 @@ class LiveGrid(Grid):
 class LiveBook:
     """An open workbook, as a source of grids."""
 
-    def __init__(self, book: xw.Book, witness: Witness | None = None) -> None:
-        """With a `witness`, it is read for a formula."""
-        self._book, self._witness = book, witness or Witness()
-        self._dependents = DependentCells(self.formulas) if witness else None
+    def __init__(self, book: xw.Book, read_log: ReadLog | None = None) -> None:
+        """With a `read_log`, it is read for a formula."""
+        self._book, self._read_log = book, read_log or ReadLog()
+        self._dependents = DependentCells(self.formulas) if read_log else None
         self._sheets: dict[str, LiveSheet] = {}
-        self.names = self._witness.sheet_names(book)
+        self.names = self._read_log.sheet_names(book)
 
     def _sheet(self, name: str) -> LiveSheet:
         if name not in self._sheets:
-            self._sheets[name] = LiveSheet(self._book.sheets[name], self._witness)
+            self._sheets[name] = LiveSheet(self._book.sheets[name], self._read_log)
         return self._sheets[name]
 
     def grid(self, name: str, first: int | None = None) -> Grid:

@@ -15,7 +15,7 @@ from ..report.page import INK, LINE_HEIGHT, PLAIN, Formula, Page, Styled, Value
 from ..report.staleness import SHEET_COUNT
 from .guarded import xw
 from .live_read import ON_MAC
-from .witness import area_of
+from .read_log import area_of
 
 _ROWS_AT_ONCE = 5000
 

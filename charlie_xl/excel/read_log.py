@@ -39,7 +39,7 @@ _OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
 }
 
 
-class Witness:
+class ReadLog:
     """One reading's questions and answers, in the order asked."""
 
     def __init__(self) -> None:
@@ -71,18 +71,18 @@ class Witness:
 
 
 class LiveSheet:
-    """A sheet that is only ever asked about through a witness."""
+    """A sheet that is only ever asked about through a read_log."""
 
-    def __init__(self, sheet: xw.Sheet, witness: Witness) -> None:
-        self.sheet, self.name, self._book, self._witness = sheet, sheet.name, sheet.book.name, witness
+    def __init__(self, sheet: xw.Sheet, read_log: ReadLog) -> None:
+        self.sheet, self.name, self._book, self._read_log = sheet, sheet.name, sheet.book.name, read_log
 
     @property
     def used(self) -> Area:
         def answer() -> str:
             return " ".join(map(str, area_of(self.sheet.used_range)))
 
-        return Area(*map(int, self._witness.note(("used", self._book, self.name), answer).split()))
+        return Area(*map(int, self._read_log.note(("used", self._book, self.name), answer).split()))
 
     def ask(self, kind: Question, area: Area) -> Any:
         question = (kind, self._book, self.name, area.address())
-        return self._witness.note(question, lambda: _OF_CELLS[kind](self.sheet.range(area.address())))
+        return self._read_log.note(question, lambda: _OF_CELLS[kind](self.sheet.range(area.address())))
