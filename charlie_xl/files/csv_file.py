@@ -61,8 +61,7 @@ def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> G
             if cells:
                 rows[row] = cells
                 count += len(cells)
-            # A quote left open swallows the companies after it, up to the file's last line break.
-            if most is None and line and line[-1].endswith("\n") and line[-1].count(delimiter) > 3:
+            if most is None and _has_open_quote(line, delimiter):
                 raise csv.Error
             check_grid_size(name, len(rows), count)
     except csv.Error:
@@ -73,6 +72,11 @@ def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> G
             )
             raise InputError([Problem(message, name)]) from None
     return Grid(name, rows)
+
+
+def _has_open_quote(line: list[str], delimiter: str) -> bool:
+    """A quote that is left open swallows the companies after it, up to the file's last line break."""
+    return bool(line) and line[-1].endswith("\n") and line[-1].count(delimiter) > 3
 
 
 def _as_text(formula: str) -> str:

@@ -159,15 +159,18 @@ class Workbook:
                 check_grid_size(name, len(rows), count)
                 if first and len(rows) >= first:
                     break
-            strings = self._strings({index for _, _, index in shared})
-            for cells, column, index in shared:
-                cells[column] = strings[index]
-                if not strings[index]:
-                    del cells[column]
+            self._fill_in_strings(shared)
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
         grid = Grid(name, filled, merges)
         grid.is_hidden = name in self._hidden
         return grid, not first or len(rows) < first
+
+    def _fill_in_strings(self, shared: _Shared) -> None:
+        strings = self._strings({index for _, _, index in shared})
+        for cells, column, index in shared:
+            cells[column] = strings[index]
+            if not strings[index]:
+                del cells[column]
 
     def _refuse_if_surely_too_large(self, name: str) -> None:
         """From the bytes alone, so that the user does not wait for a reading that must fail."""
@@ -224,27 +227,25 @@ class Workbook:
         for column, cell in by_column(row):
             if not len(cell):
                 continue
-            kind, text, has_formula, has_value = cell.get("t"), None, False, False
-            for child in cell:
-                if child.tag == _VALUE:
-                    text, has_value = child.text, True
-                elif child.tag == _FORMULA:
-                    has_formula = True
-                elif child.tag == _INLINE:
-                    text, kind = _rich_text(child), "inlineStr"
+            kind, text, has_formula = _contents(cell)
             if not text:
-                if has_formula and not (kind == "str" and has_value):
+                if has_formula and not _holds_empty_text(cell, kind):
                     cells[column] = UNCALCULATED
             elif kind == "s":
                 cells[column] = None
                 shared.append((cells, column, int(text)))
-            elif kind == "e" and cell.get("vm") and (stock := self._stocks.get(cell.get("vm", ""))):
+            elif kind == "e" and (stock := self._stock_in(cell)):
                 cells[column] = stock
             elif has_formula and text == "0" and self.zeros_are_placeholders:
                 cells[column] = UNCALCULATED
             else:
                 cells[column] = self._value(kind, text, cell.get("s"))
         return cells
+
+    def _stock_in(self, cell: Element) -> Stock | None:
+        """Returns the company behind a Stocks cell, which Excel saves as an error with a link to rich data."""
+        link = cell.get("vm")
+        return self._stocks.get(link) if link else None
 
     def _value(self, kind: str | None, text: str, style: str | None) -> Cell:
         if kind in ("str", "inlineStr"):
@@ -293,6 +294,24 @@ def by_column(row: Element) -> Iterator[tuple[int, Element]]:
         reference = cell.get("r")
         column = column_index_from_string(reference.rstrip("0123456789")) if reference else column + 1
         yield column, cell
+
+
+def _contents(cell: Element) -> tuple[str | None, str | None, bool]:
+    """Returns a cell's type, its stored text, and whether it has a formula."""
+    kind, text, has_formula = cell.get("t"), None, False
+    for child in cell:
+        if child.tag == _VALUE:
+            text = child.text
+        elif child.tag == _FORMULA:
+            has_formula = True
+        elif child.tag == _INLINE:
+            text, kind = _rich_text(child), "inlineStr"
+    return kind, text, has_formula
+
+
+def _holds_empty_text(cell: Element, kind: str | None) -> bool:
+    """Says whether a formula with no stored text was calculated, and gave an empty text."""
+    return kind == "str" and cell.find(_VALUE) is not None
 
 
 def _rich_text(item: Element) -> str:
