@@ -1,4 +1,4 @@
-"""The cells that show what a KELLY formula returned, or something worked out from it.
+"""This module finds the cells that show what a KELLY formula returned, or something worked out from it.
 
 To Excel, a formula that reads such a cell is a circular reference. Reading a cell's formula is not, so they are
 found by their formulas, and never read. A reference made through a defined name or INDIRECT is not seen.
@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from ..reading.grid import Area
 
-Formulas = Mapping[tuple[int, int], str]  # by row and column; a constant is its own formula
+Formulas = Mapping[tuple[int, int], str]  # The keys are row and column, and a constant is its own formula.
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _KELLY = re.compile(r"KELLY_(ALLOC|STATS|WEIGHT)\(", re.I)
 _TEXT = re.compile(r'"[^"]*"')
@@ -39,17 +39,17 @@ class DependentCells:
         """`formulas_of` gives nothing for a sheet that does not exist."""
         self._formulas_of = formulas_of
         self._sheets: dict[str, Formulas] = {}
-        self._rows: dict[str, dict[int, list[int]]] = {}  # for each sheet and column, ascending
+        self._rows: dict[str, dict[int, list[int]]] = {}  # Each sheet and column has its rows in ascending order.
         self.spills: dict[str, list[Area]] = {}
 
     def on(self, sheet: str) -> Mapping[int, list[int]]:
-        """For each column, the rows of such formulas. What they may spill into is in `spills`."""
+        """Returns the rows of such formulas in each column. The cells that they may spill into are in `spills`."""
         if sheet not in self._sheets:
             self._trace(self._load(sheet))
         return self._rows[sheet]
 
     def _load(self, first: str) -> list[tuple[str, int, int, str]]:
-        """The formulas of this sheet and of all that it leads to, but those already traced."""
+        """Returns the formulas of this sheet and of every sheet that it leads to, except those already traced."""
         found, waiting = [], [first]
         while waiting:
             if (sheet := waiting.pop()) not in self._sheets:
@@ -91,7 +91,10 @@ class DependentCells:
         return {self._sheets[sheet].get((row - 1, column), "") for sheet, row, column in tops}
 
     def _add_spill(self, sheet: str, row: int, column: int, formula: str) -> None:
-        """Two columns, down to the first cell that would block them; or two rows, if it is transposed."""
+        """Records the cells that a KELLY formula may spill into.
+
+        These are two columns, down to the first cell that would block them, or two rows if the result is transposed.
+        """
         if not re.search(r"KELLY_(ALLOC|STATS)\(|\d#", formula, re.I):
             return
         cells = self._sheets[sheet]

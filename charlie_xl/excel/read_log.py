@@ -1,4 +1,4 @@
-"""Every question that a reading asks of Excel, with its answer.
+"""A read log keeps every question that a reading asks of Excel, with its answer.
 
 Each call from Python back to Excel is slow. So our VBA, inside Excel, asks the same questions again for the next
 cell: if every answer is the same, so is the input, and the last result still stands.
@@ -31,8 +31,8 @@ _OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
     "value2": lambda cells: cells.api.Value2,
     "text": lambda cells: cells.api.Text,
     "formula": lambda cells: cells.formula,
-    "calculates": lambda cells: cells.api.HasFormula,  # None if only some do
-    "format": lambda cells: cells.number_format,  # None if they differ
+    "calculates": lambda cells: cells.api.HasFormula,  # Excel gives None if only some cells have a formula.
+    "format": lambda cells: cells.number_format,  # Excel gives None if the cells' formats differ.
     "merged": lambda cells: cells.merge_cells,
     "top": lambda cells: cells.merge_area.row,
     "filled": lambda cells: cells.sheet.book.app.api.WorksheetFunction.CountA(cells.api) > 0,
@@ -44,11 +44,12 @@ class ReadLog:
 
     def __init__(self) -> None:
         self._answers: dict[Stage, dict[str, Any]] = {"layout": {}, "contents": {}}
-        self._reads_workbook = False  # a formula may always read the ranges that it was given, whatever the layout
+        # A formula may always read the ranges that it was given, so then the layout does not matter.
+        self._reads_workbook = False
 
     def note(self, question: Sequence[str], answer: Callable[[], Any]) -> Any:
         answers = self._answers["layout" if self._reads_workbook and question[0] in _OF_LAYOUT else "contents"]
-        key = "/".join(question)  # no name of a workbook or a sheet holds /, * or a backslash
+        key = "/".join(question)  # No name of a workbook or a sheet can hold /, * or a backslash.
         if key not in answers:
             answers[key] = answer()
         return answers[key]
@@ -62,16 +63,16 @@ class ReadLog:
         return "\\".join(self._answers[stage])
 
     def agrees(self, stage: Stage, answers: Sequence[Any] | None) -> bool:
-        # As text, since to Python TRUE equals 1.
+        # The answers are compared as text, because to Python TRUE equals 1.
         return repr(tuple(answers or ())) == repr(tuple(self._answers[stage].values()))
 
     def restate(self, stage: Stage, answers: Sequence[Any] | None) -> None:
-        """Takes another asker's answers to the same questions in place of our own."""
+        """Replaces our answers with those that the VBA got to the same questions."""
         self._answers[stage] = dict(zip(self._answers[stage], answers or (), strict=True))
 
 
 class LiveSheet:
-    """A sheet that is only ever asked about through a read_log."""
+    """A sheet in Excel. Every question about it goes through a read log."""
 
     def __init__(self, sheet: xw.Sheet, read_log: ReadLog) -> None:
         self.sheet, self.name, self._book, self._read_log = sheet, sheet.name, sheet.book.name, read_log

@@ -1,4 +1,4 @@
-"""A .csv as one grid, with whichever delimiter makes its header readable."""
+"""This module reads a .csv as one grid, with whichever delimiter makes its header readable."""
 
 import csv
 import io
@@ -15,7 +15,7 @@ from ..reading.grid import HEAD_ROWS, MAX_ROWS, Cell, Grid, Grids, Rows, check_g
 from ..words import quoted
 
 DELIMITERS = ",;\t|"
-_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exporters keep the zero of 0700
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')  # Exporters write ="0700" to keep its leading zero.
 
 
 def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:

@@ -1,4 +1,4 @@
-"""Cell values from an .xlsx or .xlsm.
+"""This module reads cell values from an .xlsx or .xlsm.
 
 The sheets are streamed here, with openpyxl's help for formats and references, rather than loaded by it.
 That tells an uncalculated formula from a blank in one pass, ignores wrong dimensions and odd styles, and
@@ -27,10 +27,10 @@ _ROW, _CELL, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
     f"{{{MAIN}}}{n}" for n in ("row", "c", "mergeCell", "v", "f", "is", "t", "si")
 )
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_WORTH_COUNTING = 16 * 2**20  # bytes of XML; a smaller sheet is quick to read, and is then held to the same limits
+_WORTH_COUNTING = 16 * 2**20  # A sheet with fewer bytes of XML is quick to read, so its size is checked as it is read.
 _Row = tuple[int, dict[int, Cell]]
-_Shared = list[tuple[dict[int, Cell], int, int]]  # a row's cells, a column, and the index of its string
-PLACEHOLDER_CALC_ID = "124519"  # with fullCalcOnLoad: written by a program that stores 0 for every formula
+_Shared = list[tuple[dict[int, Cell], int, int]]  # Each entry has a row's cells, a column, and the index of its string.
+PLACEHOLDER_CALC_ID = "124519"  # With fullCalcOnLoad, this id marks a program that stores 0 as every formula's value.
 
 
 class Workbook:
@@ -44,7 +44,7 @@ class Workbook:
                 raise InputError(f"this is {self._other_format()}, which cannot be read; {SAVE_AS}")
             links = {link.id: link for link in package.links(self.part)}
             self.parts: dict[str, str] = {}
-            self.other_sheets: list[str] = []  # chart sheets and the like
+            self.other_sheets: list[str] = []  # These are chart sheets and the like.
             self._hidden: set[str] = set()
             for sheet in self.root.iterfind(f"{{{MAIN}}}sheets/{{{MAIN}}}sheet"):
                 link, name = links.get(sheet.get(f"{{{RELATED}}}id", "")), unescaped(sheet.get("name", ""))
@@ -54,7 +54,7 @@ class Workbook:
                 else:
                     self.other_sheets.append(name)
         self.names = list(self.parts)
-        self.whole_grids: dict[str, Grid] = {}  # whoever rewrites a sheet drops it from here
+        self.whole_grids: dict[str, Grid] = {}  # Whoever rewrites a sheet must drop it from this cache.
 
     @property
     def root(self) -> Element:
@@ -69,7 +69,7 @@ class Workbook:
 
     @cached_property
     def _formats(self) -> dict[str | None, type[float] | None]:
-        """For each style, the kind of number that it shows; None for a date."""
+        """Maps each style to the kind of number that it shows, or to None for a date."""
         part = self.package.linked(self.part, "styles")
         try:
             styles = self.package.xml(part) if part else etree.Element("none")
@@ -90,7 +90,7 @@ class Workbook:
 
     @cached_property
     def day_zero(self) -> date:
-        """The day that the workbook counts its dates from."""
+        """Returns the day that the workbook counts its dates from."""
         settings = self.root.find(f"{{{MAIN}}}workbookPr")
         is_1904 = settings is not None and settings.get("date1904") in ("1", "true")
         return date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
@@ -117,7 +117,7 @@ class Workbook:
         return self.whole_grids[name]
 
     def formulas(self, name: str) -> dict[tuple[int, int], str]:
-        """By row and column, whatever they show. One that shares another cell's text is a bare equals sign."""
+        """Returns a sheet's formulas by row and column. One that shares another cell's text is a bare equals sign."""
         found, number, parser = {}, 0, Parser(_ROW)
         with damage_reported():
             for stretch in stretches(self.package, self.parts[name], b"row"):
@@ -133,7 +133,7 @@ class Workbook:
         return found
 
     def refers_to(self, name: str) -> bool:
-        """Whether a formula on another sheet may point at cells of this one. A sheet too large to search may."""
+        """Says whether a formula elsewhere may point at this sheet. If there is too much to search, we assume so."""
         parts = [part for other, part in self.parts.items() if other != name]
         if sum(map(self.package.size, parts)) > MAX_PARSED_WHOLE:
             return True
@@ -144,7 +144,7 @@ class Workbook:
         return any(points_at(name, text) for text in texts)
 
     def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
-        """The grid, and whether it is the whole sheet."""
+        """Returns the grid, and whether it is the whole sheet."""
         rows: Rows = {}
         merges: list[tuple[int, int, int]] = []
         shared: _Shared = []
@@ -173,13 +173,16 @@ class Workbook:
                 del cells[column]
 
     def _refuse_if_surely_too_large(self, name: str) -> None:
-        """From the bytes alone, so that the user does not wait for a reading that must fail."""
+        """Judges the size from the bytes alone, so that the user does not wait for a reading that must fail."""
         if self.package.size(self.parts[name]) > _WORTH_COUNTING:
             for rows, cells in filled_at_least(stretches(self.package, self.parts[name], b"row")):
                 check_grid_size(name, rows, cells)
 
     def _rows(self, part: str, shared: _Shared, merges: list[tuple[int, int, int]]) -> Iterator[_Row]:
-        """Cells that are shared strings are noted in `shared`, to be filled in later, and merged ones in `merges`."""
+        """Yields each row.
+
+        Shared strings are noted in `shared`, to be filled in later, and merged cells in `merges`.
+        """
         parser, number = Parser(_ROW, _MERGE), 0
         for stretch in stretches(self.package, part, b"row"):
             if stretch.is_whole and not stretch.has(rb"(?:v|is|f|mergeCell)"):
@@ -198,7 +201,10 @@ class Workbook:
         parser.close()
 
     def _plain_rows(self, matches: list[tuple[str, ...]], shared: _Shared) -> list[_Row]:
-        """As `_cells` would read them. Most cells of a long list pass through this loop."""
+        """Reads matched cells just as `_cells` would read them.
+
+        Most cells of a long list pass through this loop, so it is kept flat, with the commonest kinds of cell first.
+        """
         rows: list[_Row] = []
         cells: dict[int, Cell] = {}
         plain = {style for style, shown in self._formats.items() if shown is float} | {""}
@@ -222,7 +228,7 @@ class Workbook:
         return rows
 
     def _cells(self, row: Element, shared: _Shared) -> dict[int, Cell]:
-        """One row's filled cells."""
+        """Returns one row's filled cells."""
         cells: dict[int, Cell] = {}
         for column, cell in by_column(row):
             if not len(cell):
@@ -270,7 +276,7 @@ class Workbook:
         return DATE
 
     def _strings(self, wanted: set[int]) -> dict[int, str]:
-        """A stretch that holds none of the `wanted` ones is never parsed."""
+        """Returns the `wanted` shared strings. A stretch that holds none of them is never parsed."""
         found: dict[int, str] = {}
         part, parser, index = self.package.linked(self.part, "sharedStrings") or "", Parser(_ITEM), 0
         if not wanted:
@@ -315,7 +321,7 @@ def _holds_empty_text(cell: Element, kind: str | None) -> bool:
 
 
 def _rich_text(item: Element) -> str:
-    """Its runs joined; phonetic guides are left out."""
+    """Joins the runs of a text, and leaves out its phonetic guides."""
     if len(item) == 1 and (only := item[0]).tag == _TEXT:
         return only.text or ""
     return "".join(
