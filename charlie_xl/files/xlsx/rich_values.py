@@ -1,4 +1,4 @@
-"""Stocks cells. Each is saved as #VALUE!, with a number that leads through the metadata to its record."""
+"""This module reads Stocks cells. Each is saved as #VALUE!, with a number that leads to its record."""
 
 from contextlib import suppress
 
@@ -9,7 +9,7 @@ from .package import Element, Package
 
 
 def stocks_in(package: Package, workbook: str) -> dict[str, Stock]:
-    """By a cell's `vm` attribute. Other rich values, such as pictures and places, stay errors."""
+    """Returns the stocks by a cell's `vm` attribute. Other rich values, such as pictures and places, stay errors."""
     parts = [package.linked(workbook, kind) for kind in ("sheetMetadata", "rdRichValueStructure", "rdRichValue")]
     stocks = {}
     with suppress(etree.XMLSyntaxError, LookupError, ValueError):
@@ -34,7 +34,7 @@ def _records(structures: Element, values: Element) -> list[dict[str, str]]:
 
 
 def _record_indexes(metadata: Element) -> dict[int, int]:
-    """For each `vm`, which counts from 1, the index of its record."""
+    """Returns the index of the record for each `vm`, which counts from 1."""
     kinds = [kind.get("name") for kind in metadata.iterfind("{*}metadataTypes/{*}metadataType")]
     blocks = metadata.findall("{*}futureMetadata[@name='XLRICHVALUE']/{*}bk")
     indexes = {}
