@@ -87,8 +87,8 @@ def test_one_row_too_many_is_refused_unread_and_blank_rows_do_not_count(tmp_path
 
     monkeypatch.setattr(grid, "MAX_ROWS", 2999)
     monkeypatch.delattr(workbook.Workbook, "_rows")
-    head_of = csv_file._grid
-    monkeypatch.setattr(csv_file, "_grid", lambda name, text, delimiter, most: head_of(name, text, delimiter, most))
+    head_of = csv_file.csv_grid
+    monkeypatch.setattr(csv_file, "csv_grid", lambda name, text, delimiter, most: head_of(name, text, delimiter, most))
     for read in readers:
         with pytest.raises(InputError, match="over 2,999 filled rows"):
             read()
