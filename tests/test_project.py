@@ -29,6 +29,7 @@ LAYERS = [
     "result",
     "reading",
     "studying",
+    "journal",
     "report",
     "formulas",
     "files",
@@ -41,7 +42,14 @@ LAYERS = [
     "excel",
     "cli",
 ]
-LIBRARIES = {"model": {"numpy"}, "solver": {"numpy"}, "analysis": {"numpy"}, "reading": set(), "report": {"numpy"}}
+LIBRARIES = {
+    "model": {"numpy"},
+    "solver": {"numpy"},
+    "analysis": {"numpy"},
+    "reading": set(),
+    "journal": {"numpy"},
+    "report": {"numpy"},
+}
 
 
 def imports_in(source, folders):

@@ -1,6 +1,6 @@
 """One input's whole answer. Only the weights are computed up front; the rest waits until it is shown."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -50,6 +50,8 @@ class Study:
         self.case, self.solved = case, solved
         self.remarks: list[Notice] = []  # warnings from whoever read the input or writes the report
         self.read_as: list[dict[str, Any]] | None = None  # from whoever read a file
+        self.remembered: list[Review] = []  # these two from whoever read a journal
+        self.track_record: Callable[[], dict[str, Any] | None] = lambda: None
         self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution.optimum)
         self.gap = None if solved is None else solved.solution.optimum.gap
 
@@ -104,7 +106,8 @@ class Study:
 
     @cached_property
     def review(self) -> list[Review]:
-        return review_of(self.case.inputs, self.case.states)
+        inputs = self.case.inputs
+        return review_of(replace(inputs, review=(*inputs.review, *self.remembered)), self.case.states)
 
     @cached_property
     def believed(self) -> dict[str, Believed]:

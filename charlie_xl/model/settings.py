@@ -133,7 +133,7 @@ class Settings:
         "How long until you next rebalance. With it, each company's Horizon or Target date counts.")
     as_of: date | None = _setting(  # noqa: RUF009
         None, "As of", "date", Span(0, 0, "a date"), "today",
-        "The day from which each Target date is counted.")
+        "The day from which each Target date is counted, and the day of this run in the journal.")
     add_dividends: bool = _setting(
         False, "Add dividends", "switch", Span(0, 1, "yes or no"), "no",
         "Adds each company's Dividend yield over its horizon. Say no if your values include dividends.")
@@ -166,6 +166,9 @@ class Settings:
     holdings_sheet: str | None = _setting(
         None, "Holdings sheet", "text", Span(0, 0, "the name of a sheet"), "none",
         "The sheet on which you paste your broker's export. It gives your shares, your cash and any missing price.")
+    keep_journal: bool = _setting(
+        False, "Keep journal", "switch", Span(0, 1, "yes or no"), "no",
+        "Adds each run to the sheet Journal. That shows splits and old values, and fills Track record.")
 
     def __post_init__(self) -> None:
         for name in RATES:

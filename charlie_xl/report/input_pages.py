@@ -79,7 +79,7 @@ _HELPERS = [Helper(label, formula, label == "Probability total") for label, form
 _GROUPS = {
     "Everyday": (
         "cash_held holdings_sheet caution max_weight trading_cost max_turnover default_probabilities cash_return "
-        "min_position max_holdings"
+        "min_position max_holdings keep_journal"
     ),
     "How far to trust your estimates": "confidence market_return margin_of_error disagreement_margin co_movement",
     "Time and dividends": "round_length as_of add_dividends",

@@ -1,0 +1,141 @@
+"""Why the target weights moved since the last run.
+
+For each large move we solve again with that company's price, then its values, then its horizon put back as they were.
+What is left of the move came from outside the company.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from ..analysis.case import WHAT_IF_BUDGET, repriced
+from ..analysis.study import Study
+from ..errors import CharlieError
+from ..model.inputs import Company, Scenario
+from ..model.outlook import unconditional
+from ..solver.solve import solve
+from .history import Histories, has_same_values, is_same
+from .rows import Row
+from .splits import is_divided, values_followed
+
+LARGEST = 5
+_LEAST_MOVE = 0.01
+PRICE, VALUES, HORIZON = "its price", "its values", "its horizon"
+OTHERS, SETTINGS = "the other companies, or a setting", "a setting, or what you hold"
+
+
+class Change(NamedTuple):
+    """One company's move in target weight. `parts` add up to it, and are empty if it could not be taken apart."""
+
+    company: str
+    before: float
+    after: float
+    parts: dict[str, float]
+    otherwise: str = ""  # what to say without them
+
+    @property
+    def cause(self) -> str:
+        """The part that did most to move it the way that it went."""
+        return max(self.parts, key=lambda part: self.parts[part] * (self.after - self.before), default=self.otherwise)
+
+
+def changes_of(study: Study, histories: Histories, day: date) -> tuple[date, list[Change]] | None:
+    """The last run before `day`, and the largest moves since. None if there was no such run."""
+    last: dict[str, Row] = {}
+    for name, history in histories.items():
+        rows = (point.row for point in reversed(history))
+        if row := next((row for row in rows if row.day < day and row.target is not None), None):
+            last[name] = row
+    if not (last and study.solved):
+        return None
+    since = max(row.day for row in last.values())
+    before = {name: row for name, row in last.items() if row.day == since}
+    points = {name: point for name in histories for point in reversed(histories[name]) if point.row.day == day}
+    now = {name: points[name].row for name in study.solved.task.names}
+    targets = {
+        name: ((before[name].target or 0.0) if name in before else 0.0, study.portfolio.weights.get(name, 0.0))
+        for name in {**now, **before}
+    }
+    moves = {name: round(abs(new - old), 12) for name, (old, new) in targets.items()}
+    altered = {name for name in targets if not _is_unaltered(before.get(name), now.get(name))}
+
+    def change(name: str) -> Change:
+        if name not in before or name not in now:
+            return Change(name, *targets[name], {}, "it is new" if name in now else "it is no longer included")
+        old = _in_todays_shares(before[name], now[name], points[name].split)
+        parts = _parts(study, old, now[name], OTHERS if altered - {name} else SETTINGS)
+        return Change(name, *targets[name], parts, "the cause could not be told")
+
+    largest = sorted((name for name in moves if moves[name] >= _LEAST_MOVE), key=lambda name: -moves[name])
+    return since, [change(name) for name in largest[:LARGEST]]
+
+
+def _is_unaltered(old: Row | None, new: Row | None) -> bool:
+    if old is None or new is None or old.price is None:
+        return False
+    return is_same(old.price, new.price) and has_same_values(old, new) and is_same(old.horizon, new.horizon)
+
+
+def _in_todays_shares(old: Row, new: Row, split: float) -> Row:
+    """A split that the values followed changed nothing. One that they did not is a fall in the price, to the model."""
+    if split == 1 or old.price is None or not values_followed(old, new, split):
+        return old
+    values = new.values if is_divided(old, new, split) else [value and value / split for value in old.values]
+    return old._replace(price=old.price / split, lowest=values[0], expected=values[1], highest=values[2])
+
+
+def _parts(study: Study, old: Row, new: Row, rest: str) -> dict[str, float]:
+    assert study.solved
+    if None in (old.price, new.price, *old.values):
+        return {}
+    case, (task, solution) = study.case, study.solved
+    index, weight, parts = task.names.index(new.company), study.portfolio.weights[new.company], {}
+    typed = next(company for company in case.inputs.companies if company.name == new.company)
+    try:
+        for part, company in _steps_back(typed, old, new, case.states):
+            earlier = case.changed(task, index, case.with_downside(company) or company)
+            then = float(solve(earlier, solution, WHAT_IF_BUDGET).optimum.weights[index])
+            parts[part], weight = weight - then, then
+    except CharlieError:
+        return {}
+    return parts | {rest: weight - (old.target or 0)}
+
+
+def _steps_back(
+    company: Company, old: Row, new: Row, states: Mapping[str | None, float]
+) -> Iterator[tuple[str, Company]]:
+    """The company with one more thing put back at each step."""
+    if old.price and not is_same(old.price, new.price):
+        yield PRICE, (company := repriced(company, old.price / company.price))
+    if not has_same_values(old, new):
+        yield VALUES, (company := replace(company, scenarios=_scenarios_like(old, new, company, states)))
+    if old.horizon and new.horizon and not is_same(old.horizon, new.horizon):
+        yield HORIZON, replace(company, horizon=old.horizon)
+
+
+def _scenarios_like(old: Row, new: Row, company: Company, states: Mapping[str | None, float]) -> list[Scenario]:
+    """Today's scenarios, moved to the old lowest, highest and expected value, which are all that the journal has.
+
+    That gives the old scenarios exactly if there are three, and their probabilities have not changed.
+    """
+    (low, mean, high), (new_low, _, new_high) = ([value or 0.0 for value in row.values] for row in (old, new))
+
+    def stretched(value: float) -> float:
+        return low + (high - low) * (value - new_low) / (new_high - new_low) if new_high > new_low else mean
+
+    chances = [(stretched(value), value, chance) for (_, value), chance in unconditional(company, states).items()]
+    short = mean - sum(value * chance for value, _, chance in chances)
+    end = high if short > 0 else low
+    room = sum((end - value) * chance for value, typed, chance in chances if new_low < typed < new_high)
+    # The middle scenarios move towards one end. If that is not enough, the end gains probability from all of them.
+    pull = min(short / room, 1.0) if room else 0.0
+    left = end - (mean - short + pull * room)
+    tilt = min(max((short - pull * room) / left, 0.0), 1.0) if left else 0.0
+
+    def moved(value: float) -> float:
+        return stretched(value) + pull * (end - stretched(value)) * (new_low < value < new_high)
+
+    possible = [scenario for scenario in company.scenarios if scenario.probability > 0]
+    scenarios = [replace(one, value=moved(one.value), probability=one.probability * (1 - tilt)) for one in possible]
+    return scenarios + [Scenario("End", end, tilt, state) for state in dict.fromkeys(one.state for one in possible)]
