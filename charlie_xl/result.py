@@ -134,6 +134,11 @@ class Result(_Figures):
         return [asdict(entry) for entry in self._study.review]
 
     @property
+    def track_record(self) -> dict[str, Any] | None:
+        """How the journal's weights and forecasts fared. None without a journal of two days."""
+        return self._study.track_record()
+
+    @property
     def cost_of_trades(self) -> float:
         """Costs and tax on the way to these weights, as a share of capital. Every figure is after them."""
         return self._portfolio.cost
@@ -183,4 +188,5 @@ class Result(_Figures):
             "capital": self.capital,
             "left_alone": self.left_alone,
             "review": self.review,
+            "track_record": self.track_record,
         }

@@ -4,8 +4,9 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from .analysis.study import Study
 from .errors import InputError, Notice
@@ -13,6 +14,7 @@ from .files import disk
 from .files.xlsx.graft import graft
 from .files.xlsx.package import SAVE_AS, Package
 from .files.xlsx.workbook import Workbook
+from .journal import remember
 from .model.inputs import Inputs
 from .reading.find.glossary import Glossary
 from .reading.find.lines import Region
@@ -22,6 +24,9 @@ from .report import report_pages
 from .report.page import Page
 from .studying import study_of
 from .words import quoted
+
+if TYPE_CHECKING:
+    from .journal.memory import Memory
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _TABLES = (".csv", ".tsv", ".txt")
@@ -68,11 +73,13 @@ def run(job: Job) -> Done:
             reading = without_rejects(reading)
         study = study_of(reading, optimizing)
         if target is None:
+            if isinstance(source, Workbook):
+                remember(study, source, source.other_sheets)
             return Done(study)
 
         disk.check_writable(target)
         book, regions = (source, reading.regions) if isinstance(source, Workbook) else source.converted(reading.inputs)
-        sheet = add_report(book, study, regions, datetime.now())
+        sheet = add_report(book, study, regions, datetime.now(), _with_this_run(book, study))
         save(book, job, target, before, opened)
     return Done(study, target, sheet)
 
@@ -95,6 +102,16 @@ def _read(source: Source, job: Job, overrides: Mapping[str, Any]) -> Reading:
         notices.append(Notice("settings_overridden", message))
     reading.log.warnings += notices
     return reading
+
+
+def _with_this_run(book: Workbook, study: Study) -> "Memory | None":
+    """The workbook's journal, if it keeps one, once this run has been added to it."""
+    if memory := remember(study, book, book.other_sheets):
+        from .files.xlsx.add_cells import add_cells
+        from .report.journal_sheet import record_run
+
+        record_run(study, memory, book, partial(add_cells, book))
+    return memory
 
 
 def save(book: Workbook, job: Job, target: Path, before: tuple[int, int] | None, opened: ExitStack) -> None:
@@ -189,8 +206,10 @@ def workbook_of(pages: Sequence[Page]) -> Workbook:
     return Workbook(book.package)
 
 
-def add_report(book: Workbook, study: Study, regions: Sequence[Region], when: datetime) -> str:
+def add_report(
+    book: Workbook, study: Study, regions: Sequence[Region], when: datetime, memory: "Memory | None" = None
+) -> str:
     """Returns the name of the sheet with the allocation."""
-    pages = report_pages(study, regions, when, book, book.other_sheets)
+    pages = report_pages(study, regions, when, book, book.other_sheets, memory)
     graft(book, pages)
     return pages[0].name

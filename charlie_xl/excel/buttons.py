@@ -13,14 +13,16 @@ from pathlib import Path
 from .. import progress
 from ..analysis.study import Study
 from ..errors import CharlieError, InputError, explained
+from ..journal import remember
 from ..new import new_file
-from ..reading.find.lines import Region
 from ..reading.read import Reading, read
 from ..report import report_pages
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, round_heading, settings_line
+from ..report.journal_sheet import record_run
 from ..report.routine import capital_lines, left_alone_lines, review_lines
 from ..studying import study_of
 from .guarded import xw
+from .live_add import add_cells
 from .live_confirm import needs_lines, offer_lines
 from .live_read import ON_MAC, LiveBook
 from .live_write import write_pages
@@ -121,9 +123,10 @@ def _read(book: xw.Book) -> Reading:
     return read(LiveBook(book))
 
 
-def _study(book: xw.Book, optimizing: bool) -> tuple[Study, list[Region]]:
-    reading = _read(book)
-    return study_of(reading, optimizing), reading.regions
+def _study(book: xw.Book, reading: Reading, optimizing: bool = True) -> Study:
+    """For a button that writes no results, and so records nothing."""
+    remember(study := study_of(reading, optimizing), LiveBook(book))
+    return study
 
 
 def _optimize(app: xw.App) -> list[str]:
@@ -133,13 +136,17 @@ def _optimize(app: xw.App) -> list[str]:
 
 def _optimize_book(book: xw.Book) -> tuple[Study, list[str]]:
     """The answer, and whatever Excel refused to write of it."""
-    study, regions = _study(book, optimizing=True)
-    refused = write_pages(book, report_pages(study, regions, datetime.now(), LiveBook(book)))
+    reading, refused = _read(book), list[str]()
+    study = study_of(reading)
+    if memory := remember(study, LiveBook(book)):
+        record_run(study, memory, LiveBook(book), lambda addition: refused.extend(add_cells(book, addition)))
+    refused += write_pages(book, report_pages(study, reading.regions, datetime.now(), LiveBook(book), memory=memory))
     return study, ["The numbers were written, but Excel refused:", *refused[:_MOST_SHOWN]] if refused else []
 
 
 def _analyze(app: xw.App) -> list[str]:
-    study, _ = _study(app.books.active, optimizing=False)
+    book = app.books.active
+    study = _study(book, _read(book), optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
     remarks = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.notices)]
     return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *remarks]
@@ -149,9 +156,9 @@ def _check(app: xw.App) -> list[str]:
     book = app.books.active
     reading = _read(book)
     if not needs_lines(reading):
-        return _findings(study_of(reading))
+        return _findings(_study(book, reading))
     try:
-        findings, mode = _findings(study_of(reading)), "info"
+        findings, mode = _findings(_study(book, reading)), "info"
     except InputError as error:
         _go_to_first(app, error)
         findings, mode = _first(explained(error)), "critical"

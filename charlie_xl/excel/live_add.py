@@ -98,7 +98,10 @@ def _write_values(sheet: xw.Sheet, addition: Addition) -> None:
 
 
 def _carry_formats_down(sheet: xw.Sheet, addition: Addition) -> None:
-    """New numbers take the format of the number above them, as Excel itself does only inside a table."""
+    """New numbers take the format of the number above them, as Excel itself does only inside a table.
+
+    A date never takes a number's format, nor a number a date's.
+    """
     updated = {row for row, _ in addition.replaces}
     numbers = [at for at, value in addition.cells.items() if at[0] not in updated and not isinstance(value, str)]
     for column in {column for _, column in numbers} & addition.styles.keys():
@@ -106,7 +109,8 @@ def _carry_formats_down(sheet: xw.Sheet, addition: Addition) -> None:
             # The first row of a new table has its format already, and only a header above it.
             above, first = (sheet.range(cell_area((row, column)).address()) for row in (area.top - 1, area.top))
             model = first if isinstance(above.raw_value, str) else above
-            sheet.range(area.address()).number_format = model.number_format
+            if isinstance(addition.cells[area.top, column], date) == isinstance(model.raw_value, date):
+                sheet.range(area.address()).number_format = model.number_format
 
 
 def _grow_tables(sheet: xw.Sheet, addition: Addition, in_use: InUse) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from ..analysis.study import Study
 from ..errors import Notice
@@ -17,19 +18,40 @@ from .sensitivity import sensitivity_page
 from .staleness import add_hint, checks, hints
 from .trades import trades_page
 
+if TYPE_CHECKING:
+    from ..journal.memory import Memory
+
+
+def _track_record_page(report: Report) -> Page:
+    """It is imported late, since most workbooks keep no journal."""
+    from .track_record import track_record_page
+
+    return track_record_page(report)
+
+
 _PAGES: dict[str, Callable[[Report], Page]] = {
     "Allocation": allocation_page,
     "Risk": risk_page,
     "Sensitivity": sensitivity_page,
     "Trades": trades_page,
+    "Track record": _track_record_page,
 }
 
 
 def report_pages(
-    study: Study, regions: Sequence[Region], when: datetime, book: ResultBook, taken: Sequence[str] = ()
+    study: Study,
+    regions: Sequence[Region],
+    when: datetime,
+    book: ResultBook,
+    taken: Sequence[str] = (),
+    memory: "Memory | None" = None,
 ) -> list[Page]:
     """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
-    wanted = {"Sensitivity": study.solved is not None, "Trades": bool(study.rebalance.trades)}
+    wanted = {
+        "Sensitivity": study.solved is not None,
+        "Trades": bool(study.rebalance.trades or (memory and memory.has_earlier_days)),
+        "Track record": memory is not None,
+    }
     names = {}
     for role in _PAGES:
         name, exists = home(role, book, taken)
@@ -40,7 +62,7 @@ def report_pages(
                 study.remarks.append(
                     Notice("sheet_name_taken", f"Your own sheet {role} was left alone; ours is {quoted(name)}.")
                 )
-    report = Report(study, checks(regions, book), when, names)
+    report = Report(study, checks(regions, book), when, names, memory)
     pages = [_PAGES[role](report) for role in names]
     add_hint(pages[0], hints(regions, len({*book.names, *taken, *names.values()})), CHECK_COLUMN - 1)
     for page in pages:

@@ -4,6 +4,8 @@ Everything above the last table keeps its row from run to run, and that table is
 formulas that point here keep their meaning.
 """
 
+from collections.abc import Mapping
+
 from ..analysis.entry import EntryPrice
 from ..analysis.study import Study
 from ..reading.grid import Area
@@ -26,6 +28,7 @@ from .page import (
 )
 from .routine import capital_lines, left_alone_lines, review_lines
 
+_AGE = Style('[=1]0" day";#,##0" days"', color=GREY, align="right")
 _LARGEST = 10
 _AS_READ = 10  # the column of the price
 _BELIEVED_WIDTHS = (9, 11, 10, 9)
@@ -36,6 +39,8 @@ def allocation_page(report: Report) -> Page:
     study = report.study
     page = start_page(report, "Allocation", "Your optimal allocation" if study.solved else "Your portfolio today")
     page.widths[2:] = _WIDTHS + _BELIEVED_WIDTHS * bool(study.believed)
+    ages = report.memory.ages if report.memory else {}
+    page.widths += [14] * bool(ages)
     _headline(page, study)
     basis = [*([settings_line(study)] if study.solved else []), *capital_lines(study), *left_alone_lines(study)]
     page.paragraph("\n".join(basis), NOTE)
@@ -45,7 +50,7 @@ def allocation_page(report: Report) -> Page:
     else:
         page.paragraph("No warnings.", NOTE)
     _largest(page, study)
-    _every_company(page, study)
+    _every_company(page, study, ages)
     return page
 
 
@@ -79,7 +84,8 @@ def _largest(page: Page, study: Study) -> None:
     page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, len(page.widths))))
 
 
-def _every_company(page: Page, study: Study) -> None:
+def _every_company(page: Page, study: Study, ages: Mapping[str, int]) -> None:
+    """`ages` are the days since the journal first saw each company's values."""
     note = "In the order you typed them."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
@@ -101,6 +107,7 @@ def _every_company(page: Page, study: Study) -> None:
         "Worst",
         "Best",
         *(["Horizon", "Expected", "Worst", "Margin"] if study.believed else []),
+        *(["Age of values"] if ages else []),
         texts=(0, 2),
     )
     length = study.case.settings.round_length
@@ -120,6 +127,8 @@ def _every_company(page: Page, study: Study) -> None:
                 _return_cell(believed.worst, INK),
                 Styled(believed.margin, Style("0.0%", align="right")),
             ]
+        if name in ages:
+            page.cells[page.row, len(page.widths)] = Styled(float(ages[name]), _AGE)
         page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *as_read)
     page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
@@ -15,16 +15,20 @@ from ..words import a_round, duration, listed, odds, percent, quoted, typed_rang
 from .page import ALARM, NOTE, Formula, Page, Style, Styled, name_width
 from .staleness import red_line
 
+if TYPE_CHECKING:
+    from ..journal.memory import Memory
+
 LAST_COLUMN = 9
 CHECK_COLUMN = 26
 NOT_A_FLOOR = "The worst case is the worst of the scenarios, not a floor: prices can fall further."
 NUMBER_WIDTH = 15
 WARNING = Style(color="7A2E0E", fill="FFF4E5")
 # A chart with any other title is the user's.
-CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART = (
+CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART, RECORD_CHART = (
     "Share of capital",
     "Chance of each return",
     "Gain against risk, by Kelly fraction",
+    "Price return since the first run",
 )
 
 
@@ -35,6 +39,7 @@ class Report(NamedTuple):
     checks: Sequence[Formula]  # for the red line
     when: datetime
     names: Mapping[str, str]  # each role's sheet
+    memory: "Memory | None" = None  # with Keep journal
 
 
 class Figure(NamedTuple):

@@ -28,6 +28,15 @@ _WORD_WIDTHS = {"Action": 25, "What to check": _CHECK_WIDTH}
 
 
 def trades_page(report: Report) -> Page:
+    page = _orders_page(report)
+    if report.memory and report.memory.has_earlier_days:
+        from .changes import add_changes
+
+        add_changes(page, report.study, report.memory)
+    return page
+
+
+def _orders_page(report: Report) -> Page:
     study = report.study
     page = start_page(report, "Trades", "What to trade")
     today, optimal = study.current, study.portfolio

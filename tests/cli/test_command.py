@@ -32,7 +32,7 @@ def test_json_is_one_line_with_the_promised_keys(command, template):
         "file", "weights", "cash", "growth", "expected_gain", "probability_of_loss", "probability_of_loss_bounds",
         "worst_case", "weighted_worst_case", "optimality_gap", "current", "entry_prices", "sensitivity",
         "trades", "if_wrong", "read_as", "reasons", "binding_limits", "cost_of_trades", "warnings",
-        "capital", "left_alone", "review",
+        "capital", "left_alone", "review", "track_record",
     ]  # fmt: skip
     assert answer["weights"] == pytest.approx(PAPER_OPTIMUM, abs=1e-8)
     assert (answer["growth"], answer["expected_gain"]) == pytest.approx((0.53132323, 0.78375928), abs=1e-8)
