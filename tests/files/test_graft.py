@@ -156,7 +156,7 @@ def test_the_calculation_chain_is_dropped_whole(template):
     assert not any(b"calcChain" in name.encode() + content for name, content in parts_of(template).items())
 
 
-@pytest.mark.parametrize("number", [2, 3])
+@pytest.mark.parametrize("number", [2, 3, "3-journal"])
 def test_a_workbook_of_a_later_format_still_runs(tmp_path, number):
     """Each gives the answer it was saved with. Format 2 is the walk-through; 3 has a sheet for each company."""
     frozen = Path(__file__).with_name(f"format-{number}.xlsx")

@@ -254,7 +254,10 @@ class Range(base.Range):
             raise RuntimeError("The cell you are trying to change is on a protected sheet.")
         # LibreOffice drops the comments of the cells that are written to, and Excel keeps them.
         comments = [(comment.Position, comment.String) for comment in self.sheet.uno.Annotations]
-        self.uno.DataArray = tuple(tuple(v[1:] if isinstance(v, str) else v for v in row) for row in rows)
+        # Text with no apostrophe is parsed below. Written here too, it would give its cell the format of text.
+        self.uno.DataArray = tuple(
+            tuple(v[1:] * v.startswith("'") if isinstance(v, str) else v for v in row) for row in rows
+        )
         for at, text in comments:
             if not self.sheet.uno.getCellByPosition(at.Column, at.Row).Annotation.String:
                 self.sheet.uno.Annotations.insertNew(at, text)
