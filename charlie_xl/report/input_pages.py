@@ -65,13 +65,14 @@ _ROW = f"IFERROR(MATCH({_NAME},Companies[Company],0),MATCH({_NAME},Companies[Tic
 _CAP, _PRICE = (f"N(INDEX(Companies[{label}],{_ROW}))" for label in ("Market cap", "Price"))
 _TICKER = own_cell("Companies", "Ticker")
 _ITS_ROWS = f'(Scenarios[Company]<>"")*((Scenarios[Company]={_COMPANY})+(Scenarios[Company]={_TICKER})>0)'
+_HAS_NO_PRICE = f'{own_cell("Companies", "Market cap")}&{own_cell("Companies", "Price")}=""'
 _FORMULAS = {
     "Return": f'IF({_VALUE}="","",IFERROR({_VALUE}/IF(OR({_CAP}=0,{_VALUE}^2<{_CAP}*{_PRICE}),{_PRICE},{_CAP})-1,""))',
     "Overall chance": (
         f'IF({own_cell("Scenarios", "Probability")}="","",IFERROR({own_cell("Scenarios", "Probability")}'
         f'*IF({_STATE}="",1,INDEX(States[Probability],MATCH({_STATE},States[State],0))),""))'
     ),
-    "Expected return": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance],Scenarios[Return]))',
+    "Expected return": f'IF({_HAS_NO_PRICE},"",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance],Scenarios[Return]))',
     "Probability total": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance]))',
 }
 
@@ -331,7 +332,7 @@ def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
     elif setting.kind in ("probabilities", "years", "date"):
         value = model.shown(value, setting.kind)
     remark = Style(color=GREY, size=10, align="left", indent=True, boxed=True)
-    typed = _input(value, "count" if setting.kind == "switch" else setting.kind)
+    typed = _input(value, "count" if setting.kind in ("switch", "text") else setting.kind)
     label = Styled(setting.label, Style(align="left", indent=True, boxed=True))
     row = page.line(label, typed, Styled(setting.blank, remark), Styled(setting.help, remark), left=1)
     area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
