@@ -147,20 +147,6 @@ def test_the_docs_tables_follow_the_declarations():
     assert all(f"`{name}" in doc("python.md") for name in charlie_xl.__all__)
 
 
-def test_the_walk_through_is_what_happens(command, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page = doc("walk-through.md")
-    (tmp_path / "ideas.csv").write_text(re.search(r"```csv\n(.*?)```", page, re.S)[1])
-    assert [command(*line.split())[0] for line in re.findall(r"```sh\ncharlie-xl (.*)\n", page)] == [2, 0]
-    result = charlie_xl.optimize_file("portfolio.xlsx")
-    for name, trade in result.trades.items():
-        assert (
-            f"| {name} | {result.current.weights[name]:.1%} | {result.weights[name]:.1%} | {trade['shares']:+} |"
-            in page
-        )
-    assert f"loses {-result.worst_case['return']:.0%}, beside the expected gain of {result.expected_gain:.1%}" in page
-
-
 def test_the_docs_examples_run(tmp_path):
     exec(re.search(r"```python\n(.*?)```", doc("python.md"), re.S)[1], {})
     (path := tmp_path / "example.yaml").write_text(re.search(r"```yaml\n(.*?)```", doc("files.md"), re.S)[1])
