@@ -298,7 +298,7 @@ def test_what_a_number_format_shows(code, kind):
     assert shown_by(code) is kind
 
 
-@pytest.mark.parametrize("order", permutations(range(3)))
+@pytest.mark.parametrize("order", list(permutations(range(3))))
 def test_default_probabilities_follow_the_values_in_any_order_of_columns(order):
     names, values, chances = ("Bear", "Base", "Bull"), (5, 12, 20), (0.2, 0.5, 0.3)
     rows = [["Company", "Price", *(names[at] for at in order)], ["X", 10, *(values[at] for at in order)]]

@@ -10,10 +10,11 @@ import pytest
 
 from charlie_xl import optimize_file
 
+from ..reading.test_tables import ANSWERED, TABLES
 from ..support.books import paper_sheets, write_book
 
 WIDE = ["Company", "Price", "Bear", "Bear probability", "Bull", "Bull probability"]
-TABLES = Path(__file__).parents[1] / "reading/tables"
+WORKBOOKS = [name for name in ANSWERED if name.endswith(".xlsx")]
 
 
 def two_sheets():
@@ -155,7 +156,7 @@ def test_without_its_checks_it_says_so(red_line, edits):
     assert red_line("two sheets", edits).startswith("The check for changed inputs is gone")
 
 
-@pytest.mark.parametrize("name", [path.name for path in sorted(TABLES.glob("*.xlsx"))])
+@pytest.mark.parametrize("name", WORKBOOKS)
 def test_it_starts_out_dark_in_every_layout(office, tmp_path, name):
     optimize_file(path := Path(shutil.copy(TABLES / name, tmp_path)))
     with office.opened(path) as document:

@@ -14,7 +14,7 @@ from charlie_xl.new import new_file
 
 from ..support.books import write_book
 from ..support.tools import missing
-from .test_red_line import BOOKS, TABLES
+from .test_red_line import BOOKS, TABLES, WORKBOOKS
 
 
 def formulas_of(book):
@@ -81,7 +81,7 @@ def solved(folder, name):
     return path
 
 
-@pytest.mark.parametrize("name", ["template", "starter", *BOOKS, *sorted(path.name for path in TABLES.glob("*.xlsx"))])
+@pytest.mark.parametrize("name", ["template", "starter", *BOOKS, *WORKBOOKS])
 def test_every_formula_gives_its_saved_result(tmp_path, name):
     """So the red line is dark, nothing is in a circle, and the input sheets' helpers are right."""
     path = solved(tmp_path, name)
