@@ -141,6 +141,43 @@ def test_values_in_several_currencies_need_a_rate():
     assert (held(reading)["Alder"], reading.inputs.currency) == ((100, 40, 1.4), "CAD")
 
 
+def test_two_dollars_under_one_sign_are_not_added_up():
+    rows = [[*ALDER[:3], "$40.00", "$4,000.00", "USD"], ["OAK", "", 10, "$5.00", "$50.00", "CAD"]]
+    assert "does not say what that is worth" in problems([[*HEADER, "Currency"], *rows])[0]
+    companies = [[*mine(Price=None, Currency="USD")[0]], ["Alder", *VALUES, "ALDR", None, "USD"]]
+    assert (
+        "has no FX rate" in problems([HEADER, rows[0][:5], CASH], [*companies, ["Oak", *VALUES, "OAK", 40, "CAD"]])[0]
+    )
+
+
+def test_a_wrong_value_is_not_explained_away_as_an_exchange_rate():
+    rows = [[*ALDER[:4], 3000, "USD", 0.9], ["FIR", "", 10, 5, 50, "EUR", 1]]
+    assert "shares times price is 3,600.00" in problems([[*HEADER, "Currency", "FX rate"], *rows])[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [CASH, ["Total cash", None, None, None, 6000]],
+        [["Total cash", None, None, None, 6000]],
+        [["01/02/2024", None, 100, 40, 4000], CASH],
+        [["FUND", "", 10, 50, 500], ["Total", None, 110, 90, 4500], CASH],
+    ],
+)
+def test_what_only_repeats_other_rows_counts_once(rows):
+    reading = pasted([HEADER, ALDER, *rows], mine())
+    assert (held(reading)["Alder"][0], reading.inputs.settings.cash_held) == (100, 6000)
+    assert {one.name for one in reading.inputs.left_alone} <= {"FUND"}
+
+
+def test_an_amount_with_no_header_is_found_away_from_its_currency():
+    assert held(pasted([row[::-1] for row in rows_in("degiro.csv")], mine(Ticker="US0000000010")))["Alder"] == (
+        100,
+        40,
+        pytest.approx(0.9),
+    )
+
+
 def test_the_rate_may_come_from_a_statements_totals():
     reading = pasted(rows_in("ibkr-activity.csv")[:-2], mine())
     assert held(reading)["Alder"] == pytest.approx((100, 40, 0.9))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from functools import lru_cache
 
 from ...model.inputs import Review
 from ...words import quoted
@@ -50,11 +51,13 @@ def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", text.casefold())
 
 
+@lru_cache(maxsize=4096)
 def _parts(ticker: str) -> list[str]:
     """BRK and B for BRK.B. A last small letter marks an exchange, as in FIRe."""
     return [part.casefold() for part in re.split(r"[ ./:_-]+|(?<=[A-Z]{2})(?=[a-z]$)", ticker) if part]
 
 
+@lru_cache(maxsize=4096)
 def _bare(name: str) -> str:
     """A name without its punctuation, and without its legal form and all that follows that."""
     words = " ".join(re.findall(r"\w+", re.sub(r"[.']", "", name.casefold()).replace("&", " and ")))

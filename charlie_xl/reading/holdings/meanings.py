@@ -9,7 +9,7 @@ from ...words import listed
 from ..cells.entry import Entry, as_text, is_blank
 from ..cells.parser import Parser
 from ..choose.columns import choose_line
-from ..find.headers import IGNORE, Fit, read_header
+from ..find.headers import IGNORE, Fit, key_of, read_header
 from ..find.lines import Line, Option
 from ..find.table import Table
 from ..log import Advice, Log
@@ -28,7 +28,7 @@ def columns_of(table: Table, above: Columns, is_company: Callable[[str], bool], 
     _pair_amounts_with_currencies(table)
     _tell_values_apart(table)
     for name in above.keys() - table.options.keys():
-        if same := [Option(Fit.SYNONYM, line) for line in table.lines if line.text == above[name].text]:
+        if same := [Option(Fit.SYNONYM, line) for line in table.lines if key_of(line.text) == key_of(above[name].text)]:
             table.options[name] = same
     columns = {}
     for name, options in table.options.items():
@@ -42,6 +42,7 @@ def columns_of(table: Table, above: Columns, is_company: Callable[[str], bool], 
     if "isin" not in columns and (line := next((line for line in table.unread if _holds_isins(line)), None)):
         columns["isin"] = line
     _add_third_figure(table, columns, parser)
+    _add_vague_shares(table, columns, parser)
     for name, line in columns.items():
         line.meaning = line.meaning or EXPORT.column(name).label
     _require(table, columns, is_company, parser)
@@ -60,11 +61,15 @@ def _holds_currencies(line: Line) -> bool:
 
 def _pair_amounts_with_currencies(table: Table) -> None:
     """One header may stand over two columns, an amount and its currency, in either order."""
-    headed = {line.column for line in table.lines}
-    for line in list(table.lines):
-        label = line.label._replace(column=line.column + 1)
-        beside = Line(read_header(""), label, table.rows, label.column)
-        if label.column in headed or _holds_currencies(line) == _holds_currencies(beside):
+    used = {column for row in table.rows for column in table.grid.rows[row]}
+    unheaded = sorted(used - {line.column for line in table.lines})
+    for line in [option.line for name in ("price", "local_value", "value") for option in table.options.get(name, ())]:
+        # Only a header over currencies is sure to lack its amounts, so only for that do we look further afield.
+        near = [at for at in unheaded if at == line.column + 1] or (unheaded if _holds_currencies(line) else [])
+        if len(near) != 1:
+            continue
+        beside = Line(read_header(""), line.label._replace(column=near[0]), table.rows, near[0])
+        if _holds_currencies(line) == _holds_currencies(beside):
             continue
         currencies, amounts = (line, beside) if _holds_currencies(line) else (beside, line)
         if amounts.has_numbers:
@@ -93,6 +98,17 @@ def _add_third_figure(table: Table, columns: Columns, parser: Parser) -> None:
     if most := max(counts.values(), default=0):
         options = [Option(Fit.SYNONYM, line) for line in spare if counts[line] == most]
         columns[name] = choose_line(EXPORT.column(name).label, options, parser, Fit.SYNONYM)
+
+
+def _add_vague_shares(table: Table, columns: Columns, parser: Parser) -> None:
+    """The header "Amount" may be the shares or the money. It counts only where each row's arithmetic can check it."""
+    vague = [line for line in table.unread if line.header.name.casefold() in ("amount", "position")]
+    if "shares" in columns or not vague:
+        return
+    trial = {**columns, "shares": vague[0]}
+    _add_third_figure(table, trial, parser)
+    if "price" in trial and trial.keys() & {"value", "local_value"}:
+        columns |= trial
 
 
 def _rows_agreeing(columns: Columns, parser: Parser) -> int:

@@ -163,7 +163,8 @@ class Holdings:
             self._review.append(Review(record.name, "not_in_export", message))
         elif not record.given("current_weight"):
             self._add(record, {"shares_held": 0.0}, corner)
-        if currency and (rate := self.export.rates.of(currency)):
+        # An account in a bare $ does not show that a price in CAD needs no rate.
+        if currency and self.export.rates.home in CODES and (rate := self.export.rates.of(currency)):
             self._add(record, {"fx_rate": rate}, corner)
 
     def if_unpriced(self) -> Log | None:

@@ -23,6 +23,7 @@ _TOTAL = re.compile(r"(.* )?(sub-?)?totals?:?|totals? (for|of) .*", re.I)
 _CONTRACT_KIND = re.compile(r"option|future|^(opt|fut|fop|cfd)s?$", re.I)
 _CONTRACT_NAME = re.compile(r"\d{6}[CP]\d|\d [CP]$|\d.*\b(CALL|PUT)\b|\b(CALL|PUT)\b.*\d")
 _BOND = re.compile(r"\d ?%|\bbonds?\b|fixed income|treas|^\d{3}[A-Z0-9]{5}\d\b", re.I)
+_DATE = re.compile(r"^\d{1,4}[-/.]\d\d?[-/.]\d{2,4}$")
 _NUMBERS = (*FIGURES, "local_value", "fx_rate", "multiplier")
 
 
@@ -89,7 +90,24 @@ def rows_of(table: Table, columns: Mapping[str, Line], parser: Parser) -> list[R
     """Without titles and footnotes, and without lots that only repeat the row above them."""
     rows = [_row(table, columns, at, parser) for at in table.rows if _has_figures(columns, at)]
     _add_costs(rows, columns, parser)
-    return list(_without_lots(rows, parser))
+    for row in rows:
+        # A total that adds up the prices too is still a total, unless its own figures make it a company of that name.
+        product, value = (row.shares or 0) * (row.price or 0), row.value.number if row.value else 0.0
+        if _TOTAL.fullmatch(row.title) and not row.isin and abs(product) > 1.01 * abs(value) > 0:
+            row.price = None
+    return _without_cash_totals(list(_without_lots(rows, parser)), parser)
+
+
+def _without_cash_totals(rows: list[Row], parser: Parser) -> list[Row]:
+    """Beside other rows of cash, a row such as "Total cash" repeats them."""
+    cash = [row for row in rows if row.is_cash and row.value]
+    totals = [row for row in cash if not row.shares and "total" in row.title.casefold()]
+    others = [row.value.number for row in cash if row.value and row not in totals]
+    if not totals or not others:
+        return rows
+    if abs(math.fsum(row.value.number for row in totals if row.value) - math.fsum(others)) > 0.011 * len(others):
+        parser.refuse(totals[0].place, "this total of cash is not the sum of the rows of cash; delete what is wrong")
+    return [row for row in rows if row not in totals]
 
 
 def _has_figures(columns: Mapping[str, Line], row: int) -> bool:
@@ -113,7 +131,7 @@ def _row(table: Table, columns: Mapping[str, Line], at: int, parser: Parser) -> 
     numbers = {name: one.amount for name, one in money.items()}
     quoted_in = money.get("price") or money.get("local_value")
     words = [as_text(cell).strip() for cell in table.grid.rows[at].values()]
-    ticker = texts.get("ticker", "")
+    ticker = _DATE.sub("", texts.get("ticker", ""))  # A lot may have the day of its purchase in place of a ticker.
     return Row(
         next(columns[name] for name in NAMES if name in columns).entry(at).place,
         "" if ISIN.fullmatch(ticker) else ticker,

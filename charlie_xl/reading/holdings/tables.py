@@ -128,7 +128,7 @@ def holdings_tables(grid: Grid, glossary: Glossary, log: Log) -> list[Table]:
 
 def _is_repeat(table: Table, first: Table) -> bool:
     def known(one: Table) -> set[str]:
-        return {option.line.text for name in (*NAMES, *FIGURES) for option in one.options.get(name, ())}
+        return {line_key(option.line.text) for name in (*NAMES, *FIGURES) for option in one.options.get(name, ())}
 
     return known(table) == known(first)
 

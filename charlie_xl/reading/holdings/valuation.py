@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ...model.currencies import HUNDREDTH_OF, same_currency
+from ...model.currencies import CODES, HUNDREDTH_OF, same_currency
 from ...words import amount, quoted
 from ..cells.entry import Place
 from ..log import Log
@@ -54,6 +54,7 @@ class Valuer:
         shares = [row for row in rows if row.shares and row.price and not (row.is_contract or row.may_be_bond)]
         for row in shares:
             _find_pence(row)
+        _settle_symbols(rows)
         in_values = _the_one([row.value.currency for row in rows if row.value])
         has_local = any(row.local_value is not None for row in rows)
         self._is_converted = bool(in_values) or has_local or _values_are_converted(shares)
@@ -63,7 +64,8 @@ class Valuer:
         theirs = own.known if own.home is None or not _are_foreign(own.home, home) else {}
         in_both = [row for row in rows if row.local_value]
         implied = self._implied([*in_both, *shares], home) if self._is_converted else {}
-        self.rates = Rates(home, theirs | known | stated.known | implied)
+        # A rate that is only implied would explain any wrong value, so a stated one is surer, short of both values.
+        self.rates = Rates(home, theirs | implied | known | stated.known | (implied if has_local else {}))
 
     def _home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
         """The only currency, or the one that needs no rate."""
@@ -152,6 +154,15 @@ def _disagreement(row: Row, product: float, value: float) -> str:
 def _per_major(row: Row, rate: float) -> float:
     """Brokers give the rate of the pound even beside a price in pence. No hundredth is worth over 5% of a currency."""
     return rate * 100 if row.currency in HUNDREDTH_OF and rate < 0.05 else rate
+
+
+def _settle_symbols(rows: Sequence[Row]) -> None:
+    """A sign such as $ is the one currency of the rows that it can stand for. Among several, it says nothing."""
+    used = CODES & {row.currency for row in rows}
+    for row in rows:
+        if row.value and (sign := row.value.currency) and sign not in CODES:
+            codes = [code for code in used if same_currency(code, sign)]
+            row.value = row.value._replace(currency=_the_one(codes) if codes else sign)
 
 
 def _find_pence(row: Row) -> None:
