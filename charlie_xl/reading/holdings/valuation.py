@@ -1,7 +1,7 @@
 """What each row is worth in the account's currency. Shares times price must agree with any value that is stated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...model.currencies import CODES, HUNDREDTH_OF, same_currency
 from ...words import amount, quoted
@@ -28,8 +28,7 @@ def _are_foreign(first: str | None, second: str | None) -> bool:
     return bool(first and second and not same_currency(major(first), major(second)))
 
 
-@dataclass
-class Rates:
+class Rates(NamedTuple):
     """The account's currency, if the export names it, and what 1 of each other currency is worth in it."""
 
     home: str | None
@@ -55,17 +54,21 @@ class Valuer:
         for row in shares:
             _find_pence(row)
         _settle_symbols(rows)
-        in_values = _the_one([row.value.currency for row in rows if row.value])
+        of_values = _the_one([row.value.currency for row in rows if row.value])
         has_local = any(row.local_value is not None for row in rows)
-        self._is_converted = bool(in_values) or has_local or _values_are_converted(shares)
-        home = (in_values and major(in_values)) or stated.home or self._home(rows, shares, own)
-        known = {major(row.currency): _per_major(row, row.fx_rate) for row in rows if row.currency and row.fx_rate}
+        self._is_converted = bool(of_values) or has_local or _values_are_converted(shares)
+        home = (of_values and major(of_values)) or stated.home or self._home(rows, shares, own)
+        self.rates = Rates(home, self._known_rates(rows, shares, stated._replace(home=home), own))
+
+    def _known_rates(self, rows: Sequence[Row], shares: Sequence[Row], stated: Rates, own: Rates) -> dict[str, float]:
+        """Each source of rates gives way to those after it."""
         # The user's rates are of no use if they lead to another currency than the account's.
-        theirs = own.known if own.home is None or not _are_foreign(own.home, home) else {}
-        in_both = [row for row in rows if row.local_value]
-        implied = self._implied([*in_both, *shares], home) if self._is_converted else {}
-        # A rate that is only implied would explain any wrong value, so a stated one is surer, short of both values.
-        self.rates = Rates(home, theirs | implied | known | stated.known | (implied if has_local else {}))
+        rates = {} if _are_foreign(own.home, stated.home) else dict(own.known)
+        # A rate that is only implied by shares times price would explain any wrong value.
+        if self._is_converted:
+            rates |= self._implied(shares, stated.home)
+        rates |= {major(row.currency): _per_major(row, row.fx_rate) for row in rows if row.currency and row.fx_rate}
+        return rates | stated.known | self._implied([row for row in rows if row.local_value], stated.home)
 
     def _home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
         """The only currency, or the one that needs no rate."""
