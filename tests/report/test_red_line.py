@@ -36,6 +36,17 @@ BOOKS = {
         "Ideas": [list(line) for line in zip(WIDE, ["X", 12, 5, 0.5, 20, 0.5], ["Y", 9, 5, 0.5, 20, 0.5], strict=True)]
     },
     "a sheet each": {"Alder": company_sheet(5), "Birch": company_sheet(6)},
+    **{
+        name: {
+            "Ideas": [WIDE, ["X", 12, 5, 0.5, 20, 0.5]],
+            "Settings": [["Setting", "Value"], ["Holdings sheet", "Pasted"]],
+            "Pasted": export,
+        }
+        for name, export in {
+            "an export": [["Total cash:", None, None, 50], ["Symbol", "Qty", "Price"], ["X", "10", 12]],
+            "no export yet": [],
+        }.items()
+    },
     "dates": {
         "Ideas": [[*WIDE, "Target date"], ["X", 12, 5, 0.5, 20, 0.5, date(2090, 6, 30)]],
         "Settings": [["Setting", "Value"], ["Round length", 1], ["As of", date(2088, 1, 1)]],
@@ -104,6 +115,10 @@ def red_line(office, tmp_path):
         ("a sheet each", "Birch.A6=Dream; Birch.B6=40"),
         ("a sheet each", "Birch.-4"),
         ("a sheet each", "-Birch"),
+        ("an export", "Pasted.B3=11"),
+        ("an export", "Pasted.D1=60"),
+        ("an export", "Pasted.A4=Y; Pasted.B4=1; Pasted.C4=5"),
+        ("no export yet", "Pasted.A3=Symbol; Pasted.B3=Qty"),
         ("dates", "Ideas.G2=69000"),
         ("dates", "Settings.B3=68000"),
     ],
