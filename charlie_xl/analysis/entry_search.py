@@ -5,7 +5,7 @@ the price moves today's weight and the tax. At a corner of the limits, the multi
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import count
 
@@ -24,6 +24,9 @@ BUDGET = 600  # runs of the working set, for all companies together
 FURTHER = (1.03, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30)
 _PRECISION = 1e-5
 _MOST_SECANTS = 12
+_STRIDES = (1.02, 1.3, 2, 5, 50)
+# Where the choice of companies is free, the multipliers' guess is usually within this factor of the answer.
+_NEAR = 1.002
 _HELD = 1e-9  # a smaller weight may be rounding
 
 
@@ -32,25 +35,47 @@ class EntrySearch:
 
     def __init__(self, case: Case, task: Task, solution: Solution) -> None:
         self.case, self.task, self.solution, self.work = case, task, solution, 0.0
+        self.has_holdings_rule = any(isinstance(limit, HoldingsRule) for limit in solution.limits)
 
     def factor(self, index: int, guess: float) -> float | None:
         """Today's price over the entry price. None unless solving on both sides of it has proven it."""
         if self.solution.optimum.gap > PROVEN:
             return None
+        search = self._search_over_holdings if self.has_holdings_rule else self._search_by_weight
         try:
-            return self._search(index, max(guess, 1.0) if guess < math.inf else 1.0)
+            return search(index, max(guess, 1.0) if guess < math.inf else 1.0)
         except CharlieError:
             return None
 
-    def _search(self, index: int, guess: float) -> float | None:
-        """Lowers the price until the company is held, and then raises it until it is only just held."""
+    def _bracket(self, index: int, factors: Iterable[float]) -> tuple[float, float, Solution] | None:
+        """Lowers the price until the company is held. Returns the last two factors, and the solution that holds it."""
         low = 1.0
-        for stride in (1.02, 1.3, 2, 5, 50):
-            if (rival := self._solve(self._at(index, high := guess * stride))).optimum.weights[index] > _HELD:
-                break
+        for high in factors:
+            rival = self._solve(self._at(index, high))
+            if rival.optimum.weights[index] > _HELD:
+                return low, high, rival
             low = high
-        else:
+        return None
+
+    def _search_by_weight(self, index: int, guess: float) -> float | None:
+        """Finds where the company's weight leaves zero. Each step is a full solve, so the last bracket is the proof."""
+        if not (bracket := self._bracket(index, (guess * stride for stride in (_NEAR, *_STRIDES)))):
             return None
+        low, high, rival = bracket
+
+        def weight_at(factor: float) -> float:
+            solution = rival if factor == high else self._solve(self._at(index, factor), rival)
+            weight = float(solution.optimum.weights[index])
+            return weight if weight > _HELD else 0.0
+
+        factor = _root(weight_at, low, high, hint=math.sqrt(guess * high))
+        return factor if self._stays_held(index, rival, factor) else None
+
+    def _search_over_holdings(self, index: int, guess: float) -> float | None:
+        """Finds the price at which a choice of companies that has this one first beats today's choice."""
+        if not (bracket := self._bracket(index, (guess * stride for stride in _STRIDES))):
+            return None
+        low, high, rival = bracket
         while high > low:
             # With the rival's companies fixed each step is quick. A full search then looks for an earlier rival.
             high = _root(partial(self._lead, index, rival), low, high)
@@ -61,17 +86,19 @@ class EntrySearch:
         return None
 
     def _is_held_below(self, index: int, factor: float) -> bool:
-        """Just below that price and, where Disagreement margin might put it out again, far below it too."""
+        """Says whether the company is held just below that price, and stays held at lower ones."""
         rival = self._solve(self._at(index, factor * (1 + 5 * _PRECISION)))
-        if rival.optimum.weights[index] <= _HELD:
-            return False
+        return bool(rival.optimum.weights[index] > _HELD) and self._stays_held(index, rival, factor)
+
+    def _stays_held(self, index: int, rival: Solution, factor: float) -> bool:
+        """Says whether the company is still held far below that price, where Disagreement margin might put it out."""
         if not self.task.settings.disagreement_margin:
             return True
         return all(self._is_held(index, rival, factor * further) for further in FURTHER[1::2])
 
     def _is_held(self, index: int, rival: Solution, factor: float) -> bool:
         """A lead among the rival's companies is quick to find. It is proof unless the company is held today."""
-        if not self._is_owned(index) and self._lead(index, rival, factor) > 0:
+        if self.has_holdings_rule and not self._is_owned(index) and self._lead(index, rival, factor) > 0:
             return True
         return bool(self._solve(self._at(index, factor), rival).optimum.weights[index] > _HELD)
 
@@ -96,9 +123,6 @@ class EntrySearch:
     def _lead(self, index: int, rival: Solution, factor: float) -> float:
         """Above zero where the company earns a place among the rival's. Exactly zero says only that it does not."""
         task, ours = self._at(index, factor), self.solution.optimum
-        if not any(isinstance(limit, HoldingsRule) for limit in self.solution.limits):
-            weight = float(self._solve(task).optimum.weights[index])
-            return weight * (weight > _HELD)
         try:
             theirs = self._solve(_holding(task, rival.optimum.weights), rival._replace(relaxed=None)).optimum
         except InputError:  # at this price the limits rule that choice out
@@ -116,20 +140,24 @@ def _holding(task: Task, weights: Floats) -> Task:
     return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=np.where(weights != 0, upper, 0.0)))
 
 
-def _root(rising: Callable[[float], float], low: float, high: float) -> float:
-    """Just above where `rising` turns positive: by secants where it has a slope, and else by halving."""
-    points = [(high, rising(high))]
+def _root(rising: Callable[[float], float], low: float, high: float, hint: float = 0.0) -> float:
+    """Returns a point just above where `rising` turns positive, trying `hint` first.
+
+    It steps by secants where the function has a slope, and else by halving.
+    """
+    value = rising(high)
+    points, guess = [(high, value)], hint
     for step in count():
         if high <= low * (1 + _PRECISION):
             break
-        trial = math.sqrt(low * high)
         if len(points) > 1 and points[-1][1] != points[-2][1] and step < _MOST_SECANTS:
             (first, before), (second, after) = points[-2:]
             guess = second - after * (second - first) / (after - before)
-            # A little past the root, so that the bracket closes from both ends.
-            guess *= 1 - math.copysign(_PRECISION / 3, after)
-            trial = guess if low < guess < high else trial
+            # The step lands just across the root from the last one, so that the bracket closes from both ends.
+            guess *= 1 - _PRECISION / 3 if value > 0 else 1 + _PRECISION / 3
+        trial = guess if low < guess < high else math.sqrt(low * high)
         value = rising(trial)
         low, high = (low, trial) if value > 0 else (trial, high)
-        points += [(trial, value)] if value else []
+        if value:
+            points.append((trial, value))
     return high
