@@ -17,7 +17,7 @@ from charlie_xl.new import new_file
 from ..support.books import write_book
 from ..support.examples import PAPER_OPTIMUM
 from . import stand_in
-from .macros import Macros, from_vba
+from .macros import Macros, from_vba, vba
 
 VALUE_ERROR = -2146826273
 WIDE = [["Company", "Price", "Bear (50%)", "Bull (50%)"], ["Łódź", 10, 5, 20]]
@@ -89,6 +89,27 @@ def test_the_three_formulas(excel, template):
     book.Sheets.Item("Settings").put("B7", stand_in.NA)
     message, mark = excel.formula("KELLY_ALLOC", cell)[0]
     assert (message.startswith("Settings!B7: Max weight is the error #N/A"), mark) == (True, VALUE_ERROR)
+
+
+@pytest.mark.parametrize("with_ranges", [False, True])
+def test_the_formulas_follow_a_pasted_export_and_a_stocks_cell(excel, tmp_path, monkeypatch, with_ranges):
+    settings = [["Setting", "Value"], ["Holdings sheet", "Holdings"], ["Max turnover", 0]]
+    export = [["Symbol", "Qty", "Price", "Value"], ["ALDR", 10, 10, 100], ["Cash", None, None, 300]]
+    sheets = {"Companies": [["Company", *WIDE[0][2:]], ["?", 5, 20]], "Settings": settings, "Holdings": export}
+    book = excel.app.open(write_book(tmp_path / "book.xlsx", sheets | {"Report": []}))
+    book.Sheets.Item("Companies").put("A2", VALUE_ERROR)
+    monkeypatch.setattr(stand_in.Range, "Text", "ALDER (XNYS:ALDR)")
+    companies, limits, holdings = (book.Sheets.Item(name).Range("A:Z") for name in sheets)
+    ranges = [companies, vba.MISSING, limits, *[vba.MISSING] * 3, holdings] * with_ranges
+
+    def found():
+        return weights(excel.formula("KELLY_ALLOC", book.Sheets.Item("Report").Range("A1"), *ranges)[:2])
+
+    assert found() == pytest.approx({"ALDER": 0.25})
+    book.Sheets.Item("Holdings").put("D3", 400.0)
+    assert found() == pytest.approx({"ALDER": 0.2})
+    monkeypatch.setattr(stand_in.Range, "Text", "ALDER FOODS (XNYS:ALDR)")
+    assert found() == pytest.approx({"ALDER FOODS": 0.2})
 
 
 @pytest.mark.parametrize("is_german", [False, True])
