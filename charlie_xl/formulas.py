@@ -46,6 +46,7 @@ _ABOUT_THE_WEIGHTS = (
 )
 # For each of the formulas' ranges in turn, the name under which the reader looks for it, and what messages call it.
 ARGUMENTS = {**{sheet.name: sheet.name for sheet in SHEETS}, GIVEN_EXPORT: EXPORT.name}
+COSTS_ROW = "Costs and tax"
 _FORMATTED_ROWS = 300
 WEIGHT_FORMAT = "[<0.001]0.00####%;0.00%"  # a sliver never shows as 0%
 
@@ -65,7 +66,7 @@ def _routine(study: Study) -> Spill:
 def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
-    paid: Spill = [["Costs and tax", portfolio.cost]] if starts_from_today(portfolio.settings) else []
+    paid: Spill = [[COSTS_ROW, portfolio.cost]] if starts_from_today(portfolio.settings) else []
     doubts = [notice for notice in in_order([*study.doubts, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
     return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts), *_routine(study)]
 

@@ -1,8 +1,9 @@
 """A workbook for someone who has only Excel: a Live sheet, the input sheets, and the code."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
-from ..formulas import ARGUMENTS, WEIGHT_FORMAT, Answer, Spill, add_spills, unseen_sheets
+from ..formulas import ARGUMENTS, COSTS_ROW, WEIGHT_FORMAT, Answer, Spill, add_spills, unseen_sheets
 from ..reading.grid import Area
 from ..report.common import CHECK_COLUMN, WEIGHTS_CHART
 from ..report.page import ALARM, NOTE, Chart, Formula, Page, Style, Styled
@@ -65,15 +66,9 @@ def _live_page(spills: Sequence[Spill], present: Sequence[str]) -> Page:
 
 
 def _largest(page: Page, allocation: Spill, header: int) -> None:
-    """The largest weights of the spill under row `header`, by plain formulas."""
-    last, sizes = header + _ENDS["Companies"][0], dict[int, float]()
-    for row in range(header + 1, last + 1):
-        weight = allocation[row - header][1] if row - header < len(allocation) else ""
-        # The row's number breaks ties.
-        size = round(abs(weight), 9) - row * 1e-13 if isinstance(weight, float) and weight else ""
-        formula = f'IF(ISNUMBER(C{row}),IF(C{row}=0,"",ROUND(ABS(C{row}),9)-ROW()*1E-13),"")'
-        page.cells[row, CHECK_COLUMN] = Styled(Formula(formula, size))
-        sizes |= {row: size} if isinstance(size, float) else {}
+    """Lists the largest weights of the spill whose header is in row `header`, by plain formulas."""
+    last = header + _ENDS["Companies"][0]
+    sizes = _add_sizes(page, allocation, header, last)
     ranked, keys = sorted(sizes, key=lambda row: -sizes[row]), f"$Z${header + 1}:$Z${last}"
     for rank in range(_CHARTED):
         cached = allocation[ranked[rank] - header] if rank < len(ranked) else ["", ""]
@@ -83,3 +78,20 @@ def _largest(page: Page, allocation: Spill, header: int) -> None:
             Styled(Formula(name, cached[0]), Style(align="left")),
             Styled(Formula(weight, cached[1]), Style(WEIGHT_FORMAT, bold=True, align="right")),
         )
+
+
+def _add_sizes(page: Page, allocation: Spill, header: int, last: int) -> dict[int, float]:
+    """Fills the hidden column by which holdings are ranked, and returns its saved numbers by row.
+
+    A row's number breaks ties. The costs, which stand under Cash, are not a holding and get no size.
+    """
+    sizes = {}
+    for row, (above, (name, weight)) in enumerate(pairwise(allocation), header + 1):
+        is_costs = name == COSTS_ROW and above[0] == "Cash"
+        if isinstance(weight, float) and weight and not is_costs and row <= last:
+            sizes[row] = round(abs(weight), 9) - row * 1e-13
+    for row in range(header + 1, last + 1):
+        is_no_holding = f'OR(C{row}=0,AND(B{row}="{COSTS_ROW}",B{row - 1}="Cash"))'
+        formula = f'IF(ISNUMBER(C{row}),IF({is_no_holding},"",ROUND(ABS(C{row}),9)-ROW()*1E-13),"")'
+        page.cells[row, CHECK_COLUMN] = Styled(Formula(formula, sizes.get(row, "")))
+    return sizes

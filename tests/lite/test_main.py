@@ -141,7 +141,7 @@ def test_the_saved_values_are_the_answer_and_a_headless_run_keeps_the_code(tmp_p
     result = optimize_file(path)
     pairs = [(name.value, weight.value) for name, weight in live["B9:C36"]]
     assert dict(pairs[15:27]) == pytest.approx(result.weights)
-    largest = {name: weight for name, weight in pairs[:12] if name and name not in ("Cash", "Costs and tax")}
+    largest = {name: weight for name, weight in pairs[:12] if name and name != "Cash"}
     assert largest == pytest.approx({name: weight for name, weight in result.weights.items() if weight})
     assert list(largest.values()) == pytest.approx(sorted(largest.values(), reverse=True))
     assert result.warnings == optimize_file(path).warnings == []
@@ -237,3 +237,14 @@ def test_the_charts_table_sorts_the_spill_with_its_ties(office, tmp_path):
         document.calculateAll()
         names = [row[0] for row in document.Sheets.getByName("Live").getCellRangeByName("B9:B14").DataArray]
     assert names == ["A", "C", "E", "B", "D", ""]
+
+
+def test_the_charts_table_leaves_out_the_costs(office, tmp_path):
+    new_file(path := tmp_path / "lite.xlsx", starter=True, lite=True)
+    substitute(path, "xl/worksheets/sheet1.xml", rb' cm="1"|<f t="array".*?</f>', b"")
+    with office.opened(path) as document:
+        document.calculateAll()
+        names = [row[0] for row in document.Sheets.getByName("Live").getCellRangeByName("B9:B40").DataArray]
+    assert "Cash" in names[:12]
+    assert "Costs and tax" not in names[:12]
+    assert "Costs and tax" in names[12:]
