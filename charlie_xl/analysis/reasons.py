@@ -116,7 +116,7 @@ class Reasons:
         if trading and weight * self.optimum.gradient[index] < -_NOISE and abs(weight) < abs(trading.today[index]):
             return "the rest is not worth the cost of trading"
         if self._charged(index):
-            return "its share of limited capital" if weight > 0 else "short: it pays for others"
+            return "fully invested: more means less of another" if weight > 0 else "short: it funds other holdings"
         if trading and trading.costs(self.weights)[index]:
             return "gain, risk and cost in balance"
         if trading and weight == trading.today[index] and abs(self.optimum.gradient[index]) > _NOISE:

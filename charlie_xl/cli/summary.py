@@ -83,7 +83,7 @@ def _why(study: Study, name: str) -> str:
     if not (entry and entry.price):
         return study.reasons[name]
     price = f"{percent(entry.price - 1)} from today" if name in study.case.inputs.unpriced else amount(entry.price)
-    return f"{study.reasons[name]}; {'some kept below' if entry.is_to_keep else 'entry price'} {price}"
+    return f"{study.reasons[name]}; {'worth keeping some below' if entry.is_to_keep else 'entry price'} {price}"
 
 
 def _width(text: str) -> int:

@@ -89,6 +89,8 @@ def _every_company(page: Page, study: Study, ages: Mapping[str, int]) -> None:
     note = "In the order you typed them."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
+    if study.believed:
+        note += " The weights rest on the believed figures: yours, after the settings for trust, time and dividends."
     page.heading("Every company")
     _note_and_groups(page, study, note)
     labels = [

@@ -86,7 +86,7 @@ FIGURES = (
     Figure("WorstCaseProbability", "Chance of the worst case", lambda p: p.worst_case.probability, _chance_meaning),
     Figure("Cash", "Cash", lambda p: p.cash, _cash_meaning),
     Figure("GrossExposure", "Gross exposure", lambda p: p.gross_exposure,
-           lambda _: "Long and short positions together"),
+           lambda _: "All that is invested, with any short positions added"),
 )
 # fmt: on
 
@@ -192,7 +192,4 @@ def figure_rows(study: Study) -> list[list[str]]:
         rows.append([figure.label_in(study), *(say(figure.of(portfolio)) for portfolio in portfolios)])
     if study.portfolio.cost:
         rows.append(["Costs and tax, already taken off", *(percent(portfolio.cost) for portfolio in portfolios)])
-    weighted = [portfolio.weighted_worst_case for portfolio in portfolios]
-    rows.append(["Weighted worst case", *(percent(outcome.gain) for outcome in weighted)])
-    rows.append(["Chance of the weighted worst case", *(odds(outcome.probability) for outcome in weighted)])
     return rows

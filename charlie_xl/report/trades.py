@@ -78,8 +78,8 @@ def _worth(page: Page, study: Study, today: Portfolio) -> None:
     optimal, capital = study.portfolio, study.case.capital
     page.heading(
         "What the rebalance gains",
-        "For the exact targets. Costs are charged in full to one round, "
-        "and tax as if it would never otherwise fall due.",
+        "This is for the targets, before shares are rounded. It counts all costs at once, "
+        "and all tax, even if a later sale would have owed it anyway.",
     )
     page.header(round_heading(study), "Of capital", *(["Amount"] if capital else []))
     gain = optimal.expected_gain - today.expected_gain

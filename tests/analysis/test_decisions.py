@@ -38,7 +38,7 @@ def test_a_holding_that_tax_would_keep_is_not_called_a_buy(command, tmp_path):
     (path := tmp_path / "held.csv").write_text(
         "Company,Price,Bear (50%),Bull (50%),Current weight,Cost basis\nRich,100,40,100,20%,10"
     )
-    assert "expected to lose; some kept below 90.00" in command("optimize", path, "--tax-rate", "25%")[1]
+    assert "expected to lose; worth keeping some below 90.00" in command("optimize", path, "--tax-rate", "25%")[1]
 
 
 def test_an_entry_price_that_was_not_proven_is_not_given(monkeypatch):

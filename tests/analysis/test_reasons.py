@@ -175,7 +175,7 @@ def check_facts(problem, result, index, reason):
             assert cost_of(one, s, weight - weight_today(one, s)) > 0
         case "sector full":
             assert slacks[f"Max weight of sector {one.sector}"] < 1e-9
-        case "crowded out" | "its share of limited capital" | "short: it pays for others":
+        case "crowded out" | "fully invested: more means less of another" | "short: it funds other holdings":
             assert slacks["Max leverage"] < 1e-6
         case "adds more risk than gain":
             assert mean > 0

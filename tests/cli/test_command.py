@@ -19,9 +19,10 @@ def test_the_summary(command, template):
     status, printed, errors = command("optimize", template)
     assert (status, errors) == (0, "")
     lines = [" ".join(line.split()) for line in printed.splitlines()]
-    assert "B 9.99% 8.00% its share of limited capital" in lines
+    assert "B 9.99% 8.00% fully invested: more means less of another" in lines
     assert "Settings: Long only yes; Max leverage 0%; Max weight 30%." in lines
     assert "Worst case -99.9954% -99.12%" in lines
+    assert not any(word in printed.lower() for word in ("weighted", "gap", "proof"))
 
 
 def test_json_is_one_line_with_the_promised_keys(command, template):
