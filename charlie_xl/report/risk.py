@@ -1,4 +1,4 @@
-"""What can go wrong, what milder bets would cost, and which limits shape the answer."""
+"""The sheet Risk: what can go wrong, what milder bets would cost, and which limits shape the answer."""
 
 import math
 from collections.abc import Sequence
@@ -14,19 +14,22 @@ from ..reading.grid import Area
 from ..solver.certificate import FAR
 from ..words import a_round, odds, percent, typed_percent
 from .common import KELLY_CHART, LAST_COLUMN, NOT_A_FLOOR, RETURNS_CHART, Report, start_page
-from .page import ACCENT, ALARM, NOTE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
+from .page import ACCENT, ALARM, HEADING, NOTE, PALE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
 
 LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 PERCENTILES = {1: "1st", 5: "5th", 25: "25th", 50: "50th (median)", 75: "75th", 95: "95th", 99: "99th"}
 _BOLD = Style(bold=True)
+_LONGEST_SCENARIO = 48
 
 
 def risk_page(report: Report) -> Page:
+    """Lays out what an investor acts on first, and what only a specialist needs at the foot."""
     study, portfolio = report.study, report.study.portfolio
     page = start_page(report, "Risk", "What can go wrong", 44)
     page.row -= 1
     top = page.row + 1
     _losses(page, portfolio)
+    _percentiles(page, portfolio)
     frame = Area(top, 5, page.row - 1, LAST_COLUMN)
     _if_wrong(page, study)
     if study.solved and portfolio.held:
@@ -35,16 +38,12 @@ def risk_page(report: Report) -> Page:
     if study.solved:
         _binding(page, study)
     if portfolio.held:
-        _worst_cases(page, study)
+        _worst_case(page, study)
+    _start_for_specialists(page)
+    if portfolio.held:
+        _weighted_worst_case(page, portfolio)
     page.charts.insert(0, Chart(RETURNS_CHART, _histogram(page, portfolio), frame))
-    if study.gap is not None:
-        scaled = ", each scaled up to full Kelly," if portfolio.settings.kelly_fraction < 1 else ""
-        note = f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
-        if not study.is_proof_whole:
-            note += f" Your limits leave some sizes open, so this covers positions up to {FAR} times yours, or capital."
-        page.heading("Proof", note)
-        row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
-        page.names["Charlie_OptimalityGap"] = Area(row, 3, row, 3)
+    _proof(page, study)
     return page
 
 
@@ -60,7 +59,11 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
         page.line(
             f"more than {typed_percent(loss)}" if loss else "anything", percent_cell(chance), words_cell(note, NOTE)
         )
-    page.row += 1
+
+
+def _percentiles(page: Page, portfolio: Portfolio) -> None:
+    page.paragraph("At most 5 outcomes in 100 are worse than the 5th percentile, and so on.", NOTE, right=4)
+    page.heights[page.row - 1] = 28
     blur = portfolio.distribution.blur
     page.header("Percentile" + (f" (to within {percent(blur)})" if blur > 5e-5 else ""), "Return")
     gains = portfolio.distribution.percentiles([level / 100 for level in PERCENTILES])
@@ -70,15 +73,15 @@ def _losses(page: Page, portfolio: Portfolio) -> None:
 
 def _if_wrong(page: Page, study: Study) -> None:
     length = study.case.settings.round_length
-    periods = (
-        f"Gains are {a_round(length)}." if length else "Gains as typed are per round, and those under Caution a year."
-    )
+    periods = "Gains as typed are per round, and those under Caution are for a year."
+    if length:
+        periods = "Gains are for a year." if length == 1 else "Gains are per round."
     kept = sum(company.keep for company in study.portfolio.held)
     count = len(study.if_wrong.equal_weights) - kept
     page.heading(
         "If you are wrong",
-        f"As typed, your estimates are true. Under Caution, they deserve only the trust that it gives them. {periods} "
-        f"Equal weights ignore your limits{', but leave what you keep as it is' * bool(kept)}.",
+        "As typed supposes that your estimates are right. Under Caution supposes that they are only partly right. "
+        f"{periods} Equal weights ignore your limits{', but leave what you keep as it is' * bool(kept)}.",
     )
     page.header("", "As typed", "As typed", "Under Caution", "Under Caution")
     page.header("Portfolio", *["Compound gain", "Chance of loss"] * 2)
@@ -98,7 +101,8 @@ def _if_wrong(page: Page, study: Study) -> None:
 def _ladder(page: Page, study: Study) -> None:
     page.heading(
         "Betting less than full Kelly",
-        "The optimum at each Kelly fraction, your other settings the same. Choose yours in Settings. " + NOT_A_FLOOR,
+        "Full Kelly, 100%, aims at the fastest growth, and a smaller fraction bets less. Each row keeps your other "
+        f"settings. Choose your Kelly fraction in Settings. {NOT_A_FLOOR}",
     )
     top = page.header("Kelly fraction", "Compound gain", "Worst case", "Chance of loss")
     for fraction, portfolio in study.kelly_ladder.items():
@@ -118,35 +122,72 @@ def _ladder(page: Page, study: Study) -> None:
 
 
 def _binding(page: Page, study: Study) -> None:
-    gain_is = f"The compound gain {a_round(study.case.settings.round_length)}"
-    note = f"{gain_is} that one more point of room would add (for Max holdings, one more company)."
-    other = " other than Long only" if study.case.settings.long_only else ""
-    page.heading("Limits that bind", note if study.binding else f"None: no limit{other} holds this portfolio back.")
-    if study.binding:
-        page.header("Limit", "Set at", "Extra gain")
+    title, settings = "Limits that hold you back", study.case.settings
+    if not study.binding:
+        other = " other than Long only" if settings.long_only else ""
+        page.heading(title, f"None: no limit{other} holds this portfolio back.")
+        return
+    page.heading(
+        title,
+        f"Extra gain is the compound gain {a_round(settings.round_length)} that you would add by easing the limit "
+        "by one percentage point (for Max holdings, by one company).",
+    )
+    page.header("Limit", "Set at", "Extra gain")
     for limit, gain, remark in study.binding:
         value = percent_cell(limit.value) if limit.kind == "fraction" else amount_cell(limit.value, "0")
         page.line(limit.label, value, percent_cell(gain, signed=True), words_cell(remark, NOTE))
 
 
-def _worst_cases(page: Page, study: Study) -> None:
-    portfolio = study.portfolio
-    worst, weighted = portfolio.worst_case, portfolio.weighted_worst_case
-    state = f" It comes in the state {worst.state}." if worst.state else ""
-    believed = " Each return is as believed; the next table leads to it from your scenario." * bool(study.believed)
-    _outcome(page, "The worst case, company by company", NOT_A_FLOOR + state + believed, worst, portfolio)
+def _worst_case(page: Page, study: Study) -> None:
+    worst, note = study.portfolio.worst_case, NOT_A_FLOOR
+    if worst.state:
+        note += f" It comes in the state {worst.state}."
+    if study.believed:
+        note += " The next table shows why these returns differ from the ones that you typed."
+    page.heading("The worst case, company by company", note)
+    _outcome(page, worst, study.portfolio)
     if study.believed:
         _steps(page, study, worst)
-    note = (
-        "As the paper defines it, on the scenarios as typed: of the outcomes that can happen, the one where "
-        "probability times loss is greatest."
+
+
+def _start_for_specialists(page: Page) -> None:
+    page.row += 2
+    band = HEADING._replace(fill=PALE)
+    page.heights[page.line(Styled("For specialists", band), *[Styled(None, band)] * (LAST_COLUMN - 2))] = 24
+    page.paragraph("You need nothing below this line to act on the answer. It is here so that it can be checked.", NOTE)
+
+
+def _subheading(page: Page, title: str, note: str) -> None:
+    page.row += 1
+    page.line(Styled(title, _BOLD))
+    page.paragraph(note, NOTE)
+
+
+def _weighted_worst_case(page: Page, portfolio: Portfolio) -> None:
+    _subheading(
+        page,
+        "The paper's probability-weighted outcome",
+        "This is not your worst case, which is above, and it can even be a gain. Vukčević and Keser take each holding "
+        "in the typed scenario where probability times loss is greatest, among the outcomes that can happen.",
     )
-    _outcome(page, "The weighted worst case", note, weighted, portfolio)
-    page.line("Probability-weighted return", None, None, percent_cell(weighted.weighted_gain))
+    _outcome(page, portfolio.weighted_worst_case, portfolio)
+    page.line("Probability-weighted return", None, None, percent_cell(portfolio.weighted_worst_case.weighted_gain))
+
+
+def _proof(page: Page, study: Study) -> None:
+    if study.gap is None:
+        return
+    scaled = ", each scaled up to full Kelly," if study.portfolio.settings.kelly_fraction < 1 else ""
+    note = f"No portfolio within your limits{scaled} grows faster than this one by more than the gap."
+    if not study.is_proof_whole:
+        note += f" Your limits leave some sizes open, so this covers positions up to {FAR} times yours, or capital."
+    _subheading(page, "Proof", note)
+    row = page.line("Optimality gap", Styled(study.gap, Style("0.0E+00", align="right")))
+    page.names["Charlie_OptimalityGap"] = Area(row, 3, row, 3)
 
 
 def _steps(page: Page, study: Study, worst: Outcome) -> None:
-    """How each return of the worst case, and its probability, follow from what was typed."""
+    """Shows how each return of the worst case, and its probability, follow from what was typed."""
     rows = [(part, part.steps) for part in worst.contributions if part.steps]
     page.heading("From your scenario to its return", _steps_note(rows))
     page.header("Company", "As typed", "Dividends", "Trust and time", "Miss", "Its return", "Margin", "Miss's chance")
@@ -170,23 +211,25 @@ def _steps_note(rows: Sequence[tuple[Contribution, Steps]]) -> str:
     product = " \N{MULTIPLICATION SIGN} ".join(f"(100%{factor})" for factor in factors)
     return (
         f"Add any dividends, then apply each change in turn. For {part.company}, {product} = 100%{term(part.gain)}.\n"
-        "Trust and time scales all of a company's values, until the expected return that you typed, with any "
-        "dividends, is the believed one on Allocation. The price then misses that value, by a factor whose standard "
-        "deviation is the margin.\n"
-        "A probability above is your scenario's, divided by the horizon in rounds if that is over one, times the "
-        "miss's chance. No news yet has the chance that is left."
+        "Trust and time moves all of a company's values by one percentage, so that its expected return becomes the "
+        "believed one on Allocation. Miss allows for a price that lands below or above your value, and Margin is the "
+        "typical size of that miss (its standard deviation).\n"
+        "Each probability in the table above is the one that you typed, times the miss's chance. If the horizon is "
+        'several rounds, it is also divided by their number, and the chance that is left goes to "No news yet".'
     )
 
 
-def _outcome(page: Page, title: str, note: str, outcome: Outcome, portfolio: Portfolio) -> None:
-    page.heading(title, note)
+def _shortened(scenario: str) -> str:
+    return scenario if len(scenario) <= _LONGEST_SCENARIO else f"{scenario[: _LONGEST_SCENARIO - 3]}..."
+
+
+def _outcome(page: Page, outcome: Outcome, portfolio: Portfolio) -> None:
     page.header("Company", "Weight", "Its return", "Your return", "Probability", "Scenario", "", "", texts=(0, 5))
     for part in outcome.contributions:
-        scenario = part.scenario if len(part.scenario) <= 48 else f"{part.scenario[:45]}..."
         page.line(
             part.company,
             *map(percent_cell, (part.weight, part.gain, part.weight * part.gain, part.probability)),
-            words_cell(scenario),
+            words_cell(_shortened(part.scenario)),
         )
     if interest := portfolio.settings.cash_return:
         cash = 1 - sum(part.weight for part in outcome.contributions) - portfolio.cost
@@ -209,7 +252,7 @@ def _histogram(page: Page, portfolio: Portfolio) -> Area:
     below = [0.0, *distribution.roughly_below(np.array(edges) - BREAK_EVEN).tolist(), 1.0]
     names = [typed_percent(edge).replace("-", "\N{MINUS SIGN}") for edge in edges]
     labels = [f"under {names[0]}", *(f"{start} to {end}" for start, end in pairwise(names)), f"{names[-1]} or more"]
-    page.heading("The distribution, as charted above")
+    _subheading(page, "The distribution", "These are the figures of the chart at the top of this sheet.")
     top = page.header("Return", "Probability")
     for label, (before, after) in zip(labels, pairwise(below), strict=True):
         page.line(label, percent_cell(max(round(after - before, 12), 0.0)))
