@@ -25,14 +25,15 @@ AS_EXCEL_WRITES = [
     '<c r="@" t="str"><f t="shared" si="0"/><v>a_x0041_ b</v></c>',
     '<c r="@"><f>A1&gt;2</f><v>0</v></c>',
     '<c r="@" s="1"/>',
+    '<c r="@" t="inlineStr"><is><t xml:space="preserve"> é &amp;amp; _x0041_</t></is></c>',
 ]
 OTHERS = [
     '<c r="@"><v></v></c>',
     '<c r="@"><f>A1</f></c>',
     '<c r="@" t="str"><f>""</f><v></v></c>',
     '<c r="@" t="str"><v>a&amp;b</v></c>',
-    '<c r="@" t="str"><v>é</v></c>',
-    '<c r="@" t="inlineStr"><is><t>x</t></is></c>',
+    '<c r="@" t="inlineStr"><is><r><t>x</t></r></is></c>',
+    '<c r="@" t="inlineStr"><is><t>&lt;x</t></is></c>',
     '<c r="@" t="inlineStr"><is><t></t></is></c>',
     '<c s="1" r="@"><v>2</v></c>',
     '<c r="@"> <v>3</v> </c>',

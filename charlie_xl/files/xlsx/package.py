@@ -25,6 +25,7 @@ DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 
 MAX_UNZIPPED = 4 * 2**30
 MAX_PARSED_WHOLE = 64 * 2**20
+_SLOW_TO_COMPRESS = 2**20  # A larger part, such as a long journal, is compressed less, in a third of the time.
 _OLE = b"\xd0\xcf\x11\xe0"
 SAVE_AS = "in Excel, use Save As and choose Excel Workbook (.xlsx)"
 
@@ -207,7 +208,9 @@ class Package:
             for key in self._stored | changed:
                 if key in changed:
                     name = self._stored[key].filename if key in self._stored else changed[key]
-                    out.writestr(zipfile.ZipInfo(name), _serialised(self._changed[changed[key]]), zipfile.ZIP_DEFLATED)
+                    content = _serialised(self._changed[changed[key]])
+                    level = 1 if len(content) > _SLOW_TO_COMPRESS else None
+                    out.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, level)
                 else:
                     self._copy(self._stored[key], out, stream)
 

@@ -15,7 +15,7 @@ from .package import MAX_PARSED_WHOLE, Element, Package
 # This matches a row's start, or a cell as Excel or we write it. A cell's groups are its column, style, type, formula,
 # value and inline text. A stretch with any other form of cell goes to the XML parser.
 _ROW_OR_CELL = re.compile(
-    r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>'
+    r'<(?:c r="([A-Z]+)\d+"(?: s="(\d+)")?(?: t="([a-zA-Z]+)")?(?:/>|>(<f[ >][^<]*(?:</f>)?)?<v>([^<&\r]+)</v></c>'
     r'|><is><t(?: xml:space="preserve")?>((?:[^<&\r]|&amp;)+)</t></is></c>)'
     r'|row r="(\d+)")'
 )
