@@ -9,6 +9,7 @@ from .errors import InputError
 from .files import disk
 from .files.xlsx.package import Package
 from .files.xlsx.workbook import Workbook
+from .journal import remember
 from .model.inputs import Inputs
 from .reading.read import read
 from .report.guide import guide_page
@@ -62,7 +63,9 @@ def _template(blank: bool, starter: bool) -> Workbook:
         book = workbook_of(starter_pages(blank))
         if not blank:
             reading = read(book)
-            add_report(book, solved(reading, study_optimum), reading.regions, datetime.now())
+            # The made-up companies are not recorded, so the journal starts empty.
+            study = solved(reading, study_optimum)
+            add_report(book, study, reading.regions, datetime.now(), remember(study, book))
         return book
     if blank:
         return new_workbook(Inputs(()))[0]

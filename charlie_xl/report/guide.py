@@ -32,6 +32,7 @@ _ONE_SHEET = (
         "Once you paste",
         "Clear what the export gives: Shares held, Cash held, and the Price of each company that you hold.",
     ),
+    ("Journal", "Optimize adds each run here. Add notes and splits, and delete any rows of the made-up companies."),
 )
 _PASTE = (
     ("1. Paste", "Clear Holdings, and paste your broker's new export on it. With no export, retype shares and cash."),
@@ -81,6 +82,7 @@ _SECTIONS = {
         ("Trades", "From what you hold today to the target, in whole shares. Set Trading cost to stop small trades."),
     ),
 }
+_TRACK_RECORD = ("Track record", "How your weights and forecasts fared. For years, expect it to be too early to tell.")
 _ASSUMPTIONS = {
     "What the model assumes": (
         ("Growth", "It picks the weights that compound fastest over many rounds (Kelly). It promises no return."),
@@ -107,6 +109,8 @@ def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Colum
         **(_WITH_LITE if lite else _SECTIONS),
         **_ASSUMPTIONS,
     }
+    if columns and not lite:
+        sections["How to read the answer"] = [*sections["How to read the answer"], _TRACK_RECORD]
     for name, listed in sheets.items():
         sections[f"The columns of {name}"] = [(column.label, column.help) for column in listed]
     for title, lines in sections.items():

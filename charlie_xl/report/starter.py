@@ -11,6 +11,7 @@ from ..reading.cells.units import DAYS_A_YEAR
 from ..reading.columns import COMPANIES, Column
 from .guide import guide_page
 from .input_pages import Helper, own_cell, settings_page, table_page
+from .journal_sheet import journal_page
 from .page import NOTE, Page, Styled, Value
 
 _CASES = ("Bear", "Base", "Bull")
@@ -21,6 +22,7 @@ _SETTINGS = Settings(
     trading_cost=0.002,
     default_probabilities=(0.25, 0.5, 0.25),
     holdings_sheet="Holdings",
+    keep_journal=True,
 )
 
 
@@ -88,6 +90,7 @@ def starter_pages(blank: bool, lite: bool = False) -> list[Page]:
         table_page(COMPANIES, _COLUMNS, hint, rows, helpers, spare=12),
         settings_page(replace(_SETTINGS, cash_held=None) if blank else _SETTINGS, in_groups=True),
         _paste_page(),
+        journal_page(),
     ]
 
 

@@ -2,15 +2,17 @@
 
 import json
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
 
 from charlie_xl import Company, Scenario, Settings, optimize, optimize_file
 from charlie_xl.model.settings import SETTINGS
+from charlie_xl.new import new_file
 
 from ..support.books import OUTPUT_SHEETS, assert_same_cells, cells_of, named, row_of
+from ..support.journals import journal_of
 from ..support.tools import validator_errors
 
 
@@ -88,7 +90,7 @@ def test_the_sheets_show_the_step(starter):
     yearly = (1.08**years + 0.25 * (mean - 1.08**years)) ** (1 / years)
     margin = math.hypot(0.4, math.log(mean / 1.08**years) / years**0.5)
     worst = 34 / 42 * yearly / mean / math.exp(2 * math.asinh(margin / 2))
-    assert row_of(starter, "Allocation", "Alder Foods", -1)[-8:] == pytest.approx(
+    assert row_of(starter, "Allocation", "Alder Foods", -1)[-9:-1] == pytest.approx(
         [42, mean - 1, 34 / 42 - 1, 76 / 42 - 1, years, yearly - 1, worst - 1, margin]
     )
     assert row_of(starter, "Risk", "This portfolio")[2] == named(starter, "Charlie_CompoundGain").value
@@ -133,3 +135,12 @@ def test_sensitivity_explains_a_weight_that_rises_with_its_price(command, starte
     rows = list(openpyxl.load_workbook(starter)["Sensitivity"].iter_rows(min_col=2, max_col=5, values_only=True))
     assert any(isinstance(higher, float) and higher > weight + 1e-6 for _, weight, _, higher in rows) == is_kept
     assert any("weight can rise" in str(row[0]) for row in rows) == is_kept
+
+
+def test_the_starter_keeps_a_journal_that_starts_empty(tmp_path):
+    new_file(path := tmp_path / "starter.xlsx", starter=True)
+    assert journal_of(path) == []
+    assert optimize_file(path).track_record is None
+    assert len(journal_of(path)) == 12  # The fund that is left alone has no row.
+    later = optimize_file(path, as_of=date.today() + timedelta(30))
+    assert (later.review, later.track_record["returns"]) == ([], {"held": 0, "target": 0, "equal_weights": 0})
