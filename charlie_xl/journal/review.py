@@ -79,7 +79,7 @@ def _old_values(history: Sequence[Point]) -> tuple[str, str] | None:
         way = "risen" if gain > 0 else "fallen"
         return "price_moved", (
             f"its price has {way} {percent(abs(gain), 0)} since you set its values on {day}; "
-            "check them against the news"
+            "check for news or a split, and bring them up to date"
         )
     if now.row.day - origin.row.day > SIX_MONTHS:
         return "old_values", f"its values have not changed since {day}, over six months ago; bring them up to date"

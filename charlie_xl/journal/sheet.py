@@ -20,15 +20,16 @@ _LABELS = {column.name: column.label.removesuffix(" (years)") for column in JOUR
 _BY_LABEL = JOURNAL._replace(columns=tuple(c._replace(label=_LABELS[c.name]) for c in JOURNAL.columns))
 _RATIO = re.compile(r"(\d+(?:\.\d+)?)[ -]*(?:for|to|:|/)[ -]*(\d+(?:\.\d+)?)", re.I)
 _A_SPLIT = "the new shares for each old one, such as 10 or 1 for 8"
-_ABOVE_ZERO, _NOT_NEGATIVE = (1e-100, 1e100, "a number above zero"), (0.0, 1e100, "a number, zero or more")
+_SMALLEST, _LARGEST = 1e-12, 1e20  # Returns between such prices can be compounded without overflowing.
+_ABOVE_ZERO, _NOT_NEGATIVE = (_SMALLEST, _LARGEST, "a number above zero"), (0.0, _LARGEST, "a number, zero or more")
 _SPANS = {
     "price": _ABOVE_ZERO,
     **dict.fromkeys(("lowest", "expected", "highest"), _NOT_NEGATIVE),
     "horizon": (1e-3, 100.0, "a length of time from a day to 100 years"),
-    "shares": (-1e100, 1e100, "a number"),
+    "shares": (-_LARGEST, _LARGEST, "a number"),
     **dict.fromkeys(("held", "target"), (-1e6, 1e6, "a percentage")),
     "capital": _ABOVE_ZERO,
-    "split": (1e-30, 1e30, _A_SPLIT),
+    "split": (_SMALLEST, 1 / _SMALLEST, _A_SPLIT),
 }
 
 
@@ -147,13 +148,14 @@ def _is_as_written(cells: list[Any]) -> bool:
             and not name.startswith("#")
             and (ticker is None or type(ticker) is str)
             and split is None
-            and 1e-100 < price < 1e100
-            and 0 <= lowest <= expected <= highest < 1e100
+            and type(price) is not bool
+            and _SMALLEST < price < _LARGEST
+            and 0 <= lowest <= expected <= highest < _LARGEST
             and (horizon is None or 1e-3 <= horizon <= 100)
-            and (shares is None or abs(shares) < 1e100)
+            and (shares is None or abs(shares) < _LARGEST)
             and (held is None or abs(held) <= 1)
             and abs(target) <= 1
-            and (capital is None or 1e-100 < capital < 1e100)
+            and (capital is None or _SMALLEST < capital < _LARGEST)
         )
     except TypeError:  # A text, a blank or an error stands where a number belongs.
         return False

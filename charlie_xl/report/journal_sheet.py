@@ -19,7 +19,7 @@ from .page import HEADER, NOTE, ListTable, Page, Style, Styled, Validation
 _HEADER_ROW = 4
 _LAST_PROMPTED = 100_000
 _WORDS = Style(align="left", indent=True, boxed=True)
-_AMOUNT = Style("[>=10000]#,##0;[=0]0;#,##0.00##", align="right", boxed=True)
+_AMOUNT = Style("[>=10000]#,##0;[>=1]#,##0.00;General", align="right", boxed=True)
 _LOOKS = {
     "day": (_WORDS._replace(number_format="d mmm yyyy"), 14),
     "company": (_WORDS, 26),

@@ -74,7 +74,7 @@ def _returns(page: Page, record: TrackRecord) -> int:
     notes = [
         "Price returns from each run to the next, compounded. Cash earns nothing. Dividends, costs, tax and currency "
         "moves are left out, which favours the targets and equal weights, since they trade at every run. "
-        "What you held is the weights before each run's trades.",
+        "What you held is the weights before each run's trades, so run again on the day that you trade.",
         "Over a few years, a lead or a lag here is mostly luck.",
     ]
     if returns.held is None:

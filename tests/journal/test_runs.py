@@ -1,5 +1,6 @@
 """What a run adds to the journal, through the command, and what it leaves alone."""
 
+import io
 import json
 import re
 from datetime import date
@@ -7,10 +8,16 @@ from datetime import date
 import openpyxl
 import pytest
 
-from charlie_xl import optimize_file
+from charlie_xl import InputError, optimize_file
+from charlie_xl.files.xlsx.add_cells import add_cells
+from charlie_xl.files.xlsx.package import Package
+from charlie_xl.files.xlsx.stream import plain_rows, stretches
+from charlie_xl.files.xlsx.workbook import Workbook
+from charlie_xl.journal.rows import Row
+from charlie_xl.report.addition import Addition
 
 from ..support.books import cells_of, parts_of, row_of, substitute
-from ..support.journals import Diary, codes, day, journal_of, messages
+from ..support.journals import Diary, codes, day, fill_journal, journal_of, messages
 from ..support.tools import ROOT, validator_errors
 
 
@@ -136,6 +143,7 @@ def test_a_users_own_sheets_of_those_names_are_left_alone(tmp_path):
     ("label", "value", "message"),
     [
         ("Price", "abc", 'Journal!D5: Price is "abc"; expected a number above zero'),
+        ("Price", True, "Journal!D5: Price is"),
         ("Price", -4, "Journal!D5: Price is"),
         ("Price", None, "Journal!D5: Price is blank"),
         ("Price", "#N/A", "Journal!D5: Price is the error #N/A"),
@@ -220,3 +228,30 @@ def test_a_frozen_journal_is_read_whole_and_added_to(tmp_path):
     assert (journal_of(copy)[:9], len(journal_of(copy))) == (journal_of(frozen), 12)
     assert result.track_record["returns"]["held"] == pytest.approx((300 - 200) / 10_400)
     assert [(gap["company"], gap["split"]) for gap in result.track_record["counted_as_cash"]] == [("Alder", 2)]
+
+
+def test_a_long_journal_is_read_the_quick_way_and_its_old_rows_keep_their_bytes(diary):
+    """Sorted by company, so that this day's rows lie far apart."""
+    rows = [Row(day(n), name, "R&D é", 40, 1, 2, 3, target=0.1) for name in diary.companies for n in range(-299, 1)]
+    fill_journal(diary.path, rows)
+    sheet = "xl/worksheets/sheet3.xml"
+    before = re.findall(rb"<row .*?</row>", parts_of(diary.path)[sheet])
+    diary.run(0, Damson=diary.companies["Alder"] | {"Ticker": "DA"})
+    after = re.findall(rb"<row .*?</row>", parts_of(diary.path)[sheet])
+    assert [at - 3 for at, row in enumerate(after) if row not in before] == [299, 599, 899, 900]
+    _, *middle, _ = stretches(Package(io.BytesIO(diary.path.read_bytes())), sheet, b"row")
+    assert (len(middle) > 3, all(map(plain_rows, middle))) == (True, True)
+
+
+def test_a_cell_that_changed_since_it_was_read_is_not_typed_over(diary):
+    diary.run(0)
+    book = Workbook(Package(io.BytesIO(diary.path.read_bytes())))
+    with pytest.raises(InputError, match="Journal!D5"):
+        add_cells(book, Addition("Journal", {(5, 4): 42.0}, replaces={(5, 4): 41.0}))
+
+
+def test_a_new_row_does_not_take_over_a_note_under_the_table(diary):
+    diary.run(0)
+    diary.edit(lambda sheet: sheet.cell(8, 14, "to do"))
+    assert messages(diary.run(30), "journal_row") == []
+    assert journal_of(diary.path)[3] == {"Note": "to do"}
