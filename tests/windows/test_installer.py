@@ -1,0 +1,44 @@
+"""The file to double-click, installing the real Charlie XL on Windows or under Wine."""
+
+import os
+import shutil
+
+import pytest
+
+pytest.importorskip("pythoncom", reason="needs Windows; .ci/windows runs these under Wine")
+
+from ..support.downloads import BASE_PYTHON, SOURCE, User
+from ..support.tools import missing
+
+
+def test_it_installs_an_add_in_that_outlives_the_download(tmp_path):
+    if not os.environ.get("CHARLIE_WHEELS"):
+        missing("a folder of our dependencies' wheels, named by CHARLIE_WHEELS,")
+    user = User(tmp_path)
+    user.get_python()
+    for name in ("charlie_xl", "templates"):
+        shutil.copytree(SOURCE / name, user.download / name, dirs_exist_ok=True)
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(SOURCE / name, user.download)
+    status, shown = user.double_click()
+    assert (status, "answers a formula rightly" in shown) == (0, True), shown
+    shutil.rmtree(user.download)
+    assert (user.home / "Roaming/Microsoft/Excel/XLSTART/charlie_xl.xlam").is_file()
+    assert str(user.python) in (user.home / ".charlie_xl/charlie_xl.conf").read_text("locale")
+    assert user.run("-m", "charlie_xl", "doctor").returncode == 0
+
+
+@pytest.mark.parametrize(
+    "place",
+    ["Local/Programs/Python/Python313", "Local/Python/pythoncore-3.14-64", "../disk/Python312"],
+)
+def test_it_finds_a_python_that_is_not_on_path(tmp_path, place):
+    user = User(tmp_path)
+    folder = user.home / place
+    folder.mkdir(parents=True)
+    scripts = BASE_PYTHON.parent / "Lib/venv/scripts/nt"
+    shutil.copy(next(scripts.glob("*launcher.exe"), scripts / "python.exe"), folder / "python.exe")
+    (folder / "pyvenv.cfg").write_text(f"home = {BASE_PYTHON.parent}\n", "utf-8")
+    (user.download / "charlie_xl/excel/setup/bootstrap.py").write_text("import sys; print(ascii(sys.executable))")
+    status, shown = user.double_click()
+    assert (status, folder.name in shown) == (0, True), shown
