@@ -1,6 +1,7 @@
 """A downloaded folder and a user who double-clicks the installer in it, on Windows or as on a Mac."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -13,7 +14,6 @@ WINDOWS_FILE, MAC_FILE = "Install on Windows.cmd", "Install on Mac.command"
 BOOTSTRAP = "charlie_xl/excel/setup/bootstrap.py"
 # The Windows stage keeps the source in a folder of its own, so that the tests cannot import it.
 SOURCE = ROOT / "source" if (ROOT / "source").is_dir() else ROOT
-BASE_PYTHON = Path(sys._base_executable)
 
 _PROJECT = '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
 _BACKEND = """
@@ -59,11 +59,12 @@ class User:
     def get_python(self):
         """Makes a real Python findable: on Windows by PATH, and on a Mac only by the folder that python.org uses."""
         if ON_WINDOWS:
-            self.path.append(BASE_PYTHON.parent)
+            self.path.append(Path(sys.executable).parent)
         else:
             folder = self.disk / "Library/Frameworks/Python.framework/Versions/3.13/bin"
             folder.mkdir(parents=True)
-            (folder / "python3").symlink_to(BASE_PYTHON)
+            (folder / "python3").write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} "$@"\n')
+            (folder / "python3").chmod(0o755)
 
     def get_stand_in(self, edition, failing=None):
         """Downloads a tiny project in place of ours. It is always version 1.0, and logs the commands that it gets."""

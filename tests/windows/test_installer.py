@@ -2,12 +2,13 @@
 
 import os
 import shutil
+import sys
 
 import pytest
 
 pytest.importorskip("pythoncom", reason="needs Windows; .ci/windows runs these under Wine")
 
-from ..support.downloads import BASE_PYTHON, SOURCE, User
+from ..support.downloads import SOURCE, User
 from ..support.tools import missing
 
 
@@ -36,9 +37,8 @@ def test_it_finds_a_python_that_is_not_on_path(tmp_path, place):
     user = User(tmp_path)
     folder = user.home / place
     folder.mkdir(parents=True)
-    scripts = BASE_PYTHON.parent / "Lib/venv/scripts/nt"
-    shutil.copy(next(scripts.glob("*launcher.exe"), scripts / "python.exe"), folder / "python.exe")
-    (folder / "pyvenv.cfg").write_text(f"home = {BASE_PYTHON.parent}\n", "utf-8")
+    shutil.copy(sys.executable, folder)  # An environment's launcher starts the Python that this file names.
+    (folder / "pyvenv.cfg").write_text(f"home = {sys.base_prefix}\n", "utf-8")
     (user.download / "charlie_xl/excel/setup/bootstrap.py").write_text("import sys; print(ascii(sys.executable))")
     status, shown = user.double_click()
     assert (status, folder.name in shown) == (0, True), shown

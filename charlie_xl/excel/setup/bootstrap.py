@@ -32,12 +32,12 @@ def lasting_folder() -> Path:
 
 
 def is_suitable_python() -> bool:
-    """Says whether Excel can use this Python, and whether it can make the environment."""
+    """Says whether Excel can use this Python, and whether it can fetch packages and make the environment."""
     is_from_store = re.search("WindowsApps|PythonSoftwareFoundation", sys.base_prefix, re.I)
     is_about_to_be_replaced = Path(sys.prefix).is_relative_to(lasting_folder())
     if is_from_store or is_about_to_be_replaced:
         return False
-    return sys.version_info >= OLDEST_PYTHON and importlib.util.find_spec("ensurepip") is not None
+    return sys.version_info >= OLDEST_PYTHON and all(map(importlib.util.find_spec, ("pip", "ensurepip")))
 
 
 def _program(environment: Path, name: str) -> Path:
@@ -53,17 +53,12 @@ def _succeeds(python: Path, *words: str | Path, quietly: bool = False) -> bool:
     return done.returncode == 0
 
 
-def _pip(environment: Path, *words: str | Path) -> bool:
-    return _succeeds(_program(environment, "python"), "pip", "--quiet", "--disable-pip-version-check", *words)
+def _pip(python: Path, *words: str | Path) -> bool:
+    return _succeeds(python, "pip", "--quiet", "--disable-pip-version-check", *words)
 
 
 def _charlie(environment: Path, command: str, quietly: bool = False) -> bool:
     return _succeeds(_program(environment, "python"), "charlie_xl", command, quietly=quietly)
-
-
-def _make_environment(path: Path) -> None:
-    if not _succeeds(Path(sys.executable), "venv", path):
-        raise Failure(f"Python could not make the folder {path}. Check that the disk has room, and try again.")
 
 
 @contextmanager
@@ -110,14 +105,13 @@ class Installation:
     def _download(self) -> list[Path]:
         """Gathers every package first, so that the step most likely to fail changes nothing."""
         print("Downloading what Charlie XL needs. This can take a few minutes.", flush=True)
-        scratch = self._new_scratch()
-        _make_environment(scratch)
-        if not _pip(scratch, "wheel", "--wheel-dir", scratch / "wheels", SOURCE):
+        wheels = self._new_scratch()
+        if not _pip(Path(sys.executable), "wheel", "--wheel-dir", wheels, SOURCE):
             raise Failure(
                 "The download failed, and nothing was changed. Check your internet connection, and try again. "
                 "If it fails again, please send us this whole report."
             )
-        return sorted((scratch / "wheels").glob("*.whl"))
+        return sorted(wheels.glob("*.whl"))
 
     def _set_current_aside(self) -> None:
         if not self.current.exists():
@@ -130,8 +124,8 @@ class Installation:
     def _install(self, wheels: list[Path]) -> bool:
         """Starts from an empty environment, so that a copy with the same version number is replaced too."""
         print(f"Installing in {self.folder}", flush=True)
-        _make_environment(self.current)
-        if not _pip(self.current, "install", "--no-index", "--no-deps", *wheels):
+        is_made = _succeeds(Path(sys.executable), "venv", self.current)
+        if not is_made or not _pip(_program(self.current, "python"), "install", "--no-index", "--no-deps", *wheels):
             raise Failure("The packages could not be installed. Check that the disk has room, and try again.")
         if not _charlie(self.current, "install"):
             raise Failure("The add-in could not be put into Excel. Do what the message above says, and try again.")
