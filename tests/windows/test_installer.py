@@ -1,12 +1,17 @@
 """The file to double-click, installing the real Charlie XL on Windows or under Wine."""
 
+import io
 import os
 import shutil
 import sys
+import zipfile
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("pythoncom", reason="needs Windows; .ci/windows runs these under Wine")
+
+import pip
 
 from ..support.downloads import SOURCE, User
 from ..support.tools import missing
@@ -42,3 +47,17 @@ def test_it_finds_a_python_that_is_not_on_path(tmp_path, place):
     (user.download / "charlie_xl/excel/setup/bootstrap.py").write_text("import sys; print(ascii(sys.executable))")
     status, shown = user.double_click()
     assert (status, folder.name in shown) == (0, True), shown
+
+
+def test_it_asks_the_py_launcher_first(tmp_path):
+    """The launcher is stood in for by a program that shows its arguments, made as pip makes any command."""
+    user = User(tmp_path)
+    user.get_python()
+    user.path.append(user.disk)
+    user.disk.mkdir()
+    with zipfile.ZipFile(script := io.BytesIO(), "w") as archive:
+        archive.writestr("__main__.py", "import sys; print('launcher got', sys.argv[1])")
+    starter = (Path(pip.__file__).parent / "_vendor/distlib/t64.exe").read_bytes()
+    (user.disk / "py.exe").write_bytes(starter + f'#!"{sys.executable}"\n'.encode() + script.getvalue())
+    status, shown = user.double_click()
+    assert (status, "launcher got -3" in shown) == (0, True), shown
