@@ -10,9 +10,9 @@ if not exist "%BOOTSTRAP%" goto not_extracted
 
 rem Python's own installer leaves PATH alone unless it is asked, so its usual folders are tried too.
 call :try py.exe -3
-for /d %%D in ("%LOCALAPPDATA%\Programs\Python\Python3*") do call :try "%%~D\python.exe"
-for /d %%D in ("%LOCALAPPDATA%\Python\pythoncore-3*") do call :try "%%~D\python.exe"
-for /d %%D in ("%ProgramFiles%\Python3*") do call :try "%%~D\python.exe"
+call :try_under "%LOCALAPPDATA%\Programs\Python" Python3
+call :try_under "%LOCALAPPDATA%\Python" pythoncore-3
+call :try_under "%ProgramFiles%" Python3
 call :try python.exe
 if not defined FOUND goto no_python
 
@@ -31,6 +31,13 @@ echo Install Python 3.11 or later from https://www.python.org/downloads/ (not fr
 echo.
 pause
 exit /b %STATUS%
+
+:try_under
+if not exist "%~1" exit /b
+pushd "%~1"
+for /d %%D in (%2*) do call :try "%~1\%%D\python.exe"
+popd
+exit /b
 
 :try
 rem Given arguments, the Store's stand-in for python.exe fails without opening the Store.

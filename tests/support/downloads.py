@@ -74,7 +74,7 @@ class User:
 
     def environment(self):
         kept = {name: value for name, value in os.environ.items() if not name.startswith(("PIP_", "PYTHON"))}
-        folders = {"HOME": self.home, "USERPROFILE": self.home, "PROGRAMFILES": self.disk}
+        folders = {"HOME": self.home, "USERPROFILE": self.home, "PROGRAMFILES": self.disk, "PROGRAMW6432": self.disk}
         folders |= {"APPDATA": self.home / "Roaming", "LOCALAPPDATA": self.home / "Local"}
         pip = {"PIP_NO_INDEX": "1", "PIP_CONFIG_FILE": os.devnull, "PIP_FIND_LINKS": os.getenv("CHARLIE_WHEELS", "")}
         path = os.pathsep.join(map(str, self.path))
