@@ -1,7 +1,7 @@
 """The input sheets of a new workbook: the template, a blank one, or a converted file."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model import settings as model
@@ -30,9 +30,19 @@ from .page import (
 
 HEADER_ROW = 4
 _LAST_VALIDATED = 2000
-_HELPED_UP_TO = 2000  # scenario rows; the helper formulas are quadratic in them
+_HELPED_UP_TO = 2000  # With more scenarios than this, the helper formulas would slow Excel down.
 _INPUT = Style(color="0000FF", fill="FFFBEB", boxed=True)
 _HELPER = Style("0.0%", color=GREY, align="right", boxed=True)
+_WORDS = ("text", "switch")
+# New rows inherit a column's format, so this one must suit both a market cap and a share price.
+_MONEY_FORMAT = "[>=10000]#,##0;[=0]0;#,##0.00##"
+_NUMBER_FORMATS = {
+    "fraction": "0.0%",
+    **dict.fromkeys(("count", "time", "years", "number"), "General"),
+    "date": "d mmm yyyy",
+    "probabilities": "@",  # In any other format, Excel would turn 10/20/70 into a date.
+    "amount": amount_format(1e4),
+}
 _EVERYDAY_MEANINGS = [
     *(IGNORE, USE, CHECK, "Company", "Ticker", "Price", "Market cap", "Scenario", "Intrinsic value", "Return"),
     "Probability",
@@ -45,7 +55,7 @@ class Helper(NamedTuple):
 
     label: str
     formula: str
-    is_total: bool = False  # red unless it is 100%
+    is_total: bool = False  # A total turns red unless it is 100%.
 
 
 class KeptCells(NamedTuple):
@@ -56,6 +66,7 @@ class KeptCells(NamedTuple):
 
 
 def own_cell(table: str, label: str) -> str:
+    """Returns a table formula's reference to the cell in its own row under `label`."""
     return f"{table}[[#This Row],[{label}]]"
 
 
@@ -76,7 +87,11 @@ _FORMULAS = {
     "Probability total": f'IF({_COMPANY}="","",SUMPRODUCT({_ITS_ROWS},Scenarios[Overall chance]))',
 }
 
-_HELPERS = [Helper(label, formula, label == "Probability total") for label, formula in _FORMULAS.items()]
+_SCENARIO_HELPERS = [Helper(label, _FORMULAS[label]) for label in ("Return", "Overall chance")]
+_COMPANY_HELPERS = [
+    Helper("Expected return", _FORMULAS["Expected return"]),
+    Helper("Probability total", _FORMULAS["Probability total"], is_total=True),
+]
 _GROUPS = {
     "Everyday": (
         "cash_held holdings_sheet caution max_weight trading_cost max_turnover default_probabilities cash_return "
@@ -92,69 +107,8 @@ _GROUPS = {
 
 
 def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> list[Page]:
-    """The input sheets that would be read as `inputs`. `kept` has more cells, by company name."""
-    kept = {company.name: KeptCells() for company in inputs.companies} | dict(kept or {})
-    cells = {
-        c.name: _company_cells(c, c.name in inputs.unpriced) | dict(kept[c.name].company) for c in inputs.companies
-    }
-    times = [each for c in inputs.companies for each in kept[c.name].scenarios or [{}] * len(c.scenarios)]
-    time_columns = [column for column in SCENARIOS.columns if any(column.name in each for each in times)]
-    pairs = [(company, scenario) for company in inputs.companies for scenario in company.scenarios]
-    helped = len(pairs) <= _HELPED_UP_TO and not inputs.unpriced
-
-    def returns(company: Company, scenario: Scenario) -> tuple[float, float]:
-        # The formulas see no price that only a broker's export gives.
-        is_priced = company.name in inputs.unpriced or any(cells[company.name][key] for key in ("price", "market_cap"))
-        gain = scenario.value / company.price - 1 if is_priced and company.price else math.nan
-        return gain, scenario.probability * inputs.states.get(scenario.state or "", 1)
-
-    def totals(company: Company) -> tuple[float, float]:
-        rows = [returns(company, scenario) for scenario in company.scenarios]
-        return sum(gain * chance for gain, chance in rows), sum(chance for _, chance in rows)
-
-    columns = [
-        c
-        for c in COMPANIES.columns
-        if not (c.setting or c.is_rare) or any(row[c.name] is not None for row in cells.values())
-    ]
-    companies = table_page(
-        COMPANIES,
-        columns,
-        "One row for each company. Give a Market cap or a Price; the rest is optional. "
-        "Type under the last row to add one.",
-        [
-            [*(_with_unit(c.name, cells[company.name][c.name]) for c in columns), *totals(company)]
-            for company in inputs.companies
-        ],
-        _HELPERS[2:] * helped,
-        spare=10,
-    )
-    scenarios = table_page(
-        SCENARIOS,
-        [
-            *SCENARIOS.columns[:2],
-            SCENARIOS.column("return" if inputs.unpriced else "value"),
-            *SCENARIOS.columns[3:5],
-            *time_columns,
-        ],
-        "Returns are over the whole horizon. Each company needs one below zero."
-        if inputs.unpriced
-        else "Values are in the same units as the company's Market cap or Price. Each company needs one below it.",
-        [
-            [
-                company.name,
-                s.name,
-                returns(company, s)[0] if inputs.unpriced else s.value,
-                s.probability,
-                s.state,
-                *(_with_unit(column.name, time.get(column.name)) for column in time_columns),
-                *returns(company, s),
-            ]
-            for (company, s), time in zip(pairs, times, strict=True)
-        ],
-        _HELPERS[:2] * helped,
-        spare=30,
-    )
+    """Returns the input sheets that would be read as `inputs`. `kept` has more cells, by company name."""
+    tables = _CompanyTables(inputs, kept or {})
     states = table_page(
         STATES,
         STATES.columns,
@@ -168,16 +122,85 @@ def input_pages(inputs: Inputs, kept: Mapping[str, KeptCells] | None = None) -> 
         [[*item] for item in inputs.sectors.items()],
     )
     glossary = columns_page([], meanings(column.label for column in COMPANIES.columns))
-    return [companies, scenarios, settings_page(inputs.settings), states, sectors, glossary]
+    return [tables.companies_page(), tables.scenarios_page(), settings_page(inputs.settings), states, sectors, glossary]
+
+
+class _CompanyTables:
+    """The sheets Companies and Scenarios, whose helper formulas refer to each other."""
+
+    def __init__(self, inputs: Inputs, kept: Mapping[str, KeptCells]) -> None:
+        self.inputs = inputs
+        self.kept = {company.name: kept.get(company.name, KeptCells()) for company in inputs.companies}
+        self.cells = {
+            company.name: {
+                **_company_cells(company, company.name in inputs.unpriced),
+                **self.kept[company.name].company,
+            }
+            for company in inputs.companies
+        }
+        scenario_count = sum(len(company.scenarios) for company in inputs.companies)
+        self.has_helpers = scenario_count <= _HELPED_UP_TO and not inputs.unpriced
+
+    def companies_page(self) -> Page:
+        columns = [column for column in COMPANIES.columns if self._is_shown(column)]
+        rows = [
+            [*_cells_under(columns, self.cells[company.name]), *self._totals(company)]
+            for company in self.inputs.companies
+        ]
+        hint = (
+            "One row for each company. Give a Market cap or a Price; the rest is optional. "
+            "Type under the last row to add one."
+        )
+        return table_page(COMPANIES, columns, hint, rows, _COMPANY_HELPERS if self.has_helpers else (), spare=10)
+
+    def scenarios_page(self) -> Page:
+        timed = {name for kept in self.kept.values() for cells in kept.scenarios for name in cells}
+        time_columns = [column for column in SCENARIOS.columns if column.name in timed]
+        outcome = "value"
+        hint = "Values are in the same units as the company's Market cap or Price. Each company needs one below it."
+        if self.inputs.unpriced:
+            outcome, hint = "return", "Returns are over the whole horizon. Each company needs one below zero."
+        columns = [*SCENARIOS.columns[:2], SCENARIOS.column(outcome), *SCENARIOS.columns[3:5], *time_columns]
+        rows = [row for company in self.inputs.companies for row in self._scenario_rows(company, time_columns)]
+        return table_page(SCENARIOS, columns, hint, rows, _SCENARIO_HELPERS if self.has_helpers else (), spare=30)
+
+    def _is_shown(self, column: Column) -> bool:
+        """A rare column, or one that a setting turns on, is shown only if some company fills it."""
+        is_optional = column.setting or column.is_rare
+        return not is_optional or any(cells[column.name] is not None for cells in self.cells.values())
+
+    def _scenario_rows(self, company: Company, time_columns: Sequence[Column]) -> Iterator[list[Value]]:
+        times = self.kept[company.name].scenarios or [{}] * len(company.scenarios)
+        for scenario, time in zip(company.scenarios, times, strict=True):
+            gain, chance = self._gain_and_chance(company, scenario)
+            outcome = gain if self.inputs.unpriced else scenario.value
+            typed: list[Value] = [company.name, scenario.name, outcome, scenario.probability, scenario.state]
+            yield [*typed, *_cells_under(time_columns, time), gain, chance]
+
+    def _gain_and_chance(self, company: Company, scenario: Scenario) -> tuple[float, float]:
+        """Returns what a scenario's helper formulas give. They cannot see a price that only a broker's export has."""
+        cells = self.cells[company.name]
+        is_priced = company.name in self.inputs.unpriced or cells["price"] or cells["market_cap"]
+        gain = scenario.value / company.price - 1 if is_priced and company.price else math.nan
+        return gain, scenario.probability * self.inputs.states.get(scenario.state or "", 1)
+
+    def _totals(self, company: Company) -> tuple[float, float]:
+        """Returns what a company's helper formulas give: its expected return, and its total probability."""
+        rows = [self._gain_and_chance(company, scenario) for scenario in company.scenarios]
+        return sum(gain * chance for gain, chance in rows), sum(chance for _, chance in rows)
+
+
+def _cells_under(columns: Sequence[Column], cells: Mapping[str, Value]) -> list[Value]:
+    return [_with_unit(column.name, cells.get(column.name)) for column in columns]
 
 
 def meanings(others: Iterable[str]) -> list[str]:
-    """The drop-down of the Columns sheet: what most tables need, and as many `others` as Excel has room for."""
+    """Returns the choices for the Columns sheet: what most tables need, and as many `others` as Excel has room for."""
     return fitting(dict.fromkeys([*_EVERYDAY_MEANINGS, *others]))
 
 
 def columns_page(lines: list[list[Value]], choices: Sequence[str]) -> Page:
-    """Its drop-down has no error message, so any other meaning may be typed."""
+    """Returns the sheet Columns. Its drop-down has no error message, so any other meaning may be typed."""
     hint = "Optional. What your own headers mean, such as Kurs and Price. Ignore skips a column."
     page = table_page(COLUMNS, COLUMNS.columns, hint, lines)
     page.validations[1] = page.validations[1]._replace(kind="list", limits=[f'"{",".join(choices)}"'])
@@ -196,42 +219,23 @@ def _company_cells(company: Company, is_unpriced: bool) -> dict[str, Value]:
 
 
 def _with_unit(name: str, value: Value) -> Value:
-    """A Horizon over 11 needs its unit, or it might be months."""
+    """Adds the unit to a Horizon over 11, which might otherwise be read as months."""
     return f"{value!r} years" if name == "horizon" and isinstance(value, float) and value > 11 else value
 
 
-def _known(value: Value) -> Value:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _input(value: Value, kind: str) -> Styled:
-    if kind in ("text", "switch"):
+def input_cell(value: Value, kind: str) -> Styled:
+    """Returns a cell for the user to type in, formatted for its kind of value."""
+    if kind in _WORDS:
         return Styled(value, _INPUT._replace(align="left", indent=True))
-    # New rows inherit a column's format, so it must suit both a market cap and a share price.
-    number_format = (
-        "0.0%"
-        if kind == "fraction"
-        else "General"
-        if kind in ("count", "time", "years", "number")
-        else "[>=10000]#,##0;[=0]0;#,##0.00##"
-    )
+    known = None if isinstance(value, float) and not math.isfinite(value) else value
+    number_format = _NUMBER_FORMATS.get(kind, _MONEY_FORMAT)
     if kind == "fraction" and isinstance(value, float) and round(value, 3) != value:
         number_format = "0.0#######%"
-    if kind == "date":
-        number_format = "d mmm yyyy"
-    if kind == "probabilities":
-        number_format = "@"  # or Excel would turn 10/20/70 into a date
-    if kind == "amount":
-        number_format = amount_format(1e4)
-    return Styled(_known(value), _INPUT._replace(number_format=number_format, align="right"))
+    return Styled(known, _INPUT._replace(number_format=number_format, align="right"))
 
 
-def _kind_shown(column: Column, value: Value) -> str:
-    return "date" if column.name == "target_date" and not isinstance(value, str) else column.kind
-
-
-def _start(name: str, hint: str, widths: list[float], headers: Sequence[tuple[str, bool]]) -> Page:
-    """`headers` are labels, each with whether its column holds words."""
+def start_input_page(name: str, hint: str, widths: list[float], headers: Sequence[tuple[str, bool]]) -> Page:
+    """Returns a page with its title, hint and headers. A header is a label, and whether its column holds words."""
     page = Page(name, widths)
     page.title(name, left=1)
     page.line(Styled(hint, NOTE), left=1)
@@ -251,49 +255,62 @@ def table_page(
     helpers: Sequence[Helper] = (),
     spare: int = 5,
 ) -> Page:
-    """An input sheet. With no `rows`, it has `spare` empty ones."""
-    widths: list[float] = []
-    for index, column in enumerate(columns):
-        least = 21 if column.name in ("market_cap", "value") else max(len(column.label) + 4, 12)
-        wide = index == 0 or column.name in ("scenario", "state", "sector", "means")
-        widths.append(
-            name_width([str(row[index] or "") for row in rows], 20 if wide else least)
-            if column.kind == "text"
-            else least
-        )
-    headers = [(column.label, column.kind in ("text", "switch")) for column in columns] + [
-        (helper.label, False) for helper in helpers
-    ]
-    page = _start(
-        sheet.name,
-        hint,
-        widths + [len(helper.label) + 3 if helper.is_total else max(len(helper.label) + 3, 12) for helper in helpers],
-        headers,
-    )
+    """Returns an input sheet.
+
+    Each row ends in the saved results of the `helpers`. With no `rows`, the table has `spare` empty ones.
+    """
+    widths = [*(_width(column, index, rows) for index, column in enumerate(columns)), *map(_helper_width, helpers)]
+    headers = [(column.label, column.kind in _WORDS) for column in columns]
+    headers += [(helper.label, False) for helper in helpers]
+    page = start_input_page(sheet.name, hint, widths, headers)
     for row in rows or [[None] * len(headers)] * spare:
-        cells = [_input(value, _kind_shown(column, value)) for value, column in zip(row, columns, strict=False)]
-        for helper, cached in zip(helpers, row[len(columns) :], strict=False):
-            shown = cached if isinstance(cached, float | int) and math.isfinite(cached) else ""
-            cells.append(Styled(Formula(helper.formula, shown), _HELPER))
-        page.line(*cells, left=1)
+        typed = map(_column_cell, columns, row)
+        page.line(*typed, *map(_helper_cell, helpers, row[len(columns) :]), left=1)
     page.table = ListTable(sheet.name, Area(HEADER_ROW, 1, page.row - 1, len(headers)))
-    for index, column in enumerate(columns, 1):
-        page.validations.append(_validation(sheet, column, Area(HEADER_ROW + 1, index, _LAST_VALIDATED, index)))
-    for index, helper in enumerate(helpers, len(columns) + 1):
-        first = f"{column_letter(index)}{HEADER_ROW + 1}"
-        if helper.is_total:
-            page.alarms.append(
-                (Area(HEADER_ROW + 1, index, _LAST_VALIDATED, index), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)")
-            )
+    page.validations = [_validation(sheet, column, _cells_below(at)) for at, column in enumerate(columns, 1)]
+    page.alarms = [_total_alarm(at) for at, helper in enumerate(helpers, len(columns) + 1) if helper.is_total]
     if len(columns) == 2:
-        page.widths.append(50)  # so that the hint prints whole
+        page.widths.append(50)  # Two columns alone would cut the hint off in print.
     return page
+
+
+def _width(column: Column, index: int, rows: list[list[Value]]) -> float:
+    least = 21 if column.name in ("market_cap", "value") else max(len(column.label) + 4, 12)
+    if column.kind != "text":
+        return least
+    holds_names = index == 0 or column.name in ("scenario", "state", "sector", "means")
+    return name_width([str(row[index] or "") for row in rows], 20 if holds_names else least)
+
+
+def _helper_width(helper: Helper) -> float:
+    fitted = len(helper.label) + 3
+    return fitted if helper.is_total else max(fitted, 12)
+
+
+def _column_cell(column: Column, value: Value) -> Styled:
+    is_date = column.name == "target_date" and not isinstance(value, str)
+    return input_cell(value, "date" if is_date else column.kind)
+
+
+def _helper_cell(helper: Helper, cached: Value) -> Styled:
+    shown = cached if isinstance(cached, float | int) and math.isfinite(cached) else ""
+    return Styled(Formula(helper.formula, shown), _HELPER)
+
+
+def _cells_below(column: int) -> Area:
+    """Returns the cells under a header, with room for the table to grow."""
+    return Area(HEADER_ROW + 1, column, _LAST_VALIDATED, column)
+
+
+def _total_alarm(column: int) -> tuple[Area, str]:
+    first = f"{column_letter(column)}{HEADER_ROW + 1}"
+    return _cells_below(column), f"IF(ISNUMBER({first}),ABS({first}-1)>0.00001)"
 
 
 def _validation(sheet: Sheet, column: Column, area: Area) -> Validation:
     source = {(SCENARIOS, "company"): COMPANIES, (SCENARIOS, "state"): STATES}.get((sheet, column.name))
     if source:
-        names = Area(HEADER_ROW + 1, 1, _LAST_VALIDATED, 1).on(source.name)
+        names = _cells_below(1).on(source.name)
         return Validation(area, column.help, "list", [f"OFFSET({names},0,0,MAX(COUNTA({names}),1))"])
     if column.name == "include":
         return Validation(area, column.help, "list", ['"yes,no,keep"'], "Choose yes, no or keep.")
@@ -305,9 +322,9 @@ def _validation(sheet: Sheet, column: Column, area: Area) -> Validation:
 
 
 def settings_page(settings: model.Settings, in_groups: bool = False) -> Page:
-    """Without groups each setting keeps the row that it has always had."""
+    """Returns the sheet Settings. Without groups, each setting keeps the row that it has in every release."""
     headers = [("Setting", True), ("Value", False), ("If blank", True), ("What it does", True)]
-    page = _start(
+    page = start_input_page(
         "Settings", "Your limits and assumptions. Type percentages with the % sign.", [32, 15, 30, 92], headers
     )
     for title, names in _GROUPS.items() if in_groups else [("", " ".join(model.SETTINGS))]:
@@ -321,23 +338,35 @@ def settings_page(settings: model.Settings, in_groups: bool = False) -> Page:
 
 
 def _setting_line(page: Page, setting: model.Setting, value: Any) -> None:
-    if setting.name == "max_leverage":
-        value = "none" if value is None else value
-    elif setting.kind == "switch" and (value or setting.default):
-        value = model.shown(bool(value))
-    elif isinstance(value, Yearly):
-        value = model.shown(value)
-    elif value == setting.default and (isinstance(value, model.Blank) or not isinstance(setting.default, model.Blank)):
-        value = None
-    elif setting.kind in ("probabilities", "years", "date"):
-        value = model.shown(value, setting.kind)
     remark = Style(color=GREY, size=10, align="left", indent=True, boxed=True)
-    typed = _input(value, "count" if setting.kind in ("switch", "text") else setting.kind)
+    typed = input_cell(_as_typed(setting, value), "count" if setting.kind in ("switch", "text") else setting.kind)
     label = Styled(setting.label, Style(align="left", indent=True, boxed=True))
     row = page.line(label, typed, Styled(setting.blank, remark), Styled(setting.help, remark), left=1)
-    area, error = Area(row, 2, row, 2), f"Expected {setting.span.expected}."
+    if validation := _setting_validation(setting, Area(row, 2, row, 2)):
+        page.validations.append(validation)
+
+
+def _as_typed(setting: model.Setting, value: Any) -> Any:
+    """Returns what a user would type to get this value, or None where a blank cell gives it."""
+    if setting.name == "max_leverage":
+        return "none" if value is None else value
+    if setting.kind == "switch" and (value or setting.default):
+        return model.shown(bool(value))
+    if isinstance(value, Yearly):
+        return model.shown(value)
+    # Caution fills a blank but not a typed zero, so the two differ although they are equal as numbers.
+    replaces_blank = isinstance(setting.default, model.Blank) and not isinstance(value, model.Blank)
+    if value == setting.default and not replaces_blank:
+        return None
+    return model.shown(value, setting.kind) if setting.kind in ("probabilities", "years", "date") else value
+
+
+def _setting_validation(setting: model.Setting, area: Area) -> Validation | None:
+    error = f"Expected {setting.span.expected}."
     if setting.kind == "switch":
-        page.validations.append(Validation(area, "", "list", ['"yes,no"'], error))
-    elif setting.kind in ("fraction", "count", "amount") and setting.name not in ("max_leverage", *RATES):
-        limits = [f"{bound:.12G}" for bound in (max(round(setting.span.low, 9), -1e30), min(setting.span.high, 1e30))]
-        page.validations.append(Validation(area, "", "decimal", limits, error))
+        return Validation(area, "", "list", ['"yes,no"'], error)
+    takes_words = setting.name in ("max_leverage", *RATES)
+    if takes_words or setting.kind not in ("fraction", "count", "amount"):
+        return None
+    limits = [f"{bound:.12G}" for bound in (max(round(setting.span.low, 9), -1e30), min(setting.span.high, 1e30))]
+    return Validation(area, "", "decimal", limits, error)
