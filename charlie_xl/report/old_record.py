@@ -12,7 +12,7 @@ from .common import CHECK_COLUMN
 
 PLACE = (1, CHECK_COLUMN)
 _RECORD = re.compile(r"((?:\d{1,5}x\d{1,8} )+\d{1,5}x\d{1,8})(?:\|([0-9a-z]*))?")
-_FULL = 7995  # a record of this length may have had no room for some texts
+_FULL = 7995  # A record of this length may have had no room for some texts.
 _RED_LINE = (3, 2)
 # An empty text was recorded as a filled cell: the line of settings after Analyze, and a scenario with no name.
 _SETTINGS_LINE, _SCENARIO_COLUMN = (12, 2), 7
@@ -25,7 +25,7 @@ class OldRecord(NamedTuple):
     texts: set[str] | None
 
     def first_added(self, rows: Rows) -> tuple[int, int] | None:
-        """The place of the first cell that is provably not ours."""
+        """Returns the place of the first cell that is provably not ours."""
         for row, cells in rows.items():
             for column, cell in cells.items():
                 if (row, column) not in self.filled or self._is_strange_text(cell):
@@ -39,7 +39,7 @@ class OldRecord(NamedTuple):
         return f"{zlib.crc32(letters.encode(errors='replace')) & 0xFFFFF:05x}" not in self.texts
 
     def has_gaps(self, rows: Rows, role: str) -> bool:
-        """Whether a cell of ours is gone, in which case the user's may have moved into our places."""
+        """Returns whether a cell of ours is gone, in which case the user's may have moved into our places."""
         gaps = {(row, column) for row, column in self.filled if column not in rows.get(row, {})}
         if role == "Risk":
             return any(column != _SCENARIO_COLUMN for _, column in gaps)
@@ -47,7 +47,11 @@ class OldRecord(NamedTuple):
 
 
 def old_record_in(grid: Grid) -> OldRecord | None:
-    """None also for the single run that a very large sheet was given, which says too little to erase anything by."""
+    """Returns the sheet's record, or None if it has none.
+
+    A very large sheet recorded only one pattern for all its rows. That says too little to erase by, so it counts as
+    none.
+    """
     text = grid.cell(*PLACE)
     if not isinstance(text, str) or not (match := _RECORD.fullmatch(text)):
         return None

@@ -26,14 +26,14 @@ class ResultBook(Source, Protocol):
     """A workbook that is to get the output sheets."""
 
     def formulas(self, name: str) -> Mapping[tuple[int, int], str]:
-        """The sheet's formulas by row and column, each with its equals sign. It may also list constants, as typed."""
+        """Returns the sheet's formulas by row and column, with their equals signs. It may also list constants."""
 
     def refers_to(self, name: str) -> bool:
-        """Whether a formula on another sheet may point at cells of this one, the red line aside."""
+        """Returns whether a formula on another sheet, other than the red line, may point at this one."""
 
 
 def home(role: str, book: ResultBook, taken: Sequence[str]) -> tuple[str, bool]:
-    """The sheet that we wrote for `role` and True, or else a name that is free and False."""
+    """Returns the name of our sheet for `role` and True, or else a name that is free and False."""
     present = {name.casefold(): name for name in book.names}
     options = [role, f"{role} (Charlie XL)"]
     options += [f"{role} (Charlie XL {number})" for number in range(2, len(present) + len(taken) + 2)]
@@ -47,7 +47,7 @@ def home(role: str, book: ResultBook, taken: Sequence[str]) -> tuple[str, bool]:
 
 
 def _mark_row(grid: Grid) -> int | None:
-    """The row of the cell that says a sheet is ours."""
+    """Returns the row of the cell that says a sheet is ours, or None if the sheet is the user's."""
     cells = ((row, cell) for row, line in grid.rows.items() for cell in line.values())
     return next((row for row, cell in cells if str(cell).startswith(RESULT_MARK)), None)
 
@@ -71,9 +71,9 @@ def _check_replaceable(book: ResultBook, grid: Grid, role: str) -> None:
     }
     if strange := _strange_rows(found, written):
         raise _refusal_of_rows(grid, {row: found[row] for row in strange}, written)
-    if (done := _rearranged(grid, record, max(rows))) and book.refers_to(grid.name):
+    if (change := _rearranged(grid, record, max(rows))) and book.refers_to(grid.name):
         message = (
-            f"{done} here, so after a run your formulas that point at this sheet would get the wrong figures; "
+            f"{change} here, so after a run your formulas that point at this sheet would get the wrong figures; "
             "undo that, or rename the sheet to keep it as it is"
         )
         raise _refusal(message, grid)
@@ -91,7 +91,7 @@ def _check_old_format(book: ResultBook, grid: Grid, role: str) -> None:
 
 
 def _constants(book: ResultBook, grid: Grid, record_places: Sequence[tuple[int, int]]) -> Rows:
-    """The sheet's cells, less our record and our formulas. Raises at any other formula, whatever it shows."""
+    """Returns the sheet's cells without our record and our formulas. It raises at any other formula."""
     # An open workbook gives a text such as =1+1 as its own formula.
     formulas = {
         place: text for place, text in book.formulas(grid.name).items() if text[:1] == "=" and text != grid.cell(*place)
@@ -115,7 +115,10 @@ def _by_column(digests: Digests) -> dict[int, Counter[str]]:
 
 
 def _columns_now(found: Digests, written: Digests) -> dict[int, int]:
-    """Where each of our columns is now, unless it was deleted. A wrong pairing only makes rows differ from ours."""
+    """Maps each column that we wrote to where it is now, unless it was deleted.
+
+    A wrong pairing cannot lose work, because it only makes rows differ from ours, and so leads to a refusal.
+    """
     before, after = _by_column(written), _by_column(found)
     shared = {(old, new): (before[old] & after[new]).total() for old, new in product(before, after)}
     columns: dict[int, int] = {}
@@ -129,7 +132,7 @@ def _columns_now(found: Digests, written: Digests) -> dict[int, int]:
 
 
 def _strange_rows(found: Digests, written: Digests) -> list[int]:
-    """The rows that no row of ours accounts for. Each of ours accounts for one row at most, so a copy is strange."""
+    """Returns the rows that no row of ours accounts for. Each of ours accounts for only one, so a copy is strange."""
     missing = Counter(frozenset(cells.items()) for row, cells in written.items() if found.get(row) != cells)
 
     def claim(cells: Mapping[int, str]) -> bool:
@@ -160,7 +163,7 @@ def _refusal_of_rows(grid: Grid, strange: Digests, written: Digests) -> InputErr
 
 
 def _rearranged(grid: Grid, record: Record, last_row: int) -> str | None:
-    """What was done that moved our cells, and with them the formulas that point at them."""
+    """Says what the user did that moved our cells, and with them any formulas that point at them."""
     if moved := record.places[0][1] - CHECK_COLUMN:
         return "a column was inserted" if moved > 0 else "a column was deleted"
     if moved := (_mark_row(grid) or _MARK_ROW) - _MARK_ROW or last_row - max(record.digests):

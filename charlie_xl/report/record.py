@@ -6,19 +6,20 @@ The record has a digest of every cell. It runs along the first row, where sortin
 import hashlib
 import re
 from base64 import b64encode
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..reading.grid import Cell, Date, Grid, Rows
 from .common import CHECK_COLUMN
 from .page import Formula, Page, Styled
 
-Digests = dict[int, dict[int, str]]  # by row and then column
+Digests = dict[int, dict[int, str]]  # The keys are a row, and then a column.
 
-_PIECE_LENGTH = 7900  # COM can fail on a text of much over 8,000 characters
+_PIECE_LENGTH = 7900  # COM can fail on a text of much over 8,000 characters.
 _PIECE = re.compile(r"format3 (\d{1,5})/(\d{1,5}) ([A-Za-z0-9+/,]+)")
-_ENTRY = re.compile(r"([A-Y])(.{6})")  # a column's letter and a digest. A comma ends a row
-_DRIFT = 1.5e-14  # the most that a save with 15 digits changes a number, as a share of it
-_LONGEST_TEXT = 16_383  # a file gets no more of a text than this
+_ENTRY = re.compile(r"([A-Y])(.{6})")  # An entry is a column's letter and a digest. A comma ends a row.
+_DRIFT = 1.5e-14  # A save with 15 digits changes a number by at most this share of it.
+_LONGEST_TEXT = 16_383  # The file writer cuts a text off at this length.
 # Programs that save a workbook disagree on line ends, spaces and control characters.
 _UNSTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -31,7 +32,7 @@ class Record(NamedTuple):
 
 
 def digests_of(rows: Rows, record: Record) -> Digests:
-    """The cells' digests. A number that a save may have moved across a rounding gets the one that we recorded."""
+    """Returns the cells' digests. A number that a save has nudged across a rounding gets its recorded digest."""
     recorded = {code for cells in record.digests.values() for code in cells.values()}
 
     def as_recorded(cell: Cell) -> str:
@@ -45,7 +46,7 @@ def digests_of(rows: Rows, record: Record) -> Digests:
 
 
 def _digest(cell: Cell) -> str:
-    """Six characters that stand for the value, whatever its format."""
+    """Returns six characters that stand for the value, whatever its format."""
     if isinstance(cell, str):
         plain = "text " + _UNSTABLE.sub("", cell[:_LONGEST_TEXT])
     elif isinstance(cell, float | int) and not isinstance(cell, bool):
@@ -56,7 +57,7 @@ def _digest(cell: Cell) -> str:
 
 
 def _rounded(number: float) -> float:
-    """To 12 digits. Excel has neither a negative zero nor the very smallest numbers."""
+    """Rounds to 12 digits. Excel has neither a negative zero nor the very smallest numbers, so those become zero."""
     return float(f"{number:.12g}") if abs(number) > 1e-300 else 0.0
 
 
@@ -74,6 +75,7 @@ def _settle_near_ties(page: Page) -> None:
 
 
 def add_record(page: Page) -> None:
+    """Writes the digests of the page's cells into hidden cells of its first row."""
     _settle_near_ties(page)
     rows = [""] * max(row for row, _ in page.cells)
     for (row, column), (value, _) in sorted(page.cells.items()):
@@ -87,17 +89,26 @@ def add_record(page: Page) -> None:
 
 
 def record_in(grid: Grid) -> Record | None:
-    """The sheet's record, wherever it has been moved to, or None if any piece of it is missing."""
+    """Returns the sheet's record, wherever it has been moved to, or None if any piece of it is missing."""
     for row, cells in grid.rows.items():
-        texts = ((column, cell) for column, cell in cells.items() if isinstance(cell, str))
-        pieces = {column: piece for column, text in texts if (piece := _PIECE.fullmatch(text))}
-        numbers = [(int(piece[1]), int(piece[2])) for piece in pieces.values()]
-        if pieces and numbers == [(index + 1, len(pieces)) for index in range(len(pieces))]:
-            lines = "".join(piece[3] for piece in pieces.values()).split(",")
-            digests = {
-                number: {ord(letter) - ord("A") + 1: code for letter, code in _ENTRY.findall(line)}
-                for number, line in enumerate(lines, 1)
-                if line
-            }
-            return Record(digests, [(row, column) for column in pieces])
+        if pieces := _whole_set_of_pieces(cells):
+            return Record(_parsed("".join(pieces.values())), [(row, column) for column in pieces])
     return None
+
+
+def _whole_set_of_pieces(cells: Mapping[int, Cell]) -> dict[int, str]:
+    """Returns the record's pieces in one row, by column, but only if all of them are there and in order."""
+    texts = ((column, cell) for column, cell in cells.items() if isinstance(cell, str))
+    pieces = {column: piece for column, text in texts if (piece := _PIECE.fullmatch(text))}
+    for number, piece in enumerate(pieces.values(), 1):
+        if (int(piece[1]), int(piece[2])) != (number, len(pieces)):
+            return {}
+    return {column: piece[3] for column, piece in pieces.items()}
+
+
+def _parsed(text: str) -> Digests:
+    return {
+        row: {ord(letter) - ord("A") + 1: code for letter, code in _ENTRY.findall(line)}
+        for row, line in enumerate(text.split(","), 1)
+        if line
+    }

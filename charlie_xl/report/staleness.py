@@ -10,7 +10,7 @@ elsewhere on a company's sheet is left to a second line, the hint, which stands 
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 
 from ..reading.cells.stocks import Stock
@@ -37,16 +37,17 @@ ADDED = "A sheet, or a number on a company's sheet, was added after this run. If
 SHEET_COUNT = "IFERROR(_xlfn.SHEETS(),0)"
 _CHECK = re.compile(r"=IFERROR\(IF\(AND\(.*\)[,;]0[,;]1\)[,;]1\)", re.S)
 _COLUMN_OF_CHECKS = re.compile(r"(SUM|COUNT)\((?:'[^']*'|[^()',;])*\)(?:<\d+)?")
-_SPARE_ROWS, _SPARE_COLUMNS = 200, 26  # how far past its last cell a company's sheet is watched
+_SPARE_ROWS, _SPARE_COLUMNS = 200, 26  # A company's sheet is watched this far past its last cell.
 _ALPHABET = "0123456789.,%-ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 _LETTERS = 10
-_SPELT_UP_TO = 1000  # cells; past this only the lengths of texts are compared, to keep Excel quick
-_SIZES = (1e6, 1e12)  # smaller numbers are also summed alone, or a market cap would hide a change in a share price
-_EPOCH = date(1904, 1, 2)  # a day that both of Excel's calendars have
+_SPELT_UP_TO = 1000  # With more cells than this, only the lengths of texts are compared, to keep Excel quick.
+# The numbers under each size are also summed alone, or a market cap would hide a change in a share price.
+_SIZES = (1e6, 1e12)
+_EPOCH = date(1904, 1, 2)  # Both of Excel's calendars have this day.
 
 
 def red_line(checks_column: str, count: int) -> Formula:
-    """`checks_column` is the address of the column that holds `count` checks."""
+    """Returns the formula that warns of changed inputs. The column at `checks_column` holds `count` checks."""
     lit = f'IF(SUM({checks_column})>0,"{CHANGED}","")'
     return Formula(f'IFERROR(IF(COUNT({checks_column})<{count},"{UNCHECKED}",{lit}),"{UNCHECKED}")', "")
 
@@ -60,10 +61,10 @@ def _check(tests: Sequence[str]) -> Formula:
 
 
 def our_formulas(formulas: Mapping[tuple[int, int], str], checks_column: int) -> set[tuple[int, int]]:
-    """The places of those formulas of a result sheet that this or an earlier release wrote."""
+    """Returns the places of those formulas on a result sheet that this or an earlier release wrote."""
 
     def shape(formula: str) -> str:
-        """Renaming or deleting a sheet rewrites the references, and some programs put semicolons for commas."""
+        """Drops the references, which renaming a sheet rewrites, and the semicolons that some programs use."""
         return _COLUMN_OF_CHECKS.sub(r"\1", formula).replace(";", ",")
 
     lines = (red_line("", 0).text, _hint_line("").text, f'IF(SUM()>0,"{CHANGED}","")')
@@ -78,15 +79,15 @@ def our_formulas(formulas: Mapping[tuple[int, int], str], checks_column: int) ->
 
 
 def checks(regions: Sequence[Region], book: Source) -> list[Formula]:
-    """Each is 0 while its part of the input is as it was, and else 1."""
+    """Returns a formula for each part of the input, which is 0 while that part is as it was, and otherwise 1."""
     company_sheets = {region.grid.name for region in regions if region.is_company_sheet}
-    groups = [tests for region in regions for tests in _of_region(region, region.grid.name in company_sheets)]
-    groups.append(list(_of_sheets(regions, book)))
+    groups = [tests for region in regions for tests in _tests_of_region(region, region.grid.name in company_sheets)]
+    groups.append(list(_tests_of_sheets(regions, book)))
     return [_check(tests) for tests in groups if tests]
 
 
 def hints(regions: Sequence[Region], sheet_count: int) -> list[Formula]:
-    """Checks for additions that may or may not be input. `sheet_count` includes our own sheets and chart sheets."""
+    """Returns checks for additions that may or may not be input. `sheet_count` includes our sheets and chart sheets."""
     grids = [region.grid for region in regions if region.is_company_sheet]
     if not grids:
         return []
@@ -115,23 +116,23 @@ def _no_new_number(grid: Grid) -> Iterator[str]:
 
 
 def _from_corner(area: Area, sheet: str) -> str:
-    """A reference through the first cell alone. LibreOffice takes 1.4 MB for each sheet on which it watches a range."""
+    """Refers to an area through its first cell, since LibreOffice takes 1.4 MB a sheet to watch a whole range."""
     corner = Area(area.top, area.left, area.top, area.left).on(sheet)
     if area.size == 1:
         return corner
     return f"OFFSET({corner},0,0,{area.bottom - area.top + 1},{area.right - area.left + 1})"
 
 
-def _of_region(region: Region, is_on_company_sheet: bool) -> Iterator[list[str]]:
-    """The tests of each check on one table."""
+def _tests_of_region(region: Region, is_on_company_sheet: bool) -> Iterator[list[str]]:
+    """Yields the tests of each check on one table."""
     grid = region.grid
     for area in region.watched:
         address = _from_corner(area, grid.name) if is_on_company_sheet else area.on(grid.name)
         yield list(_checksums(grid, area, address))
     if region.header:
-        yield list(_of_header(grid, region.header))
+        yield list(_tests_of_header(grid, region.header))
     if region.spare:
-        # One cell alone is a note. It takes two to make a company, a scenario or a setting.
+        # One filled cell alone is only a note, since it takes two to make a company, a scenario or a setting.
         filled = [_cells_in(grid, area).keys() for area in region.spare]
         count = sum(sum(place in cells for cells in filled) > 1 for place in set().union(*filled))
         terms = "+".join(f"(LEN({area.on(grid.name)})>0)" for area in region.spare)
@@ -139,8 +140,8 @@ def _of_region(region: Region, is_on_company_sheet: bool) -> Iterator[list[str]]
             yield [f"SUMPRODUCT(--({terms}>1))={count}"]
 
 
-def _of_sheets(regions: Sequence[Region], book: Source) -> Iterator[str]:
-    """An input sheet that was absent or empty is still so."""
+def _tests_of_sheets(regions: Sequence[Region], book: Source) -> Iterator[str]:
+    """Yields tests that each input sheet which was absent or empty is still so."""
     present = {name.casefold(): name for name in book.names}
     read = {region.grid.name.casefold() for region in regions}
     for sheet in SHEETS:
@@ -150,15 +151,15 @@ def _of_sheets(regions: Sequence[Region], book: Source) -> Iterator[str]:
             yield f"IF(ISREF({cells}),COUNTA({cells}),0)=0"
 
 
-def _of_header(grid: Grid, area: Area) -> Iterator[str]:
-    """No header was added or renamed. Their order does not matter, since each column is watched wherever it goes."""
+def _tests_of_header(grid: Grid, area: Area) -> Iterator[str]:
+    """Yields tests that no header was added or renamed. Their order is free, since each column is watched apart."""
     cells = _cells_in(grid, area)
     if all(map(_is_summable, cells.values())):
         texts = [(1.0, cell) for cell in cells.values() if isinstance(cell, str)]
         # A column inserted before the first pushes the area along, so the whole line's texts are counted too.
         line = f"${area.top}" if _is_across(area) else f"${column_letter(area.left)}"
         yield f'COUNTIF({sheet_prefix(grid.name)}{line}:{line},"?*")={len(texts)}'
-        yield from _of_texts(area.on(grid.name), "1", texts, _is_across(area))
+        yield from _tests_of_texts(area.on(grid.name), "1", texts, _is_across(area))
 
 
 def _is_across(area: Area) -> bool:
@@ -166,7 +167,7 @@ def _is_across(area: Area) -> bool:
 
 
 def _cells_in(grid: Grid, area: Area) -> dict[int, Cell]:
-    """The filled cells of one row or one column, by their place in it from 1."""
+    """Returns the filled cells of one row or one column, by their place in it, counted from 1."""
     if _is_across(area):
         line = grid.rows.get(area.top, {})
         return {at - area.left + 1: cell for at, cell in line.items() if area.left <= at <= area.right}
@@ -175,9 +176,10 @@ def _cells_in(grid: Grid, area: Area) -> dict[int, Cell]:
 
 
 def _is_summable(cell: Cell) -> bool:
+    """Returns whether every spreadsheet program would get the same checksum from this cell."""
     if isinstance(cell, Stock):
         return False
-    if isinstance(cell, str):  # versions of Excel disagree on the length of an emoji
+    if isinstance(cell, str):  # Versions of Excel disagree on the length of an emoji.
         return max(cell, default=" ") <= "\ud7ff"
     if isinstance(cell, Unusable):
         return isinstance(cell, Date) and cell.day is not None
@@ -185,53 +187,72 @@ def _is_summable(cell: Cell) -> bool:
 
 
 def _agrees(formula: str, terms: Sequence[float], dates: float = 0.0) -> str:
-    """`dates` is the total weight of the terms that are days from the epoch, which are good to a second."""
+    """Returns a test that the formula's terms still add up to the sum of `terms`.
+
+    Dates are counted from the epoch, and are good only to a second. `dates` is the total weight of those terms.
+    """
     epoch = f"-DATE(1904,1,2)*{dates:.15G}" if dates else ""
     tolerance = 1e-12 * sum(map(abs, terms)) + 2e-5 * dates
     return f"ABS(SUMPRODUCT({formula}){epoch}-({math.fsum(terms):.15G}))<={tolerance:.1E}"
 
 
 def _checksums(grid: Grid, area: Area, address: str) -> Iterator[str]:
-    """Of one row or one column. Places count from its own start, so that it may move."""
+    """Yields the tests of one row or one column. Places count from its own start, so that it may be moved."""
     cells = _cells_in(grid, area)
     if not all(map(_is_summable, cells.values())):
         return
     way = "COLUMN" if _is_across(area) else "ROW"
     places = f"({way}({address})-MIN({way}({address}))+1)"
     yield f"SUMPRODUCT(--(LEN({address})>0))={len(cells)}"
-    yield from _of_numbers(address, places, cells, area.size == 1)
+    yield from _tests_of_numbers(address, places, cells, area.size == 1)
     texts = [(float(place), cell) for place, cell in cells.items() if isinstance(cell, str)]
-    yield from _of_texts(address, places, texts, _is_across(area), is_spelt=area.size <= _SPELT_UP_TO)
+    yield from _tests_of_texts(address, places, texts, _is_across(area), is_spelt=area.size <= _SPELT_UP_TO)
 
 
-def _of_numbers(address: str, places: str, cells: dict[int, Cell], is_one_cell: bool) -> Iterator[str]:
-    """`places` is the formula for each cell's place, by which `cells` are keyed."""
+def _tests_of_numbers(address: str, places: str, cells: dict[int, Cell], is_one_cell: bool) -> Iterator[str]:
+    """Yields the tests of numbers and dates. `cells` are keyed by their places, which the formula `places` gives."""
     # Square roots of places, unlike the places themselves, cannot cancel when values swap or shift.
-    roots, weights = f"SQRT{places}", ""
+    roots, without_ones = f"SQRT{places}", ""
     numbers = {place: float(cell) for place, cell in cells.items() if isinstance(cell, float | int)}
     if any(isinstance(cell, bool) for cell in cells.values()):
-        # TRUE is the number 1 to LibreOffice and no number to Excel, so the two are summed apart.
-        ones = [math.sqrt(place) for place, number in numbers.items() if number == 1]
-        yield _agrees(f"(({address}=TRUE)+({address}=1)>0)*{roots}", ones)
-        numbers, weights = {place: number for place, number in numbers.items() if number != 1}, f"({address}<>1)*"
-    days = {
+        # TRUE is the number 1 to LibreOffice and no number to Excel, so the ones are summed apart from the rest.
+        ones, numbers = _split_off_ones(numbers)
+        yield _agrees(f"(({address}=TRUE)+({address}=1)>0)*{roots}", [math.sqrt(place) for place in ones])
+        without_ones = f"({address}<>1)*"
+    days = _days_from_epoch(cells)
+    numbers |= days
+    # Older Excels give an error for SUMPRODUCT of a single cell that holds text, though not for SUM.
+    values = f"SUM({address})*" if is_one_cell else f"{address},"
+    for size in _sizes_between(numbers.values()):
+        within = f"({address}<{size:G})*({address}>-{size:G})*" if size < math.inf else ""
+        terms = [number * math.sqrt(place) for place, number in numbers.items() if abs(number) < size]
+        yield _agrees(f"{values}{without_ones}{within}{roots}", terms, math.fsum(map(math.sqrt, days)))
+
+
+def _split_off_ones(numbers: Mapping[int, float]) -> tuple[list[int], dict[int, float]]:
+    """Returns the places that hold 1, and the other numbers by their places."""
+    others = {place: number for place, number in numbers.items() if number != 1}
+    return [place for place in numbers if place not in others], others
+
+
+def _days_from_epoch(cells: Mapping[int, Cell]) -> dict[int, float]:
+    return {
         place: (cell.day - _EPOCH).days + (cell.serial or 0) % 1
         for place, cell in cells.items()
         if isinstance(cell, Date) and cell.day
     }
-    sizes = [abs(number) for number in (*numbers.values(), *days.values())] or [0.0]
-    # Older Excels give an error for SUMPRODUCT of a single cell that holds text, though not for SUM.
-    values = f"SUM({address})*" if is_one_cell else f"{address},"
-    for size in (*(size for size in _SIZES if min(sizes) < size <= max(sizes)), math.inf):
-        within = f"({address}<{size:G})*({address}>-{size:G})*" if size < math.inf else ""
-        terms = [number * math.sqrt(place) for place, number in (numbers | days).items() if abs(number) < size]
-        yield _agrees(f"{values}{weights}{within}{roots}", terms, math.fsum(map(math.sqrt, days)))
 
 
-def _of_texts(
+def _sizes_between(numbers: Iterable[float]) -> list[float]:
+    """Returns each of `_SIZES` that has numbers on both sides of it, and then infinity, which covers them all."""
+    sizes = [abs(number) for number in numbers] or [0.0]
+    return [*(size for size in _SIZES if min(sizes) < size <= max(sizes)), math.inf]
+
+
+def _tests_of_texts(
     address: str, places: str, texts: Sequence[tuple[float, str]], is_across: bool, is_spelt: bool = True
 ) -> Iterator[str]:
-    """`texts` have the places that the formula `places` gives them."""
+    """Yields tests of the texts' lengths and first letters. Each text comes with the place that `places` gives it."""
     yield _agrees(f"ISTEXT({address})*LEN({address})*SQRT({places})", [len(text) * math.sqrt(at) for at, text in texts])
     if texts and is_spelt:
         steps = "{" + (";" if is_across else ",").join(map(str, range(1, _LETTERS + 1))) + "}"
