@@ -1,4 +1,4 @@
-"""The output sheets."""
+"""The result sheets. Each is laid out by one file, and listed in `_PAGES`."""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def _track_record_page(report: Report) -> Page:
-    """It is imported late, since most workbooks keep no journal."""
+    """Imports the sheet's code only when it is needed, since most workbooks keep no journal."""
     from .track_record import track_record_page
 
     return track_record_page(report)
@@ -46,7 +46,7 @@ def report_pages(
     taken: Sequence[str] = (),
     memory: "Memory | None" = None,
 ) -> list[Page]:
-    """The pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
+    """Returns the pages to write into `book`. `taken` names its chart sheets, which are not among its grids."""
     wanted = {
         "Sensitivity": study.solved is not None,
         "Trades": bool(study.rebalance.trades or (memory and memory.has_earlier_days)),
@@ -55,7 +55,7 @@ def report_pages(
     names = {}
     for role in _PAGES:
         name, exists = home(role, book, taken)
-        # A sheet of ours that is no longer needed is rewritten to say so: the user may refer to it.
+        # A sheet of ours that is no longer needed is rewritten, not deleted, because the user may refer to it.
         if exists or wanted.get(role, True):
             names[role] = name
             if name.casefold() != role.casefold():

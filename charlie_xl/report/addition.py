@@ -8,9 +8,9 @@ from ..errors import InputError, Problem
 from ..reading.grid import Area, Cell, Grid
 from .page import Page, Style
 
-Position = tuple[int, int]  # a row and a column
-Typed = str | float | date | None  # None leaves a cell empty
-_LONGEST_LIST = 255  # Excel calls a file damaged if a drop-down's list has more characters
+Position = tuple[int, int]  # A position is a row and a column.
+Typed = str | float | date | None  # None leaves a cell empty.
+_LONGEST_LIST = 255  # Excel calls a file damaged if a drop-down's list has more characters.
 _LAST_ROW = 1_048_576
 
 
@@ -21,9 +21,9 @@ class Addition(NamedTuple):
     cells: Mapping[Position, Typed]
     drop_downs: Sequence[Position] = ()
     choices: Sequence[str] = ()
-    page: Page | None = None  # the whole sheet with that text on it, for a sheet that is absent or was never used
-    replaces: Mapping[Position, Cell] = {}  # cells that may be typed over, as long as they still hold these values
-    styles: Mapping[int, Style] = {}  # by column, for a new cell that has no look from the sheet
+    page: Page | None = None  # A sheet that is absent or was never used is written whole, from this.
+    replaces: Mapping[Position, Cell] = {}  # These cells may be typed over, as long as they still hold these values.
+    styles: Mapping[int, Style] = {}  # A new cell with no look from the sheet gets its column's style from here.
 
     @property
     def rows(self) -> set[int]:
@@ -40,14 +40,14 @@ class ExcelTable(NamedTuple):
 class InUse(NamedTuple):
     """What is on the sheet already."""
 
-    filled: Collection[Position]  # by a value, or by a formula whatever it shows; only in the addition's rows
-    spanned: Sequence[Area]  # merged cells, and those of an array formula
+    filled: Collection[Position]  # These cells in the addition's rows hold a value or a formula.
+    spanned: Sequence[Area]  # These cells are merged, or part of an array formula.
     tables: Sequence[ExcelTable]
     is_protected: bool
 
 
 def filled_cells(addition: Addition, grid: Grid, formulas: Mapping[Position, str]) -> set[Position]:
-    """The cells in the addition's rows that it may not type on. `formulas` may also list constants, as typed."""
+    """Returns the cells in the addition's rows that it may not type on. `formulas` may also list constants."""
     rows = addition.rows
     filled = {(row, column) for row in rows for column in grid.rows.get(row, ())}
     filled |= {position for position in formulas if position[0] in rows}
@@ -67,7 +67,7 @@ def is_within(position: Position, areas: Iterable[Area]) -> bool:
 
 
 def fitting(choices: Iterable[str]) -> list[str]:
-    """The first choices that a drop-down can hold. A comma, or in some regions a semicolon, would split one in two."""
+    """Returns the first choices that a drop-down can hold. A comma or a semicolon would split a choice in two."""
     kept: list[str] = []
     for choice in choices:
         if not set(choice) & set(',;"') and len(",".join([*kept, choice])) <= _LONGEST_LIST:
@@ -76,14 +76,14 @@ def fitting(choices: Iterable[str]) -> list[str]:
 
 
 def free_table_name(wanted: str, taken: Iterable[str]) -> str:
-    """A workbook's tables and defined names must all differ, whatever their case."""
+    """Returns a name like `wanted` that no table or defined name has, whatever its case."""
     used = {name.casefold() for name in taken}
     names = (wanted, *(f"{wanted}_{number}" for number in range(2, len(used) + 2)))
     return next(name for name in names if name.casefold() not in used)
 
 
 def check_may_add(sheet: str, others: Iterable[str], is_protected: bool) -> None:
-    """Excel takes two names that differ only in case for the same."""
+    """Raises if the sheet cannot be added. Excel takes two names that differ only in case for the same."""
     if rival := next((other for other in others if other.casefold() == sheet.casefold()), None):
         raise InputError([Problem(f"a new sheet needs the name {sheet}; rename this one, and try again", rival)])
     if is_protected:
@@ -118,7 +118,7 @@ def _obstacle(position: Position, in_use: InUse) -> str:
 
 
 def grown(table: ExcelTable, addition: Addition, in_use: InUse) -> Area:
-    """The table's area with the new lines that follow straight on from it.
+    """Returns the table's area with the new lines that follow straight on from it.
 
     It stays as it is if it ends in a totals row, or would take in anything of the user's. The lines still count.
     """

@@ -1,4 +1,4 @@
-"""The answer: headline figures, warnings, the largest holdings, then every company.
+"""The sheet Allocation: headline figures, warnings, the largest holdings, then every company.
 
 Everything above the last table keeps its row from run to run, and that table is in input order, so
 formulas that point here keep their meaning.
@@ -30,9 +30,9 @@ from .routine import capital_lines, left_alone_lines, review_lines
 
 _AGE = Style('[=1]0" day";#,##0" days"', color=GREY, align="right")
 _LARGEST = 10
-_AS_READ = 10  # the column of the price
+_PRICE_COLUMN = 10
 _BELIEVED_WIDTHS = (9, 11, 10, 9)
-_WIDTHS = (12, 11, 10, 10, 12, 11, 15, 12, 10, 9, 9)  # from column C
+_WIDTHS = (12, 11, 10, 10, 12, 11, 15, 12, 10, 9, 9)  # These start at column C.
 
 
 def allocation_page(report: Report) -> Page:
@@ -78,71 +78,74 @@ def _largest(page: Page, study: Study) -> None:
     for name, weight in rows:
         page.line(name, percent_cell(weight, Style(bold=True)))
     last = page.line(Styled("Cash", Style(color=GREY)), percent_cell(study.portfolio.cash, Style(color=GREY)))
-    if rest:  # not charted: their total would dwarf the rest
+    if rest:  # They are left out of the chart, where their total would dwarf every holding.
         page.line(f"{len(rest):,} others, listed below", percent_cell(sum(weight for _, weight in rest)))
     page.row = top + _LARGEST + 3
     page.charts.append(Chart(WEIGHTS_CHART, Area(top, 2, last, 3), Area(top - 1, 5, page.row - 1, len(page.widths))))
 
 
 def _every_company(page: Page, study: Study, ages: Mapping[str, int]) -> None:
-    """`ages` are the days since the journal first saw each company's values."""
+    """Writes a row for each company. `ages` are the days since the journal first saw each one's values."""
+    page.heading("Every company")
+    _note_and_groups(page, study)
+    top = page.header(*_labels(study, bool(ages)), texts=(0, 2))
+    horizons = _horizons(study)
+    for name, weight in study.portfolio.weights.items():
+        why = [words_cell(study.reasons[name]) if study.solved else None, None, None]
+        entry = _entry(study.entries.get(name), name not in study.case.inputs.unpriced)
+        figures = [*_typed_cells(study, name), *_believed_cells(study, name, horizons.get(name))]
+        if name in ages:
+            page.cells[page.row, len(page.widths)] = Styled(float(ages[name]), _AGE)
+        page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *figures)
+    page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
+
+
+def _labels(study: Study, has_ages: bool) -> list[str]:
+    """Returns the headers. The blank ones stand over cells that a long reason or remark runs into."""
+    why = ["Why" if study.solved else "", "", ""]
+    entry = ["Entry price", "From today", ""] if study.entries else ["", "", ""]
+    believed = ["Horizon", "Expected", "Worst", "Margin"] if study.believed else []
+    age = ["Age of values"] if has_ages else []
+    return ["Company", "Weight", *why, *entry, "Price", "Expected", "Worst", "Best", *believed, *age]
+
+
+def _horizons(study: Study) -> dict[str, float]:
+    """Returns each company's horizon in years. Without a Round length, no horizon counts."""
+    length = study.case.settings.round_length
+    return {company.name: float(company.horizon or length) for company in study.case.companies} if length else {}
+
+
+def _typed_cells(study: Study, name: str) -> list[Styled]:
+    if not (typed := study.typed.get(name)):
+        return []
+    price = None if name in study.case.inputs.unpriced else typed.price
+    return [amount_cell(price), *map(_return_cell, typed[1:])]
+
+
+def _believed_cells(study: Study, name: str, horizon: float | None) -> list[Styled]:
+    if not (believed := study.believed.get(name)):
+        return []
+    return [
+        Styled(horizon, Style('0.0#" y"', color=GREY, align="right")),
+        _return_cell(believed.expected, INK),
+        _return_cell(believed.worst, INK),
+        Styled(believed.margin, Style("0.0%", align="right")),
+    ]
+
+
+def _note_and_groups(page: Page, study: Study) -> None:
+    """Writes a note and a title over each group of columns, all in one row so that the table keeps its place."""
     note = "In the order you typed them."
     if study.entries:
         note += " Below its entry price a company would earn a place, all else the same."
     if study.believed:
         note += " The weights rest on the believed figures: yours, after the settings for trust, time and dividends."
-    page.heading("Every company")
-    _note_and_groups(page, study, note)
-    labels = [
-        "Why" if study.solved else "",
-        "",
-        "",
-        *(["Entry price", "From today"] if study.entries else ["", ""]),
-        "",
-    ]
-    top = page.header(
-        "Company",
-        "Weight",
-        *labels,
-        "Price",
-        "Expected",
-        "Worst",
-        "Best",
-        *(["Horizon", "Expected", "Worst", "Margin"] if study.believed else []),
-        *(["Age of values"] if ages else []),
-        texts=(0, 2),
-    )
-    length = study.case.settings.round_length
-    horizons = {company.name: length and float(company.horizon or length) for company in study.case.companies}
-    unpriced = study.case.inputs.unpriced
-    for name, weight in study.portfolio.weights.items():
-        why = [words_cell(study.reasons[name]) if study.solved else None, None, None]
-        entry = _entry(study.entries.get(name), name not in unpriced)
-        typed = study.typed.get(name)
-        as_read = (
-            [amount_cell(None if name in unpriced else typed.price), *map(_return_cell, typed[1:])] if typed else []
-        )
-        if believed := study.believed.get(name):
-            as_read += [
-                Styled(horizons[name], Style('0.0#" y"', color=GREY, align="right")),
-                _return_cell(believed.expected, INK),
-                _return_cell(believed.worst, INK),
-                Styled(believed.margin, Style("0.0%", align="right")),
-            ]
-        if name in ages:
-            page.cells[page.row, len(page.widths)] = Styled(float(ages[name]), _AGE)
-        page.line(name, percent_cell(weight), *why, *entry, *[None] * (3 - len(entry)), *as_read)
-    page.names["Charlie_Weights"] = Area(top + 1, 2, page.row - 1, 3)
-
-
-def _note_and_groups(page: Page, study: Study, note: str) -> None:
-    """One row, so that the table under it keeps its place: the note, then a title over each group of columns."""
     row = page.row
-    page.paragraph(note, NOTE, right=_AS_READ - 1)
+    page.paragraph(note, NOTE, right=_PRICE_COLUMN - 1)
     length = study.case.settings.round_length
-    groups = {(_AS_READ, _AS_READ + 3 + bool(study.believed)): "As you typed it: check this"}
+    groups = {(_PRICE_COLUMN, _PRICE_COLUMN + 3 + bool(study.believed)): "As you typed it: check this"}
     if study.believed:
-        groups[_AS_READ + 5, _AS_READ + 7] = f"Believed, {a_round(length)}"
+        groups[_PRICE_COLUMN + 5, _PRICE_COLUMN + 7] = f"Believed, {a_round(length)}"
     for (left, right), title in groups.items():
         page.cells[row, left] = Styled(title, Style(bold=True, size=10, color=ACCENT, align="right"))
         page.merges.append(Area(row, left, row, right))

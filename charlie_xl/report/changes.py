@@ -10,6 +10,7 @@ _WORTH_SAYING = 0.0005
 
 
 def add_changes(page: Page, study: Study, memory: Memory) -> None:
+    """Adds the largest moves in target weight since the journal's last run, if there was one."""
     if (found := changes_of(study, memory.histories, memory.day)) is None:
         return
     since, changes = found
@@ -30,7 +31,7 @@ def add_changes(page: Page, study: Study, memory: Memory) -> None:
 
 
 def _why(change: Change) -> str:
-    """The main cause, and then in points of weight each part, if there is more than one."""
+    """Names the main cause. If there are several, it gives each one's part in points of weight."""
     parts = {part: size for part, size in change.parts.items() if abs(size) >= _WORTH_SAYING}
     if len(parts) < 2:
         return change.cause

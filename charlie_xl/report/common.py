@@ -1,4 +1,4 @@
-"""What every output sheet starts with, and the figures that several of them show."""
+"""What every result sheet starts with, and the figures and lines that several sheets and doors show."""
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
@@ -36,16 +36,16 @@ class Report(NamedTuple):
     """All that an output page is made from."""
 
     study: Study
-    checks: Sequence[Formula]  # for the red line
+    checks: Sequence[Formula]  # These light the red line.
     when: datetime
-    names: Mapping[str, str]  # each role's sheet
-    memory: "Memory | None" = None  # with Keep journal
+    names: Mapping[str, str]  # This maps a role, such as "Risk", to its sheet's name in this workbook.
+    memory: "Memory | None" = None  # It is None unless Keep journal is yes.
 
 
 class Figure(NamedTuple):
     """A headline figure, with the words that stand beside it."""
 
-    name: str  # its defined name, after "Charlie_"
+    name: str  # Its defined name is "Charlie_" and then this.
     label: str
     of: Callable[[Portfolio], float]
     meaning: Callable[[Portfolio], str]
@@ -92,7 +92,7 @@ FIGURES = (
 
 
 def start_page(report: Report, role: str, title: str, first_width: float = 30) -> Page:
-    """With its title, its mark and time, and the red line."""
+    """Returns a result sheet with its title, the line that marks it as ours, and the red line."""
     names = [company.name for company in report.study.case.inputs.companies]
     page = Page(report.names[role], [2, name_width(names, first_width), *[NUMBER_WIDTH] * (LAST_COLUMN - 2)])
     page.title(title)
@@ -110,6 +110,7 @@ def start_page(report: Report, role: str, title: str, first_width: float = 30) -
 
 
 def round_heading(study: Study) -> str:
+    """Returns the header that says over what time the figures under it are earned."""
     length = study.case.settings.round_length
     if length is None:
         return "Per round of your scenarios"
@@ -117,19 +118,8 @@ def round_heading(study: Study) -> str:
 
 
 def settings_line(study: Study) -> str:
-    """What the answer was computed under, so that a limit which was not read is seen to be missing."""
-    inputs, parts = study.case.inputs, []
-    filled = filled_by_caution(inputs.settings)
-    for name, setting in SETTINGS.items():
-        value = getattr(inputs.settings, name)
-        is_given = value != setting.default or (
-            name == "co_movement" and inputs.settings.caution and name not in filled
-        )
-        if is_given or name in ("long_only", "max_leverage"):
-            parts.append(_as_used(study, name, value))
-        if name == "caution" and filled:
-            sober = [_as_used(study, key, round(number, 4)) for key, number in filled.items()]
-            parts[-1] += f", which filled {listed(sober, len(sober))}"
+    """Lists what the answer was computed under, so that a limit which was not read is seen to be missing."""
+    inputs = study.case.inputs
     counts = {
         "states": len(inputs.states),
         "sector caps": sum(cap is not None for cap in inputs.sectors.values()),
@@ -137,11 +127,27 @@ def settings_line(study: Study) -> str:
             (c.min_weight, c.max_weight) != (None, None) for c in study.case.companies
         ),
     }
-    return f"Settings: {'; '.join(parts + [f'{what}: {count:,}' for what, count in counts.items() if count])}."
+    parts = [*_settings_used(study), *(f"{what}: {count:,}" for what, count in counts.items() if count)]
+    return f"Settings: {'; '.join(parts)}."
+
+
+def _settings_used(study: Study) -> list[str]:
+    settings, parts = study.case.inputs.settings, []
+    filled = filled_by_caution(settings)
+    for name, setting in SETTINGS.items():
+        value = getattr(settings, name)
+        # A typed Co-movement of 0% equals the default, but it does replace the one that Caution would give.
+        overrides_caution = name == "co_movement" and settings.caution and name not in filled
+        if value != setting.default or overrides_caution or name in ("long_only", "max_leverage"):
+            parts.append(_as_used(study, name, value))
+        if name == "caution" and filled:
+            cautious = [_as_used(study, key, round(number, 4)) for key, number in filled.items()]
+            parts[-1] += f", which filled {listed(cautious, len(cautious))}"
+    return parts
 
 
 def _as_used(study: Study, name: str, value: object) -> str:
-    """A setting with its value, and with the companies' own values where those replace it."""
+    """Describes a setting with its value, and with the companies' own values where those replace it."""
     setting, companies = SETTINGS[name], study.case.companies
     said = f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}"
     own = [getattr(company, name) for company in companies] if name in GATED else []
@@ -154,7 +160,7 @@ def _as_used(study: Study, name: str, value: object) -> str:
 
 
 def account_lines(read_as: Sequence[Mapping[str, Any]]) -> list[str]:
-    """How each table was read, for a terminal or a message box."""
+    """Says how each table was read, for a terminal or a message box."""
     lines = []
     for table in read_as:
         columns = [
@@ -170,7 +176,7 @@ def account_lines(read_as: Sequence[Mapping[str, Any]]) -> list[str]:
 
 
 def condensed(notices: Sequence[Notice], most: int = 3) -> list[str]:
-    """The messages, with a long run of one kind cut short."""
+    """Returns the warnings' messages, with at most `most` of any one kind."""
     by_code: dict[str, list[str]] = {}
     for notice in notices:
         by_code.setdefault(notice.code, []).append(notice.message)
@@ -183,7 +189,7 @@ def condensed(notices: Sequence[Notice], most: int = 3) -> list[str]:
 
 
 def figure_rows(study: Study) -> list[list[str]]:
-    """The headline figures as text, under a header, for a terminal or a message box."""
+    """Returns the headline figures as text, under a header, for a terminal or a message box."""
     portfolios = [study.portfolio, *([study.current] if study.current else [])]
     names = ["Optimal", "Today"] if study.solved else ["Today"]
     rows = [[round_heading(study).removesuffix(" of your scenarios"), *names[: len(portfolios)]]]

@@ -10,7 +10,7 @@ from .page import Value
 
 
 def addition_for(found: Confirmation) -> Addition:
-    """Every line gets a drop-down, whether its meaning is filled in or left to the user."""
+    """Returns what to type on the Columns sheet. Every line gets a drop-down, even if its meaning is filled in."""
     rows = sorted({row for row, _ in found.cells})
     drop_downs, choices = [(row, found.means_column) for row in rows], meanings(found.choices)
     if not found.is_new:
@@ -22,6 +22,7 @@ def addition_for(found: Confirmation) -> Addition:
 
 
 def read_back(reading: Reading) -> list[str]:
+    """Returns the warnings that say what the reader guessed."""
     return [notice.message for notice in reading.log.warnings if notice.code == "unconfirmed_reading"]
 
 
@@ -30,7 +31,7 @@ def count_of_lines(found: Confirmation) -> str:
 
 
 def next_step(found: Confirmation) -> str:
-    """What to do with the lines once they are written."""
+    """Says what to do with the lines once they are written."""
     if found.reading.problems:
         return "Under Means, choose or type what each header is, or Ignore. A blank one is read as before."
     return (

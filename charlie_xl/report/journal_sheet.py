@@ -36,7 +36,7 @@ _COLUMNS = {column.name: number for number, column in enumerate(JOURNAL.columns,
 
 
 def journal_page(name: str = JOURNAL.name) -> Page:
-    """The table with one empty row, whose looks later rows take."""
+    """Returns the sheet with one empty row in its table, from which later rows take their look."""
     styles, widths = zip(*(_LOOKS[column.name] for column in JOURNAL.columns), strict=True)
     page = Page(name, list(widths))
     page.title("Journal", left=1)
@@ -58,7 +58,7 @@ def journal_page(name: str = JOURNAL.name) -> Page:
 
 
 def record_run(study: Study, memory: Memory, book: ResultBook, add: Callable[[Addition], object]) -> None:
-    """`add` is a writer's `add_cells`. If the journal cannot take the rows, the run goes on with a warning."""
+    """Adds this run through `add`, a writer's `add_cells`. If the journal cannot take it, that is only a warning."""
     if not (study.solved and memory.is_usable):
         return
     try:
@@ -79,9 +79,24 @@ def record_run(study: Study, memory: Memory, book: ResultBook, add: Callable[[Ad
 
 
 def _addition(memory: Memory, book: ResultBook) -> Addition:
-    """New rows under the last, and those cells of this day's rows that differ. A formula in one is left as it is."""
+    """Returns what this run types on the journal. A cell that holds a formula is left as it is."""
     sheet = memory.sheet
-    columns, next_row = (sheet.columns, sheet.next_row) if sheet else (_COLUMNS, _HEADER_ROW + 1)
+    columns = sheet.columns if sheet else _COLUMNS
+    cells = _todays_cells(memory, columns)
+    replaces: dict[Position, Cell] = {}
+    if sheet:
+        cells |= _cleared_weights(memory, sheet)
+        replaces = {place: cell for place in cells if (cell := sheet.grid.cell(*place)) is not None}
+        for place in _formulas_among(replaces, book, memory.name):
+            del cells[place], replaces[place]
+    styles = {number: _LOOKS[name][0] for name, number in columns.items()}
+    return Addition(memory.name, cells, replaces=replaces, styles=styles)
+
+
+def _todays_cells(memory: Memory, columns: Mapping[str, int]) -> dict[Position, Typed]:
+    """Returns a new row under the last for each company, or the cells that differ if it has a row for this day."""
+    sheet = memory.sheet
+    next_row = sheet.next_row if sheet else _HEADER_ROW + 1
     cells: dict[Position, Typed] = {}
     for row in memory.today:
         old = memory.earlier_today.get(row.company)
@@ -90,16 +105,16 @@ def _addition(memory: Memory, book: ResultBook) -> Addition:
         else:
             cells |= {(next_row, columns[name]): getattr(row, name) for name in WRITTEN if name in columns}
             next_row += 1
-    replaces: dict[Position, Cell] = {}
-    if sheet:
-        for old in memory.dropped:  # Or the day's weights would add up to more than they were.
-            if old.target is not None:
-                cells |= _updates(sheet, old, old._replace(held=None, target=None))
-        replaces = {place: cell for place in cells if (cell := sheet.grid.cell(*place)) is not None}
-        for place in _formulas_among(replaces, book, memory.name):
-            del cells[place], replaces[place]
-    styles = {number: _LOOKS[name][0] for name, number in columns.items()}
-    return Addition(memory.name, cells, replaces=replaces, styles=styles)
+    return cells
+
+
+def _cleared_weights(memory: Memory, sheet: JournalSheet) -> dict[Position, Typed]:
+    """Clears the weights of companies dropped since an earlier run today, which would inflate the day's total."""
+    cells: dict[Position, Typed] = {}
+    for old in memory.dropped:
+        if old.target is not None:
+            cells |= _updates(sheet, old, old._replace(held=None, target=None))
+    return cells
 
 
 def _is_ours_to_update(old: Row, new: Row) -> bool:
@@ -116,12 +131,13 @@ def _updates(sheet: JournalSheet, old: Row, new: Row) -> dict[Position, Typed]:
         if name not in sheet.columns or isinstance(after, date) or (after is None and name == "ticker"):
             continue
         place = old.number, sheet.columns[name]
-        if as_text(sheet.grid.cell(*place)) != after if isinstance(after, str) else not is_same(before, after):
+        is_unchanged = as_text(sheet.grid.cell(*place)) == after if isinstance(after, str) else is_same(before, after)
+        if not is_unchanged:
             cells[place] = after
     return cells
 
 
 def _formulas_among(cells: Mapping[Position, Cell], book: ResultBook, name: str) -> list[Position]:
-    """An open workbook gives a text such as =1+1 as its own formula."""
+    """Returns those cells that hold formulas. An open workbook also lists a text such as =1+1, which is none."""
     formulas = book.formulas(name) if cells else {}
     return [place for place, cell in cells.items() if (text := formulas.get(place, ""))[:1] == "=" and text != cell]

@@ -35,25 +35,25 @@ NOTE = Style(color=GREY, size=10)
 
 
 class Formula(NamedTuple):
-    """With its saved result. One with no text is a cell that another spills into."""
+    """A formula with its saved result. One with no text stands for a cell that another formula spills into."""
 
-    text: str  # without the equals sign
+    text: str  # It has no equals sign.
     cached: str | float | None
-    spill: tuple[int, int] | None = None  # its rows and columns, for a dynamic array
+    spill: tuple[int, int] | None = None  # A dynamic array fills this many rows and columns.
 
 
 Value = str | float | Formula | None
 
 
 class Styled(NamedTuple):
-    """One cell."""
+    """One cell's value, with its look."""
 
     value: Value
     style: Style = PLAIN
 
 
 class Chart(NamedTuple):
-    """Columns, or lines. `data` has a header row, then categories in its first column and a series in each other."""
+    """A chart of columns or lines. `data` has a header row, a column of categories, and a column for each series."""
 
     title: str
     data: Area
@@ -91,14 +91,15 @@ class Page:
     charts: list[Chart] = field(default_factory=list)
     names: dict[str, Area] = field(default_factory=dict)
     hidden_column: int | None = None
-    second_page: int | None = None  # the row at which it starts in print. Only files get this
+    second_page: int | None = None  # In print, a new page starts at this row. Only files get this.
     # Only input pages have these, and only files get them.
     table: ListTable | None = None
     validations: list[Validation] = field(default_factory=list)
-    alarms: list[tuple[Area, str]] = field(default_factory=list)  # red where the formula is true
-    row: int = 1  # where the next line goes
+    alarms: list[tuple[Area, str]] = field(default_factory=list)  # A cell turns red if the formula is true.
+    row: int = 1  # The next line goes in this row.
 
     def line(self, *cells: Styled | str | None, left: int = 2) -> int:
+        """Writes the cells along the next row, skipping any None, and returns that row."""
         for column, cell in enumerate(cells, left):
             if cell is not None:
                 self.cells[self.row, column] = Styled(cell, TEXT) if isinstance(cell, str) else cell
@@ -115,7 +116,7 @@ class Page:
             self.paragraph(note, NOTE)
 
     def header(self, *labels: str, texts: Sequence[int] = (0,)) -> int:
-        """`texts` are the positions of the columns that hold words; the others hold numbers."""
+        """Writes a row of headers, and returns it. `texts` are the positions of the columns that hold words."""
         return self.line(
             *(
                 Styled(
@@ -127,19 +128,19 @@ class Page:
         )
 
     def shown(self, row: int, column: int) -> str | float | None:
-        """A cell's value, or its formula's saved result."""
+        """Returns a cell's value, or its formula's saved result."""
         value = self.cells[row, column].value if (row, column) in self.cells else None
         return value.cached if isinstance(value, Formula) else value
 
     def axis(self, chart: Chart) -> tuple[float | None, str]:
-        """Its value axis' minimum and number format. Left to itself, Excel may not start at zero."""
+        """Returns the minimum and number format of a chart's value axis, since Excel may not start it at zero."""
         top, left, bottom, right = chart.data
         cells = (self.shown(row, column) for row in range(top, bottom + 1) for column in range(left, right + 1))
         values = [cell for cell in cells if isinstance(cell, float)] or [0.0]
         return 0.0 if min(values) >= 0 else None, "0%" if max(map(abs, values)) > 0.08 else "0.0%"
 
     def paragraph(self, text: str, style: Style = PLAIN, right: int | None = None) -> None:
-        """Wrapped across the page, or up to the column `right`. Excel does not fit a merged row's height, so we do."""
+        """Wraps text across the page, or up to the column `right`, and sets the height, as Excel will not."""
         room = int(sum(self.widths[1:right]) * 11.5 / style.size)
         lines = sum(len(textwrap.wrap(part, room)) or 1 for part in text.split("\n"))
         row = self.line(Styled(text, style._replace(wrap=True, align="left")))
@@ -148,7 +149,7 @@ class Page:
 
 
 def percent_cell(fraction: float | None, style: Style = PLAIN, signed: bool = False) -> Styled:
-    """With as many decimals as keep a sliver from reading as 0% or 100%."""
+    """Returns a percentage with enough decimals that a sliver never reads as 0% or 100%."""
     if fraction is None:
         return Styled(None, style)
     digits = f"0.{'0' * decimals(fraction)}%"
@@ -159,7 +160,7 @@ def percent_cell(fraction: float | None, style: Style = PLAIN, signed: bool = Fa
 
 
 def amount_format(amount: float) -> str:
-    """Short enough for its column at any size."""
+    """Returns a number format that keeps an amount of this size short enough for its column."""
     if abs(amount) >= 1e10:
         return "0.000E+00" if abs(amount) >= 1e16 else '#,##0.0,,," bn"'
     return f"#,##0.{'0' * amount_decimals(amount)}".rstrip(".")
@@ -170,12 +171,12 @@ def amount_cell(amount: float | None, number_format: str = "") -> Styled:
 
 
 def words_cell(text: str | None, style: Style = PLAIN) -> Styled:
-    """Words in a column to the right of numbers."""
+    """Returns a cell of words, indented so that it stands clear of the numbers to its left."""
     return Styled(text, style._replace(align="left", indent=True))
 
 
 def name_width(names: Sequence[str], least: float) -> float:
-    """Wide enough for the longest name; an East Asian character takes two places."""
+    """Returns a column width that fits the longest name. An East Asian character takes two places."""
     longest = max(
         (len(name) if name.isascii() else sum(1 + (ord(c) > 0x2E7F) for c in name) for name in names), default=0
     )

@@ -10,7 +10,7 @@ _MOST_LISTED = 10
 
 
 def review_lines(study: Study, most: int = _MOST_LISTED) -> list[str]:
-    """One for each entry, with a long list cut short."""
+    """Returns a line for each entry of the review list, up to `most` of them."""
     lines = [f"Review first, {quoted(entry.company)}: {entry.message.rstrip('.')}." for entry in study.review[:most]]
     if len(study.review) > most:
         lines.append(f"There are {len(study.review) - most:,} more to review; charlie-xl check lists them all.")
@@ -18,7 +18,7 @@ def review_lines(study: Study, most: int = _MOST_LISTED) -> list[str]:
 
 
 def things_to_check(study: Study) -> dict[str, str]:
-    """All that is to be reviewed of each company, as sentences."""
+    """Returns what is to be reviewed about each company, as sentences."""
     sentences: dict[str, list[str]] = {}
     for entry in study.review:
         sentences.setdefault(entry.company, []).append(f"{entry.message[:1].upper()}{entry.message[1:].rstrip('.')}.")
@@ -26,7 +26,7 @@ def things_to_check(study: Study) -> dict[str, str]:
 
 
 def capital_lines(study: Study) -> list[str]:
-    """What the weights are shares of, wherever that is not simply Portfolio value."""
+    """Says what the weights are shares of, unless that is simply Portfolio value."""
     capital, cash, alone = study.case.capital, study.case.settings.cash_held, study.case.inputs.left_alone
     if capital is not None and cash is not None:
         return [f"Capital is {money(capital)}: cash of {money(cash)} and holdings of {money(capital - cash)}."]
@@ -36,6 +36,7 @@ def capital_lines(study: Study) -> list[str]:
 
 
 def left_alone_lines(study: Study) -> list[str]:
+    """Names the holdings that are outside capital, if there are any."""
     if not (alone := study.case.inputs.left_alone):
         return []
     return [f"Left alone, and so outside capital and every figure: {listed(list(map(_named, alone)), _MOST_LISTED)}."]
@@ -46,7 +47,7 @@ def _named(holding: LeftAlone) -> str:
 
 
 def near_lines(study: Study) -> list[str]:
-    """Why there are no orders, or next to none, although some targets differ from today."""
+    """Says why there are no orders, or next to none, although some targets differ from today."""
     if not study.rebalance.is_near:
         return []
     what = "only what a limit needs" if any(trade.shares for trade in study.rebalance.trades) else "nothing"

@@ -1,4 +1,4 @@
-"""How the weights and the forecasts in the journal fared. It flatters neither the investor nor us."""
+"""The sheet Track record: how the weights and the forecasts in the journal fared."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -66,7 +66,7 @@ def _lines(returns: Returns) -> dict[str, float]:
 
 
 def _returns(page: Page, record: TrackRecord) -> int:
-    """Returns the row at which the chart starts."""
+    """Writes the returns, leaves room for their chart, and returns the row at which that starts."""
     if not record.path:
         page.heading("Returns", "There are none until the journal has two runs.")
         return page.row
@@ -195,7 +195,7 @@ def _remark(forecast: Forecast, last_day: date) -> str | None:
 
 
 def _path(page: Page, path: Sequence[tuple[date, Returns]], frame: Area) -> None:
-    """The chart's figures. Of many runs it takes those nearest to evenly spaced days."""
+    """Writes the chart and its figures. If there are many runs, it takes those nearest to evenly spaced days."""
     first, span = path[0][0], path[-1][0] - path[0][0]
     if len(path) > _MOST_CHARTED:
         days = [first + span * step / (_MOST_CHARTED - 1) for step in range(_MOST_CHARTED)]

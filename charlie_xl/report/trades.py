@@ -1,4 +1,4 @@
-"""From today's portfolio to the optimal one."""
+"""The sheet Trades: the orders that lead from today's portfolio to the optimal one."""
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -58,14 +58,14 @@ def _orders_page(report: Report) -> Page:
         page.line(figure.label_in(study), percent_cell(before), percent_cell(after), _difference(before, after), remark)
 
     if orders.is_costed:
-        _worth(page, study, today)
+        _gain_from_rebalancing(page, study, today)
     orders.write(page, today)
     _left_alone(page, study)
     return page
 
 
 def _review(page: Page, study: Study) -> None:
-    """The list stands beside the title, so that it comes first and yet moves no row that a formula may point at."""
+    """Puts the review list beside the title, where it comes first and yet moves no row that a formula may point at."""
     if not (lines := review_lines(study)):
         return
     page.cells[1, 3] = Styled("\n".join(lines), WARNING._replace(wrap=True, align="left"))
@@ -74,7 +74,7 @@ def _review(page: Page, study: Study) -> None:
     page.heights[1] = min(max(page.heights[1], LINE_HEIGHT * wrapped + 6), 409)
 
 
-def _worth(page: Page, study: Study, today: Portfolio) -> None:
+def _gain_from_rebalancing(page: Page, study: Study, today: Portfolio) -> None:
     optimal, capital = study.portfolio, study.case.capital
     page.heading(
         "What the rebalance gains",
