@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Nothing slow is imported before this, so that Ctrl-C during start-up is no traceback."""
+    """Runs the command. Nothing slow is imported before this, so that Ctrl-C during start-up shows no traceback."""
     is_process = argv is None
     try:
         if is_process:
-            gc.set_threshold(50_000, 20, 100)  # collections during the imports would take a tenth of a run
+            gc.set_threshold(50_000, 20, 100)  # Collecting garbage during the imports would take a tenth of a run.
             # Our matrices are small and files run in parallel, so numpy's threads would only take time to start.
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         from .commands import run_command
@@ -22,4 +22,4 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     finally:
         if is_process:
-            gc.freeze()  # and so would the one at exit
+            gc.freeze()  # The collection at exit would take another tenth.

@@ -113,25 +113,26 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     flags, joined = set(map(flag_of, SETTINGS)), list[str]()
     for word in words:
         if joined and joined[-1] in flags and re.match(r"-[\d.]", word):
-            joined[-1] += f"={word}"  # argparse would take -2% for a flag
+            joined[-1] += f"={word}"  # Left apart, a value such as -2% would look like a flag to argparse.
         else:
             joined.append(word)
     return _parser().parse_args(joined or ["--help"])
 
 
 def overrides_from(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The settings given as flags, read as their cells would be."""
+    """Returns the settings that were given as flags, each read as its cell would be."""
     overrides, problems = {}, []
     for name in SETTINGS:
         if (typed := getattr(arguments, name)) is not None:
-            overrides[name], faults = typed_setting(name, typed)
-            problems += [Problem(problem.message, flag_of(name)) for problem in faults]
+            overrides[name], its_problems = typed_setting(name, typed)
+            problems += [Problem(problem.message, flag_of(name)) for problem in its_problems]
     if problems:
         raise InputError(problems)
     return overrides
 
 
 def columns_from(arguments: argparse.Namespace) -> dict[str, str]:
+    """Returns what each header that was given with --column means."""
     columns = {}
     for typed in arguments.column:
         header, _, means = map(str.strip, typed.rpartition("="))

@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,38 +40,47 @@ def run_files(arguments: argparse.Namespace, overrides: Mapping[str, Any], colum
         if outcome.output:
             print(outcome.output + "\n" * (many and not arguments.json and job.command != "check"), flush=True)
         for line in outcome.errors:
-            named = (many or "!" not in line.partition(": ")[0]) and not line.startswith(job.path.name)
-            print(f"{printable(str(job.path))}: {line}" if named else line, file=sys.stderr)
+            print(_with_its_file(line, job.path, many), file=sys.stderr)
         statuses.append(outcome.status)
     if many and any(statuses):
         print(f"{sum(map(bool, statuses)):,} of {len(jobs):,} files failed.", file=sys.stderr)
     return 1 if 1 in statuses else max(statuses)
 
 
+def _with_its_file(error: str, path: Path, many: bool) -> str:
+    """Puts the file's name before an error, unless it has it already or it names a cell of the only file."""
+    names_a_cell = "!" in error.partition(": ")[0]
+    if error.startswith(path.name) or (names_a_cell and not many):
+        return error
+    return f"{printable(str(path))}: {error}"
+
+
 def _expand(words: Sequence[str]) -> list[Path]:
-    """The files that the words name, each once: folders and wildcards are opened up."""
+    """Returns the files that the words name, each once, with folders and wildcards opened up."""
     found: dict[str, Path] = {}
-    for word in words:
-        # A Windows shell leaves wildcards to the program. Brackets are ordinary in file names.
-        matches = (
-            [word] if os.path.exists(word) else sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]
-        )
-        for path in map(Path, matches):
-            inside = [path]
-            if os.path.isdir(path):
-                inside = sorted(
-                    p for p in path.iterdir() if p.suffix.lower() in IN_A_FOLDER and p.is_file() and p.name[0] != "."
-                )
-            for file in inside:
-                if not file.name.startswith("~$"):
-                    found.setdefault(os.path.normcase(os.path.realpath(file)), file)
+    for path in chain.from_iterable(map(_matches, words)):
+        for file in _files_in(path) if os.path.isdir(path) else [path]:
+            if not file.name.startswith("~$"):  # Excel keeps such a lock file beside each open workbook.
+                found.setdefault(os.path.normcase(os.path.realpath(file)), file)
     if not found:
         raise InputError(f"there is no workbook, .csv, .yaml or .json file in {' '.join(words)}; check the name")
     return list(found.values())
 
 
+def _matches(word: str) -> list[Path]:
+    """Expands wildcards, which a Windows shell leaves to the program. Brackets are ordinary in file names."""
+    if os.path.exists(word):
+        return [Path(word)]
+    return list(map(Path, sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]))
+
+
+def _files_in(folder: Path) -> list[Path]:
+    visible = (path for path in folder.iterdir() if not path.name.startswith("."))
+    return sorted(path for path in visible if path.suffix.lower() in IN_A_FOLDER and path.is_file())
+
+
 def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: bool) -> Sequence[Path | None]:
-    """Where each file's report goes; None for in place, or nowhere."""
+    """Returns where each file's report goes. None means in the file itself, or nowhere."""
     if output is None or dry_run:
         return [None] * len(paths)
     folder = Path(output)
@@ -78,6 +88,12 @@ def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: boo
         return [folder]
     if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in WORKBOOKS):
         raise InputError(f"with several files, -o names a folder, not the file {output}")
+    return _outputs_in(output, paths)
+
+
+def _outputs_in(output: str, paths: Sequence[Path]) -> list[Path]:
+    """Makes the folder `output`, and returns a different name in it for each file's report."""
+    folder = Path(output)
     outputs = [folder / (path.name if path.suffix.lower() in WORKBOOKS else f"{path.stem}.xlsx") for path in paths]
     claimed: dict[str, Path] = {}
     for path, target in zip(paths, outputs, strict=True):
@@ -91,7 +107,7 @@ def _outputs(paths: Sequence[Path], output: str | None, many: bool, dry_run: boo
 
 
 def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[_Printed]:
-    """In order, as each is ready."""
+    """Yields what to print for each job, in order, as soon as it is ready."""
     if len(jobs) == 1:
         with progress.watching(_show_progress):
             outcome = _outcome(jobs[0], as_json)
@@ -102,7 +118,7 @@ def _outcomes(jobs: Sequence[Job], as_json: bool) -> Iterator[_Printed]:
     from tqdm import tqdm
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    pool = ProcessPoolExecutor(min(len(jobs), cores, 61))  # Windows can wait on no more
+    pool = ProcessPoolExecutor(min(len(jobs), cores, 61))  # Windows can wait on at most 61 processes.
     try:
         futures = [pool.submit(_outcome, job, as_json) for job in jobs]
         with tqdm(total=len(jobs), unit="file", leave=False, disable=None) as bar:
@@ -125,7 +141,7 @@ def _show_progress(line: str) -> None:
 
 
 def _alone(job: Job, as_json: bool) -> _Printed:
-    """A worker that the system kills takes the pool with it, so each file left gets a process of its own."""
+    """Runs a job in a process of its own. A worker that the system kills takes the whole pool with it."""
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
     try:

@@ -39,7 +39,7 @@ def run_command(words: Sequence[str]) -> int:
 
 
 def _report(checks: Iterable["Check"]) -> int:
-    """Each line as soon as it is known, so that a step which hangs can be told."""
+    """Prints each check as soon as it is known, so that the user can tell which step hangs."""
     status = 0
     for check in checks:
         print(*map(printable, check.lines()), sep="\n", flush=True)
@@ -68,7 +68,42 @@ def _refresh(path: Path) -> list[str]:
     return [*lines, "Your data and your own code are as they were."]
 
 
+def _new(arguments: argparse.Namespace) -> list[str]:
+    from ..new import new_file
+
+    new_file(Path(arguments.file), arguments.blank, arguments.starter, arguments.lite)
+    lines = [f"Made {arguments.file}."]
+    if arguments.lite and not arguments.file.lower().endswith(".xlsx"):
+        lines.append("In xlwings Lite's editor, paste it into main.py, and add numpy to requirements.txt.")
+    return lines
+
+
+def _doctor(arguments: argparse.Namespace) -> int:
+    from ..excel.setup import doctor
+    from ..excel.setup.machine import this_machine
+
+    checks = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
+    if not arguments.excel:
+        return _report(checks)
+    from ..excel.setup.smoke_test import run_smoke_test
+
+    return _report(chain(checks, run_smoke_test(this_machine())))
+
+
+def _install_or_uninstall(command: str) -> list[str]:
+    from ..excel.setup import install
+    from ..excel.setup.machine import this_machine
+
+    try:
+        return (install.install if command == "install" else install.uninstall)(this_machine())
+    except OSError as error:
+        raise CharlieError(
+            f"{error.filename} could not be changed ({error.strerror}); close Excel and try again"
+        ) from None
+
+
 def _dispatch(arguments: argparse.Namespace) -> int:
+    """Runs one command. Each imports its own code, so that none pays for the others at start-up."""
     command = arguments.command
     if command in ("optimize", "analyze", "check"):
         return run_files(arguments, overrides_from(arguments), columns_from(arguments))
@@ -76,31 +111,13 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         from .confirm import run_confirm
 
         return run_confirm(arguments)
+    if command == "doctor":
+        return _doctor(arguments)
     if command == "new":
-        from ..new import new_file
-
-        new_file(Path(arguments.file), arguments.blank, arguments.starter, arguments.lite)
-        lines = [f"Made {arguments.file}."]
-        if arguments.lite and not arguments.file.lower().endswith(".xlsx"):
-            lines.append("In xlwings Lite's editor, paste it into main.py, and add numpy to requirements.txt.")
+        lines = _new(arguments)
     elif command == "refresh":
         lines = _refresh(Path(arguments.file))
     else:
-        from ..excel.setup import doctor, install
-        from ..excel.setup.machine import this_machine
-
-        if command == "doctor":
-            checks = doctor.examine(this_machine(), arguments.file and Path(arguments.file))
-            if arguments.excel:
-                from ..excel.setup.smoke_test import run_smoke_test
-
-                return _report(chain(checks, run_smoke_test(this_machine())))
-            return _report(checks)
-        try:
-            lines = (install.install if command == "install" else install.uninstall)(this_machine())
-        except OSError as error:
-            raise CharlieError(
-                f"{error.filename} could not be changed ({error.strerror}); close Excel and try again"
-            ) from None
+        lines = _install_or_uninstall(command)
     print(*map(printable, lines), sep="\n")
     return 0

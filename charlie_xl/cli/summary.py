@@ -3,17 +3,19 @@
 import unicodedata
 from collections.abc import Sequence
 
+from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, settings_line
 from ..report.routine import REVIEW_FIRST, capital_lines, left_alone_lines, near_lines, review_lines
 from ..run import WORKBOOKS, Done, Job
 from ..words import amount, percent, printable
 
-_ALL_UP_TO = 30  # with more companies, only those held or wanted are listed, largest first
+_ALL_UP_TO = 30  # With more companies, only those held or wanted are listed, largest first.
 _WIDEST_NAME = 40
 
 
 def summary(job: Job, done: Done) -> str:
+    """Returns what `optimize` and `analyze` print. The specialists' figures are left to Risk and to --json."""
     study = done.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
     lines = [title, "", *review_lines(study), ""] if study.review else [title, ""]
@@ -25,15 +27,13 @@ def summary(job: Job, done: Done) -> str:
     if done.written:
         lines += ["", f"Results are in {done.written}, on the sheet {done.sheet} and those after it."]
     elif job.command == "optimize":
-        lines += [
-            "",
-            "Nothing was written."
-            + (" Add -o results.xlsx for the full report." if job.path.suffix.lower() not in WORKBOOKS else ""),
-        ]
+        advice = "" if job.path.suffix.lower() in WORKBOOKS else " Add -o results.xlsx for the full report."
+        lines += ["", f"Nothing was written.{advice}"]
     return "\n".join(map(printable, lines))
 
 
 def check_summary(job: Job, done: Done) -> str:
+    """Returns what `check` prints, in which no list is cut short."""
     companies = done.study.case.companies
     lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(done.study)}"]
     lines += review_lines(done.study, len(done.study.review))
@@ -43,39 +43,54 @@ def check_summary(job: Job, done: Done) -> str:
 
 
 def _companies(study: Study) -> list[str]:
-    weights, today = study.portfolio.weights, study.current
-    names = [
-        name
-        for name, weight in weights.items()
-        if weight or (today and today.weights[name]) or len(weights) <= _ALL_UP_TO
-    ]
-    if len(weights) > _ALL_UP_TO:
-        names.sort(key=lambda name: -round(abs(weights[name]), 12))
-    columns = [
-        ["Company", *map(_shortened, names), "Cash"],
-        ["Weight", *(percent(weights[name]) for name in names), percent(study.portfolio.cash)],
-    ]
-    if today:
-        columns.append(["Today", *(percent(today.weights[name]) for name in names), percent(today.cash)])
-        trades = {trade.name: trade for trade in study.rebalance.trades}
-        for label, sizes in (
-            ("Trade", [trades[name].value for name in names]),
-            ("Shares", [trades[name].shares for name in names]),
-        ):
-            if any(sizes):
-                columns.append([label, *(_signed(size) for size in sizes), ""])
-        if any(trade.shares is not None and trade.weight_after != trade.target for trade in trades.values()):
-            after = [*(trades[name].weight_after for name in names), study.rebalance.cash_after]
-            columns.append(["After", *map(percent, after)])
+    """Returns the table of weights, with today's holdings, the trades and the reasons where there are any."""
+    names, weights = _listed_companies(study), study.portfolio.weights
+    columns = [["Company", *map(_shortened, names), "Cash"], _weights_column("Weight", study.portfolio, names)]
+    if study.current:
+        columns += [_weights_column("Today", study.current, names), *_trade_columns(study, names)]
+    words = [0]
     if study.solved:
-        doubted = {entry.company for entry in study.review}
-        columns.append(["Why", *(f"{REVIEW_FIRST}; " * (name in doubted) + _why(study, name) for name in names), ""])
-    lines = _table(list(zip(*columns, strict=True)), words=(0, len(columns) - 1) if study.solved else (0,))
-    return lines + ([f"({len(weights) - len(names):,} more get nothing)"] if len(names) < len(weights) else [])
+        words.append(len(columns))
+        columns.append(_why_column(study, names))
+    lines = _table(list(zip(*columns, strict=True)), words)
+    if unlisted := len(weights) - len(names):
+        lines.append(f"({unlisted:,} more get nothing)")
+    return lines
+
+
+def _listed_companies(study: Study) -> list[str]:
+    weights, today = study.portfolio.weights, study.current
+    if len(weights) <= _ALL_UP_TO:
+        return list(weights)
+    names = [name for name, weight in weights.items() if weight or (today and today.weights[name])]
+    return sorted(names, key=lambda name: -round(abs(weights[name]), 12))
+
+
+def _weights_column(label: str, portfolio: Portfolio, names: Sequence[str]) -> list[str]:
+    return [label, *(percent(portfolio.weights[name]) for name in names), percent(portfolio.cash)]
+
+
+def _trade_columns(study: Study, names: Sequence[str]) -> list[list[str]]:
+    """Returns the columns for amounts, shares and the weights after rounding, each only if it has something to say."""
+    trades = {trade.name: trade for trade in study.rebalance.trades}
+    listed = [trades[name] for name in names]
+    sizes = {"Trade": [trade.value for trade in listed], "Shares": [trade.shares for trade in listed]}
+    columns = [[label, *map(_signed, column), ""] for label, column in sizes.items() if any(column)]
+    if any(trade.shares is not None and trade.weight_after != trade.target for trade in trades.values()):
+        after = [*(trade.weight_after for trade in listed), study.rebalance.cash_after]
+        columns.append(["After", *map(percent, after)])
+    return columns
+
+
+def _why_column(study: Study, names: Sequence[str]) -> list[str]:
+    flags = {entry.company: f"{REVIEW_FIRST}; " for entry in study.review}
+    return ["Why", *(flags.get(name, "") + _why(study, name) for name in names), ""]
 
 
 def _signed(size: float | None) -> str:
-    return "" if not size else f"{size:+,.0f}" if abs(size) >= 100 else f"{size:+.4g}"
+    if not size:
+        return ""
+    return f"{size:+,.0f}" if abs(size) >= 100 else f"{size:+.4g}"
 
 
 def _why(study: Study, name: str) -> str:
@@ -87,11 +102,12 @@ def _why(study: Study, name: str) -> str:
 
 
 def _width(text: str) -> int:
+    """Returns how many places the text takes in a terminal."""
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
 
 def _shortened(name: str) -> str:
-    """Its end is kept too, since that is often what tells two names apart."""
+    """Cuts the middle out of a long name, since its end is often what tells two names apart."""
     name = printable(name)
     if _width(name) <= _WIDEST_NAME:
         return name
@@ -100,7 +116,7 @@ def _shortened(name: str) -> str:
 
 
 def _table(rows: Sequence[Sequence[str]], words: Sequence[int]) -> list[str]:
-    """`words` are the columns set to the left; the rest are numbers."""
+    """Lines the rows up under the first. `words` are the columns that are set to the left; the rest are numbers."""
     rows = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
     lines = []
