@@ -1,4 +1,4 @@
-"""Writing how a file was read onto its Columns sheet, where the user can correct it."""
+"""Writes how a file was read onto its Columns sheet, where the user can correct it."""
 
 import re
 from contextlib import ExitStack
@@ -26,7 +26,7 @@ class Confirmed(NamedTuple):
 
 
 def confirm(job: Job) -> Confirmed:
-    """With nothing new, a workbook is left as it is. A .csv has no sheets, so only its copy can take the lines."""
+    """Writes any new lines. A .csv has no sheets, so only a workbook made from it can take them."""
     target, before = target_of(job), disk.fingerprint(job.path)
     with ExitStack() as opened:
         if job.path.suffix.lower() in WORKBOOKS:
@@ -45,7 +45,7 @@ def confirm(job: Job) -> Confirmed:
 
 
 def _page_of(table: Source, job: Job) -> Page:
-    """Each cell keeps its place and stays text, so the sheet is read as the file was."""
+    """Returns a .csv as a sheet. Each cell keeps its place and stays text, so that it is read as the file was."""
     (name,) = table.names
     grid, reading = table.grid(name), read(table, job.overrides, job.columns)
     if reading.records and any(region.is_company_sheet for region in reading.regions):

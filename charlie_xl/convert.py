@@ -26,7 +26,7 @@ EVERY_COLUMN_ON = {gated.setting: 1.0 for gated in GATED.values()}
 
 
 def converted_pages(inputs: Inputs, whole: Reading, original: Grid) -> list[Page]:
-    """`whole` is the same file read with every column on, and `original` is its cells."""
+    """Returns the workbook's sheets. `whole` is the file read with every column on, and `original` is its cells."""
     times = Times(Parser(), lambda: (time.entry.cell for record in whole.records for time in record.times()))
     pairs = zip(whole.records, whole.inputs.companies, strict=True)
     kept = {record.name: _kept_cells(record, company, times) for record, company in pairs}
@@ -43,7 +43,7 @@ def converted_pages(inputs: Inputs, whole: Reading, original: Grid) -> list[Page
 
 
 def lines_as_grid(name: str, text: str) -> Grid:
-    """A file that is no table, with a row for each line."""
+    """Returns a file that is not a table as a grid, with a row for each line."""
     rows = {
         row: {at // _LONGEST_CELL + 1: line[at : at + _LONGEST_CELL] for at in range(0, len(line), _LONGEST_CELL)}
         for row, line in enumerate(text.splitlines(), 1)
@@ -53,7 +53,7 @@ def lines_as_grid(name: str, text: str) -> Grid:
 
 
 def _kept_cells(record: CompanyRecord, company: Company, times: Times) -> KeptCells:
-    """One company's cells in the columns that a setting turns on, whether or not it is on."""
+    """Returns one company's cells in the columns that a setting turns on, whether or not it is on."""
     own = {
         name: _as_typed(getattr(company, name), entry)
         for name in GATED
@@ -69,7 +69,7 @@ def _kept_cells(record: CompanyRecord, company: Company, times: Times) -> KeptCe
 
 
 def _time_cells(time: When | None, times: Times) -> Mapping[str, Value]:
-    """A date stays a date, so that it goes on counting down."""
+    """Returns a Horizon or a Target date. A date stays a date, so that it goes on counting down."""
     if time is None:
         return {}
     if not holds_date(*time):
@@ -79,7 +79,7 @@ def _time_cells(time: When | None, times: Times) -> Mapping[str, Value]:
 
 
 def _as_typed(number: float | None, entry: Entry) -> Value:
-    """The number, or else the text that could not be read as one."""
+    """Returns the number, or else the text that could not be read as one."""
     return as_text(entry.cell) if number is None or math.isnan(number) else number
 
 

@@ -1,4 +1,4 @@
-"""What the formulas return, and the sheet that shows them off."""
+"""What the worksheet formulas return, and the sheet Live that holds them."""
 
 import textwrap
 from collections.abc import Callable, Container, Sequence
@@ -22,8 +22,8 @@ from .report.routine import left_alone_lines, review_lines
 from .studying import solved, warnings_of
 
 Spill = list[list[str | float]]
-ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one
-_LONGEST = 250  # Excel refuses longer text in an array that a function returns
+ERROR = "#CHARLIE_ERROR"  # COM cannot carry an error value out of Python, so our VBA swaps this for one.
+_LONGEST = 250  # Excel refuses longer text in an array that a function returns.
 _ABOUT_THE_WEIGHTS = (
     "unconfirmed_reading",
     "figures_disagree",
@@ -44,11 +44,11 @@ _ABOUT_THE_WEIGHTS = (
     "kept_without_holding",
     "zero_assumed",
 )
-# For each of the formulas' ranges in turn, the name under which the reader looks for it, and what messages call it.
+# This lists the formulas' ranges in order. It maps the name that the reader looks for to the one that messages use.
 ARGUMENTS = {**{sheet.name: sheet.name for sheet in SHEETS}, GIVEN_EXPORT: EXPORT.name}
 COSTS_ROW = "Costs and tax"
 _FORMATTED_ROWS = 300
-WEIGHT_FORMAT = "[<0.001]0.00####%;0.00%"  # a sliver never shows as 0%
+WEIGHT_FORMAT = "[<0.001]0.00####%;0.00%"  # With this format, a sliver never shows as 0%.
 
 
 def _lines(messages: Sequence[str], beside: str) -> Spill:
@@ -64,6 +64,7 @@ def _routine(study: Study) -> Spill:
 
 
 def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+    """Returns the rows of KELLY_ALLOC: the weights, cash, any costs, and the warnings that bear on them."""
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [[COSTS_ROW, portfolio.cost]] if starts_from_today(portfolio.settings) else []
@@ -72,6 +73,7 @@ def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
 
 
 def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+    """Returns the rows of KELLY_STATS: the headline figures, the optimality gap, and every warning."""
     rows: Spill = [[figure.label, figure.of(study.portfolio)] for figure in FIGURES]
     return [
         ["Figure", "Value"],
@@ -84,7 +86,7 @@ def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
 
 
 def failure_spill(messages: Sequence[str]) -> Spill:
-    """Always two rows or more, which xlwings would otherwise flatten."""
+    """Returns the problems beside error cells. It has at least two rows, since xlwings would flatten one."""
     more = [f"There are {len(messages) - 10:,} more problems."] if len(messages) > 10 else []
     return _lines([*messages[:10], *more, "No answer until that is mended."], ERROR)
 
@@ -101,12 +103,12 @@ class Answer(NamedTuple):
         try:
             reading = read(source(), looks_around=False)
             return Answer(solved(reading, compute or study_optimum), warnings_of(reading))
-        except Exception as error:  # xlwings would show it as text, which sums to zero
+        except Exception as error:  # Left to xlwings, an error would show as text, which sums to zero.
             return Answer(None, failure=error)
 
     @property
     def is_lasting(self) -> bool:
-        """Whether the same input would give it again, unlike a failure to reach a busy Excel."""
+        """Says whether the same input would give this again, which a failure to reach a busy Excel would not."""
         return isinstance(self.failure, CharlieError | None)
 
     def shown(self, formula: str, company: Cell = None) -> Spill:
@@ -122,13 +124,14 @@ class Answer(NamedTuple):
 
 
 def grid_of_values(table: str, values: Sequence[Sequence[Cell]]) -> Grid:
-    """An argument that is an array, not a range. Its cells are counted from its own corner."""
+    """Returns the grid for an argument that is an array, not a range. Its cells count from its own corner."""
     grid = Grid(f"{table} argument", rows_from(values))
     grid.has_formats = False
     return grid
 
 
 def shared_study(inputs: Inputs) -> Study:
+    """Solves the input, or reuses the study or the refusal that another cell got for the same input."""
     found = _remembered(_Hashed(inputs))
     if isinstance(found, CharlieError):
         raise found.with_traceback(None)
@@ -167,7 +170,7 @@ def _weight(study: Study, company: Cell) -> float | str:
 
 
 def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Page:
-    """The formulas take whole columns, so they follow every edit and every new row."""
+    """Returns the sheet Live. Its formulas take whole columns, so they follow every edit and every new row."""
     columns = [
         (f"{sheet.name}!$A:${'Z' if len(sheet.columns) > 2 else 'D'}" if sheet.name in present else "")
         for sheet in SHEETS
@@ -188,26 +191,30 @@ def live_page(allocation: Spill, figures: Spill, present: Container[str]) -> Pag
 
 
 def unseen_sheets(present: Container[str]) -> Formula | None:
-    """A message for when an input sheet is added that the formulas were not given."""
+    """Returns a formula that warns when an input sheet is added that the formulas were not given."""
     absent = [f'ISREF(INDIRECT("{sheet.name}!A1"))' for sheet in SHEETS if sheet.name not in present]
     message = "These formulas do not read the input sheet that you added. Give them its range."
     return Formula(f'IF(OR({",".join(absent)}),"{message}","")', "") if absent else None
 
 
 def add_spills(page: Page, top: int, spills: Sequence[Spill], call: Callable[[str], str]) -> None:
-    """KELLY_ALLOC and KELLY_STATS side by side, with `spills` as their saved results."""
-    for left, name, spill, depth in ((2, "KELLY_ALLOC", spills[0], _FORMATTED_ROWS), (5, "KELLY_STATS", spills[1], 20)):
-        for offset in range(max(depth, len(spill))):
-            is_gap = name == "KELLY_STATS" and offset == len(FIGURES) + 1
-            styles = [
-                Style(align="left", wrap=True),
-                Style(
-                    "0.0E+00" if is_gap else "0.00######%" if name == "KELLY_STATS" else WEIGHT_FORMAT, align="right"
-                ),
-            ]
-            if not offset:
-                styles = [HEADER, HEADER._replace(align="right")]
-            for side, style in enumerate(styles):
-                value = Formula("", spill[offset][side]) if offset < len(spill) else None
-                page.cells[top + offset, left + side] = Styled(value, style)
-        page.cells[top, left] = Styled(Formula(call(name), spill[0][0], (len(spill), 2)), HEADER)
+    """Puts KELLY_ALLOC and KELLY_STATS side by side. `call` gives each one's text, and `spills` their saved results."""
+    allocation, figures = spills
+    weight_formats = [WEIGHT_FORMAT] * max(_FORMATTED_ROWS, len(allocation))
+    figure_formats = ["0.00######%"] * max(20, len(figures))
+    figure_formats[len(FIGURES) + 1] = "0.0E+00"  # The optimality gap follows the headline figures.
+    _add_spill(page, (top, 2), call("KELLY_ALLOC"), allocation, weight_formats)
+    _add_spill(page, (top, 5), call("KELLY_STATS"), figures, figure_formats)
+
+
+def _add_spill(page: Page, corner: tuple[int, int], formula: str, spill: Spill, formats: Sequence[str]) -> None:
+    """Writes one formula. `formats` has a number format for each row, including empty ones that it may grow into."""
+    top, left = corner
+    for offset, number_format in enumerate(formats):
+        styles = [Style(align="left", wrap=True), Style(number_format, align="right")]
+        if not offset:
+            styles = [HEADER, HEADER._replace(align="right")]
+        for side, style in enumerate(styles):
+            value = Formula("", spill[offset][side]) if offset < len(spill) else None
+            page.cells[top + offset, left + side] = Styled(value, style)
+    page.cells[corner] = Styled(Formula(formula, spill[0][0], (len(spill), 2)), HEADER)

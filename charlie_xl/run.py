@@ -1,4 +1,4 @@
-"""One file through the whole house: read, solve, and write the report back."""
+"""Takes one file through every stage: it is read and solved, and the report is written back."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -42,8 +42,8 @@ class Job(NamedTuple):
     output: Path | None = None
     dry_run: bool = False
     overrides: Mapping[str, Any] = {}
-    columns: Mapping[str, str] = {}  # what the file's own headers mean
-    holdings: Path | None = None  # a broker's export, in place of any Holdings sheet
+    columns: Mapping[str, str] = {}  # This says what the file's own headers mean.
+    holdings: Path | None = None  # This broker's export is read in place of any Holdings sheet.
 
 
 class Done(NamedTuple):
@@ -51,11 +51,11 @@ class Done(NamedTuple):
 
     study: Study
     written: Path | None = None
-    sheet: str = ""  # the first of ours there
+    sheet: str = ""  # This is the first result sheet in that file.
 
 
 def run(job: Job) -> Done:
-    """Nothing is written unless all else has succeeded."""
+    """Does the job. Nothing is written unless all else has succeeded."""
     target = target_of(job)
     before = disk.fingerprint(job.path)
     with ExitStack() as opened:
@@ -85,7 +85,7 @@ def run(job: Job) -> Done:
 
 
 def with_holdings(source: Source, job: Job) -> tuple[Source, list[Notice]]:
-    """The source with the job's export, if it has one, and any warning about that file."""
+    """Returns the source joined with the job's export, if it has one, and any warnings about that file."""
     if job.holdings is None:
         return source, []
     from .files.export_file import read_export_file
@@ -105,7 +105,7 @@ def _read(source: Source, job: Job, overrides: Mapping[str, Any]) -> Reading:
 
 
 def _with_this_run(book: Workbook, study: Study) -> "Memory | None":
-    """The workbook's journal, if it keeps one, once this run has been added to it."""
+    """Adds this run to the workbook's journal, and returns the journal, or None if it keeps none."""
     if memory := remember(study, book, book.other_sheets):
         from .files.xlsx.add_cells import add_cells
         from .report.journal_sheet import record_run
@@ -115,14 +115,14 @@ def _with_this_run(book: Workbook, study: Study) -> "Memory | None":
 
 
 def save(book: Workbook, job: Job, target: Path, before: tuple[int, int] | None, opened: ExitStack) -> None:
-    """`before` is the input's fingerprint from before it was read, and `opened` is what holds it open."""
+    """Writes the workbook. `before` is the input's fingerprint from before it was read, and `opened` holds it open."""
     in_place = target is job.path
     disk.check_writable(target)
     if in_place and book.package.linked("", "origin"):
         raise InputError("this workbook is digitally signed, and writing to it would void that; use -o to write a copy")
 
     def still_safe() -> None:
-        opened.close()  # Windows will not rename over an open file
+        opened.close()  # Windows will not rename over an open file.
         disk.check_writable(target)
         if in_place and disk.fingerprint(target) != before:
             raise InputError("the file was saved again while this ran, so nothing was written; run it again")
@@ -132,7 +132,7 @@ def save(book: Workbook, job: Job, target: Path, before: tuple[int, int] | None,
 
 
 def target_of(job: Job) -> Path | None:
-    """The file that the job writes, if any."""
+    """Returns the file that the job writes, if any, and raises if that would be unsafe."""
     suffix = job.path.suffix.lower()
     if suffix not in (*WORKBOOKS, *_TABLES, *_TREES):
         disk.open_to_read(job.path).close()
@@ -181,7 +181,7 @@ class TextFile:
         return reading
 
     def converted(self, inputs: Inputs) -> tuple[Workbook, list[Region]]:
-        """The file as a workbook, and the tables in it as a later run would read them."""
+        """Returns the file as a workbook, and the tables in it as a later run would read them."""
         from .convert import EVERY_COLUMN_ON, converted_pages, lines_as_grid
 
         name = self._job.path.name
@@ -191,7 +191,7 @@ class TextFile:
 
 
 def new_workbook(inputs: Inputs, is_example: bool = False) -> tuple[Workbook, list[Region]]:
-    """A guide and input sheets, and the tables on them as a later run would read them."""
+    """Returns a workbook with a guide and input sheets, and its tables as a later run would read them."""
     from .report.guide import guide_page
     from .report.input_pages import input_pages
 
@@ -209,7 +209,7 @@ def workbook_of(pages: Sequence[Page]) -> Workbook:
 def add_report(
     book: Workbook, study: Study, regions: Sequence[Region], when: datetime, memory: "Memory | None" = None
 ) -> str:
-    """Returns the name of the sheet with the allocation."""
+    """Adds the result sheets, and returns the name of the one with the allocation."""
     pages = report_pages(study, regions, when, book, book.other_sheets, memory)
     graft(book, pages)
     return pages[0].name

@@ -29,7 +29,7 @@ _Zero = tuple[Grid, int, int]
 
 
 def call(formula: str, ranges: Sequence[Any], company: Any = None) -> Spill:
-    """`ranges` are in the order of the formulas' arguments, each a list of rows or None."""
+    """Returns a formula's result. `ranges` are in the order of its arguments, and each is a list of rows or None."""
     answer = _answer(ranges)
     if formula == "KELLY_WEIGHT":
         return _weight(answer, _rows(company))
@@ -38,7 +38,10 @@ def call(formula: str, ranges: Sequence[Any], company: Any = None) -> Spill:
 
 
 def _weight(answer: Answer, company: list[list[Cell]]) -> Spill:
-    """A failure is raised. Office 2021 and 2024 for Windows would show a returned error as text, which sums to zero."""
+    """Returns one weight, and raises any failure.
+
+    Office 2021 and 2024 for Windows would show a returned error as text, which sums to zero.
+    """
     if answer.failure:
         raise CharlieError(explained(answer.failure)[0])
     if list(map(len, company)) != [1]:
@@ -79,7 +82,11 @@ def _answer(ranges: Sequence[Any]) -> Answer:
 
 
 def _doubtful_zeros(rows: list[list[Cell]]) -> list[tuple[int, int]]:
-    """Those that may be blanks. A blank in another column proves nothing: a formula may have returned it."""
+    """Returns the places of zeros that may be blank cells, which older versions of Excel send as 0.
+
+    A wholly blank row shows that this Excel sends blanks as they are. A blank in another column does not, since a
+    formula may have returned it.
+    """
     if any(all(cell is None for cell in row) for row in rows):
         return []
     columns = enumerate(zip(*rows, strict=False), 1)
@@ -98,7 +105,10 @@ def _at(place: _Zero, message: str) -> Problem:
 
 
 def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[_Zero]) -> Answer:
-    """No answer if the input would differ were they blank. A total loss is too usual for that, and gets a warning."""
+    """Refuses the answer if the input would mean something else with the doubtful zeros left blank.
+
+    A scenario's value of zero is a total loss, which is too common to refuse, so it only gets a warning.
+    """
     as_given = read(Grids(grids), looks_around=False)
     outcomes = {(s.outcome.place.grid.name, s.outcome.place.address) for r in as_given.records for s in r.scenarios}
     losses = [place for place in zeros if (place[0].name, place[0].address(*place[1:])) in outcomes]
@@ -116,7 +126,7 @@ def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[_Zero]) -> A
 
 
 def _meaning(reading: Reading) -> Inputs | None:
-    """The input, with no holding and a holding of zero made alike."""
+    """Returns the input in a form that can be compared, in which a holding of zero is the same as none."""
     inputs = reading.inputs
     companies = [
         replace(one, shares_held=one.shares_held or None, current_weight=one.current_weight or None)

@@ -18,7 +18,8 @@ _START, _END = "# Charlie XL begins here.", "# Charlie XL ends here."
 
 def main_py() -> str:
     stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:  # stored, since one compression over all of it is far smaller
+    # The files are stored uncompressed, because compressing the whole archive at once makes it far smaller.
+    with zipfile.ZipFile(stream, "w") as archive:
         for path in sorted(_needed_by(Path(__file__).with_name("calls.py"))):
             archive.writestr(zipfile.ZipInfo(path.relative_to(_PACKAGE.parent).as_posix()), path.read_bytes())
     packed = zlib.compress(stream.getvalue(), 9)
@@ -33,7 +34,7 @@ def main_py() -> str:
 
 
 def renewed(code: str) -> str:
-    """With our part replaced, and whatever the user wrote around it kept."""
+    """Returns the code with our part replaced, and with whatever the user wrote around it kept."""
     start, end = code.find(_START), code.find(_END)
     if not 0 <= start < end:
         raise InputError(
@@ -53,7 +54,7 @@ def _needed_by(first: Path) -> set[Path]:
 
 
 def _imported_by(path: Path) -> Iterator[Path]:
-    """Our modules that importing it always loads: its packages, and its imports outside any function or `if`."""
+    """Yields our modules that this one always loads: its packages, and its imports outside any function or `if`."""
     yield from (folder / "__init__.py" for folder in path.parents if folder.is_relative_to(_PACKAGE))
     for node in ast.parse(path.read_bytes()).body:
         if isinstance(node, ast.ImportFrom) and node.level:

@@ -15,10 +15,10 @@ from ..files.xlsx.workbook import Workbook
 from .pack import main_py, renewed
 
 FORMULAS = ("KELLY_ALLOC", "KELLY_STATS", "KELLY_WEIGHT")
-PREFIX = "_xldudf_"  # how a file spells an add-in's function
+PREFIX = "_xldudf_"  # A file puts this before the name of an add-in's function.
 _OFFICE = "http://schemas.microsoft.com/office"
 _EXTENSION = f"{_OFFICE}/webextensions/webextension/2010/11"
-_LITE = "wa200008175"  # its number in the Office store
+_LITE = "wa200008175"  # This is Lite's number in the Office store.
 _PANES, _PART = "xl/webextensions/taskpanes.xml", "xl/webextensions/webextension1.xml"
 _DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
 _AUTOSTART = "{0858819E-0033-43BF-8937-05EC82904868}"
@@ -79,7 +79,7 @@ def _property(root: Element, name: str) -> Element | None:
 
 
 def _stored(root: Element, name: str) -> str:
-    """A property's text, or nothing if it is absent."""
+    """Returns a property's text, or an empty text if it is absent."""
     found = _property(root, name)
     return "" if found is None else str(json.loads(found.get("value", "")))
 
@@ -106,7 +106,7 @@ def _start_with_workbook(root: Element) -> None:
 
 
 def _part_with_code(package: Package) -> str | None:
-    """The part of Lite's, among any other add-ins', if it holds a `main.py`."""
+    """Returns the name of Lite's part, among those of any other add-ins, if it holds a `main.py`."""
     panes = package.linked("", "webextensiontaskpanes")
     for link in package.links(panes) if panes else ():
         root = package.xml(link.part)
@@ -127,7 +127,7 @@ def _renew_first_step(package: Package) -> None:
 
 
 def refresh(path: Path) -> bool:
-    """Renews our code, and adds what a file of today has. False if the file has no code for Lite."""
+    """Renews our code, and adds what a new file would have. It returns False if the file has no code for Lite."""
     with disk.open_to_read(path) as stream:
         package = Package(io.BytesIO(stream.read()))
     with damage_reported():
@@ -140,7 +140,7 @@ def refresh(path: Path) -> bool:
     if package.linked("", "origin"):
         raise InputError("this workbook is digitally signed, and a change would void that; remove the signature first")
     _store(root, "main.py", renewed(code))
-    if requirements:  # a version that the user chose stays
+    if requirements:  # Only a bare xlwings is pinned, so a version that the user chose stays.
         _store(root, "requirements.txt", re.sub(r"^xlwings(?=[ \t\r]*(#|$))", _XLWINGS, requirements, flags=re.M))
     disk.check_writable(path)
     with disk.replacing(path) as stream:

@@ -39,7 +39,7 @@ def lite_workbook(inputs: Sequence[Page]) -> bytes:
 
 
 def _live_page(spills: Sequence[Spill], present: Sequence[str]) -> Page:
-    """`spills` are the two formulas' saved results, and `present` the workbook's other sheets."""
+    """Returns the sheet Live. `spills` are its two formulas' saved results, and `present` names the other sheets."""
     page = Page("Live", [2, 44, 15, 4, 44, 15], hidden_column=CHECK_COLUMN)
     page.title("Live allocation")
     for line in _HOW_TO_START:
