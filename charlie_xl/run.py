@@ -46,15 +46,15 @@ class Job(NamedTuple):
     holdings: Path | None = None  # This broker's export is read in place of any Holdings sheet.
 
 
-class Done(NamedTuple):
-    """A job's answer, and where it was written."""
+class JobResult(NamedTuple):
+    """What a job found, and where that was written."""
 
     study: Study
     written: Path | None = None
     sheet: str = ""  # This is the first result sheet in that file.
 
 
-def run(job: Job) -> Done:
+def run(job: Job) -> JobResult:
     """Does the job. Nothing is written unless all else has succeeded."""
     target = target_of(job)
     before = disk.fingerprint(job.path)
@@ -75,13 +75,13 @@ def run(job: Job) -> Done:
         if target is None:
             if isinstance(source, Workbook):
                 remember(study, source, source.other_sheets)
-            return Done(study)
+            return JobResult(study)
 
         disk.check_writable(target)
         book, regions = (source, reading.regions) if isinstance(source, Workbook) else source.converted(reading.inputs)
         sheet = add_report(book, study, regions, datetime.now(), _with_this_run(book, study))
         save(book, job, target, before, opened)
-    return Done(study, target, sheet)
+    return JobResult(study, target, sheet)
 
 
 def with_holdings(source: Source, job: Job) -> tuple[Source, list[Notice]]:

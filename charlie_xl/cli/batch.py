@@ -153,10 +153,10 @@ def _alone(job: Job, as_json: bool) -> _Printed:
 
 def _outcome(job: Job, as_json: bool) -> _Printed:
     try:
-        done = run(job)
+        finished = run(job)
         if not as_json:
-            return _Printed(0, (check_summary if job.command == "check" else summary)(job, done))
-        result = Result(done.study)
+            return _Printed(0, (check_summary if job.command == "check" else summary)(job, finished))
+        result = Result(finished.study)
         if job.command == "check":
             warnings = [vars(notice) for notice in result.warnings]
             answer = {"read_as": result.read_as, "warnings": warnings, "review": result.review}

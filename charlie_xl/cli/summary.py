@@ -7,16 +7,16 @@ from ..analysis.portfolio import Portfolio
 from ..analysis.study import Study
 from ..report.common import NOT_A_FLOOR, account_lines, condensed, figure_rows, settings_line
 from ..report.routine import REVIEW_FIRST, capital_lines, left_alone_lines, near_lines, review_lines
-from ..run import WORKBOOKS, Done, Job
+from ..run import WORKBOOKS, Job, JobResult
 from ..words import amount, percent, printable
 
 _ALL_UP_TO = 30  # With more companies, only those held or wanted are listed, largest first.
 _WIDEST_NAME = 40
 
 
-def summary(job: Job, done: Done) -> str:
+def summary(job: Job, finished: JobResult) -> str:
     """Returns what `optimize` and `analyze` print. The specialists' figures are left to Risk and to --json."""
-    study = done.study
+    study = finished.study
     title = f"{job.path}: {'optimal allocation' if study.solved else 'your portfolio today'}"
     lines = [title, "", *review_lines(study), ""] if study.review else [title, ""]
     lines += [*_companies(study), *near_lines(study), *capital_lines(study), *left_alone_lines(study)]
@@ -24,22 +24,22 @@ def summary(job: Job, done: Done) -> str:
     lines += ["", settings_line(study)] if study.solved else []
     if study.notices:
         lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
-    if done.written:
-        lines += ["", f"Results are in {done.written}, on the sheet {done.sheet} and those after it."]
+    if finished.written:
+        lines += ["", f"Results are in {finished.written}, on the sheet {finished.sheet} and those after it."]
     elif job.command == "optimize":
         advice = "" if job.path.suffix.lower() in WORKBOOKS else " Add -o results.xlsx for the full report."
         lines += ["", f"Nothing was written.{advice}"]
     return "\n".join(map(printable, lines))
 
 
-def check_summary(job: Job, done: Done) -> str:
+def check_summary(job: Job, finished: JobResult) -> str:
     """Returns what `check` prints, in which no list is cut short."""
-    companies = done.study.case.companies
-    lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(done.study)}"]
-    lines += review_lines(done.study, len(done.study.review))
-    lines += [*capital_lines(done.study), *left_alone_lines(done.study)]
-    lines += account_lines(done.study.read_as or [])
-    return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in done.study.notices]))
+    companies = finished.study.case.companies
+    lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(finished.study)}"]
+    lines += review_lines(finished.study, len(finished.study.review))
+    lines += [*capital_lines(finished.study), *left_alone_lines(finished.study)]
+    lines += account_lines(finished.study.read_as or [])
+    return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in finished.study.notices]))
 
 
 def _companies(study: Study) -> list[str]:
