@@ -91,7 +91,7 @@ def failure_spill(messages: Sequence[str]) -> Spill:
     return _lines([*messages[:10], *more, "No answer until that is mended."], ERROR)
 
 
-class Answer(NamedTuple):
+class AnswerOrFailure(NamedTuple):
     """One input's study with its warnings, or why there is none."""
 
     study: Study | None
@@ -99,12 +99,12 @@ class Answer(NamedTuple):
     failure: Exception | None = None
 
     @staticmethod
-    def to(source: Callable[[], Source], compute: Callable[[Inputs], Study] | None = None) -> "Answer":
+    def to(source: Callable[[], Source], compute: Callable[[Inputs], Study] | None = None) -> "AnswerOrFailure":
         try:
             reading = read(source(), looks_around=False)
-            return Answer(solved(reading, compute or study_optimum), warnings_of(reading))
+            return AnswerOrFailure(solved(reading, compute or study_optimum), warnings_of(reading))
         except Exception as error:  # Left to xlwings, an error would show as text, which sums to zero.
-            return Answer(None, failure=error)
+            return AnswerOrFailure(None, failure=error)
 
     @property
     def is_lasting(self) -> bool:
@@ -121,6 +121,9 @@ class Answer(NamedTuple):
         except Exception as error:
             failure = error
         return failure_spill(explained(failure or CharlieError()))
+
+
+Answer = AnswerOrFailure  # excel/functions.py imports it by this name.
 
 
 def grid_of_values(table: str, values: Sequence[Sequence[Cell]]) -> Grid:

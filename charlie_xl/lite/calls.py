@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from ..errors import CharlieError, InputError, Notice, Problem, explained
-from ..formulas import ARGUMENTS, ERROR, Answer, Spill, grid_of_values, shared_study
+from ..formulas import ARGUMENTS, ERROR, AnswerOrFailure, Spill, grid_of_values, shared_study
 from ..model.caution import in_force
 from ..model.inputs import Inputs
 from ..reading.cells.entry import as_text
@@ -37,7 +37,7 @@ def call(formula: str, ranges: Sequence[Any], company: Any = None) -> Spill:
     return [["#VALUE!" if cell == ERROR else cell for cell in row] for row in answer.shown(formula)]
 
 
-def _weight(answer: Answer, company: list[list[Cell]]) -> Spill:
+def _weight(answer: AnswerOrFailure, company: list[list[Cell]]) -> Spill:
     """Returns one weight, and raises any failure.
 
     Office 2021 and 2024 for Windows would show a returned error as text, which sums to zero.
@@ -67,12 +67,12 @@ def _rows(given: Any) -> list[list[Cell]]:
     return [list(map(_cell, row)) for row in (rows if rows and isinstance(rows[0], list | tuple) else [rows])]
 
 
-def _answer(ranges: Sequence[Any]) -> Answer:
+def _answer(ranges: Sequence[Any]) -> AnswerOrFailure:
     if ranges[0] is None:
-        return Answer(None, failure=InputError(_PASS))
+        return AnswerOrFailure(None, failure=InputError(_PASS))
     tables = {name: _rows(given) for name, given in zip(ARGUMENTS, ranges, strict=False) if given is not None}
     grids = {name: grid_of_values(ARGUMENTS[name], rows) for name, rows in tables.items()}
-    answer = Answer.to(partial(Grids, grids), shared_study)
+    answer = AnswerOrFailure.to(partial(Grids, grids), shared_study)
     zeros = [(grids[name], *place) for name, rows in tables.items() for place in _doubtful_zeros(rows)]
     if not zeros:
         return answer
@@ -104,7 +104,7 @@ def _at(place: _Zero, message: str) -> Problem:
     return Problem(message, grid.name, grid.address(row, column))
 
 
-def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[_Zero]) -> Answer:
+def _with_zeros(answer: AnswerOrFailure, grids: dict[str, Grid], zeros: list[_Zero]) -> AnswerOrFailure:
     """Refuses the answer if the input would mean something else with the doubtful zeros left blank.
 
     A scenario's value of zero is a total loss, which is too common to refuse, so it only gets a warning.
@@ -120,7 +120,7 @@ def _with_zeros(answer: Answer, grids: dict[str, Grid], zeros: list[_Zero]) -> A
     except InputError:
         is_same = False
     if not is_same:
-        return Answer(None, failure=InputError([_at(others[0], _ZERO)]))
+        return AnswerOrFailure(None, failure=InputError([_at(others[0], _ZERO)]))
     notices = [Notice("zero_assumed", f"{_at(place, _ZERO)}. It was taken as typed.") for place in losses[:1]]
     return answer._replace(remarks=[*answer.remarks, *notices])
 

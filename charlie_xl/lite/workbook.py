@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..formulas import ARGUMENTS, COSTS_ROW, WEIGHT_FORMAT, Answer, Spill, add_spills, unseen_sheets
+from ..formulas import ARGUMENTS, COSTS_ROW, WEIGHT_FORMAT, AnswerOrFailure, Spill, add_spills, unseen_sheets
 from ..reading.grid import Area
 from ..report.common import CHECK_COLUMN, WEIGHTS_CHART
 from ..report.page import ALARM, NOTE, Chart, Formula, Page, Style, Styled
@@ -29,7 +29,7 @@ _HOW_TO_START = (
 
 
 def lite_workbook(inputs: Sequence[Page]) -> bytes:
-    answer = Answer.to(lambda: workbook_of(inputs))
+    answer = AnswerOrFailure.to(lambda: workbook_of(inputs))
     spills = [answer.shown(formula) for formula in ("KELLY_ALLOC", "KELLY_STATS")]
     if answer.study is None:
         spills = [[["Company", "Weight"], ["Type your companies to begin.", ""]], [["Figure", "Value"], ["", ""]]]
