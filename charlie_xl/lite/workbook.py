@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from ..formulas import ARGUMENTS, COSTS_ROW, WEIGHT_FORMAT, AnswerOrFailure, Spill, add_spills, unseen_sheets
 from ..reading.grid import Area
-from ..report.common import CHECK_COLUMN, WEIGHTS_CHART
+from ..report.allocation import WEIGHTS_CHART
+from ..report.common import CHECK_COLUMN
 from ..report.page import ALARM, NOTE, Chart, Formula, Page, Style, Styled
 from ..run import workbook_of
 from .store import FIRST_STEP, PREFIX, add_code

@@ -10,7 +10,7 @@ from ..analysis.entry import EntryPrice
 from ..analysis.study import Study
 from ..reading.grid import Area
 from ..words import a_round
-from .common import FIGURES, WARNING, WEIGHTS_CHART, Report, condensed, round_heading, settings_line, start_page
+from .common import FIGURES, WARNING, Report, chart_title, condensed, round_heading, settings_line, start_page
 from .page import (
     ACCENT,
     ALARM,
@@ -28,6 +28,7 @@ from .page import (
 )
 from .routine import capital_lines, left_alone_lines, review_lines
 
+WEIGHTS_CHART = chart_title("Share of capital")
 _AGE = Style('[=1]0" day";#,##0" days"', color=GREY, align="right")
 _LARGEST = 10
 _PRICE_COLUMN = 10

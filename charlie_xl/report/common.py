@@ -23,13 +23,9 @@ CHECK_COLUMN = 26
 NOT_A_FLOOR = "The worst case is the worst of the scenarios, not a floor: prices can fall further."
 NUMBER_WIDTH = 15
 WARNING = Style(color="7A2E0E", fill="FFF4E5")
-# A chart with any other title is the user's.
-CHART_TITLES = WEIGHTS_CHART, RETURNS_CHART, KELLY_CHART, RECORD_CHART = (
-    "Share of capital",
-    "Chance of each return",
-    "Gain against risk, by Kelly fraction",
-    "Price return since the first run",
-)
+# A chart with any other title is the user's. Saved workbooks have these three from the first releases, so they stay
+# even if no sheet draws them any more. `chart_title` adds the titles that are in use.
+CHART_TITLES = {"Share of capital", "Chance of each return", "Gain against risk, by Kelly fraction"}
 
 
 class Report(NamedTuple):
@@ -89,6 +85,15 @@ FIGURES = (
            lambda _: "All that is invested, with any short positions added"),
 )
 # fmt: on
+
+
+def chart_title(title: str, formerly: Sequence[str] = ()) -> str:
+    """Declares a title in its sheet's own file, so that the next run knows the chart as ours and may replace it.
+
+    `formerly` lists any other title that a release gave the chart.
+    """
+    CHART_TITLES.update([title, *formerly])
+    return title
 
 
 def start_page(report: Report, role: str, title: str, first_width: float = 30) -> Page:

@@ -13,9 +13,11 @@ from ..analysis.worst import Contribution, Outcome, Steps
 from ..reading.grid import Area
 from ..solver.certificate import FAR
 from ..words import a_round, odds, percent, typed_percent
-from .common import KELLY_CHART, LAST_COLUMN, NOT_A_FLOOR, RETURNS_CHART, Report, start_page
+from .common import LAST_COLUMN, NOT_A_FLOOR, Report, chart_title, start_page
 from .page import ACCENT, ALARM, HEADING, NOTE, PALE, Chart, Page, Style, Styled, amount_cell, percent_cell, words_cell
 
+RETURNS_CHART = chart_title("Chance of each return")
+KELLY_CHART = chart_title("Gain against risk, by Kelly fraction")
 LOSSES = (0.0, 0.1, 0.25, 0.5, 0.75, 0.9)
 PERCENTILES = {1: "1st", 5: "5th", 25: "25th", 50: "50th (median)", 75: "75th", 95: "95th", 99: "99th"}
 _BOLD = Style(bold=True)

@@ -10,7 +10,7 @@ from ..journal.splits import in_words
 from ..journal.track_record import TrackRecord
 from ..reading.grid import Area
 from ..words import percent, spelt
-from .common import RECORD_CHART, Report, start_page
+from .common import Report, chart_title, start_page
 from .page import (
     ACCENT,
     GREY,
@@ -25,6 +25,7 @@ from .page import (
     words_cell,
 )
 
+RECORD_CHART = chart_title("Price return since the first run")
 MOST_FORECASTS = 200
 _MOST_GAPS = 20
 _MOST_CHARTED = 37
