@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import InputError
-from .inputs import Company
+from .inputs import Company, Scenario
 from .outlook import by_state, unconditional
 from .settings import Settings
 
@@ -56,32 +57,35 @@ def estimates_of(companies: Sequence[Company], states: Mapping[str | None, float
     chances = np.array([scenario.probability for run in runs for scenario in run], dtype=float)
     prices = np.array([company.price for company in companies], dtype=float)
     chances /= np.add.reduceat(chances, np.add.accumulate(counts) - counts).repeat(counts)
-    overall = None
-    if settings.permanent_loss is not None:
-        merged = [unconditional(company, states) for company in companies]
-        overall = np.array([merged[i // len(states)][s.name, s.value] for i, run in enumerate(runs) for s in run])
-
-    def own(name: str, is_on: object, otherwise: float) -> Floats:
-        if not is_on:
-            return np.full(len(companies), otherwise)
-        given: Floats = np.array([getattr(company, name) for company in companies], dtype=float)  # None becomes NaN
-        return np.where(np.isnan(given), otherwise, given)
-
+    own = partial(_own_values, companies)
     length = float(settings.round_length or 1)
     years = own("horizon", settings.round_length, length)
     confidence = 1.0 if settings.confidence is None else float(settings.confidence)
-    has_states = (
-        [run[0].state is not None for run in runs[:: len(states)]] if None not in states else [False] * len(companies)
-    )
     return Estimates(
         values / prices.repeat(len(states)).repeat(counts),
         chances,
         counts,
-        overall,
+        None if settings.permanent_loss is None else _overall(companies, runs, states),
         np.array(list(states.values()), dtype=float),
-        np.array(has_states, dtype=bool),
+        np.array([run[0].state is not None for run in runs[:: len(states)]], dtype=bool) & (None not in states),
         np.where(np.abs(years / length - 1) < 1e-12, 1.0, years / length),
         own("confidence", settings.confidence is not None, confidence),
         own("dividend_yield", settings.add_dividends, 0.0) * years,
         own("margin_of_error", settings.margin_of_error is not None, float(settings.margin_of_error or 0)),
     )
+
+
+def _overall(
+    companies: Sequence[Company], runs: Sequence[Sequence[Scenario]], states: Mapping[str | None, float]
+) -> Floats:
+    """Returns each row's probability over all states (E,)."""
+    merged = [unconditional(company, states) for company in companies]
+    return np.array([merged[at // len(states)][s.name, s.value] for at, run in enumerate(runs) for s in run])
+
+
+def _own_values(companies: Sequence[Company], name: str, is_on: object, otherwise: float) -> Floats:
+    """Returns each company's own value of a field (N,), or `otherwise` where it has none or the setting is off."""
+    if not is_on:
+        return np.full(len(companies), otherwise)
+    given: Floats = np.array([getattr(company, name) for company in companies], dtype=float)  # None becomes NaN.
+    return np.where(np.isnan(given), otherwise, given)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..errors import InputError, Notice, Subject
 from ..words import listed, quoted, suggestion, typed_percent
@@ -20,6 +21,7 @@ from .settings import (
     POSITIVE,
     SETTINGS,
     UNIT,
+    Settings,
     Span,
     check_settings,
     is_number,
@@ -33,10 +35,34 @@ _WEIGHT = Span(-1e6, 1e6, "a percentage")
 
 
 def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
-    """Everything wrong with `inputs`. Only the optimizer insists on a downside."""
+    """Returns all the problems and warnings of `inputs`. Only the optimizer insists on a downside."""
     check_size(len(inputs.companies), sum([len(company.scenarios) for company in inputs.companies]))
     found = Findings(check_settings(inputs.settings))
-    _check_tables(inputs, found)
+    if len(inputs.states) > limits.MAX_STATES or len(inputs.sectors) > limits.MAX_SECTORS:
+        raise InputError(f"at most {limits.MAX_STATES} states and {limits.MAX_SECTORS} sectors can be read")
+    if inputs.states:
+        _check_state_table(inputs, found)
+    if any(cap is not None for cap in inputs.sectors.values()):
+        _check_sector_caps(inputs, found)
+        _check_company_sectors(inputs, found)
+    _check_companies(inputs, found)
+    if problems := check_holdings(inputs):
+        found.problems += problems
+    else:
+        check_kept(inputs, found.problems, found.notices)
+    _check_gated(inputs, found)
+    if not found.problems:
+        found.problems += check_capital(inputs)
+        found.notices += _time_warnings(inputs)
+    if optimizing and inputs.settings.tax_rate and not found.problems:
+        check_cost_bases(inputs, found.problems, found.notices)
+    if found.without_downside:
+        check_downsides(inputs, found, optimizing)
+    return found
+
+
+def _check_companies(inputs: Inputs, found: Findings) -> None:
+    """Checks each company's name and Include, and the scenarios and bounds of those that are sized."""
     seen: set[str] = set()
     for index, company in enumerate(inputs.companies):
         name = company.name
@@ -47,30 +73,17 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
             found.refuse(message, Subject("companies", index))
         else:
             seen.add(name)
-        if fault := _include_fault(company):
-            found.refuse(fault, Subject("companies", index, "include"))
+        if problem := _include_problem(company):
+            found.refuse(problem, Subject("companies", index, "include"))
         elif is_sized(company):
             check_scenarios(inputs, index, found)
             if company.min_weight is not None or company.max_weight is not None:
                 _check_bounds(inputs, index, found)
     if not any(map(is_sized, inputs.companies)):
         found.refuse("there are no companies to allocate to; add one, or set Include to yes")
-    faults = check_holdings(inputs)
-    found.problems += faults
-    if not faults:
-        check_kept(inputs, found.problems, found.notices)
-    _check_gated(inputs, found)
-    if not found.problems:
-        found.problems += check_capital(inputs)
-        found.notices += _time_notices(inputs)
-    if optimizing and inputs.settings.tax_rate and not found.problems:
-        check_cost_bases(inputs, found.problems, found.notices)
-    if found.without_downside:
-        check_downsides(inputs, found, optimizing)
-    return found
 
 
-def _include_fault(company: Company) -> str | None:
+def _include_problem(company: Company) -> str | None:
     if company.include is True and company.keep is False:
         return None
     name = quoted(company.name)
@@ -92,23 +105,21 @@ def check_size(companies: int, scenario_rows: int) -> None:
             raise InputError(f"there are more than {most:,} {what}, the most that can be read; remove some")
 
 
-def _check_tables(inputs: Inputs, found: Findings) -> None:
-    """The States and the Sectors."""
-    if len(inputs.states) > limits.MAX_STATES or len(inputs.sectors) > limits.MAX_SECTORS:
-        raise InputError(f"at most {limits.MAX_STATES} states and {limits.MAX_SECTORS} sectors can be read")
+def _check_state_table(inputs: Inputs, found: Findings) -> None:
     valid = [
         found.require(chance, UNIT, f"the probability of state {quoted(name)}", Subject("states", name))
         for name, chance in inputs.states.items()
     ]
-    if valid and all(valid):
+    if all(valid):
         first = Subject("states", next(iter(inputs.states)))
         found.require_whole(sum(inputs.states.values()), "the probabilities of the states", first)
-    if valid and all(scenario.state is None for company in inputs.companies for scenario in company.scenarios):
+    if all(scenario.state is None for company in inputs.companies for scenario in company.scenarios):
         found.notices.append(
             Notice("states_unused", "States are listed, but no scenario names one, so they change nothing.")
         )
-    if all(cap is None for cap in inputs.sectors.values()):
-        return
+
+
+def _check_sector_caps(inputs: Inputs, found: Findings) -> None:
     used = {company.sector for company in inputs.companies if company.sector is not None}
     for name, cap in inputs.sectors.items():
         if cap is None:
@@ -122,9 +133,12 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
                 "correct the name, put it in a company's Sector cell, or remove this limit",
                 Subject("sectors", name),
             )
+
+
+def _check_company_sectors(inputs: Inputs, found: Findings) -> None:
+    """A misspelt sector would slip out from under its cap, so every sector in use must be listed."""
     if loose := [quoted(company.name) for company in inputs.companies if is_sized(company) and company.sector is None]:
         found.notices.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
-    # A misspelt sector would slip out from under its cap, so every sector in use must be listed.
     for index, company in enumerate(inputs.companies):
         if is_sized(company) and company.sector is not None and company.sector not in inputs.sectors:
             found.refuse(
@@ -136,22 +150,53 @@ def _check_tables(inputs: Inputs, found: Findings) -> None:
 
 
 def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
-    """One company's price, values and probabilities."""
+    """Checks one company's price, values and probabilities."""
     company = inputs.companies[index]
-    price, scenarios = company.price, company.scenarios
-    before = len(found.problems)
-    if not (type(price) is float and 0 < price < 1e300):
-        found.require(price, POSITIVE, f"the price of {quoted(company.name)}", Subject("companies", index, "price"))
-    if not 0 < len(scenarios) <= limits.MAX_SCENARIOS_EACH:
-        amount = f"more than {limits.MAX_SCENARIOS_EACH:,} scenarios; merge some" if scenarios else ""
-        is_held = company.shares_held or company.current_weight
-        remedy = "keep to leave it alone, or to no to sell it" if is_held else "no"
-        message = amount or f"no scenarios; add some, or set its Include to {remedy}"
-        found.refuse(f"company {quoted(company.name)} has {message}", Subject("companies", index))
+    price = company.price
+    is_priced = (type(price) is float and 0 < price < 1e300) or found.require(
+        price, POSITIVE, f"the price of {quoted(company.name)}", Subject("companies", index, "price")
+    )
+    if not 0 < len(company.scenarios) <= limits.MAX_SCENARIOS_EACH:
+        found.refuse(_count_problem(company), Subject("companies", index))
         return
-    priced = len(found.problems) == before
+    is_valid, has_states, total, mean, lowest, highest = _check_rows(inputs, index, found)
+    if has_states:
+        _check_states(inputs, index, found)
+    elif is_valid and abs(total - 1) > ROUNDING:
+        what = f"the probabilities of {quoted(company.name)}"
+        found.require_whole(total, what, Subject("companies", index, "probability", 0))
+    if not (is_valid and is_priced and lowest <= highest):
+        return
+    if lowest >= price and not has_own_margin(company, inputs.settings):
+        found.without_downside.add(index)
+    if is_in_other_units(mean / price) or highest > _MAX_MULTIPLE * price:
+        _check_units(company, index, mean / price, highest / price, found)
+
+
+def _count_problem(company: Company) -> str:
+    """Says what to do about a company that has too many scenarios, or none."""
+    if company.scenarios:
+        return f"company {quoted(company.name)} has more than {limits.MAX_SCENARIOS_EACH:,} scenarios; merge some"
+    remedy = "keep to leave it alone, or to no to sell it" if company.shares_held or company.current_weight else "no"
+    return f"company {quoted(company.name)} has no scenarios; add some, or set its Include to {remedy}"
+
+
+class _RowSummary(NamedTuple):
+    """What one pass over a company's scenarios found. The figures mean something only if `is_valid`."""
+
+    is_valid: bool
+    has_states: bool
+    total_probability: float
+    mean: float
+    lowest: float  # This and `highest` are of the scenarios that can happen.
+    highest: float
+
+
+def _check_rows(inputs: Inputs, index: int, found: Findings) -> _RowSummary:
+    """Checks the value and the probability of each of a company's scenarios, and sums them up in the same pass."""
+    company = inputs.companies[index]
     total, lowest, highest, mean, has_states, valid = 0.0, math.inf, 0.0, 0.0, False, True
-    for row, scenario in enumerate(scenarios):
+    for row, scenario in enumerate(company.scenarios):
         value, chance = scenario.value, scenario.probability
         # Plain floats in range skip the slower general check: this loop is most of a large solve.
         if not (type(value) is float is type(chance) and 0 <= value < 1e300 and 0 <= chance <= 1):
@@ -170,16 +215,7 @@ def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
                 lowest = value
             if value > highest:
                 highest = value
-    if has_states:
-        _check_states(inputs, index, found)
-    elif valid and abs(total - 1) > ROUNDING:
-        what = f"the probabilities of {quoted(company.name)}"
-        found.require_whole(total, what, Subject("companies", index, "probability", 0))
-    if valid and priced and lowest <= highest:
-        if lowest >= price and not has_own_margin(company, inputs.settings):
-            found.without_downside.add(index)
-        if is_in_other_units(mean / price) or highest > _MAX_MULTIPLE * price:
-            _check_units(company, index, mean / price, highest / price, found)
+    return _RowSummary(valid, has_states, total, mean, lowest, highest)
 
 
 def _check_numbers(company: Company, index: int, row: int, found: Findings) -> bool:
@@ -257,17 +293,17 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
 
 
 def _check_gated(inputs: Inputs, found: Findings) -> None:
-    """The fields that count only under a setting, where that is on."""
-    settings = inputs.settings
+    """Checks the fields that count only under a setting, where that setting is on."""
     for name, (label, setting, span, kind, on_sale) in GATED.items():
-        for index, company in enumerate(inputs.companies) if is_on(settings, setting) else ():
+        if not is_on(inputs.settings, setting):
+            continue
+        for index, company in enumerate(inputs.companies):
             value = getattr(company, name)
-            if (
-                value is not None
-                and (is_sized(company) or (on_sale and _is_sold(company)))
-                and not (type(value) is float and span.low <= value <= span.high)
-                and not span.holds(value)
-            ):
+            # Plain floats in range skip the slower general check.
+            if value is None or (type(value) is float and span.low <= value <= span.high):
+                continue
+            counts = is_sized(company) or (on_sale and _is_sold(company))
+            if counts and not span.holds(value):
                 message = f"{label} of {quoted(company.name)} is {shown(value, kind)}; expected {span.expected}"
                 found.refuse(message, Subject("companies", index, name))
 
@@ -276,8 +312,8 @@ def _is_sold(company: Company) -> bool:
     return not company.include and bool(company.current_weight or company.shares_held)
 
 
-def _time_notices(inputs: Inputs) -> Iterator[Notice]:
-    """The warnings about rates and horizons, for input that has no problem."""
+def _time_warnings(inputs: Inputs) -> Iterator[Notice]:
+    """Yields the warnings about rates and horizons, for input that has no problem."""
     settings, length = inputs.settings, years_of_round(inputs.settings)
     included = list(filter(is_sized, inputs.companies))
     horizons = {c.name: c.horizon for c in included if length and c.horizon is not None}
@@ -292,6 +328,13 @@ def _time_notices(inputs: Inputs) -> Iterator[Notice]:
         return
     for name in RATES:
         yield from implausible(name, SETTINGS[name].label, getattr(settings, name), length)
+    yield from _horizon_warnings(included, horizons, settings, length)
+
+
+def _horizon_warnings(
+    included: list[Company], horizons: dict[str, float], settings: Settings, length: float
+) -> Iterator[Notice]:
+    """Warns of horizons that are shorter than a round of `length` years, and of those that are missing."""
     if short := [quoted(name) for name, horizon in horizons.items() if horizon < 0.99 * length]:
         has_market = settings.caution or settings.market_return is not None
         message = (

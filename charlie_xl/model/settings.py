@@ -244,7 +244,7 @@ def rates_per_round(settings: Settings) -> dict[str, float]:
     }
 
 
-def _rate_faults(settings: Settings) -> Iterator[tuple[str, str]]:
+def _rate_problems(settings: Settings) -> Iterator[tuple[str, str]]:
     """Each is a setting's name and what is wrong with it. The rates and Round length are within their own ranges."""
     yearly = rates_per_round(settings)
     typed = {name: shown(getattr(settings, name), "fraction") for name in RATES}
@@ -262,27 +262,29 @@ def _rate_faults(settings: Settings) -> Iterator[tuple[str, str]]:
         )
 
 
-def check_settings(settings: Settings) -> list[Problem]:
-    """Each setting's own range, and then those that depend on one another."""
+def _combination_problems(settings: Settings) -> Iterator[tuple[str, str]]:
+    """Yields the name of each setting that lacks another which it needs, and what is wrong with it."""
     values = vars(settings)
-    problems = [problem for name, value in values.items() for problem in check_setting(name, value)]
-
-    def refuse(name: str, message: str) -> None:
-        problems.append(Problem(f"{SETTINGS[name].label} {message}", subject=Subject("settings", name)))
-
     for first, second in _PAIRS:
         if (values[first] is None) != (values[second] is None):
             given, missing = (second, first) if values[first] is None else (first, second)
-            refuse(given, f"is set but {SETTINGS[missing].label} is not; fill in both or neither")
-    if not settings.long_only:
-        for name in _NEED_LONG_ONLY:
-            if values[name] is not None:
-                refuse(name, "needs Long only; set Long only to yes, or clear this setting")
+            yield given, f"is set but {SETTINGS[missing].label} is not; fill in both or neither"
+    for name in _NEED_LONG_ONLY:
+        if not settings.long_only and values[name] is not None:
+            yield name, "needs Long only; set Long only to yes, or clear this setting"
     if settings.add_dividends and settings.round_length is None and not settings.caution:
-        refuse("add_dividends", "needs Round length, to know how long they are paid; set that to 1 year, or this to no")
+        yield "add_dividends", "needs Round length, to know how long they are paid; set that to 1 year, or this to no"
+
+
+def check_settings(settings: Settings) -> list[Problem]:
+    """Checks each setting's own range, and then the settings that depend on one another."""
+    values = vars(settings)
+    problems = [problem for name, value in values.items() for problem in check_setting(name, value)]
+    clashes = list(_combination_problems(settings))
     if not any(check_setting(name, values[name]) for name in (*RATES, "round_length")):
-        for name, message in _rate_faults(settings):
-            refuse(name, message)
+        clashes += _rate_problems(settings)
     if slip := slipped_percent(settings.max_weight, settings):
-        refuse("max_weight", slip)
-    return problems
+        clashes.append(("max_weight", slip))
+    return problems + [
+        Problem(f"{SETTINGS[name].label} {message}", subject=Subject("settings", name)) for name, message in clashes
+    ]
