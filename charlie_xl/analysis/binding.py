@@ -4,7 +4,7 @@ Each is solved again with the limit eased. A multiplier would overstate the gain
 just behind the first, as solvency does behind Max leverage.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET
 
-MOST_RESOLVED = 40  # of the companies' own bounds
+MOST_RESOLVED = 40  # At most this many of the companies' own bounds are eased, since each takes a solve.
+_ANOTHER_BEHIND = "another limit is just behind it"
 
 
 class Binding(NamedTuple):
@@ -57,7 +58,7 @@ class _Easing:
         tried = [limit for limit in self.limits if limit not in self.skipped]
         eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]
-        remarks, ours = self._hidden(idle), compound_gain(self.solution.optimum)
+        remarks, ours = self._binding_without_gain(idle), compound_gain(self.solution.optimum)
         found = []
         for limit in self.limits:
             other = eased.get(limit)
@@ -69,28 +70,41 @@ class _Easing:
                 found.append(Binding(limit, 0.0, remarks[limit]) if other else Binding(limit, None, "not computed"))
         return found
 
-    def _hidden(self, idle: list[Limit]) -> dict[Limit, str]:
-        """Of the limits whose own point of room brings nothing, those that still hold the portfolio back."""
-        task, relaxed = self.task, self.solution.relaxed
+    def _binding_without_gain(self, idle: list[Limit]) -> dict[Limit, str]:
+        """Returns those of the `idle` limits that hold the portfolio back although one point of room brings nothing.
+
+        Each comes with a note that says why.
+        """
         rules = [limit for limit in self.limits if isinstance(limit, HoldingsRule)]
-        found: dict[Limit, str] = {}
-        if relaxed and self._gains(relaxed):
-            alone = [
-                rule
-                for rule in rules
-                if len(rules) == 1 or rule not in idle or self._gains(self._solved(rule.lifted(task)))
-            ]
-            found |= dict.fromkeys(alone, "it takes more room than that")
-            # Or each would do the other's work.
-            broken = [rule for rule in rules if not alone and rule.slack(task, relaxed.weights) < 0]
-            found |= dict.fromkeys(broken, "another limit is just behind it")
-        waiting = [limit for limit in idle if limit in self.reached and limit not in rules]
-        together = task
-        for limit in self.limits if waiting else ():
+        reached = [limit for limit in idle if limit in self.reached and limit not in rules]
+        return self._binding_rules(rules, idle) | dict.fromkeys(self._binding_together(reached), _ANOTHER_BEHIND)
+
+    def _binding_rules(self, rules: Sequence[Limit], idle: list[Limit]) -> dict[Limit, str]:
+        """Returns the rules on holdings that cost some gain, each with its note."""
+        task, relaxed = self.task, self.solution.relaxed
+        if relaxed is None or not self._gains(relaxed):
+            return {}
+        alone = [
+            rule
+            for rule in rules
+            if len(rules) == 1 or rule not in idle or self._gains(self._solved(rule.lifted(task)))
+        ]
+        if alone:
+            return dict.fromkeys(alone, "it takes more room than that")
+        # Lifting either rule alone gains nothing, because the other then rules out the same portfolios.
+        return {rule: _ANOTHER_BEHIND for rule in rules if rule.slack(task, relaxed.weights) < 0}
+
+    def _binding_together(self, reached: list[Limit]) -> list[Limit]:
+        """Returns those of `reached` whose room is used once every limit is eased, and those that cannot be eased."""
+        if not reached:
+            return []
+        task = together = self.task
+        for limit in self.limits:
             together = limit.eased(together) or together
-        freed = self._solved(together) if together is not task else self.solution.optimum
-        for limit in waiting:
+        freed = self.solution.optimum if together is task else self._solved(together)
+
+        def binds(limit: Limit) -> bool:
             is_used = freed is None or (self._gains(freed) and limit.slack(task, freed.weights) < -TIGHT)
-            if is_used or isinstance(limit, Solvency) or limit.eased(task) is None:
-                found[limit] = "another limit is just behind it"
-        return found
+            return is_used or isinstance(limit, Solvency) or limit.eased(task) is None
+
+        return list(filter(binds, reached))

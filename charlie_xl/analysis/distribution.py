@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..solver.subset import Subset
-from .sums import CERTAIN, Sum, add_up, halves, merged
+from .sums import CERTAIN, Atoms, Sum, add_up, halves, merged
 
 WIDEST_BRACKET = 0.001
 # Atoms on the left, atoms on the right and grid cells, from quick to thorough.
@@ -21,6 +21,20 @@ _EFFORTS = [
 _CHEAP = [(2**10, 2**10, 2**13)]
 _QUICKLY_EXACT = 18
 _EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
+
+
+def _binary_digits(parts: Sequence[Atoms]) -> float:
+    """Returns the base-2 logarithm of the count of joint outcomes."""
+    return sum(math.log2(len(part.values)) for part in parts)
+
+
+def _exact_effort(digits: float) -> tuple[int, int, int] | None:
+    """Returns the effort that lists every outcome, or None if there are too many."""
+    if digits > _EXACT_UP_TO:
+        return None
+    # The work is least with two halves of one size. Whole companies do not split evenly, so each half has some room.
+    half = 2 ** math.ceil(digits / 2 + 1)
+    return min(half, 2**18), min(8 * half, 2**19), 2**17
 
 
 class Distribution:
@@ -39,10 +53,8 @@ class Distribution:
         self._in_step = []
         if subset.edges:
             self._in_step.append((1.0, halves(CERTAIN, merged(weights @ subset.steps, subset.step_probabilities))))
-        digits = max((sum(math.log2(len(part.values)) for part in parts) for _, parts in self._independent), default=0)
-        # Two halves of the same size meet soonest. Whole companies do not split evenly, so each has some room.
-        half = 2 ** math.ceil(digits / 2 + 1) if digits <= _EXACT_UP_TO else 0
-        self._exact = (min(half, 2**18), min(8 * half, 2**19), 2**17) if half and len(self._independent) <= 10 else None
+        digits = max((_binary_digits(parts) for _, parts in self._independent), default=0)
+        self._exact = _exact_effort(digits) if len(self._independent) <= 10 else None
         self._efforts = iter(_EFFORTS if exact else [*_CHEAP, *_EFFORTS])
         is_small = self._exact and digits <= _QUICKLY_EXACT
         self._thorough = self._quick = self._blocks(self._exact if self._exact and is_small else next(self._efforts))

@@ -43,31 +43,27 @@ class EntryPrice(NamedTuple):
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
-    """For each included company that gets nothing, unless it is kept."""
+    """Returns the entry price of each included company that gets nothing, unless it is kept.
+
+    The work is in factors: a company's factor is today's price over its entry price, and is infinite if there is none.
+    """
     weights = solution.optimum.weights
     idle = np.flatnonzero((weights == 0) & ~task.bounds.kept).tolist()
     if not idle:
         return {}
-    charges, companies = Charges(solution), list(case.companies)
+    charges = Charges(solution)
     wanted = (weights == 0) & (task.box()[1] >= max(task.settings.min_position or 0, TIGHT))
-    factors = _break_even(case, task, solution, charges, companies, wanted)
-    # A price under every scenario brings the unknown downside with it, which lowers the entry price.
-    if chance := task.settings.unknown_downside_probability:
-        needy = [j for j in idle if not has_own_margin(companies[j], task.settings)]
-        bare = [j for j in needy if not has_downside(_just_below(companies[j], factors[j]), case.states)]
-        for index in bare:
-            companies[index] = with_unknown_downside(companies[index], chance, case.states)
-        factors = _break_even(case, task, solution, charges, companies, wanted) if bare else factors
-    search, unknown = EntrySearch(case, task, solution), set()
-    doubtful = {*_needing_search(case, task, solution, wanted), *(j for j in charges.doubtful if factors[j] < np.inf)}
-    for index in progress.each("Entry prices", sorted(doubtful, key=lambda index: (factors[index], index))):
-        factor = search.factor(index, float(factors[index]))
-        factors[index] = factor or np.inf
-        unknown.update([] if factor else [index])
+    factors = _break_even(case, task, solution, charges, case.companies, wanted)
+    companies = list(case.companies)
+    if changed := _with_unknown_downsides(case, idle, factors):
+        companies = [changed.get(index, company) for index, company in enumerate(companies)]
+        factors = _break_even(case, task, solution, charges, companies, wanted)
+    searched = {*_needing_search(case, task, solution, wanted), *(j for j in charges.doubtful if factors[j] < np.inf)}
+    unknown = _search_for(searched, EntrySearch(case, task, solution), factors)
     if task.settings.disagreement_margin:
         estimates = estimates_of(companies, case.states, task.settings)
         is_lost = _falls_out(_net_gain(estimates, task, solution, charges, wanted), factors)
-        is_lost[sorted(doubtful)] = False  # the search has looked for itself
+        is_lost[sorted(searched)] = False  # The search has made this check by solving.
         factors[is_lost] = np.inf
         unknown.update(np.flatnonzero(wanted & (factors == np.inf)).tolist())
     lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
@@ -82,6 +78,33 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
         )
         for j, lacks in zip(idle, lacking, strict=True)
     }
+
+
+def _with_unknown_downsides(case: Case, idle: list[int], factors: Floats) -> dict[int, Company]:
+    """Returns the companies whose entry price is under every scenario, with the unknown downside that this brings."""
+    chance = case.settings.unknown_downside_probability
+    if not chance:
+        return {}
+    return {
+        index: with_unknown_downside(company, chance, case.states)
+        for index in idle
+        if not has_own_margin(company := case.companies[index], case.settings)
+        and not has_downside(_just_below(company, factors[index]), case.states)
+    }
+
+
+def _search_for(indices: set[int], search: EntrySearch, factors: Floats) -> set[int]:
+    """Replaces these companies' `factors` by what solving again finds, and returns those for which it finds none.
+
+    The nearest to being bought come first, in case the budget runs out.
+    """
+    not_found = set()
+    for index in progress.each("Entry prices", sorted(indices, key=lambda index: (factors[index], index))):
+        factor = search.factor(index, float(factors[index]))
+        factors[index] = factor or np.inf
+        if not factor:
+            not_found.add(index)
+    return not_found
 
 
 def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) -> list[int]:

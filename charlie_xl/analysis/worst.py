@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Indices, Mask
 from ..model.beliefs import WAITING, Beliefs
 from ..model.inputs import Company, Scenario
 from ..model.outlook import by_state, unconditional
@@ -113,28 +113,13 @@ def _steps(company: Company, typed: Sequence[Scenario], dividends: float, belief
 def weighted_worst_case(
     subset: Subset, weights: Floats, held: Sequence[Company], states: Mapping[str | None, float], base_gain: float
 ) -> Outcome:
-    """Of the outcomes that can happen, the one whose sum of probability times return is lowest."""
+    """Returns the outcome whose sum of probability times return is lowest, among those that can happen."""
     believed = subset.believed
-    # For each holding and state, its scenarios in the market's order. Rows of one name and value are equal.
-    runs = []
-    for company, weight in zip(held, weights.tolist(), strict=True):
-        chances = unconditional(company, states)
-        runs.append(
-            [
-                [
-                    Contribution(company.name, s.name, weight, s.value / company.price - 1, chances[s.name, s.value])
-                    for s in (sorted(run, key=lambda s: s.value) if believed.co_movement else run)
-                ]
-                for run in by_state(company, states)
-            ]
-        )
-    # For each state, (n, outcomes in step): the place in its run of the scenario that the common draw picks.
-    draws = [
-        np.array([np.searchsorted(tops, edges[1:]) for tops in believed.ranks[subset.rows[state]]], dtype=int).reshape(
-            len(held), len(edges) - 1
-        )
-        for state, edges in enumerate(subset.edges)
+    runs = [
+        _contributions_by_state(company, weight, states, is_ranked=bool(believed.co_movement))
+        for company, weight in zip(held, weights.tolist(), strict=True)
     ]
+    draws = _common_draws(subset, len(held))
     if believed.co_movement == 1:
         outcomes = [
             [own[state][place] for own, place in zip(runs, places, strict=True)]
@@ -144,6 +129,38 @@ def weighted_worst_case(
     else:
         outcomes = [[min(own[state], key=_weighted) for own in runs] for state in range(len(states))]
     parts = min(outcomes, key=lambda outcome: math.fsum(map(_weighted, outcome)))
+    gain = base_gain + math.fsum(part.weight * (part.gain - (believed.cash - 1)) for part in parts)
+    return Outcome(gain, _probability_of(parts, subset, runs, draws), parts)
+
+
+def _contributions_by_state(
+    company: Company, weight: float, states: Mapping[str | None, float], is_ranked: bool
+) -> list[list[Contribution]]:
+    """Returns a holding's scenarios in each state, in the solver's order. Rows of one name and value come out equal."""
+    chances = unconditional(company, states)
+    return [
+        [
+            Contribution(company.name, s.name, weight, s.value / company.price - 1, chances[s.name, s.value])
+            for s in (sorted(run, key=lambda s: s.value) if is_ranked else run)
+        ]
+        for run in by_state(company, states)
+    ]
+
+
+def _common_draws(subset: Subset, count: int) -> list[Indices]:
+    """Returns for each state the place in its run of each holding's scenario, (count, outcomes in step)."""
+    draws = []
+    for state, edges in enumerate(subset.edges):
+        places = [np.searchsorted(tops, edges[1:]) for tops in subset.believed.ranks[subset.rows[state]]]
+        draws.append(np.array(places, dtype=np.intp).reshape(count, len(edges) - 1))
+    return draws
+
+
+def _probability_of(
+    parts: list[Contribution], subset: Subset, runs: list[list[list[Contribution]]], draws: list[Indices]
+) -> float:
+    """Returns the chance that every holding meets its scenario in `parts`, whether independently or in step."""
+    believed = subset.believed
     chosen: Mask = np.zeros(subset.returns.shape, dtype=bool)
     for index, (own, part) in enumerate(zip(runs, parts, strict=True)):
         for state, run in enumerate(own):
@@ -152,8 +169,7 @@ def weighted_worst_case(
     for state, (edges, draw) in enumerate(zip(subset.edges, draws, strict=True)):
         together = np.take_along_axis(chosen[state], draw, axis=1).all(axis=0)
         probability += believed.co_movement * float(believed.states[state] * (np.diff(edges) @ together))
-    gain = base_gain + math.fsum(part.weight * (part.gain - (believed.cash - 1)) for part in parts)
-    return Outcome(gain, min(probability, 1.0), parts)
+    return min(probability, 1.0)
 
 
 def _weighted(part: Contribution) -> float:
