@@ -1,4 +1,4 @@
-"""The answer as programs see it: the same names in Python and in the JSON."""
+"""This is the answer as programs see it, with the same names in Python and in the JSON."""
 
 from dataclasses import asdict
 from typing import Any
@@ -27,41 +27,43 @@ class _Figures:
 
     @property
     def weights(self) -> dict[str, float]:
-        """Every company's fraction of capital, in input order."""
+        """This is every company's fraction of capital, in input order."""
         return dict(self._portfolio.weights)
 
     @property
     def cash(self) -> float:
-        """What is left over; negative when borrowing."""
+        """Cash is what is left over. It is negative when borrowing."""
         return self._portfolio.cash
 
     @property
     def growth(self) -> float | None:
-        """E[ln W], or None if some outcome loses everything."""
+        """Growth is E[ln W], or None if some outcome loses everything."""
         return self._portfolio.growth
 
     @property
     def expected_gain(self) -> float:
+        """This is the mean return over one round."""
         return self._portfolio.expected_gain
 
     @property
     def probability_of_loss(self) -> float:
+        """This is the chance of ending a round with less than today's capital."""
         return self._portfolio.probability_of_loss
 
     @property
     def probability_of_loss_bounds(self) -> tuple[float, float]:
-        """A true bracket; both ends are the same where the figure is exact."""
+        """The true figure lies between these two, which are the same where it is exact."""
         return self._portfolio.loss_bounds(0.0)
 
     @property
     def worst_case(self) -> dict[str, float]:
-        """The lowest `return` of any outcome of the scenarios, and its `probability`. It is not a floor."""
+        """This has the lowest `return` of any outcome of the scenarios, and its `probability`. It is not a floor."""
         worst = self._portfolio.worst_case
         return {"return": worst.gain, "probability": worst.probability}
 
     @property
     def weighted_worst_case(self) -> dict[str, float]:
-        """The paper's worst case: its `return`, `probability` and `weighted_return`."""
+        """This is the paper's worst case, with its `return`, `probability` and `weighted_return`."""
         worst = self._portfolio.weighted_worst_case
         return {"return": worst.gain, "probability": worst.probability, "weighted_return": worst.weighted_gain}
 
@@ -82,7 +84,7 @@ class Result(_Figures):
 
     @property
     def optimality_gap(self) -> float | None:
-        """No allowed portfolio grows faster by more than this. None for an analysed portfolio.
+        """No allowed portfolio grows faster by more than this. It is None for an analysed portfolio.
 
         Under a Kelly fraction it compares portfolios scaled up to full Kelly. Where no limit bounds a position,
         it covers those up to 100 times the largest one held, or capital.
@@ -91,26 +93,26 @@ class Result(_Figures):
 
     @property
     def current(self) -> _Figures | None:
-        """The figures of today's holdings, beside an optimum; None if there are none."""
+        """These are the figures of today's holdings beside an optimum, or None if there are none."""
         return None if self._study.current is None else _Figures(self._study.current)
 
     @property
     def entry_prices(self) -> dict[str, float | None]:
-        """For each company that gets nothing, the price below which it would be bought.
+        """Each company that gets nothing has the price below which it would be bought.
 
-        None if at no price, or if the search for one found none.
+        That is None if no price would do, or if the search for one found none.
         """
         unpriced = self._study.case.inputs.unpriced
         return {name: entry.price for name, entry in self._study.entries.items() if name not in unpriced}
 
     @property
     def sensitivity(self) -> dict[str, dict[str, float | None]]:
-        """The weights of the 30 largest holdings under changed inputs; None where the change is not valid."""
+        """These are the weights of the 30 largest holdings under changed inputs, or None for an invalid change."""
         return {row.name: dict(row.weights) for row in self._study.sensitivities}
 
     @property
     def trades(self) -> dict[str, dict[str, float | None]]:
-        """The `value` and `shares` to buy, negative to sell, and the `weight_after` those shares are traded.
+        """Each trade has a `value` and `shares` to buy, negative to sell, and the `weight_after` it is made.
 
         The first two are None without a capital, and `shares` without a share price. `shares_after` is what is then
         held, or None where that is not known.
@@ -120,42 +122,42 @@ class Result(_Figures):
 
     @property
     def capital(self) -> float | None:
-        """The amount that the weights are shares of. None without Cash held or Portfolio value."""
+        """The weights are shares of this amount. It is None without Cash held or Portfolio value."""
         return self._study.case.capital
 
     @property
     def left_alone(self) -> list[dict[str, Any]]:
-        """The `name` and `value` of each holding outside that capital. No figure counts them."""
+        """Each holding outside that capital has a `name` and a `value`. No figure counts them."""
         return [asdict(holding) for holding in self._study.case.inputs.left_alone]
 
     @property
     def review(self) -> list[dict[str, str]]:
-        """What to look at before trading. Each has a `company`, a `code` and a `message`."""
+        """These entries are to be looked at before trading. Each has a `company`, a `code` and a `message`."""
         return [asdict(entry) for entry in self._study.review]
 
     @property
     def track_record(self) -> dict[str, Any] | None:
-        """How the journal's weights and forecasts fared. None without a journal of two days."""
+        """This says how the journal's weights and forecasts fared. It is None without a journal of two days."""
         return self._study.track_record()
 
     @property
     def cost_of_trades(self) -> float:
-        """Costs and tax on the way to these weights, as a share of capital. Every figure is after them."""
+        """This share of capital goes in costs and tax on the way to these weights. Every figure is after it."""
         return self._portfolio.cost
 
     @property
     def reasons(self) -> dict[str, str]:
-        """Why each company has its weight, in words for people."""
+        """These say why each company has its weight, in words for people."""
         return dict(self._study.reasons)
 
     @property
     def binding_limits(self) -> list[dict[str, Any]]:
-        """Each `limit` that holds the portfolio back, and the `extra_gain` from one more point of room, or None."""
+        """Each `limit` that holds the portfolio back has the `extra_gain` from one more point of room, or None."""
         return [{"limit": found.limit.label, "extra_gain": found.extra_gain} for found in self._study.binding]
 
     @property
     def if_wrong(self) -> dict[str, dict[str, dict[str, float]] | None]:
-        """For four portfolios, `compound_gain` and `probability_of_loss`, both `as_typed` and `under_caution`."""
+        """Four portfolios each have a `compound_gain` and a `probability_of_loss`, `as_typed` and `under_caution`."""
         return {
             name: None if views is None else {view: fate._asdict() for view, fate in views.items()}
             for name, views in self._study.if_wrong.table.items()
@@ -163,16 +165,16 @@ class Result(_Figures):
 
     @property
     def read_as(self) -> list[dict[str, Any]] | None:
-        """For each table of a file: its `sheet`, `range`, `columns` and those `passed_over`. None without a file."""
+        """Each table of a file has its `sheet`, `range`, `columns` and those `passed_over`. It is None with no file."""
         return self._study.read_as
 
     @property
     def warnings(self) -> list[Notice]:
-        """Each has a `code` and a `message`."""
+        """Each warning has a `code` and a `message`."""
         return list(self._study.notices)
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything, as `--json` prints it."""
+        """Returns everything, as `--json` prints it."""
         return super().to_dict() | {
             "optimality_gap": self.optimality_gap,
             "current": self.current and self.current.to_dict(),

@@ -1,4 +1,4 @@
-"""What was believed of each company, and where its own values made that bolder than Caution would have."""
+"""This module says what was believed of each company, and warns where its own values weaken Caution."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class Believed(NamedTuple):
 
 
 def believed_of(case: Case) -> dict[str, Believed]:
-    """For each included company; empty if all is believed as typed."""
+    """Returns the believed figures of each included company, or none if all is believed as typed."""
     settings = case.settings
     has_own = settings.margin_of_error is not None and any(company.margin_of_error for company in case.companies)
     if not (doubts_estimates(settings) or settings.round_length or has_own):
@@ -39,7 +39,7 @@ def believed_of(case: Case) -> dict[str, Believed]:
 def caution_undone(case: Case, weights: Mapping[str, float]) -> Iterator[Notice]:
     """Warns of holdings whose own Confidence or Margin of error is bolder than the general one.
 
-    A fund that claims no edge over the market is left in peace: its own margin is how it is meant to be entered.
+    A fund that claims no edge over the market gets no warning, since a fund is meant to be given its own margin.
     """
     settings, held = case.settings, [company for company in case.companies if weights[company.name]]
     if not (settings.caution and held):

@@ -1,4 +1,4 @@
-"""The limits that hold the portfolio back, and the gain that one more point of room in each would bring.
+"""This module finds the limits that hold the portfolio back, and what one more point of room in each would gain.
 
 Each is solved again with the limit eased. A multiplier would overstate the gain whenever a second limit waits
 just behind the first, as solvency does behind Max leverage.
@@ -25,11 +25,12 @@ class Binding(NamedTuple):
     """A limit that holds the portfolio back."""
 
     limit: Limit
-    extra_gain: float | None  # compound gain per round; None where it was not computed
+    extra_gain: float | None  # This is compound gain per round, or None where it was not computed.
     remark: str | None = None
 
 
 def binding_limits(task: Task, solution: Solution, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
+    """Returns the limits that bind. `compound_gain` gives an optimum's real gain, whatever the Kelly fraction."""
     return _Easing(task, solution).findings(compound_gain)
 
 
@@ -54,7 +55,7 @@ class _Easing:
         return other is not None and other.value > self.solution.optimum.value + PROVEN
 
     def findings(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
-        """`compound_gain` gives the real compound gain of an optimum, whatever the Kelly fraction."""
+        """Returns the limits that gain from one point of room, and those that bind although they do not."""
         tried = [limit for limit in self.limits if limit not in self.skipped]
         eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]

@@ -1,4 +1,4 @@
-"""Which limit is to blame for a company's weight, found by solving again without it.
+"""This module finds which limit is to blame for a company's weight, by solving again without it.
 
 A multiplier cannot tell. It says that a limit pushes on a company here, but without that limit the other holdings
 would grow, and might leave the company no more room than it has now.
@@ -16,7 +16,7 @@ from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET
 
-MOVED = 1e-6  # a smaller change of weight is no ground for blame
+MOVED = 1e-6  # A smaller change of weight is no ground for blame.
 
 
 class Blame:
@@ -31,7 +31,7 @@ class Blame:
         self._moves: dict[tuple[frozenset[Limit], bool], Floats] = {}
 
     def moves(self, limits: Iterable[Limit] = (), free: bool = False) -> Floats:
-        """(N,) how each weight changes without `limits`, and with `free` without costs and tax.
+        """Returns how each weight changes (N,) without `limits`, and if `free`, without costs and tax too.
 
         All are NaN where there is then no proven optimum, so that no comparison lays any blame.
         """
@@ -42,7 +42,7 @@ class Blame:
         return self._moves[key]
 
     def first(self, suspects: Iterable[Limit], index: int, size: Callable[[float], float] = float) -> Limit | None:
-        """The first without which the company gets more. With `abs` as `size`, getting less counts too."""
+        """Returns the first limit without which the company gets more. With `abs` as `size`, less counts too."""
         return next((limit for limit in suspects if size(self.moves([limit])[index]) > MOVED), None)
 
     def _weights_without(self, limits: frozenset[Limit], free: bool) -> Floats:

@@ -1,4 +1,4 @@
-"""Checked input, made ready for the solver."""
+"""This module checks the inputs, and makes the solver's tasks from them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,16 +19,16 @@ from ..model.settings import Settings
 from ..solver.believed_returns import believed_returns_of
 from ..solver.task import Task, bounds_of
 
-WHAT_IF_BUDGET = 400  # runs of the working set, where Min position or Max holdings needs a search
+WHAT_IF_BUDGET = 400  # A what-if that needs a search over holdings may take this many runs of the working set.
 
 
 class Case(NamedTuple):
     """Input that has passed the rules."""
 
-    inputs: Inputs  # as given, but that the companies which are left alone have joined `left_alone`
-    settings: Settings  # in force, with what Caution fills
+    inputs: Inputs  # These are as given, except that the companies which are left alone have joined `left_alone`.
+    settings: Settings  # These are the settings in force, with what Caution fills.
     states: dict[str | None, float]
-    companies: Sequence[Company]  # those included, with any unknown downside added
+    companies: Sequence[Company]  # These are the included companies, with any unknown downside added.
     notices: list[Notice]
 
     @property
@@ -36,7 +36,7 @@ class Case(NamedTuple):
         return capital_of(self.inputs)
 
     def with_downside(self, company: Company) -> Company | None:
-        """The company under the downside rule; None if it has no downside and none may be added."""
+        """Returns the company with any unknown downside that it needs, or None if it needs one and may have none."""
         if has_downside(company, self.states) or has_own_margin(company, self.settings):
             return company
         if (chance := self.settings.unknown_downside_probability) is not None:
@@ -44,23 +44,24 @@ class Case(NamedTuple):
         return None if lack_downside([company], self.states, self.settings)[0] else company
 
     def under(self, settings: Settings) -> "Case":
-        """The same companies under other beliefs."""
+        """Returns the same companies under other settings."""
         return self._replace(inputs=replace(self.inputs, settings=settings), settings=in_force(settings))
 
     def task(self) -> Task:
+        """Returns the problem that the solver is to solve."""
         believed = believed_returns_of(self.companies, self.states, self.settings)
         names = [company.name for company in self.companies]
         bounds = bounds_of(self.companies, self.inputs.sectors)
         return _from_today(Task(names, believed, bounds, self.settings), self.inputs)
 
     def price_moves_today(self, task: Task, index: int) -> bool:
-        """Whether this company's price bears on today's weights or on its tax, in a task that depends on those."""
+        """Says whether this company's price bears on today's weights or its tax, in a task that depends on those."""
         if task.trading and task.trading.today[index] and self.settings.tax_rate:
             return True
         return bool(self.companies[index].shares_held and (task.trading or task.bounds.kept.any()))
 
     def changed(self, task: Task, index: int, company: Company) -> Task:
-        """With one company's price or scenarios changed, and so perhaps today's weights and the tax on selling it."""
+        """Returns `task` with one company changed. A new price may also move today's weights and the tax."""
         believed = task.believed.replacing(
             index, believed_returns_of([company], self.states, task.settings, task.believed.cuts)
         )
@@ -71,7 +72,7 @@ class Case(NamedTuple):
 
 
 def _from_today(task: Task, inputs: Inputs) -> Task:
-    """With all that follows from today's holdings: the costs of leaving them, and the weights that are kept."""
+    """Returns `task` with what follows from today's holdings: the costs of trading, and the weights that are kept."""
     task = task._replace(trading=trading_of(inputs, [company for company in inputs.companies if company.include]))
     if not task.bounds.kept.any():
         return task
@@ -80,11 +81,13 @@ def _from_today(task: Task, inputs: Inputs) -> Task:
 
 
 def repriced(company: Company, ratio: float) -> Company:
+    """Returns the company at `ratio` times its price, with the same values."""
     share_price = company.share_price and company.share_price * ratio
     return replace(company, price=company.price * ratio, share_price=share_price)
 
 
 def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
+    """Checks the inputs and adds any unknown downside, or raises an error that lists every problem."""
     found = check(inputs, optimizing=optimizing)
     if found.problems:
         raise InputError(found.problems)

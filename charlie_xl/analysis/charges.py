@@ -1,7 +1,7 @@
-"""What the limits would charge a company that gets nothing, were it to enter.
+"""This module finds what the limits would charge a company that gets nothing, were it to enter.
 
 When positions at their caps exactly fill a limit (four at 25%), many multipliers fit the optimum. A newcomer has to
-push a holding out, so it pays the dearest of them: a small linear programme.
+push a holding out, so it pays the dearest of them, which a small linear programme finds.
 """
 
 import numpy as np
@@ -23,13 +23,16 @@ class Charges:
         self.tight = np.flatnonzero(constraints.room - constraints.used(optimum.weights) < TIGHT / 10)
         self.freedom = np.zeros((len(self.tight), 0))
         self.known: dict[bytes, Floats] = {}
-        self.doubtful: set[int] = set()  # companies whose charge holds only at today's price
+        self.doubtful: set[int] = set()  # These companies' charges hold only at today's price.
         self._has_shorts = solution.constraints.short is not solution.constraints.long
         if len(self.tight):
             self._find_freedom(solution)
 
     def _find_freedom(self, solution: Solution) -> None:
-        """The null space of the tight rows over the free weights, and the signs that bound moves in it."""
+        """Finds the directions in which the tight rows' multipliers can move and still prove the optimum.
+
+        Those are the null space of the tight rows over the free weights. `rows` and `room` say how far they can go.
+        """
         constraints, weights = solution.constraints, solution.optimum.weights
         up, down = (constraints.columns(weights, side)[self.tight] for side in (True, False))
         can_rise, can_fall = weights < constraints.upper - TIGHT / 10, weights > constraints.lower + TIGHT / 10
@@ -48,19 +51,21 @@ class Charges:
         self.rows, self.room = rows[matters], np.maximum(room[matters], 0.0)
 
     def of(self, columns: Floats, wanted: Mask) -> Floats:
-        """(N,) for a unit of each company that uses `columns`. Only the `wanted` pay the dearest."""
+        """Returns the charge for a unit of each company (N,), from its `columns`. Only `wanted` pay the dearest."""
         charges: Floats = self.multipliers @ columns
         if self.freedom.shape[1]:
             pulls = columns[self.tight].T @ self.freedom
             for index in np.flatnonzero(wanted & (np.abs(pulls).max(axis=1) > 1e-12)):
                 dearest = self._dearest(pulls[index] / np.abs(pulls[index]).max())
                 charges[index] += pulls[index] @ dearest
-                # That it is not shorted today narrows the multipliers too, which at another price it would not.
+                # The multipliers are also narrowed by the company not being worth shorting at today's price.
+                # At another price that may not hold, so its entry price must be found by solving again.
                 if self._has_shorts or np.abs(dearest).max() > PROHIBITIVE / 2:
                     self.doubtful.add(int(index))
         return charges
 
     def _dearest(self, pull: Floats) -> Floats:
+        """Returns the move of the multipliers that raises the charge most, for a company with this `pull` on it."""
         key = pull.round(9).tobytes()
         if key not in self.known:
             size, far = len(pull), np.full(len(pull), PROHIBITIVE)

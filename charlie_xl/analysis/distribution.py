@@ -1,4 +1,4 @@
-"""The distribution of a portfolio's return: a mixture over states and co-movement. Nothing is sampled."""
+"""A portfolio's return is distributed as a mixture over states and co-movement. Nothing here is sampled."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from ..solver.subset import Subset
 from .sums import CERTAIN, Atoms, Sum, add_up, halves, merged
 
 WIDEST_BRACKET = 0.001
-# Atoms on the left, atoms on the right and grid cells, from quick to thorough.
+# An effort gives `add_up` its most atoms on the left and on the right, and its cells. The quickest comes first.
 _EFFORTS = [
     (2**8, 2**16, 2**15),
     (2**10, 2**18, 2**17),
@@ -20,7 +20,7 @@ _EFFORTS = [
 ]
 _CHEAP = [(2**10, 2**10, 2**13)]
 _QUICKLY_EXACT = 18
-_EXACT_UP_TO = 36  # binary digits in the count of joint outcomes: 18 holdings of four scenarios
+_EXACT_UP_TO = 36  # This counts binary digits of the number of joint outcomes. It allows 18 holdings of four scenarios.
 
 
 def _binary_digits(parts: Sequence[Atoms]) -> float:
@@ -38,10 +38,10 @@ def _exact_effort(digits: float) -> tuple[int, int, int] | None:
 
 
 class Distribution:
-    """Of the return of `weights` (n,) in a subset, on top of `base_gain`."""
+    """The distribution of the return of `weights` (n,) in a subset, on top of `base_gain`."""
 
     def __init__(self, subset: Subset, weights: Floats, base_gain: float, exact: bool = True) -> None:
-        """Without `exact`, a bracket does where listing the outcomes would be slow."""
+        """Unless `exact` is set, a bracket is accepted where listing the outcomes would be slow."""
         self._base = base_gain
         gains = subset.returns * weights[:, None]
         self._range = subset.worst(weights) + self._base, self._base - subset.worst(-weights)
@@ -64,7 +64,7 @@ class Distribution:
         return [(chance, add_up(parts, *effort)) for chance, parts in self._independent] + self._in_step
 
     def below(self, gain: float) -> tuple[float, float]:
-        """A true bracket on the chance of a return below `gain`."""
+        """Returns a true bracket on the chance of a return below `gain`, working harder until it is narrow."""
         if self._exact and any(block.escape for _, block in self._quick):
             self._thorough, self._exact = self._blocks(self._exact), None
         while True:
@@ -80,7 +80,7 @@ class Distribution:
             self._thorough = self._blocks(effort)
 
     def roughly_below(self, gains: Floats) -> Floats:
-        """Exact up to about 12 holdings; past that, each return is within `blur` of its place."""
+        """Returns the chance of a return below each gain. Past about 12 holdings, a return may be off by `blur`."""
         return sum((chance * block.below(gains - self._base) for chance, block in self._quick), np.zeros(len(gains)))
 
     @property
@@ -88,7 +88,7 @@ class Distribution:
         return max(block.blur for _, block in self._quick)
 
     def percentiles(self, levels: Sequence[float]) -> list[float]:
-        """For each level, the lowest return that is reached or undercut with at least that chance."""
+        """Returns for each level the lowest return that is reached or undercut with at least that chance."""
         wanted = np.array(levels) - 1e-12
         low, high = np.full(len(wanted), self._range[0]), np.full(len(wanted), self._range[1])
         for _ in range(56):

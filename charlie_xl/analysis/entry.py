@@ -1,4 +1,4 @@
-"""The price below which a company that gets nothing would earn a place.
+"""An entry price is the price below which a company that gets nothing would earn a place.
 
 A company at zero weight leaves everything else as it is, so the optimum's multipliers price it at any
 price: it enters where its marginal growth first exceeds what it is charged for the limits it would use.
@@ -29,17 +29,18 @@ from .case import Case
 from .charges import PROHIBITIVE, Charges
 from .entry_search import FURTHER, EntrySearch
 
-_NOISE = 1e-13  # at a Confidence of 0% the gain can be nil at any price, but for rounding
+_NOISE = 1e-13  # At a Confidence of 0% the gain can be nil at any price, but for rounding.
 
 
 class EntryPrice(NamedTuple):
-    """On the same basis as the company's price, which is `today`."""
+    """A company's entry price, on the same basis as its price `today`."""
 
-    price: float | None  # None where no price would do, or none was found
+    price: float | None  # It is None where no price would do, or none was found.
     today: float
-    has_downside: bool  # at the entry price
+    has_downside: bool  # This says whether the company can still lose at the entry price.
     is_known: bool = True
-    is_to_keep: bool = False  # it is held today, and below this price some is kept to save the cost of selling
+    # The company is held today, and below this price some is kept to save the cost of selling.
+    is_to_keep: bool = False
 
 
 def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
@@ -108,7 +109,7 @@ def _search_for(indices: set[int], search: EntrySearch, factors: Floats) -> set[
 
 
 def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) -> list[int]:
-    """Those whose entry would change more than their own weight."""
+    """Returns the companies whose entry would change more than their own weight, which multipliers cannot price."""
     indices: list[int] = np.flatnonzero(wanted).tolist()
     # With shorts in step, the worst case has a row for each outcome, and a changing margin changes the outcomes.
     if task.settings.disagreement_margin and task.settings.co_movement == 1 and not task.settings.long_only:
@@ -122,16 +123,19 @@ def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) ->
 
 
 def _just_below(company: Company, factor: float) -> Company:
-    """Where a limit allows no loss at all, the search stops a hair above the lowest value."""
+    """Returns the company priced just under its entry price.
+
+    Where a limit allows no loss, the entry price is a hair above the lowest value, and that must count as no downside.
+    """
     return replace(company, price=0.9999 * company.price / factor) if factor < np.inf else company
 
 
 def _break_even(
     case: Case, task: Task, solution: Solution, charges: Charges, companies: Sequence[Company], wanted: Mask
 ) -> Floats:
-    """(N,) today's price over the entry price; infinite where no price would do."""
+    """Returns today's price over the entry price (N,), by the multipliers. It is infinite where no price would do."""
     estimates = estimates_of(companies, case.states, task.settings)
-    # A prohibitive charge, such as a sector capped at zero, would show as a price next to nothing.
+    # The factor is capped, or a prohibitive charge, such as a sector capped at zero, would give a price near nothing.
     best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
     net_gain = _net_gain(estimates, task, solution, charges, wanted)
     return _roots(net_gain, wanted & (best > 0), PROHIBITIVE / 10 / np.maximum(best, 1e-6))
@@ -140,7 +144,7 @@ def _break_even(
 def _net_gain(
     estimates: Estimates, task: Task, solution: Solution, charges: Charges, wanted: Mask
 ) -> Callable[[Floats], Floats]:
-    """What a first unit of each company adds, less its charges, when its price is divided by its factor."""
+    """Returns a function from factors (N,) to what a first unit of each company adds, less its charges."""
     optimum, settings = solution.optimum, task.settings
     rates = task.trading.slopes(optimum.weights, True)[0] if task.trading else 0.0
 
@@ -154,14 +158,17 @@ def _net_gain(
 
 
 def _falls_out(net_gain: Callable[[Floats], Floats], factors: Floats) -> Mask:
-    """(N,) whether a company gets nothing again at some price below the one that its factor gives."""
+    """Says whether each company (N,) gets nothing again at some price below the one that its factor gives."""
     finite = np.where(factors < np.inf, factors, 1.0)
     falls_out: Mask = np.min([net_gain(finite * further) for further in FURTHER], axis=0) <= 0
     return falls_out
 
 
 def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Floats:
-    """Where each element of `rising` turns positive, near 1 and under `most`: regula falsi, in its Illinois form."""
+    """Returns where each element of `rising` turns positive, near 1 and under `most`.
+
+    It widens a bracket around each root, and then closes it by regula falsi, in its Illinois form.
+    """
     low, high = np.ones(len(wanted)), np.ones(len(wanted))
     below = above = rising(low)
     for stride in (2.0, 4.0, 32.0, 1e3, 1e6):
@@ -187,7 +194,7 @@ def _roots(rising: Callable[[Floats], Floats], wanted: Mask, most: Floats) -> Fl
         halved = np.where(moved == last_moved, 0.5, 1.0)
         low, below = np.where(moved < 0, (trial, gain), (low, below * halved))
         high, above = np.where(moved > 0, (trial, gain), (high, above * halved))
-        # On a straight stretch the first step lands.
+        # Where the function is straight, one step hits the root, so the bracket is closed at once.
         landed = moving & (gain != 0) & (np.abs(gain) < 1e-13 * (above - below))
         low, high = np.where(landed, trial, (low, high))
         roots, last_moved = high, moved

@@ -1,7 +1,7 @@
-"""Entry prices that the multipliers cannot give, found by solving again.
+"""This module finds the entry prices that the multipliers cannot give, by solving again.
 
 Under Min position or Max holdings a newcomer changes the choice of companies. And for a holding that is sold out,
-the price moves today's weight and the tax. At a corner of the limits, the multipliers may not settle it.
+the price moves today's weight and the tax. At a corner of the limits, many multipliers fit the optimum.
 """
 
 import math
@@ -19,7 +19,7 @@ from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .case import WHAT_IF_BUDGET, Case, repriced
 
-BUDGET = 600  # runs of the working set, for all companies together
+BUDGET = 600  # All the searches together may take this many runs of the working set.
 # An entry price is divided by each of these, to see that the company is still held.
 FURTHER = (1.03, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30)
 _PRECISION = 1e-5
@@ -27,7 +27,7 @@ _MOST_SECANTS = 12
 _STRIDES = (1.02, 1.3, 2, 5, 50)
 # Where the choice of companies is free, the multipliers' guess is usually within this factor of the answer.
 _NEAR = 1.002
-_HELD = 1e-9  # a smaller weight may be rounding
+_HELD = 1e-9  # A smaller weight may be rounding.
 
 
 class EntrySearch:
@@ -38,7 +38,7 @@ class EntrySearch:
         self.has_holdings_rule = any(isinstance(limit, HoldingsRule) for limit in solution.limits)
 
     def factor(self, index: int, guess: float) -> float | None:
-        """Today's price over the entry price. None unless solving on both sides of it has proven it."""
+        """Returns today's price over the entry price, or None unless solving on both sides of it has proven it."""
         if self.solution.optimum.gap > PROVEN:
             return None
         search = self._search_over_holdings if self.has_holdings_rule else self._search_by_weight
@@ -97,17 +97,21 @@ class EntrySearch:
         return all(self._is_held(index, rival, factor * further) for further in FURTHER[1::2])
 
     def _is_held(self, index: int, rival: Solution, factor: float) -> bool:
-        """A lead among the rival's companies is quick to find. It is proof unless the company is held today."""
+        """Says whether the company is held at this factor.
+
+        A lead among the rival's companies is quicker than a search, and is proof unless the company is held today.
+        """
         if self.has_holdings_rule and not self._is_owned(index) and self._lead(index, rival, factor) > 0:
             return True
         return bool(self._solve(self._at(index, factor), rival).optimum.weights[index] > _HELD)
 
     def _is_owned(self, index: int) -> bool:
-        """Whether it is held today, in a task where that matters."""
+        """Says whether the company is held today, in a task where that matters."""
         trading = self.task.trading
         return bool(trading and trading.today[index]) or self.case.price_moves_today(self.task, index)
 
     def _at(self, index: int, factor: float) -> Task:
+        """Returns the task with one company's price divided by `factor`."""
         company = repriced(self.case.companies[index], 1 / factor)
         return self.case.changed(self.task, index, self.case.with_downside(company) or company)
 
@@ -121,11 +125,14 @@ class EntrySearch:
         return solution
 
     def _lead(self, index: int, rival: Solution, factor: float) -> float:
-        """Above zero where the company earns a place among the rival's. Exactly zero says only that it does not."""
+        """Returns by how much the rival's choice of companies beats ours at this factor.
+
+        It is exactly zero, and so gives no slope, where the rival's choice would not hold the company at all.
+        """
         task, ours = self._at(index, factor), self.solution.optimum
         try:
             theirs = self._solve(_holding(task, rival.optimum.weights), rival._replace(relaxed=None)).optimum
-        except InputError:  # at this price the limits rule that choice out
+        except InputError:  # At this price the limits rule that choice out.
             return 0.0
         if self._is_owned(index):
             ours = self._solve(_holding(task, ours.weights)).optimum
@@ -134,7 +141,7 @@ class EntrySearch:
 
 
 def _holding(task: Task, weights: Floats) -> Task:
-    """With just the companies that `weights` hold."""
+    """Returns `task` confined to the companies that `weights` hold."""
     lower, upper = task.box()
     lower = np.where(weights != 0, np.maximum(lower, task.least_positions()), 0.0)
     return task._replace(bounds=task.bounds._replace(own_lower=lower, own_upper=np.where(weights != 0, upper, 0.0)))

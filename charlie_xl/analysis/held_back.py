@@ -1,4 +1,4 @@
-"""The weights that Disagreement margin holds back, because the gap between price and values is too large to trust.
+"""This module finds the weights that Disagreement margin holds back, as too far from the price to trust.
 
 That margin trims nearly every weight a little. It is worth saying where it is wide, or where it has turned the weight
 round, so that a better price would give a smaller one. Each claim is confirmed by solving without that company's share
@@ -23,12 +23,12 @@ from .blame import MOVED
 from .case import WHAT_IF_BUDGET, Case, repriced
 from .sensitivity import LARGEST, PRICE_MOVES, Sensitivity
 
-WIDE = 0.4  # a disagreement as large as the whole of Caution's usual margin
-_NOTICEABLE = 0.001  # of capital
+WIDE = 0.4  # A disagreement is wide if it is as large as the whole of Caution's usual margin.
+_NOTICEABLE = 0.001  # This is a share of capital.
 
 
 class HeldBack(NamedTuple):
-    """One company's weight is smaller for its disagreement: today, or else only at a price 10% better."""
+    """One company's weight is smaller because of its disagreement, either today or only at a price 10% better."""
 
     is_today: bool
     is_short: bool
@@ -39,7 +39,7 @@ class HeldBack(NamedTuple):
 
 
 def held_back(case: Case, task: Task, solution: Solution, rows: Sequence[Sensitivity]) -> dict[str, HeldBack]:
-    """Among the holdings that `rows` vary, and as many of the widest disagreements."""
+    """Returns the companies held back, among the holdings that `rows` vary and as many of the widest disagreements."""
     gaps = disagreements_of(estimates_of(case.companies, case.states, task.settings), task.settings)
     weights, varied = solution.optimum.weights, {row.name: row for row in rows}
     is_backed = (gaps * weights >= 0) & ((gaps > 0) | ((gaps < 0) & (task.box()[0] < 0)))
@@ -65,18 +65,18 @@ class _Position:
         return bool(self._size(self.company, is_trusted=True) > self.today + _NOTICEABLE)
 
     def is_turned(self, row: Sensitivity) -> bool:
-        """Whether a better price gives a smaller size, and it is the disagreement that makes it so."""
+        """Says whether a better price gives a smaller size, and it is the disagreement that makes it so."""
         change = "price_up" if self.is_short else "price_down"
         if (shown := row.weights[change]) is None or abs(shown) >= self.today - MOVED:
             return False
         better = repriced(self.company, PRICE_MOVES[change])
         better = self.case.with_downside(better) or better
-        # Shares that are kept lose weight with their price, which is no matter of trust.
+        # Untraded shares lose weight as their price falls. That is not distrust, so today's weights are held still.
         size = self._size(better, is_trusted=False) if self.task.trading else abs(shown)
         return bool(size < self.today - MOVED and self._size(better, is_trusted=True) > size + MOVED)
 
     def _size(self, company: Company, is_trusted: bool) -> float:
-        """With `is_trusted` the company has no disagreement. NaN where there is no proven optimum."""
+        """Returns the size, with no disagreement if `is_trusted`. It is NaN where there is no proven optimum."""
         task = self.task
         settings = replace(task.settings, disagreement_margin=None) if is_trusted else task.settings
         believed = task.believed.replacing(

@@ -1,4 +1,4 @@
-"""How a portfolio fares if the estimates are true, and if they deserve only Caution's trust."""
+"""This module shows how portfolios fare if the estimates are true, and if they deserve only Caution's trust."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -20,7 +20,7 @@ from ..words import a_round, percent
 from .case import WHAT_IF_BUDGET, Case
 from .portfolio import Portfolio
 
-MOST_EQUAL = 100  # companies in the equal-weighted portfolio; more would change its figures little, and slowly
+MOST_EQUAL = 100  # More companies in the equal-weighted portfolio would change its figures little, and slowly.
 
 
 class Fate(NamedTuple):
@@ -31,7 +31,7 @@ class Fate(NamedTuple):
 
 
 class IfWrong:
-    """`own` is the portfolio that was asked for, and `is_optimum` whether it is the optimum or today's.
+    """Compares `own`, the portfolio that was asked for, with others. It is the optimum or today's holdings.
 
     Every portfolio but today's pays for the trades that lead to it.
     """
@@ -45,14 +45,16 @@ class IfWrong:
         self._views = {"as_typed": taken_as_true(given), "under_caution": replace(given, caution=True)}
 
     def _under(self, settings: Settings, company: Company) -> Company:
-        """A column that Caution turns on counts only where it is sound, since it may never have been checked.
+        """Returns the company as it counts under `settings`.
 
+        A column that Caution turns on may never have been checked, so it counts only where it is sound.
         A company's own margin, once it counts, takes the place of any unknown downside.
         """
         sound = usable(company)
         return usable(self._given[company.name]) if has_own_margin(sound, settings) else sound
 
     def _seen(self, view: str, weights: Mapping[str, float], companies: Sequence[Company]) -> Portfolio:
+        """Returns the portfolio of `weights` under one view of the estimates."""
         settings = self._case.under(self._views[view]).settings
         if weights is self._own.weights and settings == self._own.settings:
             return self._own
@@ -64,7 +66,7 @@ class IfWrong:
 
     @cached_property
     def equal_weights(self) -> dict[str, float]:
-        """Over the companies that the investor expects to beat cash, and may hold. A kept holding stays as it is."""
+        """These are spread over the allowed companies that are expected to beat cash. A kept holding stays as it is."""
         case = self._case.under(self._views["as_typed"])
         believed = believed_returns_of(case.companies, case.states, case.settings)
         means = believed.means @ believed.states
@@ -83,7 +85,7 @@ class IfWrong:
 
     @cached_property
     def table(self) -> dict[str, dict[str, Fate] | None]:
-        """By portfolio and then by view. None where there is no such portfolio, or no answer for it."""
+        """The figures are by portfolio and then by view. A portfolio with no weights or no answer has None."""
         companies, today, cautious = self._case.companies, self._today, None
         with suppress(CharlieError):
             cautious = self._cautious_weights()
@@ -97,7 +99,7 @@ class IfWrong:
         for weights, held in rows.values():
             if weights is not None and id(weights) not in known:
                 known[id(weights)] = None
-                with suppress(CharlieError):  # Co-movement cannot weigh thousands of holdings
+                with suppress(CharlieError):  # Co-movement cannot weigh thousands of holdings.
                     seen = {view: self._seen(view, weights, held) for view in self._views}
                     known[id(weights)] = {
                         view: Fate(p.compound_gain, p.rough_probability_of_loss) for view, p in seen.items()
@@ -105,7 +107,7 @@ class IfWrong:
         return {name: known.get(id(weights)) for name, (weights, _) in rows.items()}
 
     def warnings(self) -> list[Notice]:
-        """If the estimates were taken as true, and under Caution equal weights would do better."""
+        """Warns if the estimates were taken as true, and under Caution equal weights would do better."""
         if (
             not self._is_optimum
             or doubts_estimates(self._case.settings)

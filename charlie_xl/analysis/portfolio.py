@@ -1,4 +1,4 @@
-"""The figures of any portfolio, optimal or not."""
+"""This module computes the figures of any portfolio, optimal or not."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -18,12 +18,12 @@ from ..solver.subset import Subset
 from .distribution import Distribution
 from .worst import Outcome, weighted_worst_case, worst_case
 
-BREAK_EVEN = 1e-9  # a return this close to a threshold has not crossed it
-_WIPED_OUT = 1e-13  # wealth that is zero but for rounding
+BREAK_EVEN = 1e-9  # A return this close to a threshold has not crossed it.
+_WIPED_OUT = 1e-13  # Less wealth than this is zero but for rounding.
 
 
 class Portfolio:
-    """`weights` may name more than `companies` do, and the rest count as cash. `settings` are those in force.
+    """A portfolio under the settings in force. Any of `weights` that is not among `companies` counts as cash.
 
     `cost` is what trading into it takes, as a share of capital. Every figure is after that.
     """
@@ -38,7 +38,7 @@ class Portfolio:
     ) -> None:
         self.weights, self._companies, self.states, self.settings = weights, companies, states, settings
         self.cost = cost
-        # The return of the whole capital in cash, less the cost. Each position adds its own return over cash.
+        # The base is the return of the whole capital in cash, less the cost. Each position adds its return over cash.
         self.base_gain = float(settings.cash_return) - (1 + float(settings.cash_return)) * cost
 
     @cached_property
@@ -77,6 +77,7 @@ class Portfolio:
 
     @cached_property
     def growth(self) -> float | None:
+        """Growth is E[ln W], or None if some outcome loses everything."""
         if 1 + self.lowest_gain < _WIPED_OUT:
             return None
         if not self.held:
@@ -86,7 +87,7 @@ class Portfolio:
 
     @property
     def compound_gain(self) -> float:
-        """Per round; a portfolio that can be wiped out ends at -100%."""
+        """This gain is per round. It is -100% for a portfolio that can be wiped out."""
         return -1.0 if self.growth is None else math.expm1(self.growth)
 
     @cached_property
@@ -100,7 +101,7 @@ class Portfolio:
 
     @cached_property
     def weighted_worst_case(self) -> Outcome:
-        """The paper's, and so on the scenarios as typed."""
+        """This worst case is the paper's, and so it is on the scenarios as typed."""
         off = dict.fromkeys(("round_length", "confidence", "margin_of_error", "disagreement_margin"))
         typed = replace(self.settings, add_dividends=False, **off)  # type: ignore[arg-type]
         subset = self.subset
@@ -113,7 +114,7 @@ class Portfolio:
         return Distribution(self.subset, self.sizes, self.base_gain)
 
     def loss_bounds(self, loss: float) -> tuple[float, float]:
-        """The chance of losing more than `loss`."""
+        """Returns a bracket on the chance of losing more than `loss`."""
         threshold = -loss - BREAK_EVEN
         return self.distribution.below(threshold) if self.lowest_gain < threshold else (0.0, 0.0)
 
@@ -123,7 +124,7 @@ class Portfolio:
 
     @property
     def rough_probability_of_loss(self) -> float:
-        """For a table of alternatives: within 0.05 points, which is far quicker than exact for a dozen holdings."""
+        """This is within 0.05 points, and far quicker than the exact figure for a dozen holdings."""
         if "distribution" in vars(self) or self.lowest_gain >= -BREAK_EVEN:
             return self.probability_of_loss
         return sum(Distribution(self.subset, self.sizes, self.base_gain, exact=False).below(-BREAK_EVEN)) / 2

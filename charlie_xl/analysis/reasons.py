@@ -1,4 +1,4 @@
-"""Why each company has the weight it has, in a few words.
+"""This module says in a few words why each company has the weight that it has.
 
 The optimum's reduced costs say which limits to suspect. One is named only once solving without it has moved the
 company's weight.
@@ -33,7 +33,7 @@ _REACHED = {Turnover: "Max turnover reached", MaxHoldings: "Max holdings reached
 
 
 class Reasons:
-    """`of` gives the reason for a company, by its place in the task."""
+    """The reasons for one solution's weights."""
 
     def __init__(self, task: Task, solution: Solution) -> None:
         optimum, constraints = solution.optimum, solution.constraints
@@ -57,7 +57,7 @@ class Reasons:
         self.barring = self._barring_caps()
 
     def _barring_caps(self) -> dict[int, Limit]:
-        """The caps too low for any position. Each of the companies' own takes a solve, so only the best are tried."""
+        """Returns the caps too low for any position. Each company's own takes a solve, so only the best are tried."""
         barred = np.flatnonzero((self.upper < self.least) & ~self.task.bounds.kept).tolist()
         if not barred:
             return {}
@@ -67,6 +67,7 @@ class Reasons:
         return {index: general[0] for index in barred if index not in own} | {index: own[index] for index in best}
 
     def of(self, index: int) -> str:
+        """Returns the reason for a company, by its place in the task."""
         weight = self.weights[index]
         if self.task.bounds.kept[index]:
             return "kept, as you asked"
@@ -83,7 +84,7 @@ class Reasons:
         return self._held(index)
 
     def _staying(self, index: int) -> str | None:
-        """For a holding that is not traded, and would be if trading were free or unlimited."""
+        """Returns the reason for a holding that is not traded, if it would be were trading free or unlimited."""
         trading = self.task.trading
         if not trading or self.weights[index] != trading.today[index]:
             return None
@@ -95,7 +96,7 @@ class Reasons:
         return None
 
     def _held(self, index: int) -> str:
-        """For a weight that is at no bound."""
+        """Returns the reason for a weight that is at no bound."""
         weight, mean, gradient = self.weights[index], self.means[index], self.optimum.gradient[index]
         if weight < 0 and mean < 0:
             return "short: expected to lag cash"
@@ -111,7 +112,7 @@ class Reasons:
         return self._unhindered(index)
 
     def _unhindered(self, index: int) -> str:
-        """For a weight on which no limit pushes, unless it is that on capital."""
+        """Returns the reason for a weight on which no limit pushes, unless it is the limit on capital."""
         weight, trading = self.weights[index], self.task.trading
         if trading and weight * self.optimum.gradient[index] < -_NOISE and abs(weight) < abs(trading.today[index]):
             return "the rest is not worth the cost of trading"
@@ -124,7 +125,7 @@ class Reasons:
         return "gain and risk in balance"
 
     def _not_held(self, index: int) -> str:
-        """The first thing that keeps it out, from its own prospects to the room that others take."""
+        """Returns the first thing that keeps a company out, from its own prospects to the room that others take."""
         mean, trading = self.means[index], self.task.trading
         if mean <= _ROUNDING:
             return "expected to lose" if mean + self.task.settings.cash_return < -_ROUNDING else "no better than cash"
@@ -137,7 +138,7 @@ class Reasons:
         return self._outdone(index)
 
     def _barred(self, index: int) -> str:
-        """For a company whose cap leaves no room for a position."""
+        """Returns the reason for a company whose cap leaves no room for a position."""
         if index not in self.barring:
             return "no room within your limits"
         if self.blame.first([self.barring[index]], index):
@@ -147,7 +148,7 @@ class Reasons:
         return self._outdone(index)
 
     def _outdone(self, index: int) -> str:
-        """For a company that no one limit keeps out."""
+        """Returns the reason for a company that no single limit keeps out."""
         gradient, pushing = self.optimum.gradient[index], self._pushing(index)
         if gradient <= _NOISE and not self.optimum.drawdown_multiplier:
             return "adds more risk than gain"
@@ -171,7 +172,7 @@ class Reasons:
         return f"kept out by {limit.label}"
 
     def _suspects(self, index: int) -> list[Limit]:
-        """The limits that may keep a company out, the most telling first.
+        """Returns the limits that may keep a company out, the most telling first.
 
         After a search over holdings, a limit with room to spare may still have ruled out a better choice of companies.
         """
@@ -182,14 +183,14 @@ class Reasons:
         return list(dict.fromkeys([*rules, *pushing, *(one for one in limits if not isinstance(one, HoldingsRule))]))
 
     def _pushing(self, index: int) -> list[Limit]:
-        """The limits that push on this company, but for that on capital: its sector, Drawdown, and then the hardest."""
+        """Returns the limits other than capital that push on a company: its sector, Drawdown, and then the hardest."""
         sector = [self.sectors[index]] if self.sectors.get(index) in self.reached else []
         drawdown = [one for one in self.general if isinstance(one, Drawdown) and self.optimum.drawdown_multiplier]
         charged = [limit for limit in self._charged(index) if not self._is_capital(limit)]
         return [*sector, *drawdown, *charged]
 
     def _charged(self, index: int) -> list[Limit]:
-        """The owners of the rows that charge this company, hardest first."""
+        """Returns the limits whose rows charge this company, hardest first."""
         sizes, owners = np.abs(self.charges[:, index]), self.solution.constraints.owners
         return [owners[row] for row in np.argsort(-sizes, kind="stable") if sizes[row] > _NOISE]
 

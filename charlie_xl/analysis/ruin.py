@@ -1,4 +1,4 @@
-"""The warning for a worst case that loses nearly everything, with a cure that has been tried."""
+"""This module warns of a worst case that loses nearly everything, and offers a cure that has been tried."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,13 +10,13 @@ from ..words import a_round, odds, percent, typed_percent
 from .portfolio import Portfolio
 
 _RUINOUS = 0.9
-_CAPS = (0.5, 0.7, _RUINOUS)  # the first that the other limits allow is offered
+_CAPS = (0.5, 0.7, _RUINOUS)  # The first cap that the other limits allow is offered.
 
 WhatIf = Callable[[Task], Portfolio | None]
 
 
 def ruin_warnings(portfolio: Portfolio, task: Task | None, what_if: WhatIf) -> list[Notice]:
-    """`task` is what the portfolio is the optimum of, if it is one."""
+    """Warns of a ruinous worst case. If the portfolio is the optimum of a `task`, the warning has a cure."""
     worst = portfolio.worst_case
     if worst.gain >= -_RUINOUS - PROVEN:
         return []

@@ -1,4 +1,4 @@
-"""How far each large holding's weight rests on its price and on the investor's odds."""
+"""This module shows how far each large holding's weight rests on its price and on the investor's odds."""
 
 from typing import NamedTuple
 
@@ -21,24 +21,24 @@ class Sensitivity(NamedTuple):
 
     name: str
     weight: float
-    weights: dict[str, float | None]  # by change; None where the changed input has no answer
-    failures: dict[str, str]  # why not
+    weights: dict[str, float | None]  # Each change has a weight, or None where the changed input has no answer.
+    failures: dict[str, str]  # These say why a change has no answer.
     proven: bool
 
     @property
     def fragile(self) -> bool:
-        """One change moves the weight by half of itself, and by two points or more."""
+        """A weight is fragile if one change moves it by half of itself, and by two points or more."""
         moves = [abs(other - self.weight) for other in self.weights.values() if other is not None]
         return max(moves, default=0.0) >= max(abs(self.weight) / 2, 0.02) - 1e-12
 
 
 def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivity]:
-    """For the largest holdings, largest first."""
+    """Returns a row for each of the largest holdings, largest first."""
     weights = solution.optimum.weights
     largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
     rows = []
     for index in progress.each("Sensitivity", largest.tolist()):
-        company = case.companies[index]  # with any unknown downside, which a higher price does not take away
+        company = case.companies[index]  # It keeps any unknown downside, even at a higher price.
         changes = {key: repriced(company, ratio) for key, ratio in PRICE_MOVES.items()}
         changes["more_pessimistic"] = more_pessimistic(company, 0.05, case.states)
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)

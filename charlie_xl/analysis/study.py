@@ -1,4 +1,4 @@
-"""One input's whole answer. Only the weights are computed up front; the rest waits until it is shown."""
+"""A study is the whole answer to one input. Only the weights are computed up front, and the rest when shown."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -44,13 +44,13 @@ class Solved(NamedTuple):
 
 
 class Study:
-    """The optimum, or with `solved` None, today's holdings."""
+    """The analysis of the optimum or, if `solved` is None, of today's holdings. `Result` is its public face."""
 
     def __init__(self, case: Case, solved: Solved | None) -> None:
         self.case, self.solved = case, solved
-        self.remarks: list[Notice] = []  # warnings from whoever read the input or writes the report
-        self.read_as: list[dict[str, Any]] | None = None  # from whoever read a file
-        self.remembered: list[Review] = []  # these two from whoever read a journal
+        self.remarks: list[Notice] = []  # The reader, the journal and the report add their warnings here.
+        self.read_as: list[dict[str, Any]] | None = None  # The reader of a file sets this.
+        self.remembered: list[Review] = []  # The reader of a journal sets this, and `track_record`.
         self.track_record: Callable[[], dict[str, Any] | None] = lambda: None
         self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution.optimum)
         self.gap = None if solved is None else solved.solution.optimum.gap
@@ -64,12 +64,12 @@ class Study:
 
     @property
     def is_proof_whole(self) -> bool:
-        """False where no limit bounds some position, so that the gap covers only those up to a size."""
+        """This is false where no limit bounds some position, so that the gap covers only those up to a size."""
         return not self.solved or reach(self.solved.solution.constraints, self.solved.solution.optimum.weights)[2]
 
     @cached_property
     def _today(self) -> tuple[Portfolio, list[Notice]]:
-        """Today's holdings, and the warnings about how they were taken."""
+        """Returns today's holdings, and the warnings about how they were taken."""
         inputs, states = self.case.inputs, self.case.states
         weights, notices = current_weights(inputs)
         if not weights and starts_from_today(inputs.settings):
@@ -101,7 +101,7 @@ class Study:
 
     @cached_property
     def typed(self) -> dict[str, Prospect]:
-        """Each included company as it was given, before any unknown downside."""
+        """These are the included companies as they were given, before any unknown downside."""
         return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
 
     @cached_property
@@ -151,6 +151,7 @@ class Study:
         return rebalance(self.case.inputs, *self.solved, self.current.weights)
 
     def _what_if(self, task: Task | None) -> Portfolio | None:
+        """Returns the optimum of a changed task, or None if it has none."""
         if task is None or self.solved is None:
             return None
         if task is self.solved.task:
@@ -168,7 +169,7 @@ class Study:
 
     @cached_property
     def kelly_ladder(self) -> dict[float, Portfolio | None]:
-        """The optimum at each Kelly fraction, all else the same; None where the limits then conflict."""
+        """Each Kelly fraction has its optimum with all else the same, or None where the limits then conflict."""
         if self.solved is None:
             return {}
         task, settings = self.solved.task, self.solved.task.settings
@@ -183,7 +184,7 @@ class Study:
 
     @property
     def doubts(self) -> list[Notice]:
-        """The warnings about the weights themselves, which cost nothing to find."""
+        """These warnings are about the weights themselves, and cost nothing to find."""
         notices = [*caution_undone(self.case, self.portfolio.weights), *self.case.notices]
         if self.gap is None or self.gap <= PROVEN:
             return notices
@@ -199,7 +200,7 @@ class Study:
         return [Notice("not_proven", message), *notices]
 
     def _unlimited(self) -> list[Notice]:
-        """Borrowing and shorts that a setting may have seemed to rule out."""
+        """Warns of borrowing and shorts that a setting may have seemed to rule out."""
         settings, portfolio, messages = self.case.inputs.settings, self.portfolio, []
         if settings.max_leverage is None and portfolio.cash < 0:
             messages.append(
@@ -222,7 +223,7 @@ class Study:
 
     @cached_property
     def _findings(self) -> list[Notice]:
-        """Every warning but the reader's, the gravest first."""
+        """These are all the warnings that the analysis itself finds, the gravest first."""
         notices = ruin_warnings(self.portfolio, self.solved.task if self.solved else None, self._what_if)
         if self.solved and not self.portfolio.held:
             notices.append(
@@ -237,6 +238,7 @@ class Study:
 
 
 def study_optimum(inputs: Inputs) -> Study:
+    """Checks the inputs and solves them. If the limits conflict, the error says how to get within them."""
     case = prepare(inputs, optimizing=True)
     task = case.task()
     try:
@@ -246,6 +248,7 @@ def study_optimum(inputs: Inputs) -> Study:
 
 
 def study_holdings(inputs: Inputs) -> Study:
+    """Checks the inputs and analyses today's holdings, without solving."""
     case = prepare(inputs, optimizing=False)
     if not current_weights(case.inputs)[0]:
         raise InputError("there are no holdings to analyze; fill in Current weight or Shares held for your companies")

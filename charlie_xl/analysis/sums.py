@@ -1,4 +1,4 @@
-"""The distribution of a sum of independent gains: exact where that is cheap, else with a proven error.
+"""This module gives the distribution of a sum of independent gains, exactly or else with a proven error.
 
 The sum is split in two halves that meet in the middle. Equal partial sums are merged as they arise, so
 identical companies and round numbers stay exact at any count. When the second half would still be too long
@@ -15,22 +15,23 @@ import numpy as np
 from ..arrays import Floats
 
 _MERGE = 2e-14
-_ESCAPE = 1e-13  # the chance that the rounding errors leave their bracket on one side
-_TAIL = 1e-16  # the mass dropped from each end of the grid, for each company
+_ESCAPE = 1e-13  # This is the chance that the rounding errors leave their bracket on one side.
+_TAIL = 1e-16  # Each company may drop this much probability from each end of the grid.
 
 
 class Atoms(NamedTuple):
     """A discrete distribution."""
 
-    values: Floats  # ascending
+    values: Floats  # The values ascend.
     probabilities: Floats
-    blur: float = 0.0  # no outcome is further than this from its atom
+    blur: float = 0.0  # No outcome is further than this from its atom.
 
 
 CERTAIN = Atoms(np.zeros(1), np.ones(1))
 
 
 def merged(values: Floats, probabilities: Floats, blur: float = 0.0) -> Atoms:
+    """Returns the distribution in order, with values that are equal but for rounding made one."""
     order = values.argsort(kind="stable")
     values, probabilities = values[order], probabilities[order]
     firsts = np.append(0, (values[1:] - values[:-1] > _MERGE).nonzero()[0] + 1)
@@ -41,16 +42,17 @@ def merged(values: Floats, probabilities: Floats, blur: float = 0.0) -> Atoms:
 
 
 def plus(first: Atoms, second: Atoms) -> Atoms:
+    """Returns the distribution of the sum of two independent gains."""
     values = (second.values[:, None] + first.values).ravel()
     return merged(values, (second.probabilities[:, None] * first.probabilities).ravel(), first.blur + second.blur)
 
 
 class Sum(NamedTuple):
-    """left + right, to within `blur`, but for a chance of `escape`."""
+    """The sum of two independent halves. It is within `blur` of the true sum, except with the chance `escape`."""
 
     left: Atoms
-    values: Floats  # the right half's, ascending
-    cumulative: Floats  # one longer: the chance that the right half is below each
+    values: Floats  # These are the right half's values, in ascending order.
+    cumulative: Floats  # This is the chance that the right half is below each value, and then its total.
     blur: float
     escape: float
 
@@ -66,7 +68,10 @@ def halves(left: Atoms, right: Atoms, escape: float = 0.0) -> Sum:
 
 
 def add_up(parts: Sequence[Atoms], left_size: int, right_size: int, cells: int) -> Sum:
-    """The widest parts go left while it has under `left_size` atoms; the rest go right, or on `cells` cells."""
+    """Returns the sum of `parts`. The widest go in the left half, while that has under `left_size` atoms.
+
+    The rest go in the right half, exactly if they fit in `right_size` atoms, and else on a grid of `cells` cells.
+    """
     parts = sorted(_pooled(parts, right_size), key=lambda part: part.values[0] - part.values[-1])
     left, rest = _take(parts, left_size)
     right, unfit = _take(rest[::-1], right_size)
@@ -76,7 +81,7 @@ def add_up(parts: Sequence[Atoms], left_size: int, right_size: int, cells: int) 
 
 
 def _pooled(parts: Sequence[Atoms], most: int) -> list[Atoms]:
-    """Identical companies as one part, so that their break-even outcomes are rounded once at most."""
+    """Joins identical companies into one part, so that their break-even outcomes are rounded once at most."""
     pools: dict[bytes, list[Atoms]] = {}
     for part in parts:
         pool = pools.setdefault((part.values.round(11) + 0.0).tobytes(), [])
@@ -88,6 +93,7 @@ def _pooled(parts: Sequence[Atoms], most: int) -> list[Atoms]:
 
 
 def _take(parts: Sequence[Atoms], size: int) -> tuple[Atoms, list[Atoms]]:
+    """Adds up the first parts while their sum fits in `size` atoms, and returns that sum and the parts left over."""
     total, work = CERTAIN, 0
     for index, part in enumerate(parts):
         outcomes = len(total.values) * len(part.values)
@@ -99,6 +105,7 @@ def _take(parts: Sequence[Atoms], size: int) -> tuple[Atoms, list[Atoms]]:
 
 
 def _on_grid(parts: Sequence[Atoms], cells: int) -> tuple[Atoms, float]:
+    """Returns the sum of `parts` on a grid, and the chance that the true sum is further off than its blur."""
     span = sum(float(part.values[-1] - part.values[0]) for part in parts)
     spread = math.sqrt(sum(float(p.probabilities @ (p.values - p.probabilities @ p.values) ** 2) for p in parts))
     # Rare outliers make the span many times the spread, and memory follows the span.
@@ -136,7 +143,7 @@ def _convolve(masses: Floats, kernel: Floats) -> Floats:
 
 
 def _core(masses: Floats) -> tuple[int, int]:
-    """The cells left once negligible tails are cut, looking at an eighth from each end."""
+    """Returns the range of cells left once negligible tails are cut. At most an eighth is cut from each end."""
     reach = len(masses) // 8
     first = np.searchsorted(np.cumsum(masses[:reach]), _TAIL)
     last = np.searchsorted(np.cumsum(masses[: -reach - 1 : -1]), _TAIL)

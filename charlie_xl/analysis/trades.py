@@ -1,4 +1,4 @@
-"""From today's holdings to the target, in weights, amounts and whole shares."""
+"""This module lists the trades from today's holdings to the targets, in weights, amounts and whole shares."""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from ..solver.task import Task
 from ..words import listed, percent, quoted
 from .orders import Move, Shares, settled
 
-_FAR = 0.005  # of capital, from the target
+_FAR = 0.005  # A position that lands further than this share of capital from its target gets a warning.
 
 
 class Trade(NamedTuple):
@@ -24,11 +24,11 @@ class Trade(NamedTuple):
     name: str
     now: float
     target: float
-    value: float | None  # to buy, to reach the target exactly; negative to sell
+    value: float | None  # Buying this much reaches the target exactly. It is negative for a sale.
     shares: float | None
-    shares_after: float | None  # None, too, where today's holding is known only as a weight
-    weight_after: float  # once those shares are traded
-    cost: float  # of trading to `weight_after`, as a share of capital
+    shares_after: float | None  # This is also None where today's holding is known only as a weight.
+    weight_after: float  # This is the weight once those shares are traded.
+    cost: float  # Trading to `weight_after` costs this share of capital.
     tax: float
 
 
@@ -37,7 +37,7 @@ class Rebalance(NamedTuple):
 
     trades: list[Trade]
     notices: list[Notice]
-    is_near: bool = False  # the targets are so near that only what a limit needs is ordered
+    is_near: bool = False  # The targets are so near that only what a limit needs is ordered.
 
     @property
     def cash_after(self) -> float:
@@ -46,7 +46,7 @@ class Rebalance(NamedTuple):
 
 
 def rebalance(inputs: Inputs, task: Task, solution: Solution, now: Mapping[str, float]) -> Rebalance:
-    """`now` has every company's weight, included or not."""
+    """Returns the trades from `now`, which has today's weight of every company, included or not."""
     settings, capital = inputs.settings, capital_of(inputs)
     target = dict.fromkeys(now, 0.0) | dict(zip(task.names, solution.optimum.weights.tolist(), strict=True))
     sizes = {c.name: cost / capital for c in inputs.companies if capital and (cost := share_cost(c))}
@@ -77,7 +77,7 @@ def rebalance(inputs: Inputs, task: Task, solution: Solution, now: Mapping[str, 
 
 
 def _owned(company: Company, by_weight: float) -> float:
-    """All the shares held. Where only a weight is given, as many whole shares as that surely holds."""
+    """Returns the shares held. Where only a weight is given, it counts the whole shares that this surely holds."""
     if company.shares_held is not None:
         return float(company.shares_held)
     return float(math.trunc(by_weight * (1 + 1e-9)))
@@ -94,7 +94,7 @@ def _whole(count: float) -> float:
 
 
 def _warnings(move: Move, shares: Shares, trades: list[Trade]) -> list[Notice]:
-    """The limits that the rounded trades break, and the positions that land far from their targets."""
+    """Warns of the limits that the rounded trades break, and of positions that land far from their targets."""
     messages = []
     if broken := move.broken(shares):
         messages.append(

@@ -1,4 +1,4 @@
-"""What to do when the limits could be met from cash, but not from today's holdings.
+"""This module says what to do when the limits could be met from cash, but not from today's holdings.
 
 Selling down takes costs, tax and turnover, and the limits count all three. So an investor who is over a limit may
 have no allowed way back within it. Each remedy offered here has been followed, by solving again.
@@ -20,19 +20,19 @@ from ..words import listed, percent
 from .case import WHAT_IF_BUDGET, Case
 
 _FRICTIONS = ("max_turnover", "trading_cost", "tax_rate")
-_POINTS = range(1, 1024)  # of room, by which a limit may be eased
-_MOST_EASED = 4  # limits that are tried, since each takes ten solves
+_POINTS = range(1, 1024)  # A limit may be eased by any of these points of room.
+_MOST_EASED = 4  # Only this many limits are tried, since each takes ten solves.
 
 
 def way_down(case: Case, task: Task, refusal: LimitsConflict) -> Sequence[Problem]:
-    """The problems to report, which say what to change if today's holdings are the obstacle."""
+    """Returns the problems to report, which say what to change if today's holdings are the obstacle."""
     if task.trading is None:
         return refusal.problems
     try:
         solve(_cleared(case, task, _FRICTIONS))
     except LimitsConflict as anyway:
         return anyway.problems
-    except CharlieError:  # with free trading there may be no finite optimum, though the limits can be met
+    except CharlieError:  # With free trading there may be no finite optimum, though the limits can be met.
         pass
     obstacles = _obstacles(case, task)
     remedies = [
@@ -48,7 +48,7 @@ def way_down(case: Case, task: Task, refusal: LimitsConflict) -> Sequence[Proble
 
 
 def _cleared(case: Case, task: Task, names: Iterable[str]) -> Task:
-    """The task as it would be with these settings blank."""
+    """Returns the task as it would be with these settings blank."""
     settings = replace(task.settings, **dict.fromkeys(names))  # type: ignore[arg-type]
     return task._replace(settings=settings, trading=trading_of(replace(case.inputs, settings=settings), case.companies))
 
@@ -64,13 +64,13 @@ def _is_possible(task: Task) -> bool:
     try:
         solve(task, None, WHAT_IF_BUDGET)
     except CharlieError as error:
-        # Any other fault of the input is that the optimum runs off for ever, within the limits.
+        # The only other InputError says that the optimum is unbounded, and then the limits can be met.
         return isinstance(error, InputError) and not isinstance(error, LimitsConflict)
     return True
 
 
 def _obstacles(case: Case, task: Task) -> list[str]:
-    """The settings that must give way. Each is put back if the limits can be met with it."""
+    """Returns the settings that must give way. Each is put back if the limits can be met with it."""
     names = [name for name in _FRICTIONS if getattr(task.settings, name) is not None]
     for name in reversed(names.copy()):
         others = [other for other in names if other != name]
@@ -80,7 +80,7 @@ def _obstacles(case: Case, task: Task) -> list[str]:
 
 
 def _getting_there(case: Case, task: Task, obstacles: list[str]) -> str | None:
-    """The changes for one run, whose trades bring the holdings within every other limit."""
+    """Describes the changes for one run, whose trades bring the holdings within every other limit."""
     costs = [name for name in obstacles if name != "max_turnover"]
     changed: Task | None = _cleared(case, task, costs)
     steps = [f"clear {listed([SETTINGS[name].label for name in costs])}"] if costs else []
@@ -102,7 +102,7 @@ def _getting_there(case: Case, task: Task, obstacles: list[str]) -> str | None:
 
 
 def _halfway(task: Task, conflict: Conflict) -> str | None:
-    """For an investor who would rather go in steps: the tightest value of one limit that can be met today."""
+    """Describes the tightest value of one limit that can be met today, for an investor who would go in steps."""
     for limit in [*_in_conflict(task, conflict)][:_MOST_EASED]:
         if (value := _nearest(task, limit)) is not None:
             return f"set {limit.label} to {shown(value, limit.kind)} for now, the nearest that you can meet today"
@@ -110,7 +110,7 @@ def _halfway(task: Task, conflict: Conflict) -> str | None:
 
 
 def _in_conflict(task: Task, conflict: Conflict) -> Iterator[Limit]:
-    """The limits that the investor could ease. Max turnover has had its turn."""
+    """Yields the limits that the investor could ease, except Max turnover, which `_getting_there` deals with."""
     yield from (limit for limit in conflict.limits if limit.subject and not isinstance(limit, Turnover))
     if len(conflict.capped):
         yield from (limit for limit in general_limits(task) if isinstance(limit, MaxWeight))
@@ -120,7 +120,7 @@ def _in_conflict(task: Task, conflict: Conflict) -> Iterator[Limit]:
 
 
 def _nearest(task: Task, limit: Limit) -> float | None:
-    """The limit's value with the fewest whole points of room that give an answer; None if none do."""
+    """Returns the limit's value with the fewest whole points of room that give an answer, or None if none do."""
 
     def value_at(points: int) -> float:
         return round(limit.easier(points), 10)

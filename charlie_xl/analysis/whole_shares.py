@@ -1,4 +1,4 @@
-"""Whole numbers of shares near the exact trades, within the limits wherever a local search finds such numbers."""
+"""A local search finds whole numbers of shares near the exact trades, within the limits wherever it can."""
 
 from typing import NamedTuple
 
@@ -11,23 +11,23 @@ from ..solver.limits import Drawdown, general_limits
 from ..solver.subset import Subset
 from ..solver.task import Task
 
-KEPT = 1e-9  # of capital: a limit overstepped by less than this is kept
-_SHORTFALL = 1e-3  # holding too little counts this much beside holding too much
-_WORTH_A_LOOK = 1e-3  # of capital, off target
+KEPT = 1e-9  # A limit that is overstepped by less than this share of capital counts as kept.
+_SHORTFALL = 1e-3  # Holding too little counts as this much of a breach, beside holding too much.
+_WORTH_A_LOOK = 1e-3  # A position further than this share of capital from its target may be moved nearer.
 _MOST_TRIED = 12
 
 
 class Lots(NamedTuple):
-    """The companies whose number of shares may be chosen, as weights."""
+    """The companies whose number of shares may be chosen. Every amount is a weight."""
 
     companies: Indices  # (n,)
     today: Floats
-    size: Floats  # of one share
+    size: Floats  # This is the weight of one share.
     target: Floats
 
 
 class WholeShares:
-    """The search. `counts` gives the shares to buy of each lot, negative to sell."""
+    """The search for whole shares. A lot is one company whose number of shares may be chosen."""
 
     def __init__(self, task: Task, lots: Lots, weights: Floats) -> None:
         """`weights` are those after trading, for every company that is not in `lots`."""
@@ -42,13 +42,17 @@ class WholeShares:
         self.most = np.where(is_long, np.inf, np.floor(closed + 1e-9))
 
     def counts(self) -> Floats:
-        """Rounded towards the smaller position, which keeps most limits; then mended, and moved nearer if far."""
+        """Returns the shares to buy of each lot, negative to sell.
+
+        Each is first rounded towards the smaller position, which keeps most limits. Any breach is then mended, and a
+        position that is far from its target is moved nearer.
+        """
         side, slop = np.sign(self.lots.target), 1e-9 * np.maximum(np.abs(self.exact), 1)
         counts = side * np.floor(side * self.exact + np.minimum(slop, KEPT / 10 / self.lots.size))
         counts = self._mended(np.clip(np.where(np.abs(self.exact) < 0.5, 0.0, counts), self.fewest, self.most))
         for _ in range(_MOST_TRIED):
             score, misses = self._score(counts), (counts - self.exact) * self.lots.size
-            if score[0]:  # no single change helps, so try one that does harm first
+            if score[0]:  # A breach is left that no single change mends, so we try one that does harm first.
                 moves = [(lot, step) for lot in np.argsort(-self.lots.size)[:_MOST_TRIED] for step in (1, -1)]
             else:
                 far = np.argsort(-np.abs(misses))[:_MOST_TRIED]
@@ -70,24 +74,25 @@ class WholeShares:
         return weights
 
     def _score(self, counts: Floats) -> tuple[float, float]:
+        """Returns the total breach of the limits, and then the squared distance from the targets. Less is better."""
         weights = self._weights(counts)
         breach = _over(self._excess(weights)).sum() + self._outside(weights[self.lots.companies]).sum()
         return round(float(breach), 13), float((((counts - self.exact) * self.lots.size) ** 2).sum())
 
     def _excess(self, weights: Floats) -> Floats:
-        """Of each row, and last of Drawdown."""
+        """Returns how far each row is over its limit, with Drawdown last."""
         drawdown = min(-self.drawdown.slack(self.task, weights), 1e9) if self.drawdown else -1.0
         return np.append(self.constraints.used(weights) - self.constraints.room, drawdown)
 
     def _outside(self, own: Floats) -> Floats:
-        """How far the lots' weights are from their own bounds."""
+        """Returns how far the lots' weights are outside their own bounds."""
         lower, upper = self.constraints.lower[self.lots.companies], self.constraints.upper[self.lots.companies]
         small = _over((self.task.settings.min_position or -np.inf) - own) * (own > KEPT)
         is_long, below, above = self.lots.target > 0, _over(lower - own) + small, _over(own - upper)
         return np.where(is_long, above + _SHORTFALL * below, below + _SHORTFALL * above)
 
     def _slopes(self, weights: Floats, up: bool) -> Floats:
-        """(m + 1, n) the change in `_excess` for each share more, or with `up` false, each share fewer."""
+        """Returns the change in `_excess` (m + 1, n) for each share more, or unless `up`, for each share fewer."""
         companies, drawdown = self.lots.companies, np.zeros(len(weights))
         if self.drawdown:
             believed, held = self.task.believed, np.union1d(weights.nonzero()[0], companies)
@@ -99,7 +104,7 @@ class WholeShares:
         return slopes
 
     def _mended(self, counts: Floats, fixed: int | None = None) -> Floats:
-        """Greedily: each change is the one that removes the most breach for its distance from the target."""
+        """Mends breaches one change at a time, taking that which removes most for its distance from the target."""
         for _ in range(20 + 2 * len(counts)):
             breach = self._score(counts)[0]
             if not breach:
@@ -115,7 +120,7 @@ class WholeShares:
         return counts
 
     def _changes(self, counts: Floats, breach: float) -> list[tuple[int, float]]:
-        """The most promising changes to one lot, best first, by a linear estimate."""
+        """Returns the most promising changes to one lot, best first, by a linear estimate."""
         weights, size = self._weights(counts), self.lots.size
         excess, own = self._excess(weights)[:, None], weights[self.lots.companies]
         outside, options = self._outside(own), []

@@ -1,4 +1,4 @@
-"""The worst outcome, and the paper's probability-weighted one."""
+"""This module finds the worst outcome, and the paper's probability-weighted one."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -13,15 +13,15 @@ from ..model.outlook import by_state, unconditional
 from ..solver.subset import Subset
 
 _TIED = 1e-12
-_ROUNDING = 1e-14  # of a company's return
+_ROUNDING = 1e-14  # Two returns of a company that are this close are the same.
 
 
 class Steps(NamedTuple):
-    """From a typed return to a believed one, which is (1 + typed + dividends) (1 + trust) (1 + miss) - 1."""
+    """The steps from a typed return to a believed one, (1 + typed + dividends) (1 + trust) (1 + miss) - 1."""
 
-    typed: float  # zero while there is no news
+    typed: float  # It is zero while there is no news.
     dividends: float
-    trust: float  # the change for Confidence and for the horizon
+    trust: float  # This is the change for Confidence and for the horizon.
     miss: float
 
 
@@ -31,9 +31,9 @@ class Contribution(NamedTuple):
     company: str
     scenario: str
     weight: float
-    gain: float  # the company's own return
-    probability: float  # of that scenario, over all states
-    steps: Steps | None = None  # in the worst case, which is on what is believed
+    gain: float  # This is the company's own return.
+    probability: float  # This is the scenario's probability over all states.
+    steps: Steps | None = None  # Only the worst case has steps, since it alone is on what is believed.
 
 
 class Outcome(NamedTuple):
@@ -58,7 +58,7 @@ def worst_case(
     states: Mapping[str | None, float],
     base_gain: float,
 ) -> Outcome:
-    """The lowest return of any outcome, with the total chance of reaching it."""
+    """Returns the lowest return of any outcome, with the total chance of reaching it."""
     believed = subset.believed
     lowest = subset.worst(weights)
     gains = subset.returns * weights[:, None]
@@ -95,7 +95,7 @@ def worst_case(
 
 
 def _name(typed: Sequence[Scenario], beliefs: Beliefs, row: int) -> str:
-    """The name of the scenario that a believed outcome comes from."""
+    """Returns the name of the scenario that a believed outcome comes from."""
     origin = int(beliefs.origins[row])
     return "No news yet" if origin == WAITING else str(typed[origin].name)
 
@@ -106,7 +106,7 @@ def _steps(company: Company, typed: Sequence[Scenario], dividends: float, belief
         return Steps(0.0, 0.0, believed / miss - 1, miss - 1)
     multiple = typed[origin].value / company.price
     if not multiple:
-        return Steps(-1.0, 0.0, 0.0, 0.0)  # a total loss stays total
+        return Steps(-1.0, 0.0, 0.0, 0.0)  # A total loss stays total.
     return Steps(multiple - 1, dividends, round(believed / miss / (multiple + dividends) - 1, 14), miss - 1)
 
 

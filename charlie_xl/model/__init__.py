@@ -1,1 +1,1 @@
-"""Companies, scenarios, settings and their rules. Nothing here knows of cells."""
+"""The model is the companies, scenarios, settings and their rules. Nothing here knows of cells."""

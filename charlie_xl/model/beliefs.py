@@ -1,4 +1,4 @@
-"""From what is typed to what is believed, over one round. docs/model.md states each step.
+"""This module turns what is typed into what is believed over one round. docs/model.md states each step.
 
 Forecasts are too hopeful, too narrow and for different dates. Everything after this step sees only its result.
 """
@@ -12,23 +12,27 @@ from ..arrays import Floats, Indices, distinct
 from .estimates import Estimates, check_rows
 from .settings import Settings
 
-WAITING = -1  # the origin of a row in which the company has not yet met any of its scenarios
+WAITING = -1  # This is the origin of a row in which the company has not yet met any of its scenarios.
 
 
 class Beliefs(NamedTuple):
-    """Runs of rows as in `Estimates`. Each state is split by `cuts`, into R · (len(cuts) + 1) in all."""
+    """The believed outcomes, in runs of rows as in `Estimates`. Each typed state is split into len(cuts) + 1."""
 
     multiples: Floats  # (E,)
     probabilities: Floats  # (E,)
     counts: Indices  # (N * R,)
     states: Floats  # (R,)
-    origins: Indices  # (E,) the place in its typed run of the scenario that a row comes from, or WAITING
-    misses: Floats  # (E,) the factor by which the price misses that scenario's value
-    cuts: Floats  # ascending chances, at which the draw that companies with states share changes who is waiting
+    origins: Indices  # (E,) This is the place in its typed run of the row's scenario, or WAITING.
+    misses: Floats  # (E,) The price misses that scenario's value by this factor.
+    # Companies with states share one draw for who is waiting, and the answer changes at these ascending chances.
+    cuts: Floats
 
 
 def believe(estimates: Estimates, settings: Settings, cuts: Floats | None = None) -> Beliefs:
-    """`settings` are those in force. `cuts` are a larger market's, to split the states as it does."""
+    """Returns the believed outcomes, under the settings in force.
+
+    Give the `cuts` of a larger set of companies to have the states split as they are for that set.
+    """
     multiples, rounds = _with_dividends(estimates, settings), estimates.rounds
     waiting = np.ones(len(rounds))
     if settings.confidence is not None or (rounds != 1).any():
@@ -59,14 +63,14 @@ def believe(estimates: Estimates, settings: Settings, cuts: Floats | None = None
 
 
 def edges_of(estimates: Estimates, settings: Settings) -> Floats:
-    """(N,) how far the investor disagrees with the market, ln(mean / anchor). It is zero for a worthless company."""
+    """Returns each disagreement with the market (N,), as ln(mean / anchor). It is zero for a worthless company."""
     means, anchors = _means_and_anchors(estimates, settings)
     edges: Floats = np.log(np.where(means > 0, means, anchors)) - np.log(anchors)
-    return edges * (np.abs(edges) > 1e-12)  # rounding alone must not split a sure outcome in two
+    return edges * (np.abs(edges) > 1e-12)  # Rounding alone must not split a sure outcome in two.
 
 
 def disagreements_of(estimates: Estimates, settings: Settings) -> Floats:
-    """(N,) the part of each margin that comes from disagreement, with the sign of the edge."""
+    """Returns the part of each margin that comes from disagreement (N,), with the sign of the edge."""
     if not settings.disagreement_margin:
         return np.zeros(len(estimates.rounds))
     per_round: Floats = edges_of(estimates, settings) / np.sqrt(np.maximum(estimates.rounds, 1))
@@ -74,7 +78,7 @@ def disagreements_of(estimates: Estimates, settings: Settings) -> Floats:
 
 
 def margins_of(estimates: Estimates, settings: Settings) -> Floats:
-    """(N,) each company's whole margin of error. Where price and values are far apart, the price will move far."""
+    """Returns each company's whole margin of error (N,). A price that is far from its values will move far."""
     return np.hypot(estimates.margins, disagreements_of(estimates, settings))
 
 
@@ -85,7 +89,10 @@ def _with_dividends(estimates: Estimates, settings: Settings) -> Floats:
 
 
 def _means_and_anchors(estimates: Estimates, settings: Settings) -> tuple[Floats, Floats]:
-    """(N,) expected multiples, and the nearest one to each from cash's to the market's over the same horizon."""
+    """Returns the expected multiples and their anchors, both (N,).
+
+    An anchor is the multiple nearest to the expected one, between what cash and the market earn over the same horizon.
+    """
     means = np.add.reduceat(_with_dividends(estimates, settings) * estimates.probabilities, estimates.starts)
     means = means.reshape(len(estimates.rounds), len(estimates.states)) @ estimates.states
     cash = settings.cash_return
@@ -130,7 +137,7 @@ def _with_margins(beliefs: Beliefs, margins: Floats) -> Beliefs:
 
     The rows of a company with no margin stay as they are.
     """
-    ups = 1 + margins**2 / 2 + margins * np.sqrt(1 + margins**2 / 4)  # the root of u + 1/u - 2 = margin²
+    ups = 1 + margins**2 / 2 + margins * np.sqrt(1 + margins**2 / 4)  # This solves u + 1/u - 2 = margin².
     ups = ups.repeat(len(beliefs.states))
     up = ups.repeat(beliefs.counts)
     copies = 1 + (up > 1)

@@ -1,4 +1,4 @@
-"""The amount that the weights are shares of, and the holdings that stand outside it."""
+"""Capital is the amount that the weights are shares of. Holdings that are left alone stand outside it."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from ..errors import Problem, Subject
 from ..words import listed, money, quoted
 from .inputs import Company, Inputs, LeftAlone, is_left_alone, share_cost
 
-_AGREE_WITHIN = 0.005  # of Portfolio value
+_AGREE_WITHIN = 0.005  # This is a share of Portfolio value.
 
 
 def without_left_alone(inputs: Inputs) -> Inputs:
@@ -39,13 +39,13 @@ def value_left_alone(inputs: Inputs) -> float:
 
 
 def stated_capital(inputs: Inputs) -> float | None:
-    """Portfolio value, less the holdings that are left alone."""
+    """Returns Portfolio value less the holdings that are left alone, or None if it is blank."""
     whole = inputs.settings.portfolio_value
     return None if whole is None else whole - value_left_alone(inputs)
 
 
 def capital_of(inputs: Inputs) -> float | None:
-    """For inputs that have been through `without_left_alone`. None if no amount is given."""
+    """Returns the capital, or None if no amount is given. The inputs must have been through `without_left_alone`."""
     cash, stated = inputs.settings.cash_held, stated_capital(inputs)
     if cash is None:
         return stated
@@ -53,19 +53,19 @@ def capital_of(inputs: Inputs) -> float | None:
 
 
 def _typed_weight(company: Company) -> float:
-    """Its Current weight, unless its shares take the place of that."""
+    """Returns the company's Current weight, or zero if its shares take the place of that."""
     return float(company.current_weight or 0) if company.shares_held is None else 0.0
 
 
 def _value(company: Company, whole: float | None) -> float | None:
-    """What is held of it, in the portfolio's currency. None for a weight of an unknown `whole`."""
+    """Returns a holding's value in the portfolio's currency, or None for a weight of an unknown `whole`."""
     if company.shares_held is not None:
         return company.shares_held * (share_cost(company) or 0.0)
     return None if whole is None else _typed_weight(company) * whole
 
 
 def check_capital(inputs: Inputs) -> Iterator[Problem]:
-    """For inputs whose settings and holdings are each sound."""
+    """Checks that the amounts agree and leave some capital. The settings and holdings must each be sound."""
     settings = inputs.settings
     by_weight = [company for company in inputs.companies if _typed_weight(company)]
     if by_weight and settings.portfolio_value is None:
@@ -98,7 +98,7 @@ def check_capital(inputs: Inputs) -> Iterator[Problem]:
 
 
 def _check_weights_alone(inputs: Inputs, by_weight: list[Company]) -> Iterator[Problem]:
-    """For holdings that are given as weights, with no Portfolio value to make amounts of them."""
+    """Checks the holdings that are given as weights, where no Portfolio value turns them into amounts."""
     alone = [company for company in by_weight if is_left_alone(company)]
     if inputs.settings.cash_held is not None:
         message = (

@@ -1,4 +1,4 @@
-"""Caution: sober values for the settings that the investor left blank. docs/risk.md has the evidence."""
+"""Caution gives sober values to the settings that the investor left blank. docs/risk.md has the evidence."""
 
 import math
 from dataclasses import replace
@@ -10,13 +10,14 @@ from .settings import NO_CO_MOVEMENT, Blank, Settings, rates_per_round, years_of
 # These are the settings that turn on a column and that Caution fills.
 TURNED_ON_BY_CAUTION = frozenset({"round_length", "confidence", "margin_of_error"})
 _CONFIDENCE = 0.25
-_MARKET_RETURN = 0.08  # a year
-_MARGIN_OF_ERROR = 0.4  # over a year; it grows with the root of time
+_MARKET_RETURN = 0.08  # This is for a year.
+_MARGIN_OF_ERROR = 0.4  # This is for a year, and it grows with the square root of time.
 _DISAGREEMENT_MARGIN = 1.0
 _CO_MOVEMENT = 0.3
 
 
 def filled_by_caution(settings: Settings) -> dict[str, float]:
+    """Returns the value that Caution gives to each setting that was left blank."""
     if not settings.caution:
         return {}
     years = years_of_round(settings) or 1
@@ -33,24 +34,24 @@ def filled_by_caution(settings: Settings) -> dict[str, float]:
 
 
 def in_force(settings: Settings) -> Settings:
-    """With what Caution fills, and with both rates for one round."""
+    """Returns the settings with the blanks that Caution fills, and with both rates stated for one round."""
     filled = filled_by_caution(settings) | rates_per_round(settings)
     return replace(settings, **filled) if filled else settings  # type: ignore[arg-type]
 
 
 def is_on(settings: Settings, name: str) -> bool:
-    """Whether a setting that turns on a column is given, or is one that Caution fills."""
+    """Says whether a setting that turns on a column is given, or is one that Caution fills."""
     value = getattr(settings, name)
     return (value is not None and value is not False) or (bool(settings.caution) and name in TURNED_ON_BY_CAUTION)
 
 
 def has_own_margin(company: Company, settings: Settings) -> bool:
-    """Such a company needs no downside, and is given none: that is how a fund is entered."""
+    """Says whether a company's own Margin of error counts. It then needs no downside, which suits a fund."""
     return company.margin_of_error is not None and is_on(settings, "margin_of_error")
 
 
 def taken_as_true(settings: Settings) -> Settings:
-    """With no doubt about the estimates. The round stays, so that the figures are for the same length of time."""
+    """Returns the settings with full trust in the estimates. The round stays, so figures are for the same time."""
     return replace(
         settings,
         caution=False,
@@ -64,5 +65,6 @@ def taken_as_true(settings: Settings) -> Settings:
 
 
 def doubts_estimates(settings: Settings) -> bool:
+    """Says whether any setting allows for the estimates being wrong."""
     has_margin = settings.margin_of_error or settings.disagreement_margin
     return bool(settings.caution or has_margin) or settings.confidence is not None

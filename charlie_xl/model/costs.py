@@ -1,4 +1,4 @@
-"""What it costs to trade from today's holdings. Weights and costs are shares of capital before trading."""
+"""This module prices the trades from today's holdings. Weights and costs are shares of capital before trading."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,13 +15,13 @@ class Trading(NamedTuple):
     """Today's weights, and the price of leaving them."""
 
     today: Floats  # (N,)
-    buy: Floats  # (N,) the cost of each unit bought
-    sell: Floats  # (N,) and of each unit sold, tax included
-    forced_cost: float  # of closing the holdings that are not included
+    buy: Floats  # (N,) This is the cost of each unit bought.
+    sell: Floats  # (N,) This is the cost of each unit sold, tax included.
+    forced_cost: float  # This cost and the turnover below come from closing the holdings that are not included.
     forced_turnover: float
 
     def costs(self, weights: Floats) -> Floats:
-        """Of each company's trade; the last axis of `weights` is the companies."""
+        """Returns the cost of each company's trade. The last axis of `weights` is the companies."""
         change = weights - self.today
         costs: Floats = np.maximum(self.buy * change, -self.sell * change)
         return costs
@@ -37,31 +37,35 @@ class Trading(NamedTuple):
         return not (self.sell.any() or self.forced_cost)
 
     def free(self) -> "Trading":
-        """From the same holdings, with no cost and no tax."""
+        """Returns the same holdings, with no cost and no tax on trading them."""
         nothing = np.zeros(len(self.today))
         return self._replace(buy=nothing, sell=nothing, forced_cost=0.0)
 
     def slopes(self, weights: Floats, up: Mask | bool) -> tuple[Floats, Floats]:
-        """(N,) the derivatives of cost and of turnover, taken above `weights` where `up` and else below."""
+        """Returns the derivatives of cost and of turnover (N,), taken above `weights` where `up` and else below."""
         buying = np.where(up, weights >= self.today, weights > self.today)
         return np.where(buying, self.buy, -self.sell), np.where(buying, 1.0, -1.0)
 
 
 def cost_rate(company: Company, settings: Settings) -> float:
+    """Returns the cost of each unit traded. A company's own counts only if the setting Trading cost is given."""
     if settings.trading_cost is None:
         return 0.0
     return float(settings.trading_cost if company.trading_cost is None else company.trading_cost)
 
 
 def tax_rate(company: Company, settings: Settings) -> float:
-    """On each unit sold. A loss earns no credit."""
+    """Returns the tax on each unit sold. A loss earns no credit."""
     if not settings.tax_rate or company.cost_basis is None:
         return 0.0
     return float(settings.tax_rate * max(0.0, 1 - company.cost_basis / company.price))
 
 
 def trading_of(inputs: Inputs, companies: Sequence[Company]) -> Trading | None:
-    """For `companies`; whatever else is held is sold. None if today's holdings have no bearing on the answer."""
+    """Returns the costs of trading `companies`, and of selling whatever else is held.
+
+    It returns None if today's holdings have no bearing on the answer.
+    """
     settings = inputs.settings
     if not starts_from_today(settings):
         return None

@@ -1,4 +1,4 @@
-"""Currencies by code and by symbol."""
+"""This module knows currencies by their codes and by their symbols."""
 
 CODES = frozenset(
     [
@@ -61,11 +61,8 @@ CODES = frozenset(
         "ZAR",
     ]
 )
-HUNDREDTH_OF = {
-    "GBX": "GBP",
-    "ZAC": "ZAR",
-    "ILA": "ILS",
-}  # shares are quoted in these, but no portfolio is kept in them
+# Shares are quoted in these hundredths of a currency, but no portfolio is kept in them.
+HUNDREDTH_OF = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
 # A symbol stands for any of the currencies that use it.
 _SYMBOLS = {
     "$": "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP", "us$": "USD", "c$": "CAD", "ca$": "CAD", "a$": "AUD",
@@ -78,7 +75,7 @@ _BY_CASE = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA"}
 
 
 def currency_named(word: str) -> str | None:
-    """Its code, or the symbol itself where several currencies share it."""
+    """Returns the code of the currency that `word` names, or the symbol itself where several currencies share it."""
     if word in _BY_CASE:
         return _BY_CASE[word]
     if word.upper() in CODES:
@@ -88,4 +85,5 @@ def currency_named(word: str) -> str | None:
 
 
 def same_currency(first: str, second: str) -> bool:
+    """Says whether two codes or symbols may mean the same currency."""
     return first == second or bool({*_SYMBOLS.get(first, first).split()} & {*_SYMBOLS.get(second, second).split()})

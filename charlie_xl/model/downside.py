@@ -1,4 +1,4 @@
-"""The paper's rule that every company must be able to lose."""
+"""This module applies the paper's rule that every company must be able to lose."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,14 +12,11 @@ from .estimates import estimates_of
 from .findings import UNITS_OFF, Findings
 from .inputs import Company, Inputs, Scenario
 from .outlook import possible_states
-from .settings import (
-    Settings,
-    is_number,
-)
+from .settings import Settings, is_number
 
 
 def lack_downside(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> list[bool]:
-    """For each, whether it needs one that neither its typed nor its believed scenarios have.
+    """Says for each company whether it needs a downside that neither its typed nor its believed scenarios have.
 
     `settings` are those in force.
     """
@@ -56,12 +53,12 @@ def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
 
 
 def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Findings) -> list[int]:
-    """Of those with no typed downside. The rest have a believed one, and a warning says so."""
+    """Returns those of `indices` that have no believed downside either, and warns that the rest have only that."""
     settings, companies = inputs.settings, [inputs.companies[index] for index in indices]
     if not (doubts_estimates(settings) or settings.round_length):
         return indices
     if found.problems:
-        return []  # what is believed cannot be known until they are mended
+        return []  # What is believed cannot be known until the problems are mended.
     lacking = lack_downside(companies, possible_states(inputs.states), in_force(settings))
     if spared := [quoted(company.name) for company, lacks in zip(companies, lacking, strict=True) if not lacks]:
         message = (

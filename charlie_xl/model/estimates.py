@@ -1,4 +1,4 @@
-"""The typed scenarios of many companies in flat arrays, so that memory follows the input however ragged it is."""
+"""The typed scenarios are kept in flat arrays, so that memory follows the input however ragged it is."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,29 +17,32 @@ MAX_ROWS = 5_000_000
 
 @dataclass(frozen=True)
 class Estimates:
-    """A run of rows for each company in each state, company by company, in the order of `by_state`."""
+    """The typed scenarios, as a run of rows for each company in each state, in the order of `by_state`.
 
-    multiples: Floats  # (E,) value / price
-    probabilities: Floats  # (E,) within the run, adding up to exactly 1
-    counts: Indices  # (N * R,) rows in each run
-    overall: Floats | None  # (E,) unconditional probabilities; only Permanent loss needs them
+    There are N companies, R states and E rows. The runs go company by company.
+    """
+
+    multiples: Floats  # (E,) A multiple is a value over the price.
+    probabilities: Floats  # (E,) These add up to exactly 1 within each run.
+    counts: Indices  # (N * R,) These count the rows in each run.
+    overall: Floats | None  # (E,) These are the probabilities over all states, which only Permanent loss needs.
     states: Floats  # (R,)
-    has_states: Mask  # (N,) whether its scenarios depend on the state
-    rounds: Floats  # (N,) its horizon, in rounds
+    has_states: Mask  # (N,) This says whether a company's scenarios depend on the state.
+    rounds: Floats  # (N,) This is each horizon, in rounds.
     confidences: Floats  # (N,)
-    dividends: Floats  # (N,) over its horizon, as a share of its price
-    margins: Floats  # (N,) its margin of error, before any disagreement widens it
+    dividends: Floats  # (N,) These are paid over the whole horizon, as a share of the price.
+    margins: Floats  # (N,) These are the margins of error, before any disagreement widens them.
 
     @property
     def starts(self) -> Indices:
         return np.add.accumulate(self.counts) - self.counts
 
     def per_row(self, each: Floats) -> Floats:
-        """(E,) from (N,)."""
+        """Spreads a figure for each company (N,) over its rows (E,)."""
         return each.repeat(len(self.states)).repeat(self.counts)
 
     def cheaper(self, factors: Floats) -> "Estimates":
-        """With each price divided by its factor, (N,). A dividend yield stays as it was typed."""
+        """Returns these with each price divided by its factor (N,). A dividend yield stays as it was typed."""
         return replace(self, multiples=self.multiples * self.per_row(factors))
 
 
@@ -49,7 +52,7 @@ def check_rows(rows: int, what: str, remedy: str) -> None:
 
 
 def estimates_of(companies: Sequence[Company], states: Mapping[str | None, float], settings: Settings) -> Estimates:
-    """From checked companies and the settings in force. A company's own horizon and the like need their setting."""
+    """Returns the estimates of checked companies. A company's own horizon and the like need their setting."""
     runs = [run for company in companies for run in by_state(company, states)]
     counts = np.array([len(run) for run in runs], dtype=np.intp)
     check_rows(int(counts.sum()), "scenarios times states", "use fewer states or companies")

@@ -1,25 +1,23 @@
-"""The faults and warnings that the rules collect."""
+"""The rules collect their problems and warnings here."""
 
 from dataclasses import dataclass, field
 
 from ..errors import Notice, Problem, Subject
 from ..words import typed_percent
-from .settings import (
-    Span,
-    shown,
-)
+from .settings import Span, shown
 
 RESCALE_WITHIN = 0.01 + 1e-12
 ROUNDING = 1e-9
-UNITS_OFF = 30  # pence for pounds is 100; this leaves room for a company far from fair value
+UNITS_OFF = 30  # Pence for pounds would be 100. This leaves room for a company far from fair value.
 
 
 def is_in_other_units(multiple: float) -> bool:
-    """`multiple` is a company's expected value over its price."""
+    """Says whether `multiple`, a company's expected value over its price, is too far from 1 to be meant."""
     return multiple > UNITS_OFF or 0 < multiple * UNITS_OFF < 1
 
 
 def units_doubt(multiple: float) -> str:
+    """Returns the end of a sentence about a company's values, which says that their units may be wrong."""
     size = f"{multiple:,.0f} times" if multiple > 1 else f"{multiple:.2g} of"
     return (
         f"average about {size} its price; check that both are in the "
@@ -39,11 +37,13 @@ class Findings:
         self.problems.append(Problem(message, subject=subject))
 
     def require(self, value: object, span: Span, what: str, subject: Subject) -> bool:
+        """Says whether `value` is within `span`, and records a problem if it is not."""
         if not (holds := span.holds(value)):
             self.refuse(f"{what} is {shown(value, span.kind)}; expected {span.expected}", subject)
         return holds
 
     def require_whole(self, total: float, what: str, subject: Subject) -> None:
+        """Checks that probabilities add up to 100%. A miss of up to a point is only a warning."""
         if abs(total - 1) > RESCALE_WITHIN:
             self.refuse(f"{what} add up to {typed_percent(total)}; change them to add up to 100%", subject)
         elif abs(total - 1) > ROUNDING:

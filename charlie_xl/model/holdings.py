@@ -1,4 +1,4 @@
-"""What the investor holds today, as weights or as shares."""
+"""This module checks what the investor holds today, and turns weights and shares into today's weights."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -15,11 +15,12 @@ _RATES_AGREE_WITHIN = 0.02
 
 
 def starts_from_today(settings: Settings) -> bool:
-    """Whether today's holdings bear on the answer. If none are given, today is all cash."""
+    """Says whether today's holdings bear on the answer. If none are given, today is all cash."""
     return (settings.trading_cost, settings.tax_rate, settings.max_turnover) != (None, None, None)
 
 
 def holders(inputs: Inputs) -> list[Company]:
+    """Returns the companies for which a holding is given, even one of zero."""
     return [c for c in inputs.companies if c.current_weight is not None or c.shares_held is not None]
 
 
@@ -94,7 +95,7 @@ def _may_be_traded(company: Company) -> bool:
 
 
 def check_kept(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -> None:
-    """For holdings whose numbers are sound."""
+    """Checks the companies whose Include is keep. The holdings' numbers must be sound."""
     blank = []
     for index, company in enumerate(inputs.companies):
         if not company.keep:
@@ -114,7 +115,7 @@ def check_kept(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -
 
 
 def check_cost_bases(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -> None:
-    """Under a Tax rate, for holdings whose numbers are sound."""
+    """Checks each Cost basis that a Tax rate needs. The holdings' numbers must be sound."""
     weights, missing, far = current_weights(without_left_alone(inputs))[0], [], []
     for index, company in enumerate(inputs.companies):
         if weights.get(company.name, 0) > 0 and not company.keep:

@@ -1,4 +1,4 @@
-"""What the investor tells us."""
+"""These classes hold what the investor tells us."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -12,7 +12,7 @@ MAX_SCENARIOS_EACH = 1_000
 MAX_STATES = 100
 MAX_SECTORS = 500
 SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "on"), True) | dict.fromkeys(("no", "n", "false", "0", "off"), False)
-KEEP = "keep"  # what Include may say, besides yes and no
+KEEP = "keep"  # Include may say this, besides yes and no.
 
 
 class Gated(NamedTuple):
@@ -22,7 +22,7 @@ class Gated(NamedTuple):
     setting: str
     span: Span
     kind: Kind
-    on_sale: bool = False  # it counts for a holding that is not included, too
+    on_sale: bool = False  # The field also counts for a holding that is sold because it is not included.
 
 
 GATED = {
@@ -78,7 +78,7 @@ class Company:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "scenarios", tuple(self.scenarios))
-        if isinstance(self.include, str):  # any other text is refused when it is checked
+        if isinstance(self.include, str):  # Any other text is refused when it is checked.
             word = self.include.strip().casefold()
             object.__setattr__(self, "keep", self.keep or word == KEEP)
             object.__setattr__(self, "include", word == KEEP or SWITCHES.get(word, self.include))
@@ -89,7 +89,7 @@ class LeftAlone:
     """A holding outside capital, which is never traded. `value` is in the portfolio's currency."""
 
     name: str
-    value: float | None  # None where only its weight is known
+    value: float | None  # It is None where only the weight is known.
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,10 @@ class Inputs:
     settings: Settings = field(default_factory=Settings)
     states: Mapping[str, float] = field(default_factory=dict)
     sectors: Mapping[str, float | None] = field(default_factory=dict)
-    currency: str | None = None  # the portfolio's, where Portfolio value states it
-    unpriced: frozenset[str] = frozenset()  # companies given as returns alone, whose price of 1 is only a unit
-    left_alone: Sequence[LeftAlone] = ()  # holdings that are not among the companies
-    review: Sequence[Review] = ()  # from whoever read the input, beside the entries that the model finds
+    currency: str | None = None  # This is the portfolio's currency, where Portfolio value states it.
+    unpriced: frozenset[str] = frozenset()  # These are given as returns alone, so their price of 1 is only a unit.
+    left_alone: Sequence[LeftAlone] = ()  # These holdings are not among the companies.
+    review: Sequence[Review] = ()  # The reader found these entries, and the model adds its own.
 
 
 def price_per_share(company: Company) -> float | None:
@@ -125,7 +125,7 @@ def price_per_share(company: Company) -> float | None:
 
 
 def share_cost(company: Company) -> float | None:
-    """One share, in the portfolio's currency."""
+    """Returns the price of one share in the portfolio's currency, or None if it is not known."""
     price = price_per_share(company)
     return price * (company.fx_rate or 1) if is_number(price) and price > 0 else None
 
@@ -135,5 +135,5 @@ def is_left_alone(company: Company) -> bool:
 
 
 def is_sized(company: Company) -> bool:
-    """Whether its scenarios count, and so must be sound."""
+    """Says whether the company's scenarios count, and so must be sound."""
     return bool(company.include) and not is_left_alone(company)

@@ -1,4 +1,4 @@
-"""A company's scenarios as the mathematics takes them: one set for each state that can happen."""
+"""These helpers give a company's scenarios as the mathematics takes them: a set for each state that can happen."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,12 +10,13 @@ UNKNOWN_DOWNSIDE = "Unknown downside"
 
 
 def possible_states(states: Mapping[str, float]) -> dict[str | None, float]:
+    """Returns the states that can happen, scaled to 100%. Without any, there is a single state named None."""
     total = sum(states.values())
     return {name: chance / total for name, chance in states.items() if chance > 0} or {None: 1.0}
 
 
 def by_state(company: Company, states: Mapping[str | None, float]) -> list[Sequence[Scenario]]:
-    """The possible scenarios in each state. Their probabilities are as typed, so may be a point off 100%."""
+    """Returns the possible scenarios in each state. Their probabilities are as typed, so may be a point off 100%."""
     possible = [scenario for scenario in company.scenarios if scenario.probability > 0]
     if possible[0].state is None:
         return [possible] * len(states)
@@ -30,7 +31,7 @@ def has_downside(company: Company, states: Mapping[str | None, float]) -> bool:
 
 
 def _groups(company: Company, states: Mapping[str | None, float]) -> list[list[Scenario]]:
-    """Each distinct set of scenarios, adding up to exactly 100%."""
+    """Returns each distinct set of scenarios, scaled to add up to exactly 100%."""
     groups = by_state(company, states)
     scaled = []
     for group in groups if groups[0][0].state is not None else groups[:1]:
@@ -40,6 +41,7 @@ def _groups(company: Company, states: Mapping[str | None, float]) -> list[list[S
 
 
 def with_unknown_downside(company: Company, chance: float, states: Mapping[str | None, float]) -> Company:
+    """Returns the company with a total loss at `chance` in every state, and its other scenarios scaled to fit."""
     scenarios = []
     for group in _groups(company, states):
         scenarios.append(Scenario(UNKNOWN_DOWNSIDE, 0.0, chance, group[0].state))
@@ -48,7 +50,7 @@ def with_unknown_downside(company: Company, chance: float, states: Mapping[str |
 
 
 def more_pessimistic(company: Company, points: float, states: Mapping[str | None, float]) -> Company:
-    """In every state, move probability from the best scenario to the worst; all there is, if less.
+    """Moves `points` of probability, or all that there is, from the best scenario to the worst in every state.
 
     Where a state has only one value, it goes to the company's worst scenario in any state.
     """
@@ -84,7 +86,7 @@ def prospect(company: Company, states: Mapping[str | None, float]) -> Prospect:
 
 
 def unconditional(company: Company, states: Mapping[str | None, float]) -> dict[tuple[str, float], float]:
-    """Each scenario's probability over all states. Rows of the same name and value count as one."""
+    """Returns each scenario's probability over all states. Rows of the same name and value count as one."""
     overall: dict[tuple[str, float], float] = {}
     for of_state, group in zip(states.values(), by_state(company, states), strict=True):
         total = sum(scenario.probability for scenario in group)

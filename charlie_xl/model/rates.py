@@ -1,4 +1,4 @@
-"""Cash return and Market return, which are for one round unless they say "a year"."""
+"""Cash return and Market return are for one round, unless they say "a year"."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..errors import Notice
 from ..words import duration, percent, typed_percent
 
-# For each rate, the least and the most that is plausible for a year.
+# Each rate has a least and a most that are plausible for a year.
 RATES = {"cash_return": (-0.05, 0.1), "market_return": (-0.05, 0.15)}
 A_YEAR = re.compile(r"\s*(?:(?:a|per|each|/)\s*(?:year|yr|annum)|p\.?\s?a\.?|yearly|annually)\s*$", re.I)
 _PLAIN_PERCENT = re.compile(r"\s*([-+]?\d*\.?\d+)\s*%")
@@ -21,14 +21,14 @@ class Yearly(float):
 
 
 def as_rate(value: object) -> object:
-    """Text such as "4% a year", as a program gives it. Anything else is left to be checked."""
+    """Reads text such as "4% a year", as a program gives it. Anything else is left to be checked."""
     if isinstance(value, str) and A_YEAR.search(value) and (match := _PLAIN_PERCENT.fullmatch(A_YEAR.sub("", value))):
         return Yearly(f"{match[1]}e-2")
     return value
 
 
 def compounded(rate: float, times: float) -> float:
-    """The cap keeps an absurd rate finite, so that it can be refused."""
+    """Returns `rate` compounded `times` times. A cap keeps an absurd rate finite, so that it can be refused."""
     return math.expm1(min(times * math.log1p(rate), 600))
 
 

@@ -1,4 +1,4 @@
-"""The companies whose input is probably old or mistyped. The list changes no weight."""
+"""The review lists the companies whose input is probably old or mistyped. It changes no weight."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,7 +29,7 @@ _CASE = re.compile(r"\s*([a-z]+)(?:[\s_-]+(?:case|thesis|scenario|value|target|p
 
 
 def review_of(inputs: Inputs, states: Mapping[str | None, float]) -> list[Review]:
-    """The entries that came with checked inputs and those that follow from them, in the companies' order."""
+    """Returns the entries that came with checked inputs and those that follow from them, in the companies' order."""
     found = [entry for company in inputs.companies if company.include for entry in _entries(company, inputs, states)]
     order = {company.name: index for index, company in enumerate(inputs.companies)}
     return sorted(dict.fromkeys([*found, *inputs.review]), key=lambda entry: order.get(entry.company, len(order)))
@@ -61,7 +61,7 @@ def _outside_range(company: Company, groups: Sequence[Sequence[Scenario]]) -> st
 
 
 def _out_of_order(scenarios: Sequence[Scenario]) -> tuple[Scenario, Scenario] | None:
-    """A case that is named as the worse of two and is worth more, and then the other."""
+    """Returns two scenarios of which the first is named as the worse but is worth more, or None."""
     ranked = [(rank, scenario) for scenario in scenarios if (rank := _rank(str(scenario.name))) is not None]
     dearest = None
     for _, scenario in sorted(ranked, key=lambda pair: (pair[0], pair[1].value)):
@@ -78,5 +78,5 @@ def _rank(name: str) -> int | None:
 
 
 def _shown(amount: float) -> str:
-    """A value that was worked out from a return has more digits than anyone typed."""
+    """Shows an amount to seven digits, since one worked out from a return has more than anyone typed."""
     return shown(float(f"{amount:.7g}"))

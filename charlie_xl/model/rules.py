@@ -1,4 +1,4 @@
-"""The rules that input must meet. One pass finds every fault, so the user mends them in one go."""
+"""These are the rules that input must meet. One pass finds every problem, so the user mends them in one go."""
 
 import math
 from collections.abc import Iterator
@@ -238,6 +238,7 @@ def _check_units(company: Company, index: int, mean: float, highest: float, foun
 
 
 def _check_states(inputs: Inputs, index: int, found: Findings) -> None:
+    """Checks that a company whose scenarios name states has a whole set for each state that can happen."""
     company = inputs.companies[index]
     name = quoted(company.name)
     rows: dict[str, list[int]] = {}
@@ -350,7 +351,7 @@ def _horizon_warnings(
 
 
 def unused_fields(inputs: Inputs) -> list[Notice]:
-    """For companies made in Python, whose fields no reader has spoken for."""
+    """Warns of fields whose setting is off. It is for companies made in Python, since a reader warns of its own."""
     return [
         Notice("column_ignored", f"{label} was ignored, since the setting {SETTINGS[setting].label} is off.")
         for name, (label, setting, *_) in GATED.items()
@@ -360,7 +361,10 @@ def unused_fields(inputs: Inputs) -> list[Notice]:
 
 
 def usable(company: Company) -> Company:
-    """Without any faulty field that went unchecked, because its setting is off or the company is not included."""
+    """Returns the company without any field that is out of range.
+
+    Such a field goes unchecked when its setting is off, or when the company is not included.
+    """
     faulty = [
         name
         for name, gated in GATED.items()

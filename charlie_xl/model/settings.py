@@ -1,4 +1,4 @@
-"""Every setting, declared once. The reader, the flags, the template and the docs follow from here."""
+"""Every setting is declared once, here. The reader, the flags, the template and the docs follow from this."""
 
 import math
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Span:
     low: float
     high: float
     expected: str
-    kind: Kind = "fraction"  # how a value that it refuses is shown
+    kind: Kind = "fraction"  # A value that is refused is shown as this kind.
 
     def holds(self, value: object) -> bool:
         return is_number(value) and self.low <= float(value) <= self.high
@@ -182,7 +182,7 @@ _NEED_LONG_ONLY = ("permanent_loss", "min_position", "max_holdings", "tax_rate")
 
 
 def shown(value: object, kind: Kind = "amount") -> str:
-    """A value as a message or a sheet repeats it."""
+    """Returns a value as a message or a sheet repeats it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if kind == "probabilities" and isinstance(value, tuple | list):
@@ -211,14 +211,14 @@ def _accepts(setting: Setting, value: Any) -> bool:
 
 
 def slipped_percent(cap: object, settings: Settings) -> str | None:
-    """A cap of 3000% that can never bind is 30% mistyped."""
+    """Says what is wrong with a cap such as 3000%, which can never bind and so is 30% mistyped."""
     if is_number(cap) and cap >= 5 and settings.long_only and settings.max_leverage == 0:
         return f"is {typed_percent(cap)}, with no leverage; did you mean {cap:g}%?"
     return None
 
 
 def check_setting(name: str, value: object) -> list[Problem]:
-    """Whether it is in its own range, whatever the others are."""
+    """Checks that one setting is in its own range, whatever the others are."""
     setting = SETTINGS[name]
     if value is setting.default or _accepts(setting, value):
         return []
@@ -229,12 +229,12 @@ def check_setting(name: str, value: object) -> list[Problem]:
 
 
 def years_of_round(settings: Settings) -> float | None:
-    """Round length, or the year that Caution takes for it."""
+    """Returns Round length, or the year that Caution takes for it."""
     return settings.round_length or (1.0 if settings.caution else None)
 
 
 def rates_per_round(settings: Settings) -> dict[str, float]:
-    """Those of the two rates that were given for a year, compounded over one round."""
+    """Returns those of the two rates that were given for a year, compounded over one round."""
     given = {name: getattr(settings, name) for name in RATES}
     years = years_of_round(settings) or 1
     return {
@@ -245,7 +245,7 @@ def rates_per_round(settings: Settings) -> dict[str, float]:
 
 
 def _rate_problems(settings: Settings) -> Iterator[tuple[str, str]]:
-    """Each is a setting's name and what is wrong with it. The rates and Round length are within their own ranges."""
+    """Yields a rate's name and what is wrong with it. The rates and Round length must be in their own ranges."""
     yearly = rates_per_round(settings)
     typed = {name: shown(getattr(settings, name), "fraction") for name in RATES}
     for name, rate in yearly.items():
