@@ -159,7 +159,7 @@ class Result(_Figures):
     def if_wrong(self) -> dict[str, dict[str, dict[str, float]] | None]:
         """Four portfolios each have a `compound_gain` and a `probability_of_loss`, `as_typed` and `under_caution`."""
         return {
-            name: None if views is None else {view: fate._asdict() for view, fate in views.items()}
+            name: None if views is None else {view: figures._asdict() for view, figures in views.items()}
             for name, views in self._study.if_wrong.table.items()
         }
 

@@ -23,7 +23,7 @@ from .portfolio import Portfolio
 MOST_EQUAL = 100  # More companies in the equal-weighted portfolio would change its figures little, and slowly.
 
 
-class Fate(NamedTuple):
+class GainAndRisk(NamedTuple):
     """A portfolio's figures under one view of the estimates."""
 
     compound_gain: float
@@ -84,7 +84,7 @@ class IfWrong:
         return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET / 3).optimum.weights.tolist(), strict=True))
 
     @cached_property
-    def table(self) -> dict[str, dict[str, Fate] | None]:
+    def table(self) -> dict[str, dict[str, GainAndRisk] | None]:
         """The figures are by portfolio and then by view. A portfolio with no weights or no answer has None."""
         companies, today, cautious = self._case.companies, self._today, None
         with suppress(CharlieError):
@@ -95,14 +95,14 @@ class IfWrong:
             "equal_weights": (self.equal_weights or None, companies),
             "cautious_optimum": (cautious, companies),
         }
-        known: dict[int, dict[str, Fate] | None] = {}
+        known: dict[int, dict[str, GainAndRisk] | None] = {}
         for weights, held in rows.values():
             if weights is not None and id(weights) not in known:
                 known[id(weights)] = None
                 with suppress(CharlieError):  # Co-movement cannot weigh thousands of holdings.
                     seen = {view: self._seen(view, weights, held) for view in self._views}
                     known[id(weights)] = {
-                        view: Fate(p.compound_gain, p.rough_probability_of_loss) for view, p in seen.items()
+                        view: GainAndRisk(p.compound_gain, p.rough_probability_of_loss) for view, p in seen.items()
                     }
         return {name: known.get(id(weights)) for name, (weights, _) in rows.items()}
 
