@@ -26,7 +26,7 @@ from ..solver.limits import TIGHT, HoldingsRule, MinPosition
 from ..solver.solve import Solution
 from ..solver.task import Task
 from .case import Case
-from .charges import PROHIBITIVE, Charges
+from .dual_prices import PROHIBITIVE, DualPrices
 from .entry_search import FURTHER, EntrySearch
 
 _NOISE = 1e-13  # At a Confidence of 0% the gain can be nil at any price, but for rounding.
@@ -52,18 +52,21 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
     idle = np.flatnonzero((weights == 0) & ~task.bounds.kept).tolist()
     if not idle:
         return {}
-    charges = Charges(solution)
+    dual_prices = DualPrices(solution)
     wanted = (weights == 0) & (task.box()[1] >= max(task.settings.min_position or 0, TIGHT))
-    factors = _break_even(case, task, solution, charges, case.companies, wanted)
+    factors = _break_even(case, task, solution, dual_prices, case.companies, wanted)
     companies = list(case.companies)
     if changed := _with_unknown_downsides(case, idle, factors):
         companies = [changed.get(index, company) for index, company in enumerate(companies)]
-        factors = _break_even(case, task, solution, charges, companies, wanted)
-    searched = {*_needing_search(case, task, solution, wanted), *(j for j in charges.doubtful if factors[j] < np.inf)}
+        factors = _break_even(case, task, solution, dual_prices, companies, wanted)
+    searched = {
+        *_needing_search(case, task, solution, wanted),
+        *(j for j in dual_prices.doubtful if factors[j] < np.inf),
+    }
     unknown = _search_for(searched, EntrySearch(case, task, solution), factors)
     if task.settings.disagreement_margin:
         estimates = estimates_of(companies, case.states, task.settings)
-        is_lost = _falls_out(_net_gain(estimates, task, solution, charges, wanted), factors)
+        is_lost = _falls_out(_net_gain(estimates, task, solution, dual_prices, wanted), factors)
         is_lost[sorted(searched)] = False  # The search has made this check by solving.
         factors[is_lost] = np.inf
         unknown.update(np.flatnonzero(wanted & (factors == np.inf)).tolist())
@@ -131,18 +134,18 @@ def _just_below(company: Company, factor: float) -> Company:
 
 
 def _break_even(
-    case: Case, task: Task, solution: Solution, charges: Charges, companies: Sequence[Company], wanted: Mask
+    case: Case, task: Task, solution: Solution, dual_prices: DualPrices, companies: Sequence[Company], wanted: Mask
 ) -> Floats:
     """Returns today's price over the entry price (N,), by the multipliers. It is infinite where no price would do."""
     estimates = estimates_of(companies, case.states, task.settings)
     # The factor is capped, or a prohibitive charge, such as a sector capped at zero, would give a price near nothing.
     best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
-    net_gain = _net_gain(estimates, task, solution, charges, wanted)
+    net_gain = _net_gain(estimates, task, solution, dual_prices, wanted)
     return _roots(net_gain, wanted & (best > 0), PROHIBITIVE / 10 / np.maximum(best, 1e-6))
 
 
 def _net_gain(
-    estimates: Estimates, task: Task, solution: Solution, charges: Charges, wanted: Mask
+    estimates: Estimates, task: Task, solution: Solution, dual_prices: DualPrices, wanted: Mask
 ) -> Callable[[Floats], Floats]:
     """Returns a function from factors (N,) to what a first unit of each company adds, less its charges."""
     optimum, settings = solution.optimum, task.settings
@@ -152,7 +155,7 @@ def _net_gain(
         cheaper = returns_and_beliefs(estimates.cheaper(factors), settings, task.believed.cuts)[0]
         constraints = constraints_of(task._replace(believed=cheaper), solution.limits, task.believed)
         gains = optimum.subset.slopes(optimum.masses, cheaper) - optimum.cost_of_cash * rates
-        return gains - charges.of(constraints.columns(optimum.weights, True), wanted) - _NOISE
+        return gains - dual_prices.charges(constraints.columns(optimum.weights, True), wanted) - _NOISE
 
     return net_gain
 

@@ -14,7 +14,7 @@ from ..solver.solve import Solution
 PROHIBITIVE = 1e6
 
 
-class Charges:
+class DualPrices:
     """The optimum's multipliers, and the directions in which they are free to move."""
 
     def __init__(self, solution: Solution) -> None:
@@ -50,7 +50,7 @@ class Charges:
         matters = np.abs(rows).max(axis=1, initial=0.0) > 1e-9
         self.rows, self.room = rows[matters], np.maximum(room[matters], 0.0)
 
-    def of(self, columns: Floats, wanted: Mask) -> Floats:
+    def charges(self, columns: Floats, wanted: Mask) -> Floats:
         """Returns the charge for a unit of each company (N,), from its `columns`. Only `wanted` pay the dearest."""
         charges: Floats = self.multipliers @ columns
         if self.freedom.shape[1]:
