@@ -13,8 +13,8 @@ from ..model.costs import trading_of
 from ..model.downside import lack_downside
 from ..model.holdings import current_weights
 from ..model.inputs import Company, Inputs, is_sized
-from ..model.outlook import has_downside, possible_states, with_unknown_downside
 from ..model.rules import check
+from ..model.scenarios import has_downside, possible_states, with_unknown_downside
 from ..model.settings import Settings
 from ..solver.believed_returns import believed_returns_of
 from ..solver.task import Task, bounds_of

@@ -19,7 +19,7 @@ from ..model.caution import has_own_margin
 from ..model.downside import lack_downside
 from ..model.estimates import Estimates, estimates_of
 from ..model.inputs import Company
-from ..model.outlook import has_downside, with_unknown_downside
+from ..model.scenarios import has_downside, with_unknown_downside
 from ..solver.believed_returns import returns_and_beliefs
 from ..solver.constraints import constraints_of
 from ..solver.limits import TIGHT, HoldingsRule, MinPosition

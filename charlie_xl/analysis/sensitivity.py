@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import progress
 from ..errors import CharlieError, InputError
-from ..model.outlook import more_pessimistic
+from ..model.scenarios import more_pessimistic
 from ..solver.convex import PROVEN
 from ..solver.solve import Solution, solve
 from ..solver.task import Task

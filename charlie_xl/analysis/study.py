@@ -10,9 +10,9 @@ from ..errors import CharlieError, InputError, Notice, in_order
 from ..model.findings import Findings
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs, Review
-from ..model.outlook import Prospect, prospect
 from ..model.review import review_of
 from ..model.rules import check_scenarios, usable
+from ..model.scenarios import Prospect, prospect
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN
 from ..solver.explain import LimitsConflict

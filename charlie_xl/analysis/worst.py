@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..model.beliefs import WAITING, Beliefs
 from ..model.inputs import Company, Scenario
-from ..model.outlook import by_state, unconditional
+from ..model.scenarios import by_state, unconditional
 from ..solver.subset import Subset
 
 _TIED = 1e-12

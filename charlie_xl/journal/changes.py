@@ -13,7 +13,7 @@ from ..analysis.case import WHAT_IF_BUDGET, repriced
 from ..analysis.study import Study
 from ..errors import CharlieError
 from ..model.inputs import Company, Scenario
-from ..model.outlook import unconditional
+from ..model.scenarios import unconditional
 from ..solver.solve import solve
 from .history import Histories, has_same_values, is_same
 from .rows import Row

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple, TypeVar
 
 from ..analysis.study import Study
-from ..model.outlook import unconditional
+from ..model.scenarios import unconditional
 from ..reading.columns import Column, Sheet
 from ..reading.find.headers import match_key
 

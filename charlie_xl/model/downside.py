@@ -11,7 +11,7 @@ from .caution import doubts_estimates, has_own_margin, in_force, is_on
 from .estimates import estimates_of
 from .findings import UNITS_OFF, Findings
 from .inputs import Company, Inputs, Scenario
-from .outlook import possible_states
+from .scenarios import possible_states
 from .settings import Settings, is_number
 
 

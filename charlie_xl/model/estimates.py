@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..errors import InputError
 from .inputs import Company, Scenario
-from .outlook import by_state, unconditional
+from .scenarios import by_state, unconditional
 from .settings import Settings
 
 MAX_ROWS = 5_000_000

@@ -8,7 +8,7 @@ from ..words import quoted
 from .caution import has_own_margin
 from .findings import is_in_other_units, units_doubt
 from .inputs import Company, Inputs, Review, Scenario
-from .outlook import by_state, prospect
+from .scenarios import by_state, prospect
 from .settings import shown
 
 _RANKS = {
