@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from .. import progress
 from ..errors import CharlieError, InputError, Notice, in_order
-from ..model.findings import Findings
+from ..model.diagnostics import Diagnostics
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs, Review
 from ..model.review import review_of
@@ -79,7 +79,7 @@ class Study:
         for index, company in enumerate(inputs.companies):
             if not company.include and weights.get(company.name):
                 left_out.append(quoted(company.name))
-                check_scenarios(inputs, index, found := Findings())
+                check_scenarios(inputs, index, found := Diagnostics())
                 if found.problems:
                     as_cash.append(quoted(company.name))
                 else:

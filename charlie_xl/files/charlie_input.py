@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from ..errors import InputError, Notice, Problem
-from ..model.findings import Findings
+from ..model.diagnostics import Diagnostics
 from ..model.rules import check_scenarios
 from ..model.settings import SETTINGS
 from ..reading.cells.formats import Percent
@@ -139,7 +139,7 @@ def without_rejects(reading: Reading) -> Reading:
     inputs = reading.inputs
     companies, rejects = list(inputs.companies), dict[str, list[str]]()
     for index, company in enumerate(companies):
-        check_scenarios(inputs, index, found := Findings())
+        check_scenarios(inputs, index, found := Diagnostics())
         if found.problems:
             continue
         if found.without_downside and inputs.settings.unknown_downside_probability is None:

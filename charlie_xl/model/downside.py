@@ -8,8 +8,8 @@ from ..errors import Notice, Subject
 from ..words import listed, quoted, typed_percent
 from .beliefs import believe
 from .caution import doubts_estimates, has_own_margin, in_force, is_on
+from .diagnostics import UNITS_OFF, Diagnostics
 from .estimates import estimates_of
-from .findings import UNITS_OFF, Findings
 from .inputs import Company, Inputs, Scenario
 from .scenarios import possible_states
 from .settings import Settings, is_number
@@ -29,7 +29,7 @@ def lack_downside(companies: Sequence[Company], states: Mapping[str | None, floa
     return [lacks and not has_own_margin(one, settings) for one, lacks in zip(companies, lacking, strict=True)]
 
 
-def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
+def check_downsides(inputs: Inputs, found: Diagnostics, optimizing: bool) -> None:
     """Refuses, or warns of, each company in `found.without_downside`."""
     indices = sorted(found.without_downside)
     names = [quoted(inputs.companies[index].name) for index in indices]
@@ -52,7 +52,7 @@ def check_downsides(inputs: Inputs, found: Findings, optimizing: bool) -> None:
             )
 
 
-def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Findings) -> list[int]:
+def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Diagnostics) -> list[int]:
     """Returns those of `indices` that have no believed downside either, and warns that the rest have only that."""
     settings, companies = inputs.settings, [inputs.companies[index] for index in indices]
     if not (doubts_estimates(settings) or settings.round_length):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..words import quoted
 from .caution import has_own_margin
-from .findings import is_in_other_units, units_doubt
+from .diagnostics import is_in_other_units, units_doubt
 from .inputs import Company, Inputs, Review, Scenario
 from .scenarios import by_state, prospect
 from .settings import shown

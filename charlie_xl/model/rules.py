@@ -10,8 +10,8 @@ from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
 from .capital import check_capital
 from .caution import has_own_margin, is_on
+from .diagnostics import ROUNDING, Diagnostics, is_in_other_units, units_doubt
 from .downside import check_downsides
-from .findings import ROUNDING, Findings, is_in_other_units, units_doubt
 from .holdings import check_cost_bases, check_holdings, check_kept
 from .inputs import GATED, Company, Inputs, is_sized
 from .rates import RATES, implausible
@@ -34,10 +34,10 @@ _MAX_MULTIPLE = 1e12
 _WEIGHT = Span(-1e6, 1e6, "a percentage")
 
 
-def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
+def check(inputs: Inputs, *, optimizing: bool = True) -> Diagnostics:
     """Returns all the problems and warnings of `inputs`. Only the optimizer insists on a downside."""
     check_size(len(inputs.companies), sum([len(company.scenarios) for company in inputs.companies]))
-    found = Findings(check_settings(inputs.settings))
+    found = Diagnostics(check_settings(inputs.settings))
     if len(inputs.states) > limits.MAX_STATES or len(inputs.sectors) > limits.MAX_SECTORS:
         raise InputError(f"at most {limits.MAX_STATES} states and {limits.MAX_SECTORS} sectors can be read")
     if inputs.states:
@@ -61,7 +61,7 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Findings:
     return found
 
 
-def _check_companies(inputs: Inputs, found: Findings) -> None:
+def _check_companies(inputs: Inputs, found: Diagnostics) -> None:
     """Checks each company's name and Include, and the scenarios and bounds of those that are sized."""
     seen: set[str] = set()
     for index, company in enumerate(inputs.companies):
@@ -105,7 +105,7 @@ def check_size(companies: int, scenario_rows: int) -> None:
             raise InputError(f"there are more than {most:,} {what}, the most that can be read; remove some")
 
 
-def _check_state_table(inputs: Inputs, found: Findings) -> None:
+def _check_state_table(inputs: Inputs, found: Diagnostics) -> None:
     valid = [
         found.require(chance, UNIT, f"the probability of state {quoted(name)}", Subject("states", name))
         for name, chance in inputs.states.items()
@@ -119,7 +119,7 @@ def _check_state_table(inputs: Inputs, found: Findings) -> None:
         )
 
 
-def _check_sector_caps(inputs: Inputs, found: Findings) -> None:
+def _check_sector_caps(inputs: Inputs, found: Diagnostics) -> None:
     used = {company.sector for company in inputs.companies if company.sector is not None}
     for name, cap in inputs.sectors.items():
         if cap is None:
@@ -135,7 +135,7 @@ def _check_sector_caps(inputs: Inputs, found: Findings) -> None:
             )
 
 
-def _check_company_sectors(inputs: Inputs, found: Findings) -> None:
+def _check_company_sectors(inputs: Inputs, found: Diagnostics) -> None:
     """A misspelt sector would slip out from under its cap, so every sector in use must be listed."""
     if loose := [quoted(company.name) for company in inputs.companies if is_sized(company) and company.sector is None]:
         found.notices.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
@@ -149,7 +149,7 @@ def _check_company_sectors(inputs: Inputs, found: Findings) -> None:
             )
 
 
-def check_scenarios(inputs: Inputs, index: int, found: Findings) -> None:
+def check_scenarios(inputs: Inputs, index: int, found: Diagnostics) -> None:
     """Checks one company's price, values and probabilities."""
     company = inputs.companies[index]
     price = company.price
@@ -192,7 +192,7 @@ class _RowSummary(NamedTuple):
     highest: float
 
 
-def _check_rows(inputs: Inputs, index: int, found: Findings) -> _RowSummary:
+def _check_rows(inputs: Inputs, index: int, found: Diagnostics) -> _RowSummary:
     """Checks the value and the probability of each of a company's scenarios, and sums them up in the same pass."""
     company = inputs.companies[index]
     total, lowest, highest, mean, has_states, valid = 0.0, math.inf, 0.0, 0.0, False, True
@@ -218,7 +218,7 @@ def _check_rows(inputs: Inputs, index: int, found: Findings) -> _RowSummary:
     return _RowSummary(valid, has_states, total, mean, lowest, highest)
 
 
-def _check_numbers(company: Company, index: int, row: int, found: Findings) -> bool:
+def _check_numbers(company: Company, index: int, row: int, found: Diagnostics) -> bool:
     scenario = company.scenarios[row]
     if NOT_BELOW_ZERO.holds(scenario.value) and UNIT.holds(scenario.probability):
         return True
@@ -229,7 +229,7 @@ def _check_numbers(company: Company, index: int, row: int, found: Findings) -> b
     return False
 
 
-def _check_units(company: Company, index: int, mean: float, highest: float, found: Findings) -> None:
+def _check_units(company: Company, index: int, mean: float, highest: float, found: Diagnostics) -> None:
     message = f"values of {quoted(company.name)} {units_doubt(mean)}"
     if highest > _MAX_MULTIPLE:
         found.refuse(f"the {message}", Subject("companies", index, "price"))
@@ -237,7 +237,7 @@ def _check_units(company: Company, index: int, mean: float, highest: float, foun
         found.notices.append(Notice("units", f"The {message}."))
 
 
-def _check_states(inputs: Inputs, index: int, found: Findings) -> None:
+def _check_states(inputs: Inputs, index: int, found: Diagnostics) -> None:
     """Checks that a company whose scenarios name states has a whole set for each state that can happen."""
     company = inputs.companies[index]
     name = quoted(company.name)
@@ -267,7 +267,7 @@ def _check_states(inputs: Inputs, index: int, found: Findings) -> None:
             )
 
 
-def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
+def _check_bounds(inputs: Inputs, index: int, found: Diagnostics) -> None:
     company, settings = inputs.companies[index], inputs.settings
     name = quoted(company.name)
     for key, label in (("min_weight", "Min weight"), ("max_weight", "Max weight")):
@@ -293,7 +293,7 @@ def _check_bounds(inputs: Inputs, index: int, found: Findings) -> None:
         )
 
 
-def _check_gated(inputs: Inputs, found: Findings) -> None:
+def _check_gated(inputs: Inputs, found: Diagnostics) -> None:
     """Checks the fields that count only under a setting, where that setting is on."""
     for name, (label, setting, span, kind, on_sale) in GATED.items():
         if not is_on(inputs.settings, setting):

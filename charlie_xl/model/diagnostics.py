@@ -26,7 +26,7 @@ def units_doubt(multiple: float) -> str:
 
 
 @dataclass
-class Findings:
+class Diagnostics:
     """What a check found. `without_downside` has the places of companies with no typed downside."""
 
     problems: list[Problem] = field(default_factory=list)
