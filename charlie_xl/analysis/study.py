@@ -36,7 +36,7 @@ from .way_down import way_down
 KELLY_FRACTIONS = (0.25, 0.5, 0.75, 1.0)
 
 
-class Solved(NamedTuple):
+class SolvedTask(NamedTuple):
     """A task with its solution."""
 
     task: Task
@@ -46,7 +46,7 @@ class Solved(NamedTuple):
 class Study:
     """The analysis of the optimum or, if `solved` is None, of today's holdings. `Result` is its public face."""
 
-    def __init__(self, case: Case, solved: Solved | None) -> None:
+    def __init__(self, case: Case, solved: SolvedTask | None) -> None:
         self.case, self.solved = case, solved
         self.remarks: list[Notice] = []  # The reader, the journal and the report add their warnings here.
         self.read_as: list[dict[str, Any]] | None = None  # The reader of a file sets this.
@@ -242,7 +242,7 @@ def study_optimum(inputs: Inputs) -> Study:
     case = prepare(inputs, optimizing=True)
     task = case.task()
     try:
-        return Study(case, Solved(task, solve(task)))
+        return Study(case, SolvedTask(task, solve(task)))
     except LimitsConflict as refusal:
         raise InputError(way_down(case, task, refusal)) from None
 
