@@ -9,7 +9,7 @@ from ..model.caution import doubts_estimates
 from ..model.estimates import estimates_of
 from ..solver.believed_returns import returns_and_beliefs
 from ..words import listed, percent, quoted, typed_percent, typed_range
-from .case import Case
+from .checked import CheckedInputs
 
 
 class Believed(NamedTuple):
@@ -20,31 +20,31 @@ class Believed(NamedTuple):
     margin: float
 
 
-def believed_of(case: Case) -> dict[str, Believed]:
+def believed_of(checked: CheckedInputs) -> dict[str, Believed]:
     """Returns the believed figures of each included company, or none if all is believed as typed."""
-    settings = case.settings
-    has_own = settings.margin_of_error is not None and any(company.margin_of_error for company in case.companies)
+    settings = checked.settings
+    has_own = settings.margin_of_error is not None and any(company.margin_of_error for company in checked.companies)
     if not (doubts_estimates(settings) or settings.round_length or has_own):
         return {}
-    estimates = estimates_of(case.companies, case.states, settings)
+    estimates = estimates_of(checked.companies, checked.states, settings)
     believed = returns_and_beliefs(estimates, settings)[0]
     expected, worst = (
         believed.means @ believed.states + believed.cash - 1,
         believed.lowest.min(axis=1) + believed.cash - 1,
     )
     rows = zip(expected.tolist(), worst.tolist(), margins_of(estimates, settings).tolist(), strict=True)
-    return {company.name: Believed(*row) for company, row in zip(case.companies, rows, strict=True)}
+    return {company.name: Believed(*row) for company, row in zip(checked.companies, rows, strict=True)}
 
 
-def caution_undone(case: Case, weights: Mapping[str, float]) -> Iterator[Notice]:
+def caution_undone(checked: CheckedInputs, weights: Mapping[str, float]) -> Iterator[Notice]:
     """Warns of holdings whose own Confidence or Margin of error is bolder than the general one.
 
     A fund that claims no edge over the market gets no warning, since a fund is meant to be given its own margin.
     """
-    settings, held = case.settings, [company for company in case.companies if weights[company.name]]
+    settings, held = checked.settings, [company for company in checked.companies if weights[company.name]]
     if not (settings.caution and held):
         return
-    edges = edges_of(estimates_of(held, case.states, settings), settings)
+    edges = edges_of(estimates_of(held, checked.states, settings), settings)
     bets = [company for company, edge in zip(held, edges, strict=True) if edge]
     for name, label, side in (("confidence", "Confidence", 1), ("margin_of_error", "Margin of error", -1)):
         general = getattr(settings, name)

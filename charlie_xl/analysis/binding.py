@@ -15,7 +15,7 @@ from ..solver.convex import PROVEN
 from ..solver.limits import TIGHT, HoldingsRule, Limit, OwnBound, Solvency, own_limits
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET
+from .checked import WHAT_IF_BUDGET
 
 MOST_RESOLVED = 40  # At most this many of the companies' own bounds are eased, since each takes a solve.
 _ANOTHER_BEHIND = "another limit is just behind it"

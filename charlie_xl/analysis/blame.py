@@ -14,7 +14,7 @@ from ..solver.convex import PROVEN
 from ..solver.limits import Leverage, Limit, MaxWeight, Solvency
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET
+from .checked import WHAT_IF_BUDGET
 
 MOVED = 1e-6  # A smaller change of weight is no ground for blame.
 

@@ -25,7 +25,7 @@ from ..solver.constraints import constraints_of
 from ..solver.limits import TIGHT, HoldingsRule, MinPosition
 from ..solver.solve import Solution
 from ..solver.task import Task
-from .case import Case
+from .checked import CheckedInputs
 from .dual_prices import PROHIBITIVE, DualPrices
 from .entry_search import FURTHER, EntrySearch
 
@@ -43,7 +43,7 @@ class EntryPrice(NamedTuple):
     is_to_keep: bool = False
 
 
-def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryPrice]:
+def entry_prices(checked: CheckedInputs, task: Task, solution: Solution) -> dict[str, EntryPrice]:
     """Returns the entry price of each included company that gets nothing, unless it is kept.
 
     The work is in factors: a company's factor is today's price over its entry price, and is infinite if there is none.
@@ -54,23 +54,23 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
         return {}
     dual_prices = DualPrices(solution)
     wanted = (weights == 0) & (task.box()[1] >= max(task.settings.min_position or 0, TIGHT))
-    factors = _break_even(case, task, solution, dual_prices, case.companies, wanted)
-    companies = list(case.companies)
-    if changed := _with_unknown_downsides(case, idle, factors):
+    factors = _break_even(checked, task, solution, dual_prices, checked.companies, wanted)
+    companies = list(checked.companies)
+    if changed := _with_unknown_downsides(checked, idle, factors):
         companies = [changed.get(index, company) for index, company in enumerate(companies)]
-        factors = _break_even(case, task, solution, dual_prices, companies, wanted)
+        factors = _break_even(checked, task, solution, dual_prices, companies, wanted)
     searched = {
-        *_needing_search(case, task, solution, wanted),
+        *_needing_search(checked, task, solution, wanted),
         *(j for j in dual_prices.doubtful if factors[j] < np.inf),
     }
-    unknown = _search_for(searched, EntrySearch(case, task, solution), factors)
+    unknown = _search_for(searched, EntrySearch(checked, task, solution), factors)
     if task.settings.disagreement_margin:
-        estimates = estimates_of(companies, case.states, task.settings)
+        estimates = estimates_of(companies, checked.states, task.settings)
         is_lost = _falls_out(_net_gain(estimates, task, solution, dual_prices, wanted), factors)
         is_lost[sorted(searched)] = False  # The search has made this check by solving.
         factors[is_lost] = np.inf
         unknown.update(np.flatnonzero(wanted & (factors == np.inf)).tolist())
-    lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], case.states, task.settings)
+    lacking = lack_downside([_just_below(companies[j], factors[j]) for j in idle], checked.states, task.settings)
     saved = task.trading.sell * (task.trading.today > 0) if task.trading else np.zeros(len(weights))
     return {
         companies[j].name: EntryPrice(
@@ -84,16 +84,16 @@ def entry_prices(case: Case, task: Task, solution: Solution) -> dict[str, EntryP
     }
 
 
-def _with_unknown_downsides(case: Case, idle: list[int], factors: Floats) -> dict[int, Company]:
+def _with_unknown_downsides(checked: CheckedInputs, idle: list[int], factors: Floats) -> dict[int, Company]:
     """Returns the companies whose entry price is under every scenario, with the unknown downside that this brings."""
-    chance = case.settings.unknown_downside_probability
+    chance = checked.settings.unknown_downside_probability
     if not chance:
         return {}
     return {
-        index: with_unknown_downside(company, chance, case.states)
+        index: with_unknown_downside(company, chance, checked.states)
         for index in idle
-        if not has_own_margin(company := case.companies[index], case.settings)
-        and not has_downside(_just_below(company, factors[index]), case.states)
+        if not has_own_margin(company := checked.companies[index], checked.settings)
+        and not has_downside(_just_below(company, factors[index]), checked.states)
     }
 
 
@@ -111,7 +111,7 @@ def _search_for(indices: set[int], search: EntrySearch, factors: Floats) -> set[
     return not_found
 
 
-def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) -> list[int]:
+def _needing_search(checked: CheckedInputs, task: Task, solution: Solution, wanted: Mask) -> list[int]:
     """Returns the companies whose entry would change more than their own weight, which multipliers cannot price."""
     indices: list[int] = np.flatnonzero(wanted).tolist()
     # With shorts in step, the worst case has a row for each outcome, and a changing margin changes the outcomes.
@@ -122,7 +122,7 @@ def _needing_search(case: Case, task: Task, solution: Solution, wanted: Mask) ->
             isinstance(rule, MinPosition) or solution.relaxed or rule.is_reached(task, solution.optimum.weights)
         ):
             return indices
-    return [index for index in indices if case.price_moves_today(task, index)]
+    return [index for index in indices if checked.price_moves_today(task, index)]
 
 
 def _just_below(company: Company, factor: float) -> Company:
@@ -134,10 +134,15 @@ def _just_below(company: Company, factor: float) -> Company:
 
 
 def _break_even(
-    case: Case, task: Task, solution: Solution, dual_prices: DualPrices, companies: Sequence[Company], wanted: Mask
+    checked: CheckedInputs,
+    task: Task,
+    solution: Solution,
+    dual_prices: DualPrices,
+    companies: Sequence[Company],
+    wanted: Mask,
 ) -> Floats:
     """Returns today's price over the entry price (N,), by the multipliers. It is infinite where no price would do."""
-    estimates = estimates_of(companies, case.states, task.settings)
+    estimates = estimates_of(companies, checked.states, task.settings)
     # The factor is capped, or a prohibitive charge, such as a sector capped at zero, would give a price near nothing.
     best = np.maximum.reduceat(estimates.multiples, estimates.starts[:: len(estimates.states)])
     net_gain = _net_gain(estimates, task, solution, dual_prices, wanted)

@@ -17,7 +17,7 @@ from ..solver.convex import PROVEN
 from ..solver.limits import HoldingsRule
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET, Case, repriced
+from .checked import WHAT_IF_BUDGET, CheckedInputs, repriced
 
 BUDGET = 600  # All the searches together may take this many runs of the working set.
 # An entry price is divided by each of these, to see that the company is still held.
@@ -33,8 +33,8 @@ _HELD = 1e-9  # A smaller weight may be rounding.
 class EntrySearch:
     """Searches one company at a time, within one budget."""
 
-    def __init__(self, case: Case, task: Task, solution: Solution) -> None:
-        self.case, self.task, self.solution, self.work = case, task, solution, 0.0
+    def __init__(self, checked: CheckedInputs, task: Task, solution: Solution) -> None:
+        self.checked, self.task, self.solution, self.work = checked, task, solution, 0.0
         self.has_holdings_rule = any(isinstance(limit, HoldingsRule) for limit in solution.limits)
 
     def factor(self, index: int, guess: float) -> float | None:
@@ -108,12 +108,12 @@ class EntrySearch:
     def _is_owned(self, index: int) -> bool:
         """Says whether the company is held today, in a task where that matters."""
         trading = self.task.trading
-        return bool(trading and trading.today[index]) or self.case.price_moves_today(self.task, index)
+        return bool(trading and trading.today[index]) or self.checked.price_moves_today(self.task, index)
 
     def _at(self, index: int, factor: float) -> Task:
         """Returns the task with one company's price divided by `factor`."""
-        company = repriced(self.case.companies[index], 1 / factor)
-        return self.case.changed(self.task, index, self.case.with_downside(company) or company)
+        company = repriced(self.checked.companies[index], 1 / factor)
+        return self.checked.changed(self.task, index, self.checked.with_downside(company) or company)
 
     def _solve(self, task: Task, near: Solution | None = None) -> Solution:
         if self.work > BUDGET:

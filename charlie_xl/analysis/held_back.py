@@ -20,7 +20,7 @@ from ..solver.convex import PROVEN
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from .blame import MOVED
-from .case import WHAT_IF_BUDGET, Case, repriced
+from .checked import WHAT_IF_BUDGET, CheckedInputs, repriced
 from .sensitivity import LARGEST, PRICE_MOVES, Sensitivity
 
 WIDE = 0.4  # A disagreement is wide if it is as large as the whole of Caution's usual margin.
@@ -38,15 +38,17 @@ class HeldBack(NamedTuple):
         return f"{'downside' if self.is_short else 'upside'} too large to trust"
 
 
-def held_back(case: Case, task: Task, solution: Solution, rows: Sequence[Sensitivity]) -> dict[str, HeldBack]:
+def held_back(
+    checked: CheckedInputs, task: Task, solution: Solution, rows: Sequence[Sensitivity]
+) -> dict[str, HeldBack]:
     """Returns the companies held back, among the holdings that `rows` vary and as many of the widest disagreements."""
-    gaps = disagreements_of(estimates_of(case.companies, case.states, task.settings), task.settings)
+    gaps = disagreements_of(estimates_of(checked.companies, checked.states, task.settings), task.settings)
     weights, varied = solution.optimum.weights, {row.name: row for row in rows}
     is_backed = (gaps * weights >= 0) & ((gaps > 0) | ((gaps < 0) & (task.box()[0] < 0)))
     widest = {j for j in np.argsort(-np.abs(gaps) * is_backed)[:LARGEST].tolist() if abs(gaps[j]) >= WIDE}
     found = {}
     for index in np.flatnonzero(is_backed).tolist():
-        position = _Position(case, task, solution, index, is_short=bool(gaps[index] < 0))
+        position = _Position(checked, task, solution, index, is_short=bool(gaps[index] < 0))
         is_turned = task.names[index] in varied and position.is_turned(varied[task.names[index]])
         is_today = (is_turned or index in widest) and position.is_smaller_today()
         if is_today or is_turned:
@@ -57,9 +59,9 @@ def held_back(case: Case, task: Task, solution: Solution, rows: Sequence[Sensiti
 class _Position:
     """One company's size on the side that the investor backs, under changes to what is believed of it alone."""
 
-    def __init__(self, case: Case, task: Task, solution: Solution, index: int, is_short: bool) -> None:
-        self.case, self.task, self.solution, self.index, self.is_short = case, task, solution, index, is_short
-        self.company, self.today = case.companies[index], abs(solution.optimum.weights[index])
+    def __init__(self, checked: CheckedInputs, task: Task, solution: Solution, index: int, is_short: bool) -> None:
+        self.checked, self.task, self.solution, self.index, self.is_short = checked, task, solution, index, is_short
+        self.company, self.today = checked.companies[index], abs(solution.optimum.weights[index])
 
     def is_smaller_today(self) -> bool:
         return bool(self._size(self.company, is_trusted=True) > self.today + _NOTICEABLE)
@@ -70,7 +72,7 @@ class _Position:
         if (shown := row.weights[change]) is None or abs(shown) >= self.today - MOVED:
             return False
         better = repriced(self.company, PRICE_MOVES[change])
-        better = self.case.with_downside(better) or better
+        better = self.checked.with_downside(better) or better
         # Untraded shares lose weight as their price falls. That is not distrust, so today's weights are held still.
         size = self._size(better, is_trusted=False) if self.task.trading else abs(shown)
         return bool(size < self.today - MOVED and self._size(better, is_trusted=True) > size + MOVED)
@@ -80,7 +82,7 @@ class _Position:
         task = self.task
         settings = replace(task.settings, disagreement_margin=None) if is_trusted else task.settings
         believed = task.believed.replacing(
-            self.index, believed_returns_of([company], self.case.states, settings, task.believed.cuts)
+            self.index, believed_returns_of([company], self.checked.states, settings, task.believed.cuts)
         )
         try:
             found = solve(task._replace(believed=believed), self.solution, WHAT_IF_BUDGET).optimum

@@ -17,7 +17,7 @@ from ..model.settings import Settings
 from ..solver.believed_returns import believed_returns_of
 from ..solver.solve import solve
 from ..words import a_round, percent
-from .case import WHAT_IF_BUDGET, Case
+from .checked import WHAT_IF_BUDGET, CheckedInputs
 from .portfolio import Portfolio
 
 MOST_EQUAL = 100  # More companies in the equal-weighted portfolio would change its figures little, and slowly.
@@ -37,11 +37,11 @@ class IfWrong:
     """
 
     def __init__(
-        self, case: Case, own: Portfolio, today: Portfolio | None, is_optimum: bool, trading: Trading | None
+        self, checked: CheckedInputs, own: Portfolio, today: Portfolio | None, is_optimum: bool, trading: Trading | None
     ) -> None:
-        self._case, self._own, self._today, self._is_optimum = case, own, today, is_optimum
-        self._trading, self._given = trading, {company.name: company for company in case.inputs.companies}
-        given = case.inputs.settings
+        self._checked, self._own, self._today, self._is_optimum = checked, own, today, is_optimum
+        self._trading, self._given = trading, {company.name: company for company in checked.inputs.companies}
+        given = checked.inputs.settings
         self._views = {"as_typed": taken_as_true(given), "under_caution": replace(given, caution=True)}
 
     def _under(self, settings: Settings, company: Company) -> Company:
@@ -55,38 +55,40 @@ class IfWrong:
 
     def _seen(self, view: str, weights: Mapping[str, float], companies: Sequence[Company]) -> Portfolio:
         """Returns the portfolio of `weights` under one view of the estimates."""
-        settings = self._case.under(self._views[view]).settings
+        settings = self._checked.under(self._views[view]).settings
         if weights is self._own.weights and settings == self._own.settings:
             return self._own
         held = [self._under(settings, company) for company in companies if weights.get(company.name)]
         cost = 0.0
         if self._trading and not (self._today and weights is self._today.weights):
-            cost = self._trading.cost(np.array([weights.get(company.name, 0.0) for company in self._case.companies]))
-        return Portfolio(weights, held, self._case.states, settings, cost)
+            cost = self._trading.cost(np.array([weights.get(company.name, 0.0) for company in self._checked.companies]))
+        return Portfolio(weights, held, self._checked.states, settings, cost)
 
     @cached_property
     def equal_weights(self) -> dict[str, float]:
         """These are spread over the allowed companies that are expected to beat cash. A kept holding stays as it is."""
-        case = self._case.under(self._views["as_typed"])
-        believed = believed_returns_of(case.companies, case.states, case.settings)
+        checked = self._checked.under(self._views["as_typed"])
+        believed = believed_returns_of(checked.companies, checked.states, checked.settings)
         means = believed.means @ believed.states
-        ranked = [case.companies[j] for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0]
+        ranked = [checked.companies[j] for j in np.argsort(-means, kind="stable").tolist() if means[j] > 0]
         best = [company.name for company in ranked if company.max_weight != 0 and not company.keep][:MOST_EQUAL]
         kept = {company.name: self._own.weights[company.name] for company in self._own.held if company.keep}
         rest = max(1 - sum(kept.values()), 0.0)
         return kept | {name: rest / len(best) for name in best} if best else {}
 
     def _cautious_weights(self) -> Mapping[str, float] | None:
-        if self._is_optimum and self._case.settings.caution:
+        if self._is_optimum and self._checked.settings.caution:
             return self._own.weights
-        case = self._case.under(self._views["under_caution"])
-        task = case._replace(companies=[self._under(case.settings, company) for company in case.companies]).task()
+        checked = self._checked.under(self._views["under_caution"])
+        task = checked._replace(
+            companies=[self._under(checked.settings, company) for company in checked.companies]
+        ).task()
         return dict(zip(task.names, solve(task, None, WHAT_IF_BUDGET / 3).optimum.weights.tolist(), strict=True))
 
     @cached_property
     def table(self) -> dict[str, dict[str, GainAndRisk] | None]:
         """The figures are by portfolio and then by view. A portfolio with no weights or no answer has None."""
-        companies, today, cautious = self._case.companies, self._today, None
+        companies, today, cautious = self._checked.companies, self._today, None
         with suppress(CharlieError):
             cautious = self._cautious_weights()
         rows = {
@@ -110,14 +112,14 @@ class IfWrong:
         """Warns if the estimates were taken as true, and under Caution equal weights would do better."""
         if (
             not self._is_optimum
-            or doubts_estimates(self._case.settings)
+            or doubts_estimates(self._checked.settings)
             or not self._own.held
             or not self.equal_weights
         ):
             return []
         try:
             ours, equal = (
-                self._seen("under_caution", weights, self._case.companies)
+                self._seen("under_caution", weights, self._checked.companies)
                 for weights in (self._own.weights, self.equal_weights)
             )
             if ours.compound_gain >= equal.compound_gain - 5e-5:

@@ -15,7 +15,7 @@ from ..errors import CharlieError
 from ..solver.limits import MaxHoldings, MinPosition, OwnBound, general_limits, own_limits
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET
+from .checked import WHAT_IF_BUDGET
 from .whole_shares import KEPT, Lots, WholeShares
 
 NOT_WORTH_PLACING = 0.005  # Orders that add up to less than this share of capital are dropped.

@@ -10,7 +10,7 @@ from ..model.scenarios import more_pessimistic
 from ..solver.convex import PROVEN
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
-from .case import WHAT_IF_BUDGET, Case, repriced
+from .checked import WHAT_IF_BUDGET, CheckedInputs, repriced
 
 LARGEST = 30
 PRICE_MOVES = {"price_down": 0.9, "price_up": 1.1}
@@ -32,23 +32,23 @@ class Sensitivity(NamedTuple):
         return max(moves, default=0.0) >= max(abs(self.weight) / 2, 0.02) - 1e-12
 
 
-def sensitivities(case: Case, task: Task, solution: Solution) -> list[Sensitivity]:
+def sensitivities(checked: CheckedInputs, task: Task, solution: Solution) -> list[Sensitivity]:
     """Returns a row for each of the largest holdings, largest first."""
     weights = solution.optimum.weights
     largest = np.argsort(-np.abs(weights).round(12), kind="stable")[: min(LARGEST, np.count_nonzero(weights))]
     rows = []
     for index in progress.each("Sensitivity", largest.tolist()):
-        company = case.companies[index]  # It keeps any unknown downside, even at a higher price.
+        company = checked.companies[index]  # It keeps any unknown downside, even at a higher price.
         changes = {key: repriced(company, ratio) for key, ratio in PRICE_MOVES.items()}
-        changes["more_pessimistic"] = more_pessimistic(company, 0.05, case.states)
+        changes["more_pessimistic"] = more_pessimistic(company, 0.05, checked.states)
         row = Sensitivity(company.name, float(weights[index]), dict.fromkeys(changes), {}, True)
         for key, changed in changes.items():
-            valid = case.with_downside(changed)
+            valid = checked.with_downside(changed)
             if valid is None:
                 row.failures[key] = "no downside left"
                 continue
             try:
-                found = solve(case.changed(task, index, valid), solution, WHAT_IF_BUDGET).optimum
+                found = solve(checked.changed(task, index, valid), solution, WHAT_IF_BUDGET).optimum
             except CharlieError as error:
                 row.failures[key] = "no valid optimum" if isinstance(error, InputError) else "not proven"
             else:

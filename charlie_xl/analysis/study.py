@@ -21,7 +21,7 @@ from ..solver.task import Task
 from ..words import a_round, listed, percent, quoted
 from .believed import Believed, believed_of, caution_undone
 from .binding import Binding, binding_limits
-from .case import WHAT_IF_BUDGET, Case, prepare
+from .checked import WHAT_IF_BUDGET, CheckedInputs, check_inputs
 from .distribution import WIDEST_BRACKET
 from .entry import EntryPrice, entry_prices
 from .held_back import HeldBack, held_back
@@ -46,8 +46,8 @@ class SolvedTask(NamedTuple):
 class Study:
     """The analysis of the optimum or, if `solved` is None, of today's holdings. `Result` is its public face."""
 
-    def __init__(self, case: Case, solved: SolvedTask | None) -> None:
-        self.case, self.solved = case, solved
+    def __init__(self, checked: CheckedInputs, solved: SolvedTask | None) -> None:
+        self.case, self.solved = checked, solved
         self.remarks: list[Notice] = []  # The reader, the journal and the report add their warnings here.
         self.read_as: list[dict[str, Any]] | None = None  # The reader of a file sets this.
         self.remembered: list[Review] = []  # The reader of a journal sets this, and `track_record`.
@@ -57,10 +57,10 @@ class Study:
 
     def _portfolio_of(self, optimum: Optimum) -> Portfolio:
         assert self.solved
-        case, task = self.case, self.solved.task
-        weights = {company.name: 0.0 for company in case.inputs.companies}
+        checked, task = self.case, self.solved.task
+        weights = {company.name: 0.0 for company in checked.inputs.companies}
         weights.update(zip(task.names, optimum.weights.tolist(), strict=True))
-        return Portfolio(weights, case.companies, case.states, case.settings, task.cost(optimum.weights))
+        return Portfolio(weights, checked.companies, checked.states, checked.settings, task.cost(optimum.weights))
 
     @property
     def is_proof_whole(self) -> bool:
@@ -239,17 +239,17 @@ class Study:
 
 def study_optimum(inputs: Inputs) -> Study:
     """Checks the inputs and solves them. If the limits conflict, the error says how to get within them."""
-    case = prepare(inputs, optimizing=True)
-    task = case.task()
+    checked = check_inputs(inputs, optimizing=True)
+    task = checked.task()
     try:
-        return Study(case, SolvedTask(task, solve(task)))
+        return Study(checked, SolvedTask(task, solve(task)))
     except LimitsConflict as refusal:
-        raise InputError(way_down(case, task, refusal)) from None
+        raise InputError(way_down(checked, task, refusal)) from None
 
 
 def study_holdings(inputs: Inputs) -> Study:
     """Checks the inputs and analyses today's holdings, without solving."""
-    case = prepare(inputs, optimizing=False)
-    if not current_weights(case.inputs)[0]:
+    checked = check_inputs(inputs, optimizing=False)
+    if not current_weights(checked.inputs)[0]:
         raise InputError("there are no holdings to analyze; fill in Current weight or Shares held for your companies")
-    return Study(case, None)
+    return Study(checked, None)

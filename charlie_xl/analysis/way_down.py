@@ -17,26 +17,26 @@ from ..solver.limits import Limit, MaxWeight, OwnBound, Turnover, general_limits
 from ..solver.solve import Solution, solve
 from ..solver.task import Task
 from ..words import listed, percent
-from .case import WHAT_IF_BUDGET, Case
+from .checked import WHAT_IF_BUDGET, CheckedInputs
 
 _FRICTIONS = ("max_turnover", "trading_cost", "tax_rate")
 _POINTS = range(1, 1024)  # A limit may be eased by any of these points of room.
 _MOST_EASED = 4  # Only this many limits are tried, since each takes ten solves.
 
 
-def way_down(case: Case, task: Task, refusal: LimitsConflict) -> Sequence[Problem]:
+def way_down(checked: CheckedInputs, task: Task, refusal: LimitsConflict) -> Sequence[Problem]:
     """Returns the problems to report, which say what to change if today's holdings are the obstacle."""
     if task.trading is None:
         return refusal.problems
     try:
-        solve(_cleared(case, task, _FRICTIONS))
+        solve(_cleared(checked, task, _FRICTIONS))
     except LimitsConflict as anyway:
         return anyway.problems
     except CharlieError:  # With free trading there may be no finite optimum, though the limits can be met.
         pass
-    obstacles = _obstacles(case, task)
+    obstacles = _obstacles(checked, task)
     remedies = [
-        remedy for remedy in (_getting_there(case, task, obstacles), _halfway(task, refusal.conflict)) if remedy
+        remedy for remedy in (_getting_there(checked, task, obstacles), _halfway(task, refusal.conflict)) if remedy
     ]
     if not remedies:
         return refusal.problems
@@ -47,10 +47,12 @@ def way_down(case: Case, task: Task, refusal: LimitsConflict) -> Sequence[Proble
     return [Problem(message, subject=subject_of(refusal.conflict, task))]
 
 
-def _cleared(case: Case, task: Task, names: Iterable[str]) -> Task:
+def _cleared(checked: CheckedInputs, task: Task, names: Iterable[str]) -> Task:
     """Returns the task as it would be with these settings blank."""
     settings = replace(task.settings, **dict.fromkeys(names))  # type: ignore[arg-type]
-    return task._replace(settings=settings, trading=trading_of(replace(case.inputs, settings=settings), case.companies))
+    return task._replace(
+        settings=settings, trading=trading_of(replace(checked.inputs, settings=settings), checked.companies)
+    )
 
 
 def _solved(task: Task | None) -> Solution | None:
@@ -69,20 +71,20 @@ def _is_possible(task: Task) -> bool:
     return True
 
 
-def _obstacles(case: Case, task: Task) -> list[str]:
+def _obstacles(checked: CheckedInputs, task: Task) -> list[str]:
     """Returns the settings that must give way. Each is put back if the limits can be met with it."""
     names = [name for name in _FRICTIONS if getattr(task.settings, name) is not None]
     for name in reversed(names.copy()):
         others = [other for other in names if other != name]
-        if others and _is_possible(_cleared(case, task, others)):
+        if others and _is_possible(_cleared(checked, task, others)):
             names = others
     return names
 
 
-def _getting_there(case: Case, task: Task, obstacles: list[str]) -> str | None:
+def _getting_there(checked: CheckedInputs, task: Task, obstacles: list[str]) -> str | None:
     """Describes the changes for one run, whose trades bring the holdings within every other limit."""
     costs = [name for name in obstacles if name != "max_turnover"]
-    changed: Task | None = _cleared(case, task, costs)
+    changed: Task | None = _cleared(checked, task, costs)
     steps = [f"clear {listed([SETTINGS[name].label for name in costs])}"] if costs else []
     if changed and "max_turnover" in obstacles:
         turnover = Turnover(float(task.settings.max_turnover or 0))

@@ -9,7 +9,7 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from ..analysis.case import WHAT_IF_BUDGET, repriced
+from ..analysis.checked import WHAT_IF_BUDGET, repriced
 from ..analysis.study import Study
 from ..errors import CharlieError
 from ..model.inputs import Company, Scenario

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from scipy.stats import binom
 
 from charlie_xl import InputError, Settings, SolverError, optimize, progress
-from charlie_xl.analysis.case import prepare
+from charlie_xl.analysis.checked import check_inputs
 from charlie_xl.model.inputs import Inputs
 from charlie_xl.solver.branch_and_bound import BranchAndBound
 from charlie_xl.solver.constraints import constraints_of
@@ -136,7 +136,7 @@ HARD = {"co_movement": 0.5, "drawdown": 0.2, "drawdown_probability": 0.05}
 
 def test_a_search_cut_short_keeps_a_true_gap():
     inputs = Inputs(family(25, 3), Settings(max_holdings=4, **HARD))
-    task = prepare(inputs, optimizing=True).task()
+    task = check_inputs(inputs, optimizing=True).task()
     short, full = solve(task, budget=2).optimum, solve(task).optimum
     assert full.gap <= 1e-9 < short.gap
     assert short.value <= full.value + 1e-12 <= short.value + short.gap
@@ -151,7 +151,7 @@ def test_no_choice_of_companies_beats_a_cut(seed):
     ]
     companies = [replace(one, current_weight=0.15) for one in family(6, seed, states)]
     settings = Settings(max_holdings=3, min_position=0.04, max_weight=0.6, **more)
-    task = prepare(Inputs(companies, settings, states), optimizing=True).task()
+    task = check_inputs(Inputs(companies, settings, states), optimizing=True).task()
     limits = general_limits(task)
     convex = ConvexSolver(task, next((limit for limit in limits if isinstance(limit, Drawdown)), None))
     search, answer = BranchAndBound(task, constraints_of(task, limits), convex), solve(task).optimum

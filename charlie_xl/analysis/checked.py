@@ -22,7 +22,7 @@ from ..solver.task import Task, bounds_of
 WHAT_IF_BUDGET = 400  # A what-if that needs a search over holdings may take this many runs of the working set.
 
 
-class Case(NamedTuple):
+class CheckedInputs(NamedTuple):
     """Input that has passed the rules."""
 
     inputs: Inputs  # These are as given, except that the companies which are left alone have joined `left_alone`.
@@ -43,7 +43,7 @@ class Case(NamedTuple):
             return with_unknown_downside(company, chance, self.states)
         return None if lack_downside([company], self.states, self.settings)[0] else company
 
-    def under(self, settings: Settings) -> "Case":
+    def under(self, settings: Settings) -> "CheckedInputs":
         """Returns the same companies under other settings."""
         return self._replace(inputs=replace(self.inputs, settings=settings), settings=in_force(settings))
 
@@ -86,7 +86,7 @@ def repriced(company: Company, ratio: float) -> Company:
     return replace(company, price=company.price * ratio, share_price=share_price)
 
 
-def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
+def check_inputs(inputs: Inputs, *, optimizing: bool) -> CheckedInputs:
     """Checks the inputs and adds any unknown downside, or raises an error that lists every problem."""
     found = check(inputs, optimizing=optimizing)
     if found.problems:
@@ -96,4 +96,4 @@ def prepare(inputs: Inputs, *, optimizing: bool) -> Case:
         for index in found.without_downside:
             companies[index] = with_unknown_downside(companies[index], chance, states)
     sized = list(filter(is_sized, companies))
-    return Case(without_left_alone(inputs), in_force(inputs.settings), states, sized, found.notices)
+    return CheckedInputs(without_left_alone(inputs), in_force(inputs.settings), states, sized, found.notices)
