@@ -31,7 +31,7 @@ class Binding(NamedTuple):
 
 def binding_limits(task: Task, solution: Solution, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
     """Returns the limits that bind. `compound_gain` gives an optimum's real gain, whatever the Kelly fraction."""
-    return _Easing(task, solution).findings(compound_gain)
+    return _Easing(task, solution).binding(compound_gain)
 
 
 class _Easing:
@@ -54,12 +54,12 @@ class _Easing:
     def _gains(self, other: Optimum | None) -> bool:
         return other is not None and other.value > self.solution.optimum.value + PROVEN
 
-    def findings(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
+    def binding(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
         """Returns the limits that gain from one point of room, and those that bind although they do not."""
         tried = [limit for limit in self.limits if limit not in self.skipped]
         eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]
-        remarks, ours = self._binding_without_gain(idle), compound_gain(self.solution.optimum)
+        notes, ours = self._binding_without_gain(idle), compound_gain(self.solution.optimum)
         found = []
         for limit in self.limits:
             other = eased.get(limit)
@@ -67,8 +67,8 @@ class _Easing:
                 # Under a Kelly fraction the optimum may use the room to take less risk.
                 gain = compound_gain(other) - ours
                 found.append(Binding(limit, max(gain, 0.0), None if gain > 0 else "easing it buys less risk instead"))
-            elif limit in remarks:
-                found.append(Binding(limit, 0.0, remarks[limit]) if other else Binding(limit, None, "not computed"))
+            elif limit in notes:
+                found.append(Binding(limit, 0.0, notes[limit]) if other else Binding(limit, None, "not computed"))
         return found
 
     def _binding_without_gain(self, idle: list[Limit]) -> dict[Limit, str]:

@@ -29,7 +29,7 @@ class CheckedInputs(NamedTuple):
     settings: Settings  # These are the settings in force, with what Caution fills.
     states: dict[str | None, float]
     companies: Sequence[Company]  # These are the included companies, with any unknown downside added.
-    notices: list[Notice]
+    warnings: list[Notice]
 
     @property
     def capital(self) -> float | None:
@@ -96,4 +96,4 @@ def check_inputs(inputs: Inputs, *, optimizing: bool) -> CheckedInputs:
         for index in found.without_downside:
             companies[index] = with_unknown_downside(companies[index], chance, states)
     sized = list(filter(is_sized, companies))
-    return CheckedInputs(without_left_alone(inputs), in_force(inputs.settings), states, sized, found.notices)
+    return CheckedInputs(without_left_alone(inputs), in_force(inputs.settings), states, sized, found.warnings)

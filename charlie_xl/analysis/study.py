@@ -71,10 +71,10 @@ class Study:
     def _today(self) -> tuple[Portfolio, list[Notice]]:
         """Returns today's holdings, and the warnings about how they were taken."""
         inputs, states = self.case.inputs, self.case.states
-        weights, notices = current_weights(inputs)
+        weights, warnings = current_weights(inputs)
         if not weights and starts_from_today(inputs.settings):
             weights = {company.name: 0.0 for company in inputs.companies}
-            notices.append(Notice("from_cash", "No holdings are given, so every position counts as bought from cash."))
+            warnings.append(Notice("from_cash", "No holdings are given, so every position counts as bought from cash."))
         companies, left_out, as_cash = list(self.case.companies), [], []
         for index, company in enumerate(inputs.companies):
             if not company.include and weights.get(company.name):
@@ -89,11 +89,11 @@ class Study:
                 f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%. "
                 "To leave a holding alone, set its Include to keep."
             )
-            notices.append(Notice("holding_not_included", message))
+            warnings.append(Notice("holding_not_included", message))
         if as_cash:
             message = f"Today's gain and risk treat {listed(as_cash)} like cash, for want of valid scenarios."
-            notices.append(Notice("holding_without_scenarios", message))
-        return Portfolio(weights, companies, states, self.case.settings), notices
+            warnings.append(Notice("holding_without_scenarios", message))
+        return Portfolio(weights, companies, states, self.case.settings), warnings
 
     @property
     def current(self) -> Portfolio | None:
@@ -185,9 +185,9 @@ class Study:
     @property
     def doubts(self) -> list[Notice]:
         """These warnings are about the weights themselves, and cost nothing to find."""
-        notices = [*caution_undone(self.case, self.portfolio.weights), *self.case.notices]
+        warnings = [*caution_undone(self.case, self.portfolio.weights), *self.case.warnings]
         if self.gap is None or self.gap <= PROVEN:
-            return notices
+            return warnings
         searched = self.solved and self.solved.solution.relaxed
         scaled = " at full Kelly size" if self.case.settings.kelly_fraction < 1 else ""
         cause = (
@@ -197,7 +197,7 @@ class Study:
             f"{cause}: another portfolio may compound faster{scaled}, by {percent(self.gap, 4)} "
             f"{a_round(self.case.settings.round_length)} at most."
         )
-        return [Notice("not_proven", message), *notices]
+        return [Notice("not_proven", message), *warnings]
 
     def _unlimited(self) -> list[Notice]:
         """Warns of borrowing and shorts that a setting may have seemed to rule out."""
@@ -219,22 +219,22 @@ class Study:
 
     @property
     def notices(self) -> list[Notice]:
-        return in_order(self._findings + self.remarks)
+        return in_order(self._own_warnings + self.remarks)
 
     @cached_property
-    def _findings(self) -> list[Notice]:
+    def _own_warnings(self) -> list[Notice]:
         """These are all the warnings that the analysis itself finds, the gravest first."""
-        notices = ruin_warnings(self.portfolio, self.solved.task if self.solved else None, self._what_if)
+        warnings = ruin_warnings(self.portfolio, self.solved.task if self.solved else None, self._what_if)
         if self.solved and not self.portfolio.held:
-            notices.append(
+            warnings.append(
                 Notice("all_cash", "Nothing is worth buying at these prices and within these limits: hold cash.")
             )
-        notices += self._unlimited() + self.if_wrong.warnings() if self.solved else []
+        warnings += self._unlimited() + self.if_wrong.warnings() if self.solved else []
         low, high = self.portfolio.loss_bounds(0.0)
         if high - low > WIDEST_BRACKET:
             message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."
-            notices.append(Notice("loss_bracket", message))
-        return notices + self.doubts + self._today[1] + self.rebalance.notices
+            warnings.append(Notice("loss_bracket", message))
+        return warnings + self.doubts + self._today[1] + self.rebalance.notices
 
 
 def study_optimum(inputs: Inputs) -> Study:

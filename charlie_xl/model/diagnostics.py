@@ -16,7 +16,7 @@ def is_in_other_units(multiple: float) -> bool:
     return multiple > UNITS_OFF or 0 < multiple * UNITS_OFF < 1
 
 
-def units_doubt(multiple: float) -> str:
+def units_warning(multiple: float) -> str:
     """Returns the end of a sentence about a company's values, which says that their units may be wrong."""
     size = f"{multiple:,.0f} times" if multiple > 1 else f"{multiple:.2g} of"
     return (
@@ -30,7 +30,7 @@ class Diagnostics:
     """What a check found. `without_downside` has the places of companies with no typed downside."""
 
     problems: list[Problem] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
     without_downside: set[int] = field(default_factory=set)
 
     def refuse(self, message: str, subject: Subject | None = None) -> None:
@@ -48,4 +48,4 @@ class Diagnostics:
             self.refuse(f"{what} add up to {typed_percent(total)}; change them to add up to 100%", subject)
         elif abs(total - 1) > ROUNDING:
             message = f"{what} add up to {typed_percent(total)} and were rescaled to 100%."
-            self.notices.append(Notice("probabilities_rescaled", message[0].upper() + message[1:]))
+            self.warnings.append(Notice("probabilities_rescaled", message[0].upper() + message[1:]))

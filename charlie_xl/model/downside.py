@@ -36,9 +36,9 @@ def check_downsides(inputs: Inputs, found: Diagnostics, optimizing: bool) -> Non
     chance = inputs.settings.unknown_downside_probability
     if is_number(chance):
         message = f"No scenario of {listed(names)} is below the price, so a total loss at {typed_percent(chance)}"
-        found.notices.append(Notice("unknown_downside", f"{message} was added."))
+        found.warnings.append(Notice("unknown_downside", f"{message} was added."))
     elif not optimizing:
-        found.notices.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
+        found.warnings.append(Notice("no_downside", f"No scenario of {listed(names)} is below the price."))
     elif chance is None:
         first = "" if is_on(inputs.settings, "margin_of_error") else "set Caution to yes and "
         for index in _refused_for_no_downside(inputs, indices, found):
@@ -65,7 +65,7 @@ def _refused_for_no_downside(inputs: Inputs, indices: list[int], found: Diagnost
             f"No scenario of {listed(spared)} is below the price; the only downside is what your settings allow for "
             "being wrong."
         )
-        found.notices.append(Notice("no_downside", message))
+        found.warnings.append(Notice("no_downside", message))
     return [index for index, lacks in zip(indices, lacking, strict=True) if lacks]
 
 

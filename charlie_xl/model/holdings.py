@@ -94,7 +94,7 @@ def _may_be_traded(company: Company) -> bool:
     return bool(company.include or company.current_weight) and not is_left_alone(company)
 
 
-def check_kept(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -> None:
+def check_kept(inputs: Inputs, problems: list[Problem], warnings: list[Notice]) -> None:
     """Checks the companies whose Include is keep. The holdings' numbers must be sound."""
     blank = []
     for index, company in enumerate(inputs.companies):
@@ -111,10 +111,10 @@ def check_kept(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -
             problems.append(Problem(message, subject=Subject("companies", index, "include")))
     if blank:
         message = f"Include is keep for {listed(blank)}, with no Shares held or Current weight, so none counts as held."
-        notices.append(Notice("kept_without_holding", message))
+        warnings.append(Notice("kept_without_holding", message))
 
 
-def check_cost_bases(inputs: Inputs, problems: list[Problem], notices: list[Notice]) -> None:
+def check_cost_bases(inputs: Inputs, problems: list[Problem], warnings: list[Notice]) -> None:
     """Checks each Cost basis that a Tax rate needs. The holdings' numbers must be sound."""
     weights, missing, far = current_weights(without_left_alone(inputs))[0], [], []
     for index, company in enumerate(inputs.companies):
@@ -127,13 +127,13 @@ def check_cost_bases(inputs: Inputs, problems: list[Problem], notices: list[Noti
             elif _is_in_other_units(company.cost_basis / company.price, company.shares_held or 1):
                 far.append(quoted(company.name))
     if missing:
-        notices.append(Notice("no_cost_basis", f"There is no Cost basis for {listed(missing)}, so no tax is counted."))
+        warnings.append(Notice("no_cost_basis", f"There is no Cost basis for {listed(missing)}, so no tax is counted."))
     if far:
         message = (
             f"The Cost basis of {listed(far)} is far from the price; it should be what one share cost you, in the "
             "same units, or the market cap when you bought."
         )
-        notices.append(Notice("units", message))
+        warnings.append(Notice("units", message))
 
 
 def _is_in_other_units(ratio: float, shares: float) -> bool:
@@ -205,24 +205,24 @@ def current_weights(inputs: Inputs) -> tuple[dict[str, float], list[Notice]]:
     capital, stated = capital_of(inputs), stated_capital(inputs)
     scale = stated / capital if stated and capital else 1.0
     typed = {company.name: scale * float(company.current_weight or 0) for company in inputs.companies}
-    from_shares, notices = _weights_from_shares(given, capital)
-    notices += _disagreement_warnings(given, typed, from_shares)
+    from_shares, warnings = _weights_from_shares(given, capital)
+    warnings += _disagreement_warnings(given, typed, from_shares)
     weights = typed | from_shares
     if (total := sum(weights.values())) > 1 + 1e-9:
         message = f"Today's holdings add up to {typed_percent(round(total, 6))}, so the rest counts as borrowed."
-        notices.append(Notice("holdings_borrowed", message))
-    return weights, notices
+        warnings.append(Notice("holdings_borrowed", message))
+    return weights, warnings
 
 
 def _weights_from_shares(given: list[Company], capital: float | None) -> tuple[dict[str, float], list[Notice]]:
     """Returns the weights of the holdings that are given in shares, with a warning if they must stand for capital."""
     worth = {c.name: c.shares_held * (share_cost(c) or 0) for c in given if c.shares_held is not None}
-    notices = []
+    warnings = []
     if capital is None and any(worth.values()):
         capital = sum(worth.values())
         message = "Neither Cash held nor Portfolio value is set, so today's weights assume that you hold no cash."
-        notices.append(Notice("no_portfolio_value", message))
-    return {name: amount / capital if capital else 0.0 for name, amount in worth.items()}, notices
+        warnings.append(Notice("no_portfolio_value", message))
+    return {name: amount / capital if capital else 0.0 for name, amount in worth.items()}, warnings
 
 
 def _disagreement_warnings(

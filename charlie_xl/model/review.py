@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..words import quoted
 from .caution import has_own_margin
-from .diagnostics import is_in_other_units, units_doubt
+from .diagnostics import is_in_other_units, units_warning
 from .inputs import Company, Inputs, Review, Scenario
 from .scenarios import by_state, prospect
 from .settings import shown
@@ -40,9 +40,9 @@ def _entries(company: Company, inputs: Inputs, states: Mapping[str | None, float
     multiple = 1 + prospect(company, states).expected
     is_priced = company.name not in inputs.unpriced
     if is_in_other_units(multiple):
-        yield Review(company.name, "units", f"its values {units_doubt(multiple)}")
-    elif is_priced and not has_own_margin(company, inputs.settings) and (doubt := _outside_range(company, groups)):
-        yield Review(company.name, "price_outside_range", doubt)
+        yield Review(company.name, "units", f"its values {units_warning(multiple)}")
+    elif is_priced and not has_own_margin(company, inputs.settings) and (message := _outside_range(company, groups)):
+        yield Review(company.name, "price_outside_range", message)
     if pair := next(filter(None, map(_out_of_order, groups)), None):
         lower, higher = (quoted(s.name) + f" ({_shown(s.value)})" * is_priced for s in pair)
         yield Review(company.name, "cases_out_of_order", f"{lower} is above {higher}; check both for a slip in typing")

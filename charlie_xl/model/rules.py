@@ -10,7 +10,7 @@ from ..words import listed, quoted, suggestion, typed_percent
 from . import inputs as limits
 from .capital import check_capital
 from .caution import has_own_margin, is_on
-from .diagnostics import ROUNDING, Diagnostics, is_in_other_units, units_doubt
+from .diagnostics import ROUNDING, Diagnostics, is_in_other_units, units_warning
 from .downside import check_downsides
 from .holdings import check_cost_bases, check_holdings, check_kept
 from .inputs import GATED, Company, Inputs, is_sized
@@ -49,13 +49,13 @@ def check(inputs: Inputs, *, optimizing: bool = True) -> Diagnostics:
     if problems := check_holdings(inputs):
         found.problems += problems
     else:
-        check_kept(inputs, found.problems, found.notices)
+        check_kept(inputs, found.problems, found.warnings)
     _check_gated(inputs, found)
     if not found.problems:
         found.problems += check_capital(inputs)
-        found.notices += _time_warnings(inputs)
+        found.warnings += _time_warnings(inputs)
     if optimizing and inputs.settings.tax_rate and not found.problems:
-        check_cost_bases(inputs, found.problems, found.notices)
+        check_cost_bases(inputs, found.problems, found.warnings)
     if found.without_downside:
         check_downsides(inputs, found, optimizing)
     return found
@@ -114,7 +114,7 @@ def _check_state_table(inputs: Inputs, found: Diagnostics) -> None:
         first = Subject("states", next(iter(inputs.states)))
         found.require_whole(sum(inputs.states.values()), "the probabilities of the states", first)
     if all(scenario.state is None for company in inputs.companies for scenario in company.scenarios):
-        found.notices.append(
+        found.warnings.append(
             Notice("states_unused", "States are listed, but no scenario names one, so they change nothing.")
         )
 
@@ -138,7 +138,7 @@ def _check_sector_caps(inputs: Inputs, found: Diagnostics) -> None:
 def _check_company_sectors(inputs: Inputs, found: Diagnostics) -> None:
     """A misspelt sector would slip out from under its cap, so every sector in use must be listed."""
     if loose := [quoted(company.name) for company in inputs.companies if is_sized(company) and company.sector is None]:
-        found.notices.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
+        found.warnings.append(Notice("no_sector", f"No sector's cap covers {listed(loose)}, whose Sector is blank."))
     for index, company in enumerate(inputs.companies):
         if is_sized(company) and company.sector is not None and company.sector not in inputs.sectors:
             found.refuse(
@@ -230,11 +230,11 @@ def _check_numbers(company: Company, index: int, row: int, found: Diagnostics) -
 
 
 def _check_units(company: Company, index: int, mean: float, highest: float, found: Diagnostics) -> None:
-    message = f"values of {quoted(company.name)} {units_doubt(mean)}"
+    message = f"values of {quoted(company.name)} {units_warning(mean)}"
     if highest > _MAX_MULTIPLE:
         found.refuse(f"the {message}", Subject("companies", index, "price"))
     else:
-        found.notices.append(Notice("units", f"The {message}."))
+        found.warnings.append(Notice("units", f"The {message}."))
 
 
 def _check_states(inputs: Inputs, index: int, found: Diagnostics) -> None:
