@@ -68,7 +68,7 @@ def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [[COSTS_ROW, portfolio.cost]] if starts_from_today(portfolio.settings) else []
-    doubts = [notice for notice in in_order([*study.doubts, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
+    doubts = [notice for notice in in_order([*study.weight_warnings, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
     return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts), *_routine(study)]
 
 
@@ -79,7 +79,7 @@ def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
         ["Figure", "Value"],
         *rows,
         ["Optimality gap", study.gap or 0.0],
-        *_warnings(in_order([*study.notices, *remarks])),
+        *_warnings(in_order([*study.warnings, *remarks])),
         *_routine(study),
         [NOT_A_FLOOR, ""],
     ]

@@ -171,7 +171,7 @@ class Result(_Figures):
     @property
     def warnings(self) -> list[Notice]:
         """Each warning has a `code` and a `message`."""
-        return list(self._study.notices)
+        return list(self._study.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """Returns everything, as `--json` prints it."""

@@ -19,7 +19,7 @@ _MOST_ALIKE = 3  # More problems than this of one kind in one column are one pro
 def study_of(reading: Reading, optimizing: bool = True) -> Study:
     """The answer, with the reader's warnings and its account. Else an InputError has every problem at its cell."""
     study = solved(reading, study_optimum if optimizing else study_holdings, optimizing)
-    study.remarks += warnings_of(reading)
+    study.added_warnings += warnings_of(reading)
     study.read_as = read_as(reading)
     return study
 

@@ -26,7 +26,7 @@ class Binding(NamedTuple):
 
     limit: Limit
     extra_gain: float | None  # This is compound gain per round, or None where it was not computed.
-    remark: str | None = None
+    note: str | None = None
 
 
 def binding_limits(task: Task, solution: Solution, compound_gain: Callable[[Optimum], float]) -> list[Binding]:

@@ -48,9 +48,9 @@ class Study:
 
     def __init__(self, checked: CheckedInputs, solved: SolvedTask | None) -> None:
         self.case, self.solved = checked, solved
-        self.remarks: list[Notice] = []  # The reader, the journal and the report add their warnings here.
+        self.added_warnings: list[Notice] = []  # The reader, the journal and the report add their warnings here.
         self.read_as: list[dict[str, Any]] | None = None  # The reader of a file sets this.
-        self.remembered: list[Review] = []  # The reader of a journal sets this, and `track_record`.
+        self.journal_review: list[Review] = []  # The reader of a journal sets this, and `track_record`.
         self.track_record: Callable[[], dict[str, Any] | None] = lambda: None
         self.portfolio = self._today[0] if solved is None else self._portfolio_of(solved.solution.optimum)
         self.gap = None if solved is None else solved.solution.optimum.gap
@@ -107,7 +107,7 @@ class Study:
     @cached_property
     def review(self) -> list[Review]:
         inputs = self.case.inputs
-        return review_of(replace(inputs, review=(*inputs.review, *self.remembered)), self.case.states)
+        return review_of(replace(inputs, review=(*inputs.review, *self.journal_review)), self.case.states)
 
     @cached_property
     def believed(self) -> dict[str, Believed]:
@@ -183,7 +183,7 @@ class Study:
         }
 
     @property
-    def doubts(self) -> list[Notice]:
+    def weight_warnings(self) -> list[Notice]:
         """These warnings are about the weights themselves, and cost nothing to find."""
         warnings = [*caution_undone(self.case, self.portfolio.weights), *self.case.warnings]
         if self.gap is None or self.gap <= PROVEN:
@@ -218,8 +218,8 @@ class Study:
         return [Notice("unlimited_exposure", message) for message in messages]
 
     @property
-    def notices(self) -> list[Notice]:
-        return in_order(self._own_warnings + self.remarks)
+    def warnings(self) -> list[Notice]:
+        return in_order(self._own_warnings + self.added_warnings)
 
     @cached_property
     def _own_warnings(self) -> list[Notice]:
@@ -234,7 +234,7 @@ class Study:
         if high - low > WIDEST_BRACKET:
             message = f"The probability of loss could only be placed between {percent(low)} and {percent(high)}."
             warnings.append(Notice("loss_bracket", message))
-        return warnings + self.doubts + self._today[1] + self.rebalance.notices
+        return warnings + self.weight_warnings + self._today[1] + self.rebalance.warnings
 
 
 def study_optimum(inputs: Inputs) -> Study:

@@ -36,7 +36,7 @@ class Rebalance(NamedTuple):
     """A trade for every company, and where whole shares fall short."""
 
     trades: list[Trade]
-    notices: list[Notice]
+    warnings: list[Notice]
     is_near: bool = False  # The targets are so near that only what a limit needs is ordered.
 
     @property

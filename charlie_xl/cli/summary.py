@@ -22,8 +22,8 @@ def summary(job: Job, finished: JobResult) -> str:
     lines += [*_companies(study), *near_lines(study), *capital_lines(study), *left_alone_lines(study)]
     lines += ["", *_table(figure_rows(study), words=(0,)), NOT_A_FLOOR]
     lines += ["", settings_line(study)] if study.solved else []
-    if study.notices:
-        lines += ["", *(f"Warning: {message}" for message in condensed(study.notices))]
+    if study.warnings:
+        lines += ["", *(f"Warning: {message}" for message in condensed(study.warnings))]
     if finished.written:
         lines += ["", f"Results are in {finished.written}, on the sheet {finished.sheet} and those after it."]
     elif job.command == "optimize":
@@ -39,7 +39,7 @@ def check_summary(job: Job, finished: JobResult) -> str:
     lines += review_lines(finished.study, len(finished.study.review))
     lines += [*capital_lines(finished.study), *left_alone_lines(finished.study)]
     lines += account_lines(finished.study.read_as or [])
-    return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in finished.study.notices]))
+    return "\n".join(map(printable, lines + [f"Warning: {notice.message}" for notice in finished.study.warnings]))
 
 
 def _companies(study: Study) -> list[str]:

@@ -148,7 +148,7 @@ def _analyze(app: xw.App) -> list[str]:
     book = app.books.active
     study = _study(book, _read(book), optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
-    remarks = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.notices)]
+    remarks = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.warnings)]
     return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *remarks]
 
 
@@ -173,7 +173,7 @@ def _findings(study: Study) -> list[str]:
         *capital_lines(study),
         *left_alone_lines(study),
         *_first(account_lines(study.read_as or [])),
-        *condensed(study.notices),
+        *condensed(study.warnings),
     ]
 
 

@@ -21,12 +21,12 @@ def remember(study: Study, book: Source, taken: Sequence[str] = ()) -> "Memory |
     if not study.case.settings.keep_journal:
         if exists:
             message = f"The sheet {quoted(name)} is neither read nor added to; for that, set Keep journal to yes."
-            study.remarks.append(Notice("journal_off", message))
+            study.added_warnings.append(Notice("journal_off", message))
         return None
     from .memory import recall
 
     if name.casefold() != "journal":
-        study.remarks.append(
+        study.added_warnings.append(
             Notice("sheet_name_taken", f"Your own sheet Journal was left alone; ours is {quoted(name)}.")
         )
     return recall(study, name, book if exists else None)

@@ -78,11 +78,15 @@ def recall(study: Study, name: str, book: Source | None) -> Memory:
     try:
         memory = Memory(study, name, read_sheet(book.grid(name)) if book else None)
     except (NoHeader, InputError) as error:
-        study.remarks.append(Notice("journal_not_kept", f"The sheet {quoted(name)} was not read or added to: {error}."))
+        study.added_warnings.append(
+            Notice("journal_not_kept", f"The sheet {quoted(name)} was not read or added to: {error}.")
+        )
         return Memory(study, name, None, is_usable=False)
     faults = [*memory.sheet.faults, *(f"{name}: {repeat}" for repeat in memory.repeats)] if memory.sheet else []
-    study.remarks += [Notice("journal_row", f"{fault}. That row is left out of the track record.") for fault in faults]
-    study.remembered = review_of(study.case.inputs, memory.up_to_today, memory.earlier_today)
+    study.added_warnings += [
+        Notice("journal_row", f"{fault}. That row is left out of the track record.") for fault in faults
+    ]
+    study.journal_review = review_of(study.case.inputs, memory.up_to_today, memory.earlier_today)
     study.track_record = lambda: memory.track_record and memory.track_record.to_dict()
     return memory
 

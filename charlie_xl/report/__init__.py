@@ -59,7 +59,7 @@ def report_pages(
         if exists or wanted.get(role, True):
             names[role] = name
             if name.casefold() != role.casefold():
-                study.remarks.append(
+                study.added_warnings.append(
                     Notice("sheet_name_taken", f"Your own sheet {role} was left alone; ours is {quoted(name)}.")
                 )
     report = Report(study, checks(regions, book), when, names, memory)

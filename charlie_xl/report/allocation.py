@@ -46,7 +46,7 @@ def allocation_page(report: Report) -> Page:
     basis = [*([settings_line(study)] if study.solved else []), *capital_lines(study), *left_alone_lines(study)]
     page.paragraph("\n".join(basis), NOTE)
     page.heights[page.row - 1] += 10
-    if cautions := [*review_lines(study, 3), *condensed(study.notices)]:
+    if cautions := [*review_lines(study, 3), *condensed(study.warnings)]:
         page.paragraph("\n".join(cautions), WARNING)
     else:
         page.paragraph("No warnings.", NOTE)

@@ -68,14 +68,14 @@ def record_run(study: Study, memory: Memory, book: ResultBook, add: Callable[[Ad
         if addition.cells:
             add(addition)
     except InputError as error:
-        study.remarks.append(Notice("journal_not_kept", f"This run is not in the journal. {error}."))
+        study.added_warnings.append(Notice("journal_not_kept", f"This run is not in the journal. {error}."))
         return
     if memory.replaces_old_prices():
         message = (
             f"As of is {spelt(memory.day)}, so this run replaced that day's prices in the journal. "
             "To record a new day, clear As of or change it."
         )
-        study.remarks.append(Notice("journal_day_replaced", message))
+        study.added_warnings.append(Notice("journal_day_replaced", message))
 
 
 def _addition(memory: Memory, book: ResultBook) -> Addition:

@@ -148,7 +148,7 @@ class _Orders:
         if not self.is_costed:
             yield "Costs and taxes are left out; to count them, set Trading cost and Tax rate."
         yield from near_lines(self.study)
-        yield from (notice.message for notice in self.study.rebalance.notices)
+        yield from (notice.message for notice in self.study.rebalance.warnings)
 
     def _line(self, page: Page, name: str, cells: Mapping[str, Styled]) -> int:
         return page.line(name, *map(cells.get, self.labels))

@@ -25,7 +25,7 @@ COIN = pytest.approx({"X": 0.5})
 
 def doubt_of(sheets, columns=None, **settings):
     """The message that asks to confirm the reading, which must come first; empty if there is none."""
-    notices = reading_of(sheets, columns, **settings).study().notices
+    notices = reading_of(sheets, columns, **settings).study().warnings
     assert "unconfirmed_reading" not in [notice.code for notice in notices[1:]]
     return notices[0].message if notices and notices[0].code == "unconfirmed_reading" else ""
 
@@ -64,7 +64,7 @@ def test_what_real_sheets_have_is_named_and_never_changes_the_weights_in_silence
         except InputError as error:
             assert word in str(error) or clutter.__name__ == "second_table", (seed, error)
             continue
-        assert word in " ".join(notice.message for notice in study.notices), (seed, sheets)
+        assert word in " ".join(notice.message for notice in study.warnings), (seed, sheets)
         if clutter.__name__ != "second_table":
             assert study.portfolio.weights == pytest.approx(optimize(writer.companies).weights, abs=1e-6), seed
     assert tried > 10

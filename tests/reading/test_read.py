@@ -336,7 +336,7 @@ def test_a_limit_above_100_percent_needs_its_percent_sign():
     ],
 )
 def test_what_is_passed_over_is_not_passed_over_in_silence(sheets, code):
-    assert warnings_of(sheets) + [notice.code for notice in reading_of(sheets).study().doubts] == [code]
+    assert warnings_of(sheets) + [notice.code for notice in reading_of(sheets).study().weight_warnings] == [code]
 
 
 @pytest.mark.parametrize(
