@@ -10,9 +10,10 @@ from ..reading.cells.times import FIRST_DAY
 from ..reading.cells.units import DAYS_A_YEAR
 from ..reading.columns import COMPANIES, Column
 from .guide import guide_page
-from .input_pages import Helper, own_cell, settings_page, table_page
+from .input_table import Helper, own_cell, table_page
 from .journal_sheet import journal_page
 from .page import NOTE, Page, Styled, Value
+from .settings_page import settings_page
 
 _CASES = ("Bear", "Base", "Bull")
 _SETTINGS = Settings(
