@@ -20,7 +20,7 @@ from .studying import solved
 
 
 def new_file(path: Path, blank: bool = False, starter: bool = False, lite: bool = False) -> None:
-    """The kind of file follows from the suffix. It never overwrites."""
+    """Makes the kind of file that the suffix names. It never overwrites one."""
     suffix = path.suffix.lower()
     if lite:
         disk.create(path, _for_lite(path, blank, starter))
@@ -63,8 +63,8 @@ def _template(blank: bool, starter: bool) -> Workbook:
         book = workbook_of(starter_pages(blank))
         if not blank:
             reading = read(book)
-            # The made-up companies are not recorded, so the journal starts empty.
             study = solved(reading, study_optimum)
+            # The made-up companies are not recorded, so the journal starts empty.
             add_report(book, study, reading.regions, datetime.now(), remember(study, book))
         return book
     if blank:

@@ -147,7 +147,7 @@ def _settings_used(study: Study) -> list[str]:
             parts.append(_as_used(study, name, value))
         if name == "caution" and filled:
             cautious = [_as_used(study, key, round(number, 4)) for key, number in filled.items()]
-            parts[-1] += f", which filled {listed(cautious, len(cautious))}"
+            parts[-1] += f", which sets {listed(cautious, len(cautious))}"
     return parts
 
 

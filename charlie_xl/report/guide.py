@@ -32,7 +32,7 @@ _ONE_SHEET = (
         "Once you paste",
         "Clear what the export gives: Shares held, Cash held, and the Price of each company that you hold.",
     ),
-    ("Journal", "Optimize adds each run here. Add notes and splits, and delete any rows of the made-up companies."),
+    ("Journal", "Optimize adds each run to it. Note share splits there, and delete any rows of the made-up companies."),
 )
 _PASTE = (
     ("1. Paste", "Clear Holdings, and paste your broker's new export on it. With no export, retype shares and cash."),
@@ -78,7 +78,10 @@ _SECTIONS = {
             "How much to put in each company. Read the worst case too: it is the worst of the scenarios, not a floor.",
         ),
         ("Risk", "The chance of each loss, what happens if you are wrong, and which limits hold you back."),
-        ("Sensitivity", "How far each weight moves if a price or your odds are a little off."),
+        (
+            "Sensitivity",
+            "How far each weight moves if a price or your odds are a little off. Look twice at a fragile one.",
+        ),
         ("Trades", "From what you hold today to the target, in whole shares. Set Trading cost to stop small trades."),
     ),
 }
@@ -86,7 +89,11 @@ _TRACK_RECORD = ("Track record", "How your weights and forecasts fared. For year
 _ASSUMPTIONS = {
     "What the model assumes": (
         ("Growth", "It picks the weights that compound fastest over many rounds (Kelly). It promises no return."),
-        ("With Caution", "A quarter of your edge is real, prices miss your values, and bad news often comes together."),
+        ("A round", "The time until you next rebalance. With Caution it is a year, unless you set Round length."),
+        (
+            "With Caution",
+            "A quarter of the lead you expect over the market is real, prices miss your values, and bad news clusters.",
+        ),
         (
             "Without Caution",
             "Your estimates are true, all are due on one date, and companies fail separately. That is very bold.",
@@ -96,7 +103,7 @@ _ASSUMPTIONS = {
 
 
 def guide_page(example: Literal["paper", "starter", ""], columns: Sequence[Column] = (), lite: bool = False) -> Page:
-    """`columns` are those of a workbook whose companies and scenarios share one sheet."""
+    """Returns the guide. `columns` are given only for the starter, whose companies and scenarios share one sheet."""
     page = Page("Guide", [2, 20, 98])
     page.title("Charlie XL")
     page.line(GUIDE_MARK)

@@ -10,10 +10,7 @@ from ..reading.find.headers import CHECK, IGNORE, USE
 from .addition import fitting
 from .input_table import HEADER_ROW as HEADER_ROW
 from .input_table import Helper, own_cell, table_page
-from .page import (
-    Page,
-    Value,
-)
+from .page import Page, Value
 from .settings_page import settings_page
 
 _HELPED_UP_TO = 2000  # With more scenarios than this, the helper formulas would slow Excel down.

@@ -82,7 +82,7 @@ def _if_wrong(page: Page, study: Study) -> None:
     count = len(study.if_wrong.equal_weights) - kept
     page.heading(
         "If you are wrong",
-        "As typed supposes that your estimates are right. Under Caution supposes that they are only partly right. "
+        '"As typed" supposes that your estimates are right, and "Under Caution" that they are only partly right. '
         f"{periods} Equal weights ignore your limits{', but leave what you keep as it is' * bool(kept)}.",
     )
     page.header("", "As typed", "As typed", "Under Caution", "Under Caution")
@@ -90,11 +90,11 @@ def _if_wrong(page: Page, study: Study) -> None:
     labels = {
         "optimum": "This portfolio",
         "current": "Today's portfolio",
-        "equal_weights": f"Equal weights in the {count:,} best, all worth buying",
+        "equal_weights": f"Equal weights in the {count:,} best",
         "cautious_optimum": "The optimum under Caution",
     }
     if count < MOST_EQUAL:
-        labels["equal_weights"] = f"Equal weights in the {count} worth buying"
+        labels["equal_weights"] = f"Equal weights in the {count} expected to beat cash"
     for name, views in study.if_wrong.table.items():
         if views:
             page.line(labels[name], *(percent_cell(figure) for fate in views.values() for figure in fate))
@@ -156,7 +156,7 @@ def _start_for_specialists(page: Page) -> None:
     page.row += 2
     band = HEADING._replace(fill=PALE)
     page.heights[page.line(Styled("For specialists", band), *[Styled(None, band)] * (LAST_COLUMN - 2))] = 24
-    page.paragraph("You need nothing below this line to act on the answer. It is here so that it can be checked.", NOTE)
+    page.paragraph("You need nothing below this line to act on the answer. It is for checking the answer.", NOTE)
 
 
 def _subheading(page: Page, title: str, note: str) -> None:
@@ -213,7 +213,7 @@ def _steps_note(rows: Sequence[tuple[Contribution, Steps]]) -> str:
     product = " \N{MULTIPLICATION SIGN} ".join(f"(100%{factor})" for factor in factors)
     return (
         f"Add any dividends, then apply each change in turn. For {part.company}, {product} = 100%{term(part.gain)}.\n"
-        "Trust and time moves all of a company's values by one percentage, so that its expected return becomes the "
+        "Trust and time moves all of a company's values in proportion, so that its expected return becomes the "
         "believed one on Allocation. Miss allows for a price that lands below or above your value, and Margin is the "
         "typical size of that miss (its standard deviation).\n"
         "Each probability in the table above is the one that you typed, times the miss's chance. If the horizon is "

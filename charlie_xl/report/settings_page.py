@@ -6,16 +6,7 @@ from ..model import settings as model
 from ..model.rates import RATES, Yearly
 from ..reading.grid import Area
 from .input_table import HEADER_ROW, input_cell, start_input_page
-from .page import (
-    ACCENT,
-    GREY,
-    PALE,
-    ListTable,
-    Page,
-    Style,
-    Styled,
-    Validation,
-)
+from .page import ACCENT, GREY, PALE, ListTable, Page, Style, Styled, Validation
 
 _GROUPS = {
     "Everyday": (

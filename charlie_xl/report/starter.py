@@ -74,6 +74,7 @@ _COLUMNS = [
 
 
 def starter_pages(blank: bool, lite: bool = False) -> list[Page]:
+    """Returns the starter's guide and input sheets. A `blank` one has no companies and no cash."""
     price, bear, bull = (own_cell("Companies", label) for label in ("Price", "Bear", "Bull"))
     odds = "SUM(" + ",".join(own_cell("Companies", f"{case} probability") for case in _CASES) + ")"
     helpers = [
@@ -96,7 +97,7 @@ def starter_pages(blank: bool, lite: bool = False) -> list[Page]:
 
 
 def _row(company: _Example, today: date) -> list[Value]:
-    """Its cells under `_COLUMNS`, and then what the helper formulas give."""
+    """Returns a company's cells under `_COLUMNS`, and then what its helper formulas give."""
     name, ticker, price, shares, values, years, probabilities = company
     if not values:
         return [name, ticker, price, *[None] * 4, shares, KEEP, *[None] * 6]
@@ -106,7 +107,7 @@ def _row(company: _Example, today: date) -> list[Value]:
 
 
 def _paste_page() -> Page:
-    """Its one cell is where a paste starts, so that nothing of ours is left among the broker's rows."""
+    """Returns the sheet Holdings. Its one cell is where a paste starts, so nothing of ours outlives a paste."""
     page = Page(str(_SETTINGS.holdings_sheet), [16.0] * 8)
     page.line(Styled("Paste your broker's export of your positions over this cell, with its headers.", NOTE), left=1)
     return page

@@ -78,9 +78,7 @@ def test_the_guides_round_works_and_then_orders_nothing(starter, tmp_path):
 def test_the_sheets_show_the_step(starter):
     text = " ".join(str(value) for sheet in OUTPUT_SHEETS for value in cells_of(starter, sheet).values())
     assert "per round" not in text.casefold()
-    assert (
-        "Caution yes, which filled Round length 1 year, Confidence 25%, Market return 8%, Margin of error 40%" in text
-    )
+    assert "Caution yes, which sets Round length 1 year, Confidence 25%, Market return 8%, Margin of error 40%" in text
     assert all(
         "not a floor" in " ".join(map(str, cells_of(starter, sheet).values()))
         for sheet in ("Allocation", "Risk", "Trades")
