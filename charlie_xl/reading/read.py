@@ -16,7 +16,7 @@ from .build.account import Account, account_of, unconfirmed
 from .build.advice import with_advice
 from .build.checks import check_returns
 from .build.companies import Checker
-from .build.definitions import read_definitions, unused
+from .build.definitions import Definition, read_definitions, unused
 from .build.header_words import check_header_words
 from .build.passed_over import warn_of_passed_over
 from .build.side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states, side_table
@@ -96,50 +96,84 @@ def read(
 
 
 def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Reading:
+    # The parser asks for the file's typed numbers only when it needs them, by when these two are filled.
     tables, chosen, book.glossary = dict[Sheet, Table](), list[Candidate](), Glossary()
     parser = Parser(lambda: _typed_numbers(tables, chosen))
-    names = {sheet: name for sheet in (COLUMNS, SETTINGS, STATES, SECTORS) if (name := book.named(sheet, parser))}
-    if COLUMNS in names and not book.table(names[COLUMNS], COLUMNS).options:
-        del names[COLUMNS]  # A sheet of that name without our headers is the user's own.
-    own = side_table(book, names[COLUMNS], COLUMNS, parser) if COLUMNS in names else None
-    definitions = read_definitions(own, columns, parser)
-    is_misnamed = bool(parser.problems and definitions)
+    taken = _side_sheets(book, parser)
+    columns_table = side_table(book, taken[COLUMNS], COLUMNS, parser) if COLUMNS in taken else None
+    definitions = read_definitions(columns_table, columns, parser)
+    are_definitions_faulty = bool(parser.problems and definitions)
     book.glossary = Glossary({line.header: line.means for line in definitions})
     for sheet in (SETTINGS, STATES, SECTORS):
-        if names.get(sheet) in book.names and (table := side_table(book, names[sheet], sheet, parser)):
+        if taken.get(sheet) in book.names and (table := side_table(book, taken[sheet], sheet, parser)):
             tables[sheet] = table
-    # A first look at the settings tells which columns count. Their numbers wait for the file's decimal mark.
-    first_look = Settings(**{**read_settings(tables.get(SETTINGS), Parser(), {}, overrides), **overrides})
-    book.glossary.off = {gated.setting for gated in GATED.values() if not is_on(first_look, gated.setting)}
-    book.glossary.off |= set() if first_look.holdings_sheet or book.export else {"holdings_sheet"}
-    if pasted := sheet_named(book, first_look.holdings_sheet or (book.export.name if book.export else None)):
-        names[EXPORT] = pasted
-    chosen += [] if is_misnamed else Chooser(book, list(names.values()), parser).choose()
+    _turn_columns_on(book, tables.get(SETTINGS), overrides, taken)
+    if not are_definitions_faulty:
+        chosen += Chooser(book, list(taken.values()), parser).choose()
 
+    inputs, places = _side_inputs(tables, overrides, parser)
+    regions = [region for candidate in chosen for region in candidate.regions]
+    find_strays(book, list(tables.values()), regions, parser)
+    sides = [table.region() for table in tables.values()]
+    watched = [*regions, *sides, *([columns_table.region()] if columns_table else [])]
+    reading = Reading(inputs, parser, watched, places, overrides, book, taken, columns_table)
+    export = _export(reading)
+    lacks_export = bool(inputs.settings.holdings_sheet) and export is None
+    if chosen and not lacks_export and _add_companies(reading, chosen, export, parser):
+        _add_account(reading, chosen, sides, definitions)
+    return reading
+
+
+def _side_sheets(book: Book, log: Log) -> dict[Sheet, str]:
+    """The user's names for the sheets such as Settings. A sheet Columns without our headers is the user's own."""
+    names = {sheet: name for sheet in (COLUMNS, SETTINGS, STATES, SECTORS) if (name := book.named(sheet, log))}
+    if COLUMNS in names and not book.table(names[COLUMNS], COLUMNS).options:
+        del names[COLUMNS]
+    return names
+
+
+def _turn_columns_on(book: Book, table: Table | None, overrides: Mapping[str, Any], taken: dict[Sheet, str]) -> None:
+    """A first look at the settings tells which columns and sheets count. Their numbers are read again later."""
+    settings = Settings(**{**read_settings(table, Parser(), {}, overrides), **overrides})
+    book.glossary.off = {gated.setting for gated in GATED.values() if not is_on(settings, gated.setting)}
+    if not (settings.holdings_sheet or book.export):
+        book.glossary.off.add("holdings_sheet")
+    if pasted := sheet_named(book, settings.holdings_sheet or (book.export.name if book.export else None)):
+        taken[EXPORT] = pasted
+
+
+def _side_inputs(tables: Mapping[Sheet, Table], overrides: Mapping[str, Any], parser: Parser) -> tuple[Inputs, Places]:
+    """The settings, states and sectors, with no companies yet, and where each was read."""
     places: Places = {}
     settings = Settings(**{**read_settings(tables.get(SETTINGS), parser, places, overrides), **overrides})
     states = read_states(tables[STATES], parser, places) if STATES in tables else {}
     sectors = read_sectors(tables[SECTORS], parser, places) if SECTORS in tables else {}
-    regions = [region for candidate in chosen for region in candidate.regions]
-    find_strays(book, list(tables.values()), regions, parser)
-    sides = [table.region() for table in tables.values()]
-    inputs = Inputs((), settings, states, sectors, portfolio_currency(places))
-    reading = Reading(
-        inputs, parser, [*regions, *sides, *([own.region()] if own else [])], places, overrides, book, names, own
-    )
-    export = export_grid(book, settings.holdings_sheet, places.get(Subject("settings", "holdings_sheet")), parser)
+    return Inputs((), settings, states, sectors, portfolio_currency(places)), places
+
+
+def _export(reading: Reading) -> Grid | None:
+    """The broker's export, if one is to be read. One that is there while its setting is off brings a warning."""
+    book, place = reading.book, reading.places.get(Subject("settings", "holdings_sheet"))
+    export = export_grid(book, reading.inputs.settings.holdings_sheet, place, reading.log)
     if book.looks_around and "holdings_sheet" in book.glossary.off:
-        warn_of_unread_export(book, names.values(), {region.grid.name for region in reading.regions}, parser)
-    lacks_export = bool(settings.holdings_sheet) and export is None
-    if chosen and not lacks_export and _add_companies(reading, chosen, export, parser):
-        check_returns(regions, reading.records, reading.inputs.companies, parser)
-        check_header_words(regions, parser)
-        warn_of_passed_over(regions, book.glossary.off, parser)
-        reading.account = account_of(book, chosen, sides, list(names.values()))
-        parser.warnings += unused(definitions, book.glossary)
-        if not parser.problems:
-            parser.warnings[:0] = unconfirmed(reading.account, reading.records, reading.inputs.companies)
-    return reading
+        read = {region.grid.name for region in reading.regions}
+        warn_of_unread_export(book, reading.taken.values(), read, reading.log)
+    return export
+
+
+def _add_account(
+    reading: Reading, chosen: Sequence[Candidate], sides: Sequence[Region], lines: list[Definition]
+) -> None:
+    """Looks over what was guessed and what was not used. The warning that asks to confirm it goes first."""
+    book, log, companies = reading.book, reading.log, reading.inputs.companies
+    regions = [region for candidate in chosen for region in candidate.regions]
+    check_returns(regions, reading.records, companies, log)
+    check_header_words(regions, log)
+    warn_of_passed_over(regions, book.glossary.off, log)
+    reading.account = account_of(book, chosen, sides, list(reading.taken.values()))
+    log.warnings += unused(lines, book.glossary)
+    if not log.problems:
+        log.warnings[:0] = unconfirmed(reading.account, reading.records, companies)
 
 
 def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid | None, parser: Parser) -> bool:
@@ -155,8 +189,8 @@ def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid |
         for candidate in chosen:
             candidate.if_unpriced = candidate.if_unpriced and (reading.holdings.if_unpriced() or candidate.if_unpriced)
     reading.records = records
-    checker = Checker(chosen, reading.records, inputs.settings, parser)
-    companies = tuple(checker.companies(inputs.states, inputs.sectors))
+    checker = Checker(chosen, reading.records, inputs, parser)
+    companies = tuple(checker.companies())
     if not companies and not parser.problems:
         grid, area, *_ = reading.regions[0]
         parser.refuse(Place(grid, area.top + 1, area.left), "there are no companies; type one here")

@@ -1,15 +1,16 @@
 """The one checker: the records of any layout, made into the model's companies."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import compress
 
 from ...errors import Problem
 from ...model.currencies import same_currency
-from ...model.inputs import SWITCHES, Company, Scenario
-from ...model.settings import Settings, check_setting
+from ...model.inputs import SWITCHES, Company, Inputs, Scenario
+from ...model.settings import check_setting
 from ...words import quoted
-from ..cells.entry import Entry, as_text, is_blank
+from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.parser import Parser
 from ..cells.times import Times
 from ..columns import COMPANIES
@@ -39,16 +40,20 @@ class Checker:
     """Reads each record's cells as numbers, noting every fault in `parser`."""
 
     def __init__(
-        self, chosen: Sequence[Candidate], records: list[CompanyRecord], settings: Settings, parser: Parser
+        self, chosen: Sequence[Candidate], records: list[CompanyRecord], inputs: Inputs, parser: Parser
     ) -> None:
-        self.records, self.parser = records, parser
+        """`inputs` has the settings, states and sectors."""
+        self.records, self.parser, self._states, settings = records, parser, inputs.states, inputs.settings
+        self._state_names = {key_of(name) or name: name for name in inputs.states}
+        self._sector_names = {key_of(name) or name: name for name in inputs.sectors}
+        self._borrowed_scale: Place | None = None  # the first cell that took its scale from another header
         self._if_unpriced = next(filter(None, (candidate.if_unpriced for candidate in chosen)), None)
         self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
         self._included = [_counts(record, parser) for record in records]
         for record in records:
             split_cells(record)
-        self._outcomes = Outcomes(records, [r for r, used in zip(records, self._included, strict=True) if used], parser)
+        self._outcomes = Outcomes(records, list(compress(records, self._included)), parser)
         self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
         self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
         self._times = Times(parser, lambda: (time.entry.cell for record in records for time in record.times()))
@@ -70,58 +75,67 @@ class Checker:
                 self.set_aside += self.parser.problems[before:]
                 del self.parser.problems[before:]
 
-    def companies(self, states: Mapping[str, float], sectors: Iterable[str]) -> list[Company]:
-        parser = self.parser
+    def companies(self) -> list[Company]:
+        """All prices and values are read first, since whether values go with Price or Market cap is settled once."""
         money = [self._money(record) for record, _ in self._each()]
-        both = [
-            pair for pair, used in zip(money, self._included, strict=True) if used and len(pair[0]) == 2 and pair[1]
-        ]
-        side = basis_of(both, parser) if both else 1
-        state_names, sector_names = ({key_of(name) or name: name for name in names} for names in (states, sectors))
-        companies, borrowed = [], None
+        both = [pair for pair in compress(money, self._included) if len(pair[0]) == 2 and pair[1]]
+        side = basis_of(both, self.parser) if both else 1
+        companies = []
         for (record, included), (prices, amounts) in zip(self._each(), money, strict=True):
+            basis = prices[side if amounts else 1] if len(prices) == 2 else next(iter(prices), None)
             share_price = prices[-1] if record.given("price") else None
-            price, basis = 1.0, prices[side if amounts else 1] if len(prices) == 2 else next(iter(prices), None)
-            values = [math.nan] * len(amounts)  # with no price, which was reported
-            if basis:
-                record.price_place = basis.place
-                price, values, scaled = on_one_scale(basis, amounts)
-                borrowed = borrowed or scaled
-                check_values(record.name, basis, amounts, parser)
-            else:
-                self.unpriced.add(record.name)
-            scenarios = self._scenarios(record, price, values, state_names)
-            is_faulty = share_price is basis and not price > 0  # and reported as its price
-            companies.append(
-                Company(
-                    record.name,
-                    price,
-                    scenarios,
-                    ticker=record.ticker or None,
-                    currency=(share_price or basis).currency if basis else None,
-                    include=included or is_kept(record),
-                    keep=is_kept(record),
-                    sector=self._listed(record.given("sector"), "Sector", sector_names),
-                    min_weight=self._limit(record, "min_weight"),
-                    max_weight=self._limit(record, "max_weight"),
-                    current_weight=self._limit(record, "current_weight"),
-                    shares_held=self._shares(record, share_price),
-                    share_price=share_price.amount if share_price and not is_faulty else None,
-                    fx_rate=self._plain(record, "fx_rate"),
-                    horizon=self._horizon(record, scenarios, states),
-                    dividend_yield=self._limit(record, "dividend_yield"),
-                    confidence=self._limit(record, "confidence"),
-                    margin_of_error=self._limit(record, "margin_of_error", if_none=0.0),
-                    trading_cost=self._limit(record, "trading_cost"),
-                    cost_basis=self._cost_basis(record, basis, share_price, price),
-                )
-            )
-        if borrowed:
-            parser.warn(
-                "scale_assumed", borrowed, "only one header gives a scale; this column was read in the same scale."
-            )
+            companies.append(self._company(record, included, basis, share_price, amounts))
+        if self._borrowed_scale:
+            message = "only one header gives a scale; this column was read in the same scale."
+            self.parser.warn("scale_assumed", self._borrowed_scale, message)
         self._probabilities.warn()
         return companies
+
+    def _on_basis(self, record: CompanyRecord, basis: Money | None, amounts: list[Money]) -> tuple[float, list[float]]:
+        """Its price and its values in one unit. With no price, the unit is 1 and any values have been reported."""
+        if basis is None:
+            self.unpriced.add(record.name)
+            return 1.0, [math.nan] * len(amounts)
+        record.price_place = basis.place
+        price, values, scaled = on_one_scale(basis, amounts)
+        self._borrowed_scale = self._borrowed_scale or scaled
+        check_values(record.name, basis, amounts, self.parser)
+        return price, values
+
+    def _company(
+        self,
+        record: CompanyRecord,
+        included: bool,
+        basis: Money | None,
+        share_price: Money | None,
+        amounts: list[Money],
+    ) -> Company:
+        """`basis` is the price or the market cap that its values, the `amounts`, are compared with."""
+        price, values = self._on_basis(record, basis, amounts)
+        scenarios = self._scenarios(record, price, values, self._state_names)
+        is_faulty = share_price is basis and not price > 0  # It is reported once, as the company's price.
+        return Company(
+            record.name,
+            price,
+            scenarios,
+            ticker=record.ticker or None,
+            currency=(share_price or basis).currency if basis else None,
+            include=included or is_kept(record),
+            keep=is_kept(record),
+            sector=self._listed(record.given("sector"), "Sector", self._sector_names),
+            min_weight=self._limit(record, "min_weight"),
+            max_weight=self._limit(record, "max_weight"),
+            current_weight=self._limit(record, "current_weight"),
+            shares_held=self._shares(record, share_price),
+            share_price=share_price.amount if share_price and not is_faulty else None,
+            fx_rate=self._plain(record, "fx_rate"),
+            horizon=self._horizon(record, scenarios, self._states),
+            dividend_yield=self._limit(record, "dividend_yield"),
+            confidence=self._limit(record, "confidence"),
+            margin_of_error=self._limit(record, "margin_of_error", if_none=0.0),
+            trading_cost=self._limit(record, "trading_cost"),
+            cost_basis=self._cost_basis(record, basis, share_price, price),
+        )
 
     def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
         """Its market cap, its price or both; and those of its outcomes that are amounts."""

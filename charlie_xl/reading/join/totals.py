@@ -104,9 +104,8 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
         if is_total:
             tallies[1:] = [Tally()]
             continue
-        weight = (entry.roughly or 0.0) if (entry := record.given("current_weight")) else 0.0
         for tally in tallies:
-            tally.rows.append((rows[index], weight / 100 if weight > 1 else weight))
+            tally.rows.append((rows[index], _todays_weight(record)))
         kept.append(record)
     return kept
 
@@ -114,6 +113,12 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
 def is_kept(record: CompanyRecord) -> bool:
     entry = record.given("include")
     return entry is not None and as_text(entry.cell).casefold() == KEEP
+
+
+def _todays_weight(record: CompanyRecord) -> float:
+    entry = record.given("current_weight")
+    weight = (entry and entry.roughly) or 0.0
+    return weight / 100 if weight > 1 else weight
 
 
 def _numbers(record: CompanyRecord) -> _Numbers:
@@ -154,16 +159,23 @@ def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Ta
             remedy = "Give it as Cash held in Settings, and clear this row."
             log.warn("row_skipped", record.label.place, f"the amount of {quoted(record.name)} was not used. {remedy}")
         return True
-    if len(record.filled) > 1 or not isinstance(label, str) or not (is_prose(label) or record.follows_gap):
+    return len(record.filled) == 1 and isinstance(label, str) and _is_heading(record, label, following, log)
+
+
+def _is_heading(record: CompanyRecord, label: str, following: CompanyRecord | None, log: Log) -> bool:
+    """A text alone in its row is a note if it is prose, and a heading if it follows a gap."""
+    is_note = is_prose(label)
+    if not is_note and (not record.follows_gap or may_be_summary(label)):
         return False
     heads_companies = following is not None and bool(following.scenarios) and not following.is_left_out
-    taken = f"{quoted(label)} was taken for a heading or a note, not for a company."
-    if heads_companies and BYGONE.search(label) and not is_prose(label):
+    heads_bygones = heads_companies and BYGONE.search(label)
+    if heads_bygones and not is_note:
         remedy = "move them to another sheet or set their Include to no; if they are to count, reword this heading"
         log.refuse(record.label.place, f"the companies under {quoted(label)} would be bought; {remedy}")
-    elif not (is_prose(label) or may_be_summary(label)) or (heads_companies and BYGONE.search(label)):
-        log.warn("row_skipped", record.label.place, f"{taken}{' The rows under it were included.' * heads_companies}")
-    return is_prose(label) or not may_be_summary(label)
+    elif heads_bygones or not is_note:
+        taken = f"{quoted(label)} was taken for a heading or a note, not for a company."
+        log.warn("row_skipped", record.label.place, taken + " The rows under it were included." * heads_companies)
+    return True
 
 
 def _has_amount(record: CompanyRecord) -> bool:
