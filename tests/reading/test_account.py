@@ -344,3 +344,9 @@ def test_a_hidden_sheet_that_is_read_as_a_company_is_named(tmp_path):
     sheets = {"X": own_sheet(), "Muster": [["Price", 100], [], CASES[0], ["Bear", 0.5, 80], ["Bull", 0.5, 130]]}
     path = write_book(tmp_path / "book.xlsx", sheets, lambda book: book.worksheets()[1].hide())
     assert 'Guessed: the sheet "Muster" as input.' in optimize_file(path).warnings[0].message
+
+
+def test_numbers_beside_the_settings_are_named_until_confirmed():
+    sheets = {"X": own_sheet(), "Settings": [["Setting", "Value", "Next year"], ["Max weight", "20%", "10%"]]}
+    assert 'Not used: "Next year" (Settings!C1).' in doubt_of(sheets)
+    assert doubt_of(confirmed(sheets)) == ""

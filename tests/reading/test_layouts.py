@@ -312,3 +312,32 @@ def test_a_bare_majority_does_not_settle_whether_values_go_with_the_price_or_the
     rows = [[f"C{at}", 10 + at, (5 + at * at) * by, 0.5, 40 * by, 0.5, 1e9 + at] for at, by in enumerate(scales)]
     problems = reading_of({"Ideas": [[*WIDE, "Market cap"], *rows]}).problems
     assert ["not clear which" in problem.message for problem in problems] == [True] * (not is_clear)
+
+
+def test_a_lone_column_is_a_scenario_only_by_a_usual_name():
+    (company,) = reading_of(table("Company|Price|Bear", "X|10|5"), default_probabilities=(1.0,)).inputs.companies
+    assert [scenario.value for scenario in company.scenarios] == [5]
+    assert problems_of(table("Company|Price|Low", "X|10|5"))[0].startswith("there are no scenarios")
+
+
+def test_the_plain_value_beside_a_weighted_one_is_read_with_one_warning():
+    sheets = table("Company|Price|Case|Value|Target|P", "X|10|a|2.5|5|.5", "X|10|b|10|20|.5")
+    assert (weights_of(sheets), warnings_of(sheets).count("column_assumed")) == (pytest.approx({"X": 0.5}), 1)
+
+
+def test_a_name_with_no_numbers_is_an_unfinished_scenario_only_right_under_its_company():
+    rows = ("|".join(LONG), "X|10|a|5|.5", "||b|20|.5")
+    assert weights_of(table(*rows, "", "||Draft")) == pytest.approx({"X": 0.5})
+    assert problems_of(table(*rows, "||Draft"))[0].startswith("Ideas!D4: intrinsic value is blank")
+
+
+def test_a_short_sentence_under_the_table_is_a_note_and_four_words_may_be_a_name():
+    rows = ("|".join(WIDE), "X|10|5|.5|20|.5")
+    assert weights_of(table(*rows, "Prices are from May.")) == pytest.approx({"X": 0.5})
+    assert "has no price and no scenarios" in problems_of(table(*rows, "Bank of the North"))[0]
+
+
+def test_a_header_with_unknown_columns_is_not_a_run_of_scenarios():
+    rows = [["Scenario", "Why", "Probability", "Value"], ["Lapses", 1, 0.5, 5], ["Closes", 2, 0.5, 20]]
+    reading = reading_of({"X": [["Price", 10], [], *rows]})
+    assert [scenario.name for scenario in reading.inputs.companies[0].scenarios] == ["Lapses", "Closes"]
