@@ -51,7 +51,7 @@ def analyze(
 
 
 def _result(study: Study) -> Result:
-    study.added_warnings += unused_fields(study.case.inputs)
+    study.added_warnings += unused_fields(study.checked.inputs)
     return Result(study)
 
 

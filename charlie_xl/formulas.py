@@ -164,7 +164,7 @@ def _remembered(key: _Hashed) -> Study | CharlieError:
 
 
 def _weight(study: Study, company: Cell) -> float | str:
-    key, listed = match_key(tidy(as_text(company))), study.case.inputs.companies
+    key, listed = match_key(tidy(as_text(company))), study.checked.inputs.companies
     names = [one.name for one in listed if match_key(one.name) == key]
     names = names or [one.name for one in listed if one.ticker and match_key(one.ticker) == key]
     if len(names) == 1:

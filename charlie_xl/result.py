@@ -102,7 +102,7 @@ class Result(_Figures):
 
         That is None if no price would do, or if the search for one found none.
         """
-        unpriced = self._study.case.inputs.unpriced
+        unpriced = self._study.checked.inputs.unpriced
         return {name: entry.price for name, entry in self._study.entries.items() if name not in unpriced}
 
     @property
@@ -123,12 +123,12 @@ class Result(_Figures):
     @property
     def capital(self) -> float | None:
         """The weights are shares of this amount. It is None without Cash held or Portfolio value."""
-        return self._study.case.capital
+        return self._study.checked.capital
 
     @property
     def left_alone(self) -> list[dict[str, Any]]:
         """Each holding outside that capital has a `name` and a `value`. No figure counts them."""
-        return [asdict(holding) for holding in self._study.case.inputs.left_alone]
+        return [asdict(holding) for holding in self._study.checked.inputs.left_alone]
 
     @property
     def review(self) -> list[dict[str, str]]:

@@ -47,7 +47,7 @@ class Study:
     """The analysis of the optimum or, if `solved` is None, of today's holdings. `Result` is its public face."""
 
     def __init__(self, checked: CheckedInputs, solved: SolvedTask | None) -> None:
-        self.case, self.solved = checked, solved
+        self.checked, self.solved = checked, solved
         self.added_warnings: list[Notice] = []  # The reader, the journal and the report add their warnings here.
         self.read_as: list[dict[str, Any]] | None = None  # The reader of a file sets this.
         self.journal_review: list[Review] = []  # The reader of a journal sets this, and `track_record`.
@@ -57,7 +57,7 @@ class Study:
 
     def _portfolio_of(self, optimum: Optimum) -> Portfolio:
         assert self.solved
-        checked, task = self.case, self.solved.task
+        checked, task = self.checked, self.solved.task
         weights = {company.name: 0.0 for company in checked.inputs.companies}
         weights.update(zip(task.names, optimum.weights.tolist(), strict=True))
         return Portfolio(weights, checked.companies, checked.states, checked.settings, task.cost(optimum.weights))
@@ -70,12 +70,12 @@ class Study:
     @cached_property
     def _today(self) -> tuple[Portfolio, list[Notice]]:
         """Returns today's holdings, and the warnings about how they were taken."""
-        inputs, states = self.case.inputs, self.case.states
+        inputs, states = self.checked.inputs, self.checked.states
         weights, warnings = current_weights(inputs)
         if not weights and starts_from_today(inputs.settings):
             weights = {company.name: 0.0 for company in inputs.companies}
             warnings.append(Notice("from_cash", "No holdings are given, so every position counts as bought from cash."))
-        companies, left_out, as_cash = list(self.case.companies), [], []
+        companies, left_out, as_cash = list(self.checked.companies), [], []
         for index, company in enumerate(inputs.companies):
             if not company.include and weights.get(company.name):
                 left_out.append(quoted(company.name))
@@ -83,7 +83,7 @@ class Study:
                 if found.problems:
                     as_cash.append(quoted(company.name))
                 else:
-                    companies.append(self.case.with_downside(usable(company)) or usable(company))
+                    companies.append(self.checked.with_downside(usable(company)) or usable(company))
         if left_out and self.solved:
             message = (
                 f"You hold {listed(left_out)} with Include set to no, which gives a target of 0%. "
@@ -93,7 +93,7 @@ class Study:
         if as_cash:
             message = f"Today's gain and risk treat {listed(as_cash)} like cash, for want of valid scenarios."
             warnings.append(Notice("holding_without_scenarios", message))
-        return Portfolio(weights, companies, states, self.case.settings), warnings
+        return Portfolio(weights, companies, states, self.checked.settings), warnings
 
     @property
     def current(self) -> Portfolio | None:
@@ -102,26 +102,26 @@ class Study:
     @cached_property
     def typed(self) -> dict[str, Prospect]:
         """These are the included companies as they were given, before any unknown downside."""
-        return {c.name: prospect(c, self.case.states) for c in self.case.inputs.companies if c.include}
+        return {c.name: prospect(c, self.checked.states) for c in self.checked.inputs.companies if c.include}
 
     @cached_property
     def review(self) -> list[Review]:
-        inputs = self.case.inputs
-        return review_of(replace(inputs, review=(*inputs.review, *self.journal_review)), self.case.states)
+        inputs = self.checked.inputs
+        return review_of(replace(inputs, review=(*inputs.review, *self.journal_review)), self.checked.states)
 
     @cached_property
     def believed(self) -> dict[str, Believed]:
-        return believed_of(self.case)
+        return believed_of(self.checked)
 
     @cached_property
     def if_wrong(self) -> IfWrong:
         if self.solved is None:
-            return IfWrong(self.case, self.portfolio, self.portfolio, False, None)
-        return IfWrong(self.case, self.portfolio, self.current, True, self.solved.task.trading)
+            return IfWrong(self.checked, self.portfolio, self.portfolio, False, None)
+        return IfWrong(self.checked, self.portfolio, self.current, True, self.solved.task.trading)
 
     @cached_property
     def entries(self) -> dict[str, EntryPrice]:
-        return entry_prices(self.case, *self.solved) if self.solved else {}
+        return entry_prices(self.checked, *self.solved) if self.solved else {}
 
     @cached_property
     def reasons(self) -> Mapping[str, str]:
@@ -136,19 +136,19 @@ class Study:
 
     @cached_property
     def held_back(self) -> dict[str, HeldBack]:
-        if not (self.solved and self.case.settings.disagreement_margin):
+        if not (self.solved and self.checked.settings.disagreement_margin):
             return {}
-        return held_back(self.case, *self.solved, self.sensitivities)
+        return held_back(self.checked, *self.solved, self.sensitivities)
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
-        return sensitivities(self.case, *self.solved) if self.solved else []
+        return sensitivities(self.checked, *self.solved) if self.solved else []
 
     @cached_property
     def rebalance(self) -> Rebalance:
         if not (self.solved and self.current):
             return Rebalance([], [])
-        return rebalance(self.case.inputs, *self.solved, self.current.weights)
+        return rebalance(self.checked.inputs, *self.solved, self.current.weights)
 
     def _what_if(self, task: Task | None) -> Portfolio | None:
         """Returns the optimum of a changed task, or None if it has none."""
@@ -185,23 +185,23 @@ class Study:
     @property
     def weight_warnings(self) -> list[Notice]:
         """These warnings are about the weights themselves, and cost nothing to find."""
-        warnings = [*caution_undone(self.case, self.portfolio.weights), *self.case.warnings]
+        warnings = [*caution_undone(self.checked, self.portfolio.weights), *self.checked.warnings]
         if self.gap is None or self.gap <= PROVEN:
             return warnings
         searched = self.solved and self.solved.solution.relaxed
-        scaled = " at full Kelly size" if self.case.settings.kelly_fraction < 1 else ""
+        scaled = " at full Kelly size" if self.checked.settings.kelly_fraction < 1 else ""
         cause = (
             "The search over holdings was cut short" if searched else "The proof stopped short of its usual precision"
         )
         message = (
             f"{cause}: another portfolio may compound faster{scaled}, by {percent(self.gap, 4)} "
-            f"{a_round(self.case.settings.round_length)} at most."
+            f"{a_round(self.checked.settings.round_length)} at most."
         )
         return [Notice("not_proven", message), *warnings]
 
     def _unlimited(self) -> list[Notice]:
         """Warns of borrowing and shorts that a setting may have seemed to rule out."""
-        settings, portfolio, messages = self.case.inputs.settings, self.portfolio, []
+        settings, portfolio, messages = self.checked.inputs.settings, self.portfolio, []
         if settings.max_leverage is None and portfolio.cash < 0:
             messages.append(
                 f"This borrows {percent(-portfolio.cash)} of your capital: Max leverage is unlimited. "

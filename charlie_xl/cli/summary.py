@@ -34,7 +34,7 @@ def summary(job: Job, finished: JobResult) -> str:
 
 def check_summary(job: Job, finished: JobResult) -> str:
     """Returns what `check` prints, in which no list is cut short."""
-    companies = finished.study.case.companies
+    companies = finished.study.checked.companies
     lines = [f"{job.path}: no problems. Companies included: {len(companies):,}. {settings_line(finished.study)}"]
     lines += review_lines(finished.study, len(finished.study.review))
     lines += [*capital_lines(finished.study), *left_alone_lines(finished.study)]
@@ -97,7 +97,7 @@ def _why(study: Study, name: str) -> str:
     entry = None if study.portfolio.weights[name] else study.entries.get(name)
     if not (entry and entry.price):
         return study.reasons[name]
-    price = f"{percent(entry.price - 1)} from today" if name in study.case.inputs.unpriced else amount(entry.price)
+    price = f"{percent(entry.price - 1)} from today" if name in study.checked.inputs.unpriced else amount(entry.price)
     return f"{study.reasons[name]}; {'worth keeping some below' if entry.is_to_keep else 'entry price'} {price}"
 
 

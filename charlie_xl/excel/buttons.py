@@ -167,7 +167,7 @@ def _check(app: xw.App) -> list[str]:
 
 def _findings(study: Study) -> list[str]:
     return [
-        f"No problems. Companies included: {len(study.case.companies):,}.",
+        f"No problems. Companies included: {len(study.checked.companies):,}.",
         *review_lines(study, _MOST_REVIEWED),
         settings_line(study),
         *capital_lines(study),

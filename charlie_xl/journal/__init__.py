@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def remember(study: Study, book: Source, taken: Sequence[str] = ()) -> "Memory | None":
     """Adds what the journal shows to `study`, and writes nothing. `taken` names the workbook's chart sheets."""
     name, exists = _home(book, taken)
-    if not study.case.settings.keep_journal:
+    if not study.checked.settings.keep_journal:
         if exists:
             message = f"The sheet {quoted(name)} is neither read nor added to; for that, set Keep journal to yes."
             study.added_warnings.append(Notice("journal_off", message))

@@ -89,12 +89,12 @@ def _parts(study: Study, old: Row, new: Row, rest: str) -> dict[str, float]:
     assert study.solved
     if None in (old.price, new.price, *old.values):
         return {}
-    case, (task, solution) = study.case, study.solved
+    checked, (task, solution) = study.checked, study.solved
     index, weight, parts = task.names.index(new.company), study.portfolio.weights[new.company], {}
-    typed = next(company for company in case.inputs.companies if company.name == new.company)
+    typed = next(company for company in checked.inputs.companies if company.name == new.company)
     try:
-        for part, company in _steps_back(typed, old, new, case.states):
-            earlier = case.changed(task, index, case.with_downside(company) or company)
+        for part, company in _steps_back(typed, old, new, checked.states):
+            earlier = checked.changed(task, index, checked.with_downside(company) or company)
             then = float(solve(earlier, solution, WHAT_IF_BUDGET).optimum.weights[index])
             parts[part], weight = weight - then, then
     except CharlieError:

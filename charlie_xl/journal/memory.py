@@ -86,13 +86,13 @@ def recall(study: Study, name: str, book: Source | None) -> Memory:
     study.added_warnings += [
         Notice("journal_row", f"{fault}. That row is left out of the track record.") for fault in faults
     ]
-    study.journal_review = review_of(study.case.inputs, memory.up_to_today, memory.earlier_today)
+    study.journal_review = review_of(study.checked.inputs, memory.up_to_today, memory.earlier_today)
     study.track_record = lambda: memory.track_record and memory.track_record.to_dict()
     return memory
 
 
 def _day_of(study: Study) -> date:
-    day = study.case.inputs.settings.as_of or date.today()
+    day = study.checked.inputs.settings.as_of or date.today()
     return date(day.year, day.month, day.day)  # As of may have been given with a time.
 
 

@@ -64,10 +64,10 @@ class Row(NamedTuple):
 
 def rows_of_run(study: Study, day: date) -> list[Row]:
     """A row for each included company, as it was typed."""
-    case, rows = study.case, []
+    checked, rows = study.checked, []
     today = study.current if study.solved else study.portfolio
-    length, capital = case.settings.round_length, case.capital
-    for company in (company for company in case.inputs.companies if company.include):
+    length, capital = checked.settings.round_length, checked.capital
+    for company in (company for company in checked.inputs.companies if company.include):
         name = company.name
         row = Row(
             day,
@@ -79,8 +79,8 @@ def rows_of_run(study: Study, day: date) -> list[Row]:
             target=study.portfolio.weights[name] if study.solved else None,
             capital=capital,
         )
-        if name not in case.inputs.unpriced:
-            chances = unconditional(company, case.states)
+        if name not in checked.inputs.unpriced:
+            chances = unconditional(company, checked.states)
             values = [value for _, value in chances]
             mean = sum(value * chance for (_, value), chance in chances.items())
             lowest, highest = min(values), max(values)

@@ -93,7 +93,7 @@ def _every_company(page: Page, study: Study, ages: Mapping[str, int]) -> None:
     horizons = _horizons(study)
     for name, weight in study.portfolio.weights.items():
         why = [words_cell(study.reasons[name]) if study.solved else None, None, None]
-        entry = _entry(study.entries.get(name), name not in study.case.inputs.unpriced)
+        entry = _entry(study.entries.get(name), name not in study.checked.inputs.unpriced)
         figures = [*_typed_cells(study, name), *_believed_cells(study, name, horizons.get(name))]
         if name in ages:
             page.cells[page.row, len(page.widths)] = Styled(float(ages[name]), _AGE)
@@ -112,14 +112,14 @@ def _labels(study: Study, has_ages: bool) -> list[str]:
 
 def _horizons(study: Study) -> dict[str, float]:
     """Returns each company's horizon in years. Without a Round length, no horizon counts."""
-    length = study.case.settings.round_length
-    return {company.name: float(company.horizon or length) for company in study.case.companies} if length else {}
+    length = study.checked.settings.round_length
+    return {company.name: float(company.horizon or length) for company in study.checked.companies} if length else {}
 
 
 def _typed_cells(study: Study, name: str) -> list[Styled]:
     if not (typed := study.typed.get(name)):
         return []
-    price = None if name in study.case.inputs.unpriced else typed.price
+    price = None if name in study.checked.inputs.unpriced else typed.price
     return [amount_cell(price), *map(_return_cell, typed[1:])]
 
 
@@ -143,7 +143,7 @@ def _note_and_groups(page: Page, study: Study) -> None:
         note += " The weights rest on the believed figures: yours, after the settings for trust, time and dividends."
     row = page.row
     page.paragraph(note, NOTE, right=_PRICE_COLUMN - 1)
-    length = study.case.settings.round_length
+    length = study.checked.settings.round_length
     groups = {(_PRICE_COLUMN, _PRICE_COLUMN + 3 + bool(study.believed)): "As you typed it: check this"}
     if study.believed:
         groups[_PRICE_COLUMN + 5, _PRICE_COLUMN + 7] = f"Believed, {a_round(length)}"

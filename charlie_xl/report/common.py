@@ -47,7 +47,7 @@ class Figure(NamedTuple):
     meaning: Callable[[Portfolio], str]
 
     def label_in(self, study: Study) -> str:
-        return self.label.replace("per round", a_round(study.case.settings.round_length))
+        return self.label.replace("per round", a_round(study.checked.settings.round_length))
 
 
 def _loss_meaning(portfolio: Portfolio) -> str:
@@ -98,7 +98,7 @@ def chart_title(title: str, formerly: Sequence[str] = ()) -> str:
 
 def start_page(report: Report, role: str, title: str, first_width: float = 30) -> Page:
     """Returns a result sheet with its title, the line that marks it as ours, and the red line."""
-    names = [company.name for company in report.study.case.inputs.companies]
+    names = [company.name for company in report.study.checked.inputs.companies]
     page = Page(report.names[role], [2, name_width(names, first_width), *[NUMBER_WIDTH] * (LAST_COLUMN - 2)])
     page.title(title)
     stamp = (
@@ -116,7 +116,7 @@ def start_page(report: Report, role: str, title: str, first_width: float = 30) -
 
 def round_heading(study: Study) -> str:
     """Returns the header that says over what time the figures under it are earned."""
-    length = study.case.settings.round_length
+    length = study.checked.settings.round_length
     if length is None:
         return "Per round of your scenarios"
     return "Over a year" if length == 1 else f"Per round of {duration(length)}"
@@ -124,12 +124,12 @@ def round_heading(study: Study) -> str:
 
 def settings_line(study: Study) -> str:
     """Lists what the answer was computed under, so that a limit which was not read is seen to be missing."""
-    inputs = study.case.inputs
+    inputs = study.checked.inputs
     counts = {
         "states": len(inputs.states),
         "sector caps": sum(cap is not None for cap in inputs.sectors.values()),
         "companies with their own limits": sum(
-            (c.min_weight, c.max_weight) != (None, None) for c in study.case.companies
+            (c.min_weight, c.max_weight) != (None, None) for c in study.checked.companies
         ),
     }
     parts = [*_settings_used(study), *(f"{what}: {count:,}" for what, count in counts.items() if count)]
@@ -137,7 +137,7 @@ def settings_line(study: Study) -> str:
 
 
 def _settings_used(study: Study) -> list[str]:
-    settings, parts = study.case.inputs.settings, []
+    settings, parts = study.checked.inputs.settings, []
     filled = filled_by_caution(settings)
     for name, setting in SETTINGS.items():
         value = getattr(settings, name)
@@ -153,7 +153,7 @@ def _settings_used(study: Study) -> list[str]:
 
 def _as_used(study: Study, name: str, value: object) -> str:
     """Describes a setting with its value, and with the companies' own values where those replace it."""
-    setting, companies = SETTINGS[name], study.case.companies
+    setting, companies = SETTINGS[name], study.checked.companies
     said = f"{setting.label} {'unlimited' if value is None else shown(value, setting.kind)}"
     own = [getattr(company, name) for company in companies] if name in GATED else []
     if not (own := [number for number in own if number is not None]):

@@ -74,7 +74,7 @@ def _percentiles(page: Page, portfolio: Portfolio) -> None:
 
 
 def _if_wrong(page: Page, study: Study) -> None:
-    length = study.case.settings.round_length
+    length = study.checked.settings.round_length
     periods = "Gains as typed are per round, and those under Caution are for a year."
     if length:
         periods = "Gains are for a year." if length == 1 else "Gains are per round."
@@ -124,7 +124,7 @@ def _ladder(page: Page, study: Study) -> None:
 
 
 def _binding(page: Page, study: Study) -> None:
-    title, settings = "Limits that hold you back", study.case.settings
+    title, settings = "Limits that hold you back", study.checked.settings
     if not study.binding:
         other = " other than Long only" if settings.long_only else ""
         page.heading(title, f"None: no limit{other} holds this portfolio back.")

@@ -27,7 +27,7 @@ def things_to_check(study: Study) -> dict[str, str]:
 
 def capital_lines(study: Study) -> list[str]:
     """Says what the weights are shares of, unless that is simply Portfolio value."""
-    capital, cash, alone = study.case.capital, study.case.settings.cash_held, study.case.inputs.left_alone
+    capital, cash, alone = study.checked.capital, study.checked.settings.cash_held, study.checked.inputs.left_alone
     if capital is not None and cash is not None:
         return [f"Capital is {money(capital)}: cash of {money(cash)} and holdings of {money(capital - cash)}."]
     if capital is not None and alone:
@@ -37,7 +37,7 @@ def capital_lines(study: Study) -> list[str]:
 
 def left_alone_lines(study: Study) -> list[str]:
     """Names the holdings that are outside capital, if there are any."""
-    if not (alone := study.case.inputs.left_alone):
+    if not (alone := study.checked.inputs.left_alone):
         return []
     return [f"Left alone, and so outside capital and every figure: {listed(list(map(_named, alone)), _MOST_LISTED)}."]
 

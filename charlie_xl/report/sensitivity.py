@@ -43,8 +43,10 @@ def sensitivity_page(report: Report) -> Page:
 
 def _notes(page: Page, study: Study, is_any_held_back: bool) -> None:
     page.paragraph(_HOW_TO_READ, NOTE)
-    case = study.case
-    if any(company.shares_held and (company.keep or starts_from_today(case.settings)) for company in case.companies):
+    checked = study.checked
+    if any(
+        company.shares_held and (company.keep or starts_from_today(checked.settings)) for company in checked.companies
+    ):
         page.paragraph("Shares that you keep are worth more at a higher price, so their weight can rise with it.", NOTE)
     if is_any_held_back:
         page.paragraph(_HELD_BACK, NOTE)

@@ -48,7 +48,7 @@ def _orders_page(report: Report) -> Page:
         )
         return page
     orders = _Orders(study)
-    page.widths[1] = name_width([holding.name for holding in study.case.inputs.left_alone], page.widths[1])
+    page.widths[1] = name_width([holding.name for holding in study.checked.inputs.left_alone], page.widths[1])
     page.widths[2:] = orders.widths
     _review(page, study)
     page.header(round_heading(study), "Today", "Optimal", "Difference")
@@ -75,7 +75,7 @@ def _review(page: Page, study: Study) -> None:
 
 
 def _gain_from_rebalancing(page: Page, study: Study, today: Portfolio) -> None:
-    optimal, capital = study.portfolio, study.case.capital
+    optimal, capital = study.portfolio, study.checked.capital
     page.heading(
         "What the rebalance gains",
         "This is for the targets, before shares are rounded. It counts all costs at once, "
@@ -101,11 +101,11 @@ class _Orders:
     """
 
     def __init__(self, study: Study) -> None:
-        self.study, self.capital, self.trades = study, study.case.capital, study.rebalance.trades
+        self.study, self.capital, self.trades = study, study.checked.capital, study.rebalance.trades
         self.to_check = things_to_check(study)
-        self.companies = {company.name: company for company in study.case.inputs.companies}
+        self.companies = {company.name: company for company in study.checked.inputs.companies}
         self.has_shares = any(trade.shares is not None for trade in self.trades)
-        self.is_costed = starts_from_today(study.case.settings)
+        self.is_costed = starts_from_today(study.checked.settings)
         wanted = {
             **dict.fromkeys(("Today", "Target", "Difference"), True),
             "Amount": bool(self.capital),
@@ -184,7 +184,7 @@ class _Orders:
 
 
 def _left_alone(page: Page, study: Study) -> None:
-    if holdings := study.case.inputs.left_alone:
+    if holdings := study.checked.inputs.left_alone:
         page.heading("Left alone", "These are never traded. They are outside capital, and no figure counts them.")
         page.header("Holding", "Value")
         for holding in holdings:

@@ -110,7 +110,7 @@ def test_a_min_weight_that_leaves_nothing_for_the_cost_of_buying():
 def test_the_starter_with_gains_gets_down_to_its_drawdown_after_paying_the_tax(tmp_path):
     new_file(path := tmp_path / "starter.xlsx", starter=True)
     starter = optimize_file(path, dry_run=True)
-    inputs = starter._study.case.inputs
+    inputs = starter._study.checked.inputs
     companies = [
         replace(c, cost_basis=c.price / 1.3, shares_held=None, current_weight=starter.current.weights[c.name])
         for c in inputs.companies

@@ -141,7 +141,7 @@ def test_a_calculated_formula_and_a_percent_format_are_read(tmp_path):
         sheet.write("A3", "Max leverage")
         sheet.write("B3", 1.5, book.add_format({"num_format": "0%"}))
 
-    settings = optimize_file(write_book(tmp_path / "book.xlsx", paper_sheets(), more))._study.case.inputs.settings
+    settings = optimize_file(write_book(tmp_path / "book.xlsx", paper_sheets(), more))._study.checked.inputs.settings
     assert (settings.max_weight, settings.max_leverage) == (0.3, 1.5)
 
 

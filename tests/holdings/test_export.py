@@ -203,7 +203,7 @@ def test_a_near_miss_is_a_question_and_each_of_its_answers_works(ours, theirs):
     assert held(pasted(export, mine(ours[0], Ticker=theirs[0])))[ours[0]][0] == 100
     both = [[*row, cell] for row, cell in zip(mine(ours[0], Ticker=ours[1], Price=40), ["Include", None], strict=True)]
     study = pasted(export, [*both, ["Other", None, None, None, theirs[0], None, "keep"]]).study()
-    assert [(one.name, one.value) for one in study.case.inputs.left_alone] == [("Other", 4000)]
+    assert [(one.name, one.value) for one in study.checked.inputs.left_alone] == [("Other", 4000)]
 
 
 @pytest.mark.parametrize("theirs", [("XX", "ALDER TOOLS AND MACH"), ("XX", "ADLER TOOLS"), ("BRK.A", "")])

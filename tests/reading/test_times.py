@@ -110,7 +110,7 @@ def test_a_company_has_its_own_margin_of_error_but_a_margin_of_safety_is_not_tha
 @pytest.mark.parametrize("typed", ["4% a year", "4 % per year", "4% p.a.", "4,0%/yr", "4% Per annum"])
 def test_a_rate_for_a_year_is_compounded_over_one_round(typed):
     rows = [["Setting", "Value"], ["Round length", "1 month"], ["Cash return", typed], ["Market return", "9% a year"]]
-    settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().case.settings
+    settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().checked.settings
     assert (settings.cash_return, settings.market_return) == pytest.approx((1.04 ** (1 / 12) - 1, 1.09 ** (1 / 12) - 1))
 
 
@@ -129,7 +129,7 @@ def test_a_converted_file_keeps_a_yearly_rate_yearly(command, tmp_path):
     book = tmp_path / "book.xlsx"
     said = command("optimize", path, "--round-length", "6 months", "--cash-return", "4% a year", "-o", book)[1]
     assert "Cash return 4% a year" in said
-    assert optimize_file(book, round_length=2)._study.case.settings.cash_return == pytest.approx(1.04**2 - 1)
+    assert optimize_file(book, round_length=2)._study.checked.settings.cash_return == pytest.approx(1.04**2 - 1)
 
 
 def test_another_date_settles_the_order_of_day_and_month():
@@ -184,7 +184,7 @@ def test_real_dates_in_a_workbook(tmp_path, date_1904):
         "Settings": [["Setting", "Value"], ["Round length", "12 months"], ["As of"]]
     }
     result = optimize_file(write_book(tmp_path / "book.xlsx", sheets, dates))
-    assert result._study.case.companies[0].horizon == pytest.approx(TWO_YEARS)
+    assert result._study.checked.companies[0].horizon == pytest.approx(TWO_YEARS)
 
 
 def test_none_in_a_cell_beats_caution_and_an_old_note_is_no_setting():
@@ -196,7 +196,7 @@ def test_none_in_a_cell_beats_caution_and_an_old_note_is_no_setting():
         ["Co-movement", "none"],
         ["Margin of error", "0%"],
     ]
-    settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().case.settings
+    settings = reading_of({"Ideas": [WIDE, COIN], "Settings": rows}).study().checked.settings
     assert (settings.co_movement, settings.margin_of_error, settings.confidence, settings.as_of) == (0, 0, 0.25, None)
 
 
