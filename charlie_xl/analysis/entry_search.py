@@ -162,6 +162,8 @@ def _root(rising: Callable[[float], float], low: float, high: float, hint: float
             guess = second - after * (second - first) / (after - before)
             # The step lands just across the root from the last one, so that the bracket closes from both ends.
             guess *= 1 - _PRECISION / 3 if value > 0 else 1 + _PRECISION / 3
+            if abs(guess / low - 1) < _PRECISION:  # The root is next to `low`, so one small step ends the search.
+                guess = low * (1 + 0.9 * _PRECISION)
         trial = guess if low < guess < high else math.sqrt(low * high)
         value = rising(trial)
         low, high = (low, trial) if value > 0 else (trial, high)

@@ -41,6 +41,13 @@ def test_a_holding_that_tax_would_keep_is_not_called_a_buy(command, tmp_path):
     assert "expected to lose; worth keeping some below 90.00" in command("optimize", path, "--tax-rate", "25%")[1]
 
 
+def test_a_sold_holdings_entry_price_takes_few_solves(monkeypatch):
+    """Its price moves the capital, so it needs a search. Halving alone would take 14 solves to be this exact."""
+    monkeypatch.setattr("charlie_xl.analysis.entry_search.BUDGET", 5)
+    companies = [coin(shares_held=300), company("Dear", 100, (40, 0.5), (150, 0.5), shares_held=1)]
+    assert confirm_entry_prices(Drawn(companies, Settings(cash_held=600, trading_cost=0.002), {}, {})) == 1
+
+
 def test_an_entry_price_that_was_not_proven_is_not_given(monkeypatch):
     monkeypatch.setattr("charlie_xl.analysis.entry_search.BUDGET", 3)
     result = optimize([coin(), company("Dear", 100, (45, 0.5), (180, 0.5))], Settings(max_holdings=1))
