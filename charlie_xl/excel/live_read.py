@@ -13,6 +13,7 @@ from typing import Any
 
 from ..reading.cells.formats import shown_by
 from ..reading.cells.stocks import Stock, stock_shown_as, told_apart
+from ..reading.cells.times import FIRST_DAY
 from ..reading.grid import (
     DATE,
     Area,
@@ -53,7 +54,7 @@ def cell_from(value: Any) -> Cell:
     if isinstance(value, datetime.date):
         day, clock = datetime.date(value.year, value.month, value.day), value.timetuple()
         seconds = 3600 * clock.tm_hour + 60 * clock.tm_min + clock.tm_sec
-        return Date(day=day, serial=(day - datetime.date(1899, 12, 30)).days + seconds / 86_400)
+        return Date(day=day, serial=(day - FIRST_DAY).days + seconds / 86_400)
     return DATE if isinstance(value, datetime.time) else error_cell("value")
 
 
@@ -88,11 +89,10 @@ def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
                 for rows in zip(values, shown, strict=True)
             ]
     if columns > 1:
-        middle = (area.left + area.right) // 2
-        halves = (_read_on_mac(sheet, area._replace(right=middle)), _read_on_mac(sheet, area._replace(left=middle + 1)))
-        return [left + right for left, right in zip(*halves, strict=True)]
-    middle = (area.top + area.bottom) // 2
-    return _read_on_mac(sheet, area._replace(bottom=middle)) + _read_on_mac(sheet, area._replace(top=middle + 1))
+        left, right = (_read_on_mac(sheet, half) for half in _left_and_right(area))
+        return [first + second for first, second in zip(left, right, strict=True)]
+    upper, lower = (_read_on_mac(sheet, half) for half in _halves(area))
+    return upper + lower
 
 
 def _cell_on_mac(value: Any, shown: Any) -> Cell:
@@ -118,11 +118,15 @@ def _read_on_windows(sheet: LiveSheet, area: Area) -> list[list[Cell]]:
     return [list(map(cell_from, row)) for row in values]
 
 
+def _left_and_right(area: Area) -> tuple[Area, Area]:
+    middle = (area.left + area.right) // 2
+    return area._replace(right=middle), area._replace(left=middle + 1)
+
+
 def _halves(area: Area) -> tuple[Area, Area]:
     """The upper and the lower half, or of a single row, the left and the right."""
     if area.top == area.bottom:
-        middle = (area.left + area.right) // 2
-        return area._replace(right=middle), area._replace(left=middle + 1)
+        return _left_and_right(area)
     middle = (area.top + area.bottom) // 2
     return area._replace(bottom=middle), area._replace(top=middle + 1)
 

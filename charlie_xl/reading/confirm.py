@@ -40,7 +40,8 @@ class Confirmation(NamedTuple):
 def confirmation(source: Source, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Confirmation:
     """The lines are tried first: with them the file must read the same, and need no more confirming."""
     reading = read(source, overrides, columns)
-    book, table, sheet = reading.book, reading.columns_table, reading.book.named(COLUMNS, Log()) or COLUMNS.name
+    book, table = reading.book, reading.columns_table
+    sheet = book.named(COLUMNS, Log()) or COLUMNS.name
     if table is None and sheet in source.names and source.grid(sheet).rows:
         raise InputError(reading.problems or f"your sheet {sheet} has no headers Your header and Means; rename it")
     if reading.account and not reading.problems:
@@ -113,11 +114,15 @@ def _spelt(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) 
         lines[f"Sheet {name}" if is_also_header else name] = means
     # Two headers that the user is to choose for need a line each, unless they are on different sheets.
     count = Counter((line.label.grid.name, line.text) for line in meanings)
-    wanted = {line: to or (line if count[line.label.grid.name, line.text] > 1 else "") for line, to in meanings.items()}
+    wanted: dict[Line, object] = dict(meanings)
+    for line, means in meanings.items():
+        if not means and count[line.label.grid.name, line.text] > 1:
+            wanted[line] = line  # The line stands for a meaning that no other line shares.
     named = _named_by_each_spelling(wanted, grids, book)
     for line, means in meanings.items():
         ways = _spellings(line, book.glossary)
-        lines[next((way for way in ways if named.get(line_key(way), set()) <= {wanted[line]}), ways[-1])] = means
+        unambiguous = (way for way in ways if named.get(line_key(way), set()) <= {wanted[line]})
+        lines[next(unambiguous, ways[-1])] = means
     return lines
 
 

@@ -83,21 +83,27 @@ def read(
 
     reading.problems = with_advice(reading.log, trial)
     if book.glossary.met & TURNED_ON_BY_CAUTION and not reading.problems:
-        # "If you are wrong" shows what Caution would give, and Caution turns these columns on.
-        cautious = _read(copy(book), {**overrides, "caution": True}, columns)
-        found = {} if cautious.log.problems else {company.name: company for company in cautious.inputs.companies}
-        fields = [name for name, gated in GATED.items() if gated.setting in TURNED_ON_BY_CAUTION]
-        companies = [
-            replace(c, **{name: getattr(found.get(c.name, c), name) for name in fields})
-            for c in reading.inputs.companies
-        ]
-        reading.inputs = replace(reading.inputs, companies=tuple(companies))
+        reading.inputs = _with_cautious_columns(
+            reading.inputs, _read(copy(book), {**overrides, "caution": True}, columns)
+        )
     return reading
 
 
+def _with_cautious_columns(inputs: Inputs, cautious: Reading) -> Inputs:
+    """Adds the columns that only Caution turns on, since "If you are wrong" shows what Caution would give."""
+    found = {} if cautious.log.problems else {company.name: company for company in cautious.inputs.companies}
+    fields = [name for name, gated in GATED.items() if gated.setting in TURNED_ON_BY_CAUTION]
+    companies = (
+        replace(company, **{name: getattr(found.get(company.name, company), name) for name in fields})
+        for company in inputs.companies
+    )
+    return replace(inputs, companies=tuple(companies))
+
+
 def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Reading:
-    # The parser asks for the file's typed numbers only when it needs them, by when these two are filled.
-    tables, chosen, book.glossary = dict[Sheet, Table](), list[Candidate](), Glossary()
+    book.glossary = Glossary()  # The Columns sheet itself is found without the meanings of an earlier reading.
+    # The parser asks for the file's typed numbers only when it needs them, by when `tables` and `chosen` are filled.
+    tables, chosen = dict[Sheet, Table](), list[Candidate]()
     parser = Parser(lambda: _typed_numbers(tables, chosen))
     taken = _side_sheets(book, parser)
     columns_table = side_table(book, taken[COLUMNS], COLUMNS, parser) if COLUMNS in taken else None
@@ -187,7 +193,8 @@ def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid |
         if reading.holdings.is_unread:
             return False
         for candidate in chosen:
-            candidate.if_unpriced = candidate.if_unpriced and (reading.holdings.if_unpriced() or candidate.if_unpriced)
+            if candidate.if_unpriced:
+                candidate.if_unpriced = reading.holdings.if_unpriced() or candidate.if_unpriced
     reading.records = records
     checker = Checker(chosen, reading.records, inputs, parser)
     companies = tuple(checker.companies())

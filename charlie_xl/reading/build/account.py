@@ -84,9 +84,9 @@ def _has_numbers(book: Book, name: str) -> bool:
 
 def meaning_of(line: Line, off: set[str]) -> str:
     """What the Columns sheet would say of it. A column whose setting is off keeps its meaning for when it is on."""
-    column = COMPANIES.column(name) if (name := name_in(line.header, COMPANIES)) else None
     if line.meaning:
         return line.meaning
+    column = COMPANIES.column(name) if (name := name_in(line.header, COMPANIES)) else None
     if column and column.setting in off:
         return column.label
     if "round_length" in off and _SCENARIO_TIME.search(line.header.name):
@@ -112,17 +112,19 @@ def _guess(line: Line) -> str:
 def _once_each(lines: Sequence[Line]) -> list[str]:
     """A label that every company's sheet has is named once."""
     first = {line.header.text: line for line in reversed(lines)}
-    return [f"{line.title} ({line.place.grid.name}!{line.place.address})" for line in reversed(first.values())]
+    return [f"{line.title} ({line.place.full_address})" for line in reversed(first.values())]
 
 
 def unconfirmed(account: Account, records: Sequence[CompanyRecord], companies: Sequence[Company]) -> list[Notice]:
     """The one warning that reads a company back, and names what was guessed and what was not used."""
-    pairs = [pair for pair in zip(records, companies, strict=True) if pair[1].include and pair[1].scenarios]
-    if not pairs or not (account.guesses or account.unused):
+    pairs = zip(records, companies, strict=True)
+    example = next(((record, company) for record, company in pairs if company.include and company.scenarios), None)
+    if not example or not (account.guesses or account.unused):
         return []
-    parts = [f"Check how this was read. {_read_back(*pairs[0])}"]
+    parts = [f"Check how this was read. {_read_back(*example)}"]
     for heading, items in (("Guessed", account.guesses), ("Not used", account.unused)):
-        parts += [f"{heading}: {listed(list(dict.fromkeys(items)), _MOST_NAMED)}."] if items else []
+        if items:
+            parts.append(f"{heading}: {listed(list(dict.fromkeys(items)), _MOST_NAMED)}.")
     remedy = "Run charlie-xl confirm, or say Yes in Check inputs, and correct any wrong line on the sheet Columns."
     return [Notice("unconfirmed_reading", " ".join([*parts, remedy]))]
 
@@ -140,7 +142,7 @@ def _read_back(record: CompanyRecord, company: Company) -> str:
         chance = f"a chance of {typed_percent(round(scenario.probability, 4))} ({at(typed.probability)})"
         cases.append(f"{quoted(scenario.name)} {outcome} ({at(typed.outcome)}), with {chance}")
     place = record.price_place
-    price = f"costs {amount(company.price)} ({place.grid.name}!{place.address})" if place else "has no price"
+    price = f"costs {amount(company.price)} ({place.full_address})" if place else "has no price"
     more = f"; and {len(cases) - 4} more" if len(cases) > 4 else ""
     sheet = record.scenarios[0].outcome.place.grid.name
     on_sheet = "" if place and place.grid.name == sheet else f"On {sheet}: "

@@ -36,7 +36,7 @@ def _works(advice: Advice, problem: Problem, before: Log, after: Log, companies:
         return False
     included = [company for company in companies if company.include]
     if not included:
-        return problem not in after.problems and set(after.problems) <= set(before.problems) != set()
+        return problem not in after.problems and set(after.problems) <= set(before.problems)
     names_chances = any("probabilit" in means.lower() for means in advice.lines.values())
     sound = sum(_makes_sense(company, names_chances) for company in included)
     return 2 * sound >= len(included) or (

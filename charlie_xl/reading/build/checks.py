@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...model.inputs import Company
 from ...words import listed, quoted
+from ..cells.entry import Entry
 from ..cells.units import YEARLY
 from ..columns import SCENARIOS
 from ..find.cases import Measure, case_key, is_derived, is_metric, measure_of
@@ -25,10 +26,12 @@ def check_returns(
     for line in [line for line in lines if line.header.name == CHECK]:
         line.header = read_header(line.text)._replace(renamed=True)  # From here on it counts as merely passed over.
     lines = list(filter(_may_be_returns, lines))
+    if not lines:
+        return
     gains: dict[Line, list[_Gain]] = {}
-    for record, company in zip(records, companies, strict=True) if lines else ():
+    for record, company in zip(records, companies, strict=True):
         for typed, scenario in zip(record.scenarios, company.scenarios, strict=True):
-            if company.include and typed.measure == Measure.VALUE and company.price > 0 <= scenario.value:
+            if company.include and typed.measure == Measure.VALUE and company.price > 0 and scenario.value >= 0:
                 gains.setdefault(typed.line, []).append((company.name, typed, scenario.value / company.price - 1))
     for line in lines:
         for outcome, found in gains.items():
@@ -43,16 +46,22 @@ def _may_be_returns(line: Line) -> bool:
     return measure_of(header) >= Measure.RETURN or name_in(header, SCENARIOS) == "return"
 
 
+def _entry_beside(scenario: ScenarioRecord, line: Line) -> Entry | None:
+    """Returns the line's cell for a scenario. On a company's sheet it may be in the block of the probabilities."""
+    places = [entry.place for entry in (scenario.outcome, scenario.probability) if entry]
+    rows = [at.row for at in places if at.grid is line.place.grid and line.rows[0] <= at.row <= line.rows[-1]]
+    return line.entry(rows[-1]) if rows else None
+
+
 def _compare(line: Line, outcome: Line, gains: list[_Gain], log: Log) -> None:
     """The line is a check if most of its numbers are these gains. If its header says so, all of them should be."""
     wrong, count = [], 0
     for name, scenario, gain in gains:
-        # On a company's sheet the line may be in the block of the probabilities, not in that of the values.
-        places = [entry.place for entry in (scenario.outcome, scenario.probability) if entry]
-        rows = [at.row for at in places if at.grid is line.place.grid and line.rows[0] <= at.row <= line.rows[-1]]
-        if rows and (typed := (entry := line.entry(rows[-1])).roughly) is not None:
+        entry = _entry_beside(scenario, line)
+        if entry and (typed := entry.roughly) is not None:
             count += 1
-            wrong += [] if is_gain(typed, gain) else [(name, entry.place, gain)]
+            if not is_gain(typed, gain):
+                wrong.append((name, entry.place, gain))
     name, first = line.header.name, gains[0][1]
     is_named = re.search(r"\b(return|upside|downside)$", name, re.I) and not is_metric(name)
     is_its_own = is_named and (not first.heading or case_key(name) == case_key(first.name))

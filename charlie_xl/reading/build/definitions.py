@@ -27,7 +27,7 @@ class Definition(NamedTuple):
 def read_definitions(table: Table | None, flags: Mapping[str, str], parser: Parser) -> list[Definition]:
     """The lines that make sense. A flag replaces the sheet's line for the same header."""
     lines: dict[str, Definition] = {}
-    for line, place in _lines_of(table, parser) if table else ():
+    for line, place in _lines_of(table, parser):
         first = lines.setdefault(line_key(line.header), line)
         if first.means != line.means:
             parser.refuse(place, f"{quoted(line.header)} already means {quoted(first.means)}; keep one line")
@@ -44,8 +44,10 @@ def read_definitions(table: Table | None, flags: Mapping[str, str], parser: Pars
     return list(lines.values())
 
 
-def _lines_of(table: Table, parser: Parser) -> Iterator[tuple[Definition, Place]]:
+def _lines_of(table: Table | None, parser: Parser) -> Iterator[tuple[Definition, Place]]:
     """Each line that has both its cells, with the place of its header."""
+    if table is None:
+        return
     for row, cells in table.body(table.columns):
         theirs, ours = (table.columns[name].entry_of(row, cells.get(name)) for name in ("header", "means"))
         header, means = parser.text(*theirs, "Your header"), parser.text(*ours, "Means")

@@ -21,19 +21,23 @@ def check_header_words(regions: Sequence[Region], log: Log) -> None:
         for line in read.values():
             first = read.get(line.group.column) if line.group else None
             group = line.group.header.text if line.group and not (first and first.names_group) else ""
-            if line.is_outcome and not line.header.renamed and (words := _other_meaning(line, group, first)):
+            is_unconfirmed_outcome = line.is_outcome and not line.header.renamed
+            if is_unconfirmed_outcome and (words := _other_meaning(line, group, first)):
                 doubted[line] = words
             if group and not is_prose(group) and not line.header.is_exact:
                 line.doubt = group
-            elif line.is_outcome and not line.header.renamed:
+            elif is_unconfirmed_outcome:
                 line.doubt = _doubtful_title(line)
         if doubted:
-            line, words = next(iter(doubted.items()))
-            message = (
-                f"{line.title} {words}, so its numbers may not be what a share is worth; give each scenario's value"
-            )
-            right = Advice("If they are that after all", {one.name: one.meaning for one in doubted})
-            log.refuse(line.place, message, Advice("To pass them over", dict.fromkeys(right.lines, "Ignore")), right)
+            _refuse_outcomes(doubted, log)
+
+
+def _refuse_outcomes(doubted: dict[Line, str], log: Log) -> None:
+    """Logs one problem for all of the `doubted` lines, with the reason of the first."""
+    line, words = next(iter(doubted.items()))
+    message = f"{line.title} {words}, so its numbers may not be what a share is worth; give each scenario's value"
+    right = Advice("If they are that after all", {one.name: one.meaning for one in doubted})
+    log.refuse(line.place, message, Advice("To pass them over", dict.fromkeys(right.lines, "Ignore")), right)
 
 
 def _other_meaning(line: Line, group: str, first: Line | None) -> str:

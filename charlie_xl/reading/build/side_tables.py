@@ -128,7 +128,9 @@ def _named_rows(table: Table, parser: Parser) -> Iterator[tuple[str, Place, Entr
 def read_settings(table: Table | None, parser: Parser, places: Places, overridden: Container[str]) -> dict[str, Any]:
     """A cell that the call overrides need not be readable."""
     values: dict[str, Any] = {}
-    for name, place, (cell, where) in _named_rows(table, parser) if table else ():
+    if table is None:
+        return values
+    for name, place, (cell, where) in _named_rows(table, parser):
         header = read_header(name)
         setting = setting_named(name)
         if setting is None:

@@ -27,6 +27,10 @@ class Place(NamedTuple):
         return self.grid.address(self.row, self.column)
 
     @property
+    def full_address(self) -> str:
+        return f"{self.grid.name}!{self.address}"
+
+    @property
     def on_sheet(self) -> tuple[int, int]:
         """Its row and column as the user sees them, even on a grid that is on its side."""
         return self.grid.on_sheet(Area(self.row, self.column, self.row, self.column))[:2]
@@ -36,7 +40,7 @@ class Place(NamedTuple):
 
     def seen_from(self, other: "Place") -> str:
         """Its row, as a message about `other` would name it."""
-        return self.grid.line(self.row) if self.grid is other.grid else f"{self.grid.name}!{self.address}"
+        return self.grid.line(self.row) if self.grid is other.grid else self.full_address
 
 
 class Entry(NamedTuple):

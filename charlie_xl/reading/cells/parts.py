@@ -20,7 +20,9 @@ def _plain(cell: Cell) -> str:
 
 def outcome_and_probability(cell: Cell) -> tuple[str, str] | None:
     text = _plain(cell)
-    for form in _PAIRS if "%" in text else ():
+    if "%" not in text:
+        return None
+    for form in _PAIRS:
         if (match := form.fullmatch(text)) and (parse_number(match["outcome"]) or is_range(match["outcome"])):
             return match["outcome"], match["chance"]
     return None

@@ -57,12 +57,15 @@ def _from_words(text: str) -> date | None:
         return _last_day(_in_full(part[5]), int(part[2] or part[3]) * (3 if "q" in (part[1], part[4]) else 6))
     if re.fullmatch(r"(19|20|21)\d\d", text):
         return date(int(text), 12, 31)
+    return _from_month_name(text)
+
+
+def _from_month_name(text: str) -> date | None:
+    """Reads a date such as "31 dec 2028", "december 2028" or "dec '28"."""
     names, numbers = re.findall(r"[a-z]+", text.replace(" of ", " ")), re.findall(r"\d+", text)
-    months = [
-        at
-        for at, name in enumerate(MONTHS, 1)
-        if len(names) == 1 and len(names[0]) > 2 and name.casefold().startswith(names[0])
-    ]
+    if len(names) != 1 or len(names[0]) < 3:
+        return None
+    months = [at for at, name in enumerate(MONTHS, 1) if name.casefold().startswith(names[0])]
     if not months or not numbers or len(numbers) > 2:
         return None
     if len(numbers) == 1:  # "Dec 28" may be a day or a year

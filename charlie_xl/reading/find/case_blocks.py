@@ -122,7 +122,7 @@ def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int
     previous = start
     for column in sorted(columns - {start}):
         cells = [view.cell(row, column) for row in rows]
-        if column > previous + 2 - is_across and (not is_across or _heads_a_table(cells)):
+        if _ends_block(column - previous - 1, cells, is_across):
             break
         previous = max(column, start)
         places = [Place(view, row, column) for row in above if is_words(view.cell(row, column))]
@@ -131,6 +131,11 @@ def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int
             yield _column_of(labels)
         elif labels and cells.count(None) < len(cells):
             yield _row_of(labels)
+
+
+def _ends_block(gap: int, cells: list[Cell], is_across: bool) -> bool:
+    """Two blank columns end a block. Where the scenarios run across, only a blank row and then a new header do."""
+    return gap > 0 and _heads_a_table(cells) if is_across else gap > 1
 
 
 def _column_of(labels: list[Line]) -> Line:

@@ -38,9 +38,7 @@ def _value_of(label: Place, name: str, fit: Fit, glossary: Glossary) -> tuple[in
     grid, row, column, _ = label
 
     def is_label(row: int, column: int) -> bool:
-        cell = grid.cell(row, column)
-        header = glossary.header(cell, Place(grid, row, column)) if isinstance(cell, str) and len(cell) > 1 else None
-        return header is not None and bool(match(header, COMPANIES) or match(header, SCENARIOS))
+        return _is_known_label(Place(grid, row, column), glossary)
 
     right = next((other for other in range(column + 1, column + 5) if other in grid.rows[row]), column + 1)
     beside, after = grid.cell(row, right), grid.cell(row, right + 1)
@@ -53,6 +51,14 @@ def _value_of(label: Place, name: str, fit: Fit, glossary: Glossary) -> tuple[in
         is_series = further not in (None, below) and (is_text or has_number(further))
         return None if is_series else (row + 1, column)
     return None if is_label(row, right) or fit > Fit.SYNONYM else (row, right)
+
+
+def _is_known_label(place: Place, glossary: Glossary) -> bool:
+    cell = place.grid.cell(place.row, place.column)
+    if not isinstance(cell, str) or len(cell) < 2:
+        return False
+    header = glossary.header(cell, place)
+    return bool(match(header, COMPANIES) or match(header, SCENARIOS))
 
 
 def suits(name: str, cell: Cell) -> bool:

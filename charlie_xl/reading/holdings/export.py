@@ -71,19 +71,14 @@ def _add_values(export: Export, rows: list[Row], summary: Summary, own: Rates, l
     valuer = Valuer(rows, stated, own, log)
     valued = list[Valued]()
     for row in rows:
-        has_figures = valuer.stated(row) or row.price is not None
-        if row.shares and not row.title and not is_total(row):
-            log.refuse(row.place, "this row has shares but no ticker and no name; type one, or delete the row")
-        elif row.shares is None and not has_figures:
-            if not (row.says_total or row.is_cash):
-                name = quoted(row.ticker) if row.ticker else "this row"
-                log.refuse(row.place, f"{name} has no figures; type its shares and its value, or delete the row")
-        elif row.shares is None and not (is_total(row) or row.is_cash):
-            log.refuse(row.place, "this row has a price but no shares; type them, or delete the row")
-        elif row.shares is not None and not has_figures:
-            export.holdings += [] if is_total(row) else [(row, None)]
-        elif (worth := valuer.worth(row)) is not None:
-            valued.append(Valued(row, worth))
+        has_figures = bool(valuer.stated(row)) or row.price is not None
+        if problem := _what_is_missing(row, has_figures):
+            log.refuse(row.place, problem)
+        elif has_figures:
+            if (worth := valuer.worth(row)) is not None:
+                valued.append(Valued(row, worth))
+        elif row.shares is not None and not is_total(row):
+            export.holdings.append((row, None))
     if log.problems:
         return
     check_total_rows(valued, log)
@@ -93,6 +88,18 @@ def _add_values(export: Export, rows: list[Row], summary: Summary, own: Rates, l
     unlisted = _add_cash(export, listed, summary.cash, valuer, log)
     for totals in summary.totals:
         check_stated_total(listed, unlisted, _sum_of(totals, valuer), totals[0].place, log)
+
+
+def _what_is_missing(row: Row, has_figures: bool) -> str | None:
+    """Returns the problem with a row that lacks its name or its shares. Totals and cash need no shares."""
+    if row.shares and not row.title and not is_total(row):
+        return "this row has shares but no ticker and no name; type one, or delete the row"
+    if row.shares is not None or row.is_cash:
+        return None
+    if has_figures:
+        return None if is_total(row) else "this row has a price but no shares; type them, or delete the row"
+    name = quoted(row.ticker) if row.ticker else "this row"
+    return None if row.says_total else f"{name} has no figures; type its shares and its value, or delete the row"
 
 
 def _rates_in_totals(rows: Sequence[Row], home: str | None) -> Iterator[tuple[str, float]]:

@@ -36,8 +36,9 @@ def near_misses(row: Row, held: Sequence[CompanyRecord], unheld: Sequence[Compan
     same = [record for record in held if row.ticker and _letters(row.ticker) == _letters(record.ticker or record.name)]
     same += [record for record in unheld if _is_spelt_otherwise(row, record)]
     how = f"type {quoted(row.ticker or row.isin)} as its Ticker" if row.ticker or row.isin else "give it that name"
-    for record in same[:1]:
-        where = f"{record.label.place.grid.name}!{record.label.place.address}"
+    if same:
+        record = same[0]
+        where = record.label.place.full_address
         message = (
             f"{quoted(row.title)} is not among your companies, but is much like {quoted(record.name)} ({where}). If "
             f"they are the same, {how}; if not, add {quoted(row.title)} as a company, with keep under Include"

@@ -130,9 +130,9 @@ def _rows_agreeing(columns: Columns, parser: Parser) -> int:
 
 def _require(table: Table, columns: Columns, is_company: Callable[[str], bool], log: Log) -> None:
     """Refuses a table that lacks a column, or that has the user's tickers under a header that we do not know."""
-    unread = [line for line in table.unread if line not in columns.values()]
+    unread = [] if "ticker" in columns else [line for line in table.unread if line not in columns.values()]
     titles = listed([line.title for line in table.lines], 12)
-    for line in unread if "ticker" not in columns else ():
+    for line in unread:
         texts = [as_text(entry.cell) for entry in line.filled() if re.search(r"\w\w", as_text(entry.cell))]
         if line.kind == "text" and any(map(is_company, texts)):
             name = f"{table.grid.name}!{line.text}"

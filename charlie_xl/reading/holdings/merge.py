@@ -105,18 +105,22 @@ class Holdings:
         rate = self.export.rates.of(first.currency) or 1.0
         price = first.price * first.multiplier if first.price else worth and worth / rate / (first.shares or 1)
         for row, value in lots[1:]:
-            is_same = all(a == b or not (a and b) for a, b in ((row.ticker, first.ticker), (row.isin, first.isin)))
-            if not is_same or (price and value and not agrees((row.shares or 0) * rate, price, value)):
-                message = (
-                    f"this row and row {first.place.row} are both taken for {quoted(name)}, but differ in their "
-                    f"{'price' if is_same else 'symbol'}; delete one that is left from an earlier paste or, if they "
-                    "are two securities, give the company the Ticker or the ISIN of one"
-                )
-                self._parser.refuse(row.place, message)
+            if not _have_same_symbols(row, first):
+                self._refuse_lot(name, row, first, "symbol")
+            elif price and value and not agrees((row.shares or 0) * rate, price, value):
+                self._refuse_lot(name, row, first, "price")
         shares = math.fsum(row.shares or 0 for row, _ in lots)
         costs = [row.paid * (row.shares or 0) for row, _ in lots if row.paid is not None]
         paid = math.fsum(costs) / shares if len(costs) == len(lots) and shares > 0 else None
         return _Position(first.place, shares, price, first.currency, rate, paid)
+
+    def _refuse_lot(self, name: str, row: Row, first: Row, difference: str) -> None:
+        message = (
+            f"this row and row {first.place.row} are both taken for {quoted(name)}, but differ in their "
+            f"{difference}; delete one that is left from an earlier paste or, if they are two securities, give the "
+            "company the Ticker or the ISIN of one"
+        )
+        self._parser.refuse(row.place, message)
 
     def _fill(self, record: CompanyRecord, is_taxed: bool) -> None:
         position, currency = self._positions.get(record.name), self._currency(record)
@@ -127,7 +131,7 @@ class Holdings:
         if typed is not None and abs(typed - position.shares) > 0.001:
             message = (
                 f"Shares held is {typed:,.10g}, but your broker's export has {position.shares:,.10g} "
-                f"({_address(position.place)}); clear this cell, since the export gives the shares"
+                f"({position.place.full_address}); clear this cell, since the export gives the shares"
             )
             self._parser.refuse(record.fields["shares_held"].place, message)
         cells: dict[str, Cell] = {"shares_held": position.shares}
@@ -140,21 +144,27 @@ class Holdings:
 
     def _unit(self, record: CompanyRecord, position: _Position, stated: str | None) -> tuple[str | None, float]:
         """The currency that the company's own figures are in, and its rate."""
-        quoted_in, rates = position.currency, self.export.rates
-        own_price, own_rate = self._number(record, "price"), self._number(record, "fx_rate")
-        if stated and quoted_in and same_currency(stated, quoted_in):
-            return stated, position.rate
-        if stated and (rate := rates.of(stated) or (own_rate if own_rate and own_rate > 0 else None)):
-            return stated, rate
-        if stated and (quoted_in or rates.home):
-            message = f"your broker quotes {quoted(record.name)} in {quoted_in or rates.home}, not in {stated}"
-            self._parser.refuse(record.place("currency", None), f"{message}; correct its Currency, or give its FX rate")
         if stated:
-            return stated, 0.01 if stated in HUNDREDTH_OF and own_rate else position.rate
-        # No price falls by nine tenths between two quotes, so this one is in pounds.
+            return stated, self._rate_of(stated, record, position)
+        quoted_in, own_price = position.currency, self._number(record, "price")
+        # No price falls by nine tenths between two quotes, so the user's is in pounds where the broker's is in pence.
         if quoted_in in HUNDREDTH_OF and own_price and own_price < (position.price or 0) / 10:
             return major(quoted_in), position.rate * 100
         return quoted_in, position.rate
+
+    def _rate_of(self, stated: str, record: CompanyRecord, position: _Position) -> float:
+        """Returns the rate of the currency that the user stated: the export's if it has one, or else the user's."""
+        quoted_in, rates, own_rate = position.currency, self.export.rates, self._number(record, "fx_rate")
+        if quoted_in and same_currency(stated, quoted_in):
+            return position.rate
+        if rate := rates.of(stated):
+            return rate
+        if own_rate and own_rate > 0:
+            return own_rate
+        if quoted_in or rates.home:
+            message = f"your broker quotes {quoted(record.name)} in {quoted_in or rates.home}, not in {stated}"
+            self._parser.refuse(record.place("currency", None), f"{message}; correct its Currency, or give its FX rate")
+        return 0.01 if stated in HUNDREDTH_OF and own_rate else position.rate
 
     def _fill_unheld(self, record: CompanyRecord, currency: str | None) -> None:
         corner = Place(self.export.grid, self.export.region.area.top, self.export.region.area.left)
@@ -207,7 +217,8 @@ class Holdings:
         elif self._cash is not None and cash_cell and abs((settings.cash_held or 0) - self._cash) > 0.5:
             message = (
                 f"Cash held is {amount(settings.cash_held or 0)}, but your broker's export has {amount(self._cash)} "
-                f"({_address(self.export.cash_place or cash_cell)}); clear this cell, since the export gives the cash"
+                f"({(self.export.cash_place or cash_cell).full_address}); clear this cell, since the export gives "
+                "the cash"
             )
             self._parser.refuse(cash_cell, message)
         differing = filter(None, map(self._price_review, inputs.companies))
@@ -234,5 +245,6 @@ class Holdings:
         return Review(company.name, "broker_price", message)
 
 
-def _address(place: Place) -> str:
-    return f"{place.grid.name}!{place.address}"
+def _have_same_symbols(row: Row, other: Row) -> bool:
+    """Says whether two rows agree in their ticker and their ISIN, as far as both give them."""
+    return all(a == b or not (a and b) for a, b in ((row.ticker, other.ticker), (row.isin, other.isin)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...model.currencies import currency_named
 from ..build.money import Money
-from ..cells.entry import Place, as_text, has_number, is_blank
+from ..cells.entry import Entry, Place, as_text, has_number, is_blank
 from ..cells.parser import Parser
 from ..find.lines import Line
 from ..find.table import Table
@@ -60,6 +60,10 @@ class Row:
         return self.ticker or self.name or self.isin
 
     @property
+    def shares_times_price(self) -> float:
+        return (self.shares or 0) * (self.price or 0)
+
+    @property
     def is_cash(self) -> bool:
         """A company may have Cash in its name, but then it has shares at some price other than 1."""
         is_at_par = (
@@ -92,7 +96,7 @@ def rows_of(table: Table, columns: Mapping[str, Line], parser: Parser) -> list[R
     _add_costs(rows, columns, parser)
     for row in rows:
         # A total that adds up the prices too is still a total, unless its own figures make it a company of that name.
-        product, value = (row.shares or 0) * (row.price or 0), row.value.number if row.value else 0.0
+        product, value = row.shares_times_price, row.value.number if row.value else 0.0
         if _TOTAL.fullmatch(row.title) and not row.isin and abs(product) > 1.01 * abs(value) > 0:
             row.price = None
     return _without_cash_totals(list(_without_lots(rows, parser)), parser)
@@ -122,33 +126,36 @@ def _has_figures(columns: Mapping[str, Line], row: int) -> bool:
 def _row(table: Table, columns: Mapping[str, Line], at: int, parser: Parser) -> Row:
     entries = {name: entry for name, line in columns.items() if not is_blank((entry := line.entry(at)).cell)}
     texts = {name: parser.text(*entries[name], EXPORT.column(name).label) or "" for name in NAMES if name in entries}
-    stated = as_text(entries["currency"].cell) if "currency" in entries else None
+    words = [as_text(cell).strip() for cell in table.grid.rows[at].values()]
+    ticker = _DATE.sub("", texts.get("ticker", ""))  # A lot may have the day of its purchase in place of a ticker.
+    ticker, isin = ("", ticker) if ISIN.fullmatch(ticker) else (ticker, texts.get("isin", ""))
+    row = Row(
+        next(columns[name] for name in NAMES if name in columns).entry(at).place,
+        ticker,
+        texts.get("name", ""),
+        isin,
+        as_text(entries["kind"].cell) if "kind" in entries else "",
+        is_lot=any(word.casefold() == "lot" for word in words if word not in texts.values()),
+        says_total=any(map(_TOTAL.fullmatch, words)),
+        table=table.row,
+    )
+    _add_figures(row, entries, parser)
+    return row
+
+
+def _add_figures(row: Row, entries: Mapping[str, Entry], parser: Parser) -> None:
     money = {
         name: Money(parser.number(*entries[name], EXPORT.column(name).label, "a number"), entries[name].place)
         for name in _NUMBERS
         if name in entries
     }
     numbers = {name: one.amount for name, one in money.items()}
+    row.shares, row.price, row.fx_rate = numbers.get("shares"), numbers.get("price"), numbers.get("fx_rate")
+    row.local_value, row.multiplier = numbers.get("local_value"), numbers.get("multiplier") or 1.0
+    row.value = Amount(numbers["value"], money["value"].currency) if "value" in money else None
+    stated = as_text(entries["currency"].cell) if "currency" in entries else None
     quoted_in = money.get("price") or money.get("local_value")
-    words = [as_text(cell).strip() for cell in table.grid.rows[at].values()]
-    ticker = _DATE.sub("", texts.get("ticker", ""))  # A lot may have the day of its purchase in place of a ticker.
-    return Row(
-        next(columns[name] for name in NAMES if name in columns).entry(at).place,
-        "" if ISIN.fullmatch(ticker) else ticker,
-        texts.get("name", ""),
-        ticker if ISIN.fullmatch(ticker) else texts.get("isin", ""),
-        as_text(entries["kind"].cell) if "kind" in entries else "",
-        numbers.get("shares"),
-        numbers.get("price"),
-        quoted_in._replace(stated=stated).currency if quoted_in else currency_named(stated or ""),
-        numbers.get("multiplier") or 1.0,
-        Amount(numbers["value"], money["value"].currency) if "value" in money else None,
-        numbers.get("local_value"),
-        numbers.get("fx_rate"),
-        is_lot=any(word.casefold() == "lot" for word in words if word not in texts.values()),
-        says_total=any(map(_TOTAL.fullmatch, words)),
-        table=table.row,
-    )
+    row.currency = quoted_in._replace(stated=stated).currency if quoted_in else currency_named(stated or "")
 
 
 def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> None:
@@ -174,7 +181,7 @@ def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> 
 def _over_value(cost: Money, row: Row) -> float:
     """A cost over the row's value in the same currency."""
     is_local = row.local_value is not None and not (row.value and cost.currency == (row.value.currency or ""))
-    value = row.local_value if is_local else row.value.number if row.value else (row.shares or 0) * (row.price or 0)
+    value = row.local_value if is_local else row.value.number if row.value else row.shares_times_price
     return abs(cost.amount / value) if value else math.nan
 
 

@@ -1,6 +1,6 @@
 """What each row is worth in the account's currency. Shares times price must agree with any value that is stated."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...model.currencies import CODES, HUNDREDTH_OF, same_currency
@@ -10,7 +10,7 @@ from ..log import Log
 from .rows import Amount, Row
 
 _HUNDREDTH = {major: minor for minor, major in HUNDREDTH_OF.items()}
-_CONTRACT_SIZES = (100, 1, 10, 1000)
+_CONTRACT_SIZES = (100.0, 1.0, 10.0, 1000.0)
 _RATES_AGREE = 0.01
 
 
@@ -72,21 +72,19 @@ class Valuer:
 
     def _home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
         """The only currency, or the one that needs no rate."""
-        used = {major(row.currency) for row in rows if row.currency}
-        at_par = {major(row.currency) for row in rows if row.currency and _per_major(row, row.fx_rate or 0) == 1}
+        fx_rates = [(major(row.currency), _per_major(row, row.fx_rate or 0)) for row in rows if row.currency]
+        at_par = {currency for currency, rate in fx_rates if rate == 1}
         if self._is_converted:
             at_par |= {major(row.currency) for row in shares if row.currency and _is_in_own_currency(row)}
-            return _the_one(list(at_par)) or own.home
-        unrated = used - {major(row.currency) for row in rows if row.currency and row.fx_rate}
-        unrated -= {currency for currency, rate in own.known.items() if rate != 1 and len(used) > 1}
-        return _the_one(list(at_par)) or _the_one(list(unrated)) or own.home
+            return _the_one(at_par) or own.home
+        return _the_one(at_par) or _the_one(_without_rates(rows, own)) or own.home
 
     @staticmethod
     def _implied(rows: Sequence[Row], home: str | None) -> dict[str, float]:
         """Each currency's rate from its largest row, whose rounding matters least."""
         rates = {}
         for row in sorted(rows, key=lambda row: abs(row.value.number) if row.value else 0):
-            local = row.local_value or (row.shares or 0) * (row.price or 0)
+            local = row.local_value or row.shares_times_price
             is_foreign = row.currency and (not home or _are_foreign(row.currency, home))
             if row.currency and is_foreign and row.value and local and row.value.number / local > 0:
                 rates[major(row.currency)] = row.value.number / local * (100 if row.currency in HUNDREDTH_OF else 1)
@@ -134,15 +132,20 @@ class Valuer:
     def _reconciles(self, row: Row, rate: float, value: float) -> bool:
         """A contract may be for a hundred shares, and a bond's price is for a hundred of its face value."""
         shares, price = row.shares or 0, row.price or 0
-        sizes = [row.multiplier] if row.multiplier != 1 else _CONTRACT_SIZES if row.is_contract else [1]
-        for size in [*sizes, *[0.01] * row.may_be_bond]:
-            local = value / rate if row.local_value is None else row.local_value
-            is_converted_alike = abs(local * rate - value) <= _RATES_AGREE * abs(value) + 0.011
+        local = value / rate if row.local_value is None else row.local_value
+        is_converted_alike = abs(local * rate - value) <= _RATES_AGREE * abs(value) + 0.011
+        for size in _possible_multipliers(row):
             if is_converted_alike and agrees(shares * size, price, local):
                 row.multiplier = size
                 return True
         self._log.refuse(row.place, _disagreement(row, shares * price * row.multiplier * rate, value))
         return False
+
+
+def _possible_multipliers(row: Row) -> list[float]:
+    """A contract may be for a hundred shares, and a bond's price is for a hundred of its face value."""
+    sizes = [*_CONTRACT_SIZES] if row.multiplier == 1 and row.is_contract else [row.multiplier]
+    return [*sizes, 0.01] if row.may_be_bond else sizes
 
 
 def _disagreement(row: Row, product: float, value: float) -> str:
@@ -152,6 +155,15 @@ def _disagreement(row: Row, product: float, value: float) -> str:
     return (
         f"for {quoted(row.title)}, shares times price is {amount(product)}, but its value is {amount(value)}; {remedy}"
     )
+
+
+def _without_rates(rows: Sequence[Row], own: Rates) -> set[str]:
+    """Returns the rows' currencies that have no rate in the export nor, if there are several, from the user."""
+    used = {major(row.currency) for row in rows if row.currency}
+    rated = {major(row.currency) for row in rows if row.currency and row.fx_rate}
+    if len(used) > 1:
+        rated |= {currency for currency, rate in own.known.items() if rate != 1}
+    return used - rated
 
 
 def _per_major(row: Row, rate: float) -> float:
@@ -184,7 +196,7 @@ def _find_pence(row: Row) -> None:
 
 def _is_in_own_currency(row: Row) -> bool:
     sizes = (1, 0.01) if row.currency in HUNDREDTH_OF else (1,)
-    value = row.value.number if row.value else (row.shares or 0) * (row.price or 0)
+    value = row.value.number if row.value else row.shares_times_price
     return any(agrees((row.shares or 0) * size, row.price or 0, value) for size in sizes)
 
 
@@ -199,6 +211,6 @@ def _values_are_converted(shares: Sequence[Row]) -> bool:
     return is_converted and (len(by_currency) > 1 or has_rates)
 
 
-def _the_one(currencies: Sequence[str | None]) -> str | None:
+def _the_one(currencies: Iterable[str | None]) -> str | None:
     named = set(filter(None, currencies))
     return named.pop() if len(named) == 1 else None

@@ -17,9 +17,10 @@ class Subtotals:
     """Is shown the records in the order of their rows. Each state of a company has a full set of scenarios."""
 
     def __init__(self, log: Log) -> None:
-        self._log, self._all = log, 0.0
+        self._log = log
+        self._grand_total = 0.0  # of the probabilities of every company so far
         self._sums: dict[int, _Sums] = {}  # by the identity of a company's first record
-        self._latest: _Sums = {}
+        self._latest: _Sums = {}  # of the company whose scenario came last
 
     def drop_from(self, record: CompanyRecord, owner: CompanyRecord | None) -> None:
         """`owner` is the earlier record of the same company, if there is one."""
@@ -27,23 +28,24 @@ class Subtotals:
         if not rows or rows[0].heading:  # A scenario with a column of its own is no total of others.
             return
         is_unlisted = owner is None and (record.role == Role.REFERS or all(row.label.cell is None for row in rows))
-        is_total = is_unlisted and may_be_summary(record.name)
+        is_named_total = is_unlisted and may_be_summary(record.name)
         sums, record.scenarios = self._sums.setdefault(id(owner or record), {}), []
         for row, following in zip(rows, [*rows[1:], None], strict=True):
             state = as_text(row.state.cell).casefold() if row.state else ""
-            chance, (so_far, weighted) = (row.probability and row.probability.roughly) or 0.0, sums.get(state, (0, 0))
-            if is_total and (row.label.cell is None or not chance or self._adds_up(chance)):
+            chance = (row.probability and row.probability.roughly) or 0.0
+            so_far, weighted = sums.get(state, (0, 0))
+            if is_named_total and (row.label.cell is None or not chance or self._adds_up(chance)):
                 continue
             if not self._is_total(row, following, chance, so_far, weighted):
                 record.scenarios.append(row)
                 sums[state] = so_far + chance, weighted + chance * (row.outcome.roughly or 0)
-                self._all, self._latest = self._all + chance, sums
+                self._grand_total, self._latest = self._grand_total + chance, sums
         self._drop_doubtful(record)
 
     def _adds_up(self, chance: float) -> bool:
         """Whether `chance` is the total so far: of a state, of the last company, or of all."""
         states = [so_far for so_far, _ in self._latest.values()]
-        totals = (*states, sum(states), self._all)
+        totals = (*states, sum(states), self._grand_total)
         return any(math.isclose(chance, total * scale) for total in totals if total for scale in (1, 100, 0.01))
 
     def _is_total(
@@ -58,11 +60,7 @@ class Subtotals:
             return is_summary(name) or ((may_be_summary(name) or is_mean) and (not chance or self._adds_up(chance)))
         if not is_summary(name):
             return row.is_doubtful and may_be_summary(name)
-        # A row called Mean is a scenario if the probabilities need it or, with none, if it is between Low and High.
-        is_between = row.probability is None and following is not None and case_named(following.name)
-        if row.name.casefold() in _MIDDLE_CASES and (is_between or (chance and _is_whole(so_far + chance))):
-            return False
-        return not chance or self._adds_up(chance)
+        return not _is_middle_case(row, following, chance, so_far) and (not chance or self._adds_up(chance))
 
     def _drop_doubtful(self, record: CompanyRecord) -> None:
         """A column such as "Current", beside Bear, Base and Bull, has a value too."""
@@ -73,6 +71,14 @@ class Subtotals:
                     message = f"{quoted(row.name)} has no probability, and was not taken for a scenario."
                     self._log.warn("row_skipped", row.label.place, message)
             record.scenarios = sure
+
+
+def _is_middle_case(row: ScenarioRecord, following: ScenarioRecord | None, chance: float, so_far: float) -> bool:
+    """A row called Mean is a scenario if the probabilities need it or, with none, if it is between Low and High."""
+    if row.name.casefold() not in _MIDDLE_CASES:
+        return False
+    is_between = row.probability is None and following is not None and case_named(following.name)
+    return bool(is_between or (chance and _is_whole(so_far + chance)))
 
 
 def _is_whole(chances: float) -> bool:

@@ -132,8 +132,10 @@ def _numbers(record: CompanyRecord) -> _Numbers:
 def _summed_below(numbers: _Numbers, rows: list[_Numbers]) -> Tally | None:
     """The rows of which this is the total, as a group's heading may be."""
     key = next((key for key in ("market_cap", "price") if key in numbers), "")
+    if not key:
+        return None
     total = 0.0
-    for count, row in enumerate(rows if key else (), 1):
+    for count, row in enumerate(rows, 1):
         total += row.get(key, 0.0)
         if total > 0.999 * numbers[key]:
             is_sum = count > 1 and total < 1.001 * numbers[key]

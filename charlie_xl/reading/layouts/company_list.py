@@ -33,9 +33,9 @@ def with_table(candidate: Candidate, table: Table) -> Candidate:
         if any(cell not in (None, text) for cell, text in row):
             message = "a second table with other headers starts here; move it to another sheet"
             candidate.log.refuse(line.place, message, Advice("To pass it over", {line.name: IGNORE}))
-    for line in [line for line in repeats if line.is_guess][:1]:
+    if guess := next((line for line in repeats if line.is_guess), None):
         message = "the header comes again here, and the companies under it were included too."
-        candidate.log.warn("column_assumed", line.place, message)
+        candidate.log.warn("column_assumed", guess.place, message)
     candidate.regions.insert(0, table.region())
     if table.missing:
         candidate.if_unpriced = refuse_missing(table, ["Price"], Log(), "or Market cap")

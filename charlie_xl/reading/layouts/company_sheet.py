@@ -219,8 +219,8 @@ class _Blocks:
                 record = ScenarioRecord(label._replace(cell=name), outcome, entry, MEASURES[measure], probability)
                 record.time, record.is_doubtful = time, not is_sure
                 scenarios.append(record)
-        for key in [key for key in chances if key not in names and case_named(key) and chances[key].roughly][:1]:
-            self._log.refuse(chances[key].place, "this scenario has a probability but no value; give it one")
+        if unvalued := [key for key in chances if key not in names and case_named(key) and chances[key].roughly]:
+            self._log.refuse(chances[unvalued[0]].place, "this scenario has a probability but no value; give it one")
         return scenarios
 
     def _account_for_blocks(self, sheet: CompanySheet) -> None:

@@ -151,10 +151,15 @@ def _records(
                 record, said = new, says
             yield new
         last_company_row = row if says else last_company_row
-        if "state" in columns and (is_named or state is None or not is_blank(cells.get("state"))):
+        if "state" in columns and not _keeps_state(state, cells, is_named):
             state = columns["state"].entry_of(row, cells.get("state"))
         if record and is_scenario:
             record.scenarios.append(_scenario(columns, row, cells, measure, state))
+
+
+def _keeps_state(above: Entry | None, cells: Mapping[str, Cell], is_named: bool) -> bool:
+    """Says whether a row has the state of the row above, since it names neither a company nor a state."""
+    return above is not None and not is_named and is_blank(cells.get("state"))
 
 
 def _carries_on(new: CompanyRecord, above: CompanyRecord, is_scenario: bool) -> bool:

@@ -211,9 +211,8 @@ class CaseFinder:
         keys = {case.key for case in self._spare if not case.outcome.header.unit.percent}
         lines = [case.outcome for case in self._spare if case.outcome.header.unit.percent and case.key in keys]
         lines = [line for line in lines if measure_of(read_header(line.header.name)) < Measure.RETURN]
-        if any((entry.roughly or 0) < 0 for line in lines for entry in line.sample(200)) or all(
-            map(self._is_gain, lines)
-        ):
+        has_negative = any((entry.roughly or 0) < 0 for line in lines for entry in line.sample(200))
+        if has_negative or all(map(self._is_gain, lines)):
             return []
         for line in lines:
             line.is_guess = True
@@ -221,13 +220,13 @@ class CaseFinder:
 
     def _is_gain(self, line: Line) -> bool:
         """Whether most of its numbers are those of the value of the same name, over the price."""
-        value = next(
-            c.outcome for c in self._spare if c.key == case_key(line.header.name) and not c.outcome.header.unit.percent
-        )
-        rows = [[one.entry(e.place.row).roughly for one in (line, value, self._price or line)] for e in line.sample()]
-        return 2 * sum(
-            is_gain(typed, worth / price - 1) for typed, worth, price in rows if typed and worth and price
-        ) > len(rows)
+        key, sample, matches = case_key(line.header.name), line.sample(), 0
+        values = next(case.outcome for case in self._spare if case.key == key and not case.outcome.header.unit.percent)
+        for entry in sample:
+            typed, value, price = (one.entry(entry.place.row).roughly for one in (line, values, self._price or line))
+            if typed and value and price:
+                matches += is_gain(typed, value / price - 1)
+        return 2 * matches > len(sample)
 
     def _take_self_sufficient(self) -> None:
         """Takes columns with a probability in their header, their cells or a row. "DCF (10%)" alone is no scenario."""

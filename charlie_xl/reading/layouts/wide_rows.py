@@ -43,10 +43,17 @@ def _is_named_by_group(line: Line, lines: list[Line], repeats: bool) -> bool:
     if stem(name):
         is_bare_case = case_of(name) and measure_of(line.header) == Measure.UNSAID and not is_probability(name)
         return bool(is_bare_case and (repeats or not stem(over) or YEARLY.search(over)))
-    span = [one.header.name for one in lines if one.group and one.group.column == line.group.column]
+    return _group_names_scenario(line, line.group, lines, repeats)
+
+
+def _group_names_scenario(line: Line, group: Line, lines: list[Line], repeats: bool) -> bool:
+    """Says whether a header such as Value or Probability, which names no scenario, takes that of its group."""
+    span = [one.header.name for one in lines if one.group and one.group.column == group.column]
     roles = [one for one in span if not stem(one)]
-    is_value = line.group.column == line.column and len(roles) == 1 and not is_probability(name)
-    return not stem(span[0]) and len(set(roles)) == len(roles) and bool(case_of(over) or repeats or is_value)
+    if stem(span[0]) or len(set(roles)) < len(roles):
+        return False
+    is_value = group.column == line.column and len(roles) == 1 and not is_probability(line.header.name)
+    return bool(case_of(group.header.name) or repeats or is_value)
 
 
 def _is_second_row(table: Table, lines: list[Line]) -> bool:
@@ -124,7 +131,9 @@ def labelled_probabilities(table: Table, glossary: Glossary, keys: set[str]) -> 
     """By scenario, cells such as "Bear probability | 25%" above the table or beside it."""
     found, read = {}, {line.column for line in table.lines if line.meaning}
     for row in islice(table.grid.rows, HEAD_ROWS):
-        for label in lines_in(table, row, glossary) if row != table.row else ():
+        if row == table.row:
+            continue
+        for label in lines_in(table, row, glossary):
             name, beside = label.header.name, label.column + 1
             if is_probability(name) and case_key(name) in keys and has_number(table.grid.cell(row, beside)):
                 found[case_key(name)] = Line(label.header, label.place, [row], beside, is_lone=True)
