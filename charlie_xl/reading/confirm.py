@@ -45,19 +45,21 @@ def confirmation(source: Source, overrides: Mapping[str, Any], columns: Mapping[
     if table is None and sheet in source.names and source.grid(sheet).rows:
         raise InputError(reading.problems or f"your sheet {sheet} has no headers Your header and Means; rename it")
     if reading.account and not reading.problems:
-        lines = {**columns, **_as_read(reading.account, book)}
+        lines = {**columns, **_lines_as_read(reading.account, book)}
         _refuse_if_changed(reading, read(source, overrides, lines))
     else:
-        lines = {**columns, **_to_choose(book, reading.taken.values())}
+        lines = {**columns, **_blank_lines(book, reading.taken.values())}
     labels = [column.label for one in (COMPANIES, SCENARIOS) for column in one.columns]
     choices = list(dict.fromkeys([IGNORE, USE, CHECK, *filter(None, lines.values()), *_CASES, *labels]))
-    new, cells = _under(table, lines) if table else (lines, _from_row(_FIRST_ROW, 1, 2, lines))
+    new, cells = _added_to(table, lines) if table else (lines, _from_row(_FIRST_ROW, 1, 2, lines))
     means = table.columns["means"].column if table else 2
     return Confirmation(reading, cells, table.grid.name if table else sheet, table is None, means, choices, new)
 
 
 def _refuse_if_changed(reading: Reading, again: Reading) -> None:
-    if _meaning(again) != _meaning(reading) or (again.account and (again.account.guesses or again.account.unused)):
+    if _model_as_text(again) != _model_as_text(reading) or (
+        again.account and (again.account.guesses or again.account.unused)
+    ):
         raise InputError(
             "this reading cannot be written down as lines that give the same answer, so nothing was written; "
             "give your headers our names, or move what is not input to a sheet of its own"
@@ -70,7 +72,7 @@ def _from_row(first: int, header: int, means: int, lines: Mapping[str, str]) -> 
     return {(row, at): text for row, line in rows for at, text in zip((header, means), line, strict=True) if text}
 
 
-def _under(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _Cells]:
+def _added_to(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _Cells]:
     """The lines that the user's table lacks, and their cells. A line that has a header and no meaning is filled in."""
     header, means = (table.columns[name].column for name in ("header", "means"))
     body = dict(table.body(table.columns))
@@ -82,18 +84,18 @@ def _under(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _Cel
     return filled | added, cells | {(rows[line_key(text)], means): meaning for text, meaning in filled.items()}
 
 
-def _meaning(reading: Reading) -> str:
+def _model_as_text(reading: Reading) -> str:
     """The model as text, without the names of its scenarios, which a line may spell otherwise."""
     companies = [replace(c, scenarios=[replace(s, name="") for s in c.scenarios]) for c in reading.inputs.companies]
     return repr((reading.problems, replace(reading.inputs, companies=companies)))
 
 
-def _as_read(account: Account, book: Book) -> dict[str, str]:
+def _lines_as_read(account: Account, book: Book) -> dict[str, str]:
     lines = [line for line in account.lines if not line.header.renamed or line.doubt or line.is_guess]
-    return _spelt({line: meaning_of(line, book.glossary.off) for line in lines}, account.sheets, book)
+    return _by_spelling({line: meaning_of(line, book.glossary.off) for line in lines}, account.sheets, book)
 
 
-def _to_choose(book: Book, taken: Container[str]) -> dict[str, str]:
+def _blank_lines(book: Book, taken: Container[str]) -> dict[str, str]:
     """For a file that cannot be read yet, blank lines. A blank meaning leaves the header to the reader."""
     lines = list[Line]()
     names = [name for name in book.without_results(book.names) if name not in taken and book.grid(name, HEAD_ROWS).rows]
@@ -102,10 +104,10 @@ def _to_choose(book: Book, taken: Container[str]) -> dict[str, str]:
         regions = [table.region()] if len(table.lines) > 2 and table.rows else []
         lines += [*(table.lines if regions else ()), *loose_lines(table.grid, regions, book.glossary)]
     sheets = {name: "" for name in names if len(names) > 1 and not book.glossary.of_sheet(name)}
-    return _spelt({line: "" for line in lines if not line.header.renamed}, sheets, book)
+    return _by_spelling({line: "" for line in lines if not line.header.renamed}, sheets, book)
 
 
-def _spelt(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) -> dict[str, str]:
+def _by_spelling(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) -> dict[str, str]:
     """The sheets and the lines, each under the most general spelling that names nothing of another meaning."""
     grids = list({line.label.grid.name: line.label.grid.upright for line in meanings}.values())
     lines = {}

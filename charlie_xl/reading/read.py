@@ -18,9 +18,9 @@ from .build.checks import check_returns
 from .build.companies import Checker
 from .build.definitions import Definition, read_definitions, unused
 from .build.header_words import check_header_words
+from .build.misplaced_settings import find_misplaced_settings
 from .build.passed_over import warn_of_passed_over
 from .build.side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states, side_table
-from .build.strays import find_strays
 from .cells.entry import Place
 from .cells.parser import Parser
 from .choose.candidates import Chooser
@@ -119,7 +119,7 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
 
     inputs, places = _side_inputs(tables, overrides, parser)
     regions = [region for candidate in chosen for region in candidate.regions]
-    find_strays(book, list(tables.values()), regions, parser)
+    find_misplaced_settings(book, list(tables.values()), regions, parser)
     sides = [table.region() for table in tables.values()]
     watched = [*regions, *sides, *([columns_table.region()] if columns_table else [])]
     reading = Reading(inputs, parser, watched, places, overrides, book, taken, columns_table)

@@ -69,7 +69,7 @@ class CompanyRecord:
     scenarios: list[ScenarioRecord] = field(default_factory=list)
     role: Role = Role.NEW
     follows_gap: bool = False
-    if_stray: Sequence[Advice] = ()  # how to leave it out, where it has a sheet of its own
+    how_to_leave_out: Sequence[Advice] = ()  # how to leave it out, where it has a sheet of its own
     aliases: frozenset[str] = frozenset()  # the keys of other names that it may go by
     price_place: Place | None = None  # of the price or market cap that its values were compared with
 

@@ -53,7 +53,7 @@ def graft(book: Workbook, pages: Sequence[Page]) -> None:
             recalculate_on_load(book)
         styles = Styles(package, book.part)
         for page in pages:
-            kept = _empty(book, page.name) if page.name in book.parts else _add_sheet(book, page.name)
+            kept = _clear_sheet(book, page.name) if page.name in book.parts else _add_sheet(book, page.name)
             part = book.parts[page.name]
             book.whole_grids.pop(page.name, None)
             package.put(part, sheet_xml(page, styles, _attach(book, part, page), kept))
@@ -91,7 +91,7 @@ def _add_sheet(book: Workbook, name: str) -> Kept:
     return kept
 
 
-def _empty(book: Workbook, name: str) -> Kept:
+def _clear_sheet(book: Workbook, name: str) -> Kept:
     """Takes our charts off the sheet, and returns what must outlive it. Anything else attached is the user's."""
     package, part = book.package, book.parts[name]
     for link in package.links(part):
@@ -154,12 +154,12 @@ def _attach(book: Workbook, part: str, page: Page) -> dict[str, str]:
         links["drawing"] = package.link(part, "drawing", drawing)
     if page.table:
         name = package.free_name("xl/tables/table{}.xml")
-        package.put(name, table_xml(page, *_unlike_others(book, page.table)), SPREADSHEET_TYPE.format("table"))
+        package.put(name, table_xml(page, *_with_free_name_and_id(book, page.table)), SPREADSHEET_TYPE.format("table"))
         links["table"] = package.link(part, "table", name)
     return links
 
 
-def _unlike_others(book: Workbook, table: ListTable) -> tuple[ListTable, int]:
+def _with_free_name_and_id(book: Workbook, table: ListTable) -> tuple[ListTable, int]:
     """Returns the table with a name, and an id, that nothing else in the workbook uses."""
     links = [link for part in book.parts.values() for link in book.package.links(part)]
     others = [book.package.xml(link.part) for link in links if link.kind == "table"]

@@ -27,17 +27,17 @@ class Chooser:
     def __init__(self, book: Book, taken: Sequence[str], log: Log) -> None:
         """`taken` are the sheets that hold other input, such as Settings."""
         self._book, self._log = book, log
-        self._home, self._long = (
+        self._companies_sheet, self._scenarios_sheet = (
             name if (name := book.named(sheet, log)) and book.grid(name, HEAD_ROWS).rows else None
             for sheet in (COMPANIES, SCENARIOS)
         )
-        self._others = [name for name in book.names if name not in (*taken, self._home)]
+        self._others = [name for name in book.names if name not in (*taken, self._companies_sheet)]
         self._layouts: dict[Candidate, tuple[Layout, str]] = {}
 
     def choose(self) -> list[Candidate]:
         """The candidates to join. There are none if a problem was logged instead."""
-        book, home = self._book, self._home
-        scenarios = book.table(self._long, SCENARIOS, HEAD_ROWS) if self._long else None
+        book, home = self._book, self._companies_sheet
+        scenarios = book.table(self._scenarios_sheet, SCENARIOS, HEAD_ROWS) if self._scenarios_sheet else None
         # A sheet of that name with hardly a known column is the user's own notes.
         scenarios = scenarios if scenarios and len(scenarios.options) > 1 else None
         if home and scenarios and self._are_two_tables(home, scenarios):
@@ -52,16 +52,19 @@ class Chooser:
         self, tables: dict[str, Candidate], others: list[str], scenarios: Table | None
     ) -> list[Candidate]:
         """A table that lacks prices or probabilities still comes before sheets, unless it only sums them up."""
-        offers = (self._best_for(name, tables.get(name), bool(others)) for name in filter(None, [self._home, *others]))
+        offers = (
+            self._best_for(name, tables.get(name), bool(others))
+            for name in filter(None, [self._companies_sheet, *others])
+        )
         best = list(filter(None, offers))
         sheets = [one for one in best if not one.is_table]
         if rivals := [one for one in best if one.is_table and not self._gives_way(one, sheets, scenarios)]:
             return self._one_table(rivals, list(tables.values()))
         if any(not isinstance(sheet, CompanySheet) or sheet.has_scenarios for sheet in sheets):
             return self._sheets(sheets)
-        if self._home and scenarios:
-            return self._two_tables(self._home)
-        refuse_all(self._book, self._home, others, sheets, bool(scenarios and scenarios.rows), self._log)
+        if self._companies_sheet and scenarios:
+            return self._two_tables(self._companies_sheet)
+        refuse_all(self._book, self._companies_sheet, others, sheets, bool(scenarios and scenarios.rows), self._log)
         return []
 
     def _is_used(self, name: str) -> bool:
@@ -69,7 +72,7 @@ class Chooser:
         return self._book.glossary.of_sheet(name) == USE
 
     def _is_named_table(self, name: str, table: Candidate) -> bool:
-        return name != self._home and table.rank < Rank.WHOLE_SHEET and self._is_used(name)
+        return name != self._companies_sheet and table.rank < Rank.WHOLE_SHEET and self._is_used(name)
 
     def _offer(self, layouts: Iterable[Layout], name: str, depth: int) -> Candidate | None:
         """The surest offer for the first `depth` filled rows of a sheet."""
@@ -80,7 +83,7 @@ class Chooser:
                 offers.append(candidate)
         return min(offers, key=lambda candidate: candidate.rank, default=None)
 
-    def _in_full(self, candidate: Candidate) -> Candidate:
+    def _read_in_full(self, candidate: Candidate) -> Candidate:
         layout, name = self._layouts[candidate]
         grid = self._book.grid(name)
         return candidate if grid is candidate.grid else layout(grid, self._book.glossary) or candidate
@@ -96,17 +99,17 @@ class Chooser:
     def _two_tables(self, home: str) -> list[Candidate]:
         own = self._offer(TABLES, home, HEAD_ROWS)
         companies = offer_list(table := self._book.table(home, COMPANIES))
-        chosen = [companies, offer_scenarios(self._book.table(self._long or "", SCENARIOS))]
+        chosen = [companies, offer_scenarios(self._book.table(self._scenarios_sheet or "", SCENARIOS))]
         if own and own.is_row_each:
             message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
             companies.log.warn("column_ignored", table.corner, message)
-        return self._with_others(chosen, self._long)
+        return self._with_others(chosen, self._scenarios_sheet)
 
     def _best_for(self, name: str, table: Candidate | None, has_others: bool) -> Candidate | None:
         if table and table.rank < Rank.WHOLE_SHEET:
             return table
         sheet = self._offer(SHEETS, name, SEARCHED_ROWS)
-        if sheet and sheet.rank == Rank.PART_OF_SHEET and name == self._home and has_others:
+        if sheet and sheet.rank == Rank.PART_OF_SHEET and name == self._companies_sheet and has_others:
             sheet = None  # The sheet Companies lists the companies that the other sheets describe.
         return min(filter(None, (table, sheet)), key=lambda candidate: candidate.rank, default=None)
 
@@ -134,12 +137,12 @@ class Chooser:
             self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
-        return self._with_others([self._in_full(table)], self._layouts[table][1])
+        return self._with_others([self._read_in_full(table)], self._layouts[table][1])
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """The sheet Companies may give their prices and limits."""
-        is_list = self._home and all(self._layouts[sheet][1] != self._home for sheet in sheets)
-        table = self._book.table(self._home or "", COMPANIES) if is_list else None
+        is_list = self._companies_sheet and all(self._layouts[sheet][1] != self._companies_sheet for sheet in sheets)
+        table = self._book.table(self._companies_sheet or "", COMPANIES) if is_list else None
         listing = [offer_list(table)] if table and table.names else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
@@ -147,8 +150,8 @@ class Chooser:
         if len(chosen) > len(listing) + 1:
             self._refuse_sideways_copies(chosen)
         if listing:
-            return self._unless_faulty(chosen)
-        return [sheet for one in chosen for sheet in self._unless_faulty([one])]
+            return self._unless_refused(chosen)
+        return [sheet for one in chosen for sheet in self._unless_refused([one])]
 
     def _refuse_sideways_copies(self, chosen: list[Candidate]) -> None:
         for sheet in chosen:
@@ -157,7 +160,7 @@ class Chooser:
                 advice = [Advice(f"To {meaning.lower()} it", {name: meaning}) for meaning in (IGNORE, USE)]
                 sheet.log.refuse(name, "by its name, this sheet is a copy; rename it if it is to count", *advice)
 
-    def _unless_faulty(self, chosen: list[Candidate]) -> list[Candidate]:
+    def _unless_refused(self, chosen: list[Candidate]) -> list[Candidate]:
         for candidate in chosen:
             self._log.extend(candidate.log)
         return [] if any(candidate.log.problems for candidate in chosen) else chosen
@@ -168,14 +171,14 @@ class Chooser:
         for other in self._book.without_results(others):
             rival = self._offer([*TABLES, *SHEETS], other, HEAD_ROWS)
             if rival and self._is_used(other) and rival.rank != Rank.PART_OF_SHEET:
-                chosen.append(self._in_full(rival))
-            elif rival and (place := _left_out(rival, chosen[0])):
+                chosen.append(self._read_in_full(rival))
+            elif rival and (place := _place_of_unread_companies(rival, chosen[0])):
                 self._book.rivals.add(other)
                 what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
                 found = f"this {what}, but only {quoted(chosen[0].grid.name)} was read"
                 remedy = f"On the sheet Columns, give it and {quoted(other)} each the meaning Use or Ignore"
                 chosen[0].log.warn("sheet_skipped", place, f"{found}. {remedy}.")
-        return self._unless_faulty(chosen)
+        return self._unless_refused(chosen)
 
 
 def _is_spare(sheet: str) -> bool:
@@ -183,7 +186,7 @@ def _is_spare(sheet: str) -> bool:
     return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))
 
 
-def _left_out(rival: Candidate, table: Candidate) -> Place | None:
+def _place_of_unread_companies(rival: Candidate, table: Candidate) -> Place | None:
     """Where another sheet has companies with scenarios. The model of a company in `table` is no rival."""
     if not isinstance(rival, CompanySheet):
         return rival.regions[0].lines[0].place if rival.rank < Rank.PART_OF_SHEET else None

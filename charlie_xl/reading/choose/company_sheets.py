@@ -49,7 +49,7 @@ def _check(
     if not (owner or glossary.of_sheet(sheet.grid.name) == USE):
         _check_not_copy(sheet, whole[: whole.index(sheet)], len(whole) > 1)
     del sheet.log.problems[1:]
-    sheet.record.if_stray = [_or_ignore(sheet)]
+    sheet.record.how_to_leave_out = [_or_ignore(sheet)]
     for problem in sheet.log.problems:
         sheet.log.advice[problem].append(_or_ignore(sheet))
 

@@ -76,7 +76,7 @@ class Table:
         self.row += 1
         self.rows.remove(self.row)
 
-    def part_again(self, glossary: Glossary) -> None:
+    def find_repeated_headers(self, glossary: Glossary) -> None:
         """Finds where its header comes again, as over a second table. One that is ignored takes its rows with it."""
         if not (names := self.names):
             return
@@ -87,7 +87,7 @@ class Table:
             if line.header.is_ignored:
                 self.rows[:] = [row for row in self.rows if not line.label.row <= row < end]
 
-    def count_surely(self, names: Line, numbers: Line) -> int:
+    def count_data_rows(self, names: Line, numbers: Line) -> int:
         """The rows that have a number and are not named like a total. It tells at little cost of a list too long."""
         filled = (cells.get(names.column) for row in self.rows if numbers.column in (cells := self.grid.rows[row]))
         return sum(count for name, count in Counter(filled).items() if name is not None and not may_be_summary(name))
@@ -185,5 +185,5 @@ def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:
         best = max(best, table, key=closeness)
     best.rows += [row for row in grid.rows if row > best.row]
     _join_units_row(best)
-    best.part_again(glossary)
+    best.find_repeated_headers(glossary)
     return best

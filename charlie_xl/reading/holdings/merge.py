@@ -136,13 +136,15 @@ class Holdings:
             self._parser.refuse(record.fields["shares_held"].place, message)
         cells: dict[str, Cell] = {"shares_held": position.shares}
         if position.price:
-            currency, rate = self._unit(record, position, currency)
+            currency, rate = self._currency_and_rate(record, position, currency)
             price = position.price * position.rate / rate
             cells |= {"price": price, "fx_rate": rate, "currency": currency if currency in CODES else None}
             cells |= {"cost_basis": position.paid * price} if is_taxed and position.paid is not None else {}
         self._add(record, cells, position.place)
 
-    def _unit(self, record: CompanyRecord, position: _Position, stated: str | None) -> tuple[str | None, float]:
+    def _currency_and_rate(
+        self, record: CompanyRecord, position: _Position, stated: str | None
+    ) -> tuple[str | None, float]:
         """The currency that the company's own figures are in, and its rate."""
         if stated:
             return stated, self._rate_of(stated, record, position)

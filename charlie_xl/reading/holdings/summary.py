@@ -55,8 +55,8 @@ def summary_of(grid: Grid, taken: Container[int], parser: Parser) -> Summary:
         else:
             continue
         summary.rows.append(row)
-    summary.cash = next((_once(labelled[label]) for label in _CASH if label in labelled), [])
-    summary.totals = [_once(labelled[label]) for label in _TOTALS if label in labelled]
+    summary.cash = next((_without_double_counting(labelled[label]) for label in _CASH if label in labelled), [])
+    summary.totals = [_without_double_counting(labelled[label]) for label in _TOTALS if label in labelled]
     return summary
 
 
@@ -79,6 +79,6 @@ def _amount_label(keys: Collection[str], count: int) -> str | None:
     return label if count == 1 or label == "endingcash" else None
 
 
-def _once(found: list[tuple[Stated, bool]]) -> list[Stated]:
+def _without_double_counting(found: list[tuple[Stated, bool]]) -> list[Stated]:
     """Where some name a currency beside them and some do not, the latter are the sums of the former."""
     return [stated for stated, names_currency in found if not names_currency] or [stated for stated, _ in found]

@@ -52,12 +52,12 @@ class Valuer:
         self._log = log
         shares = [row for row in rows if row.shares and row.price and not (row.is_contract or row.may_be_bond)]
         for row in shares:
-            _find_pence(row)
+            _mark_price_in_pence(row)
         _settle_symbols(rows)
         of_values = _the_one([row.value.currency for row in rows if row.value])
         has_local = any(row.local_value is not None for row in rows)
-        self._is_converted = bool(of_values) or has_local or _values_are_converted(shares)
-        home = (of_values and major(of_values)) or stated.home or self._home(rows, shares, own)
+        self._values_are_in_home = bool(of_values) or has_local or _values_are_converted(shares)
+        home = (of_values and major(of_values)) or stated.home or self._infer_home(rows, shares, own)
         self.rates = Rates(home, self._known_rates(rows, shares, stated._replace(home=home), own))
 
     def _known_rates(self, rows: Sequence[Row], shares: Sequence[Row], stated: Rates, own: Rates) -> dict[str, float]:
@@ -65,22 +65,22 @@ class Valuer:
         # The user's rates are of no use if they lead to another currency than the account's.
         rates = {} if _are_foreign(own.home, stated.home) else dict(own.known)
         # A rate that is only implied by shares times price would explain any wrong value.
-        if self._is_converted:
-            rates |= self._implied(shares, stated.home)
+        if self._values_are_in_home:
+            rates |= self._implied_rates(shares, stated.home)
         rates |= {major(row.currency): _per_major(row, row.fx_rate) for row in rows if row.currency and row.fx_rate}
-        return rates | stated.known | self._implied([row for row in rows if row.local_value], stated.home)
+        return rates | stated.known | self._implied_rates([row for row in rows if row.local_value], stated.home)
 
-    def _home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
+    def _infer_home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
         """The only currency, or the one that needs no rate."""
         fx_rates = [(major(row.currency), _per_major(row, row.fx_rate or 0)) for row in rows if row.currency]
         at_par = {currency for currency, rate in fx_rates if rate == 1}
-        if self._is_converted:
+        if self._values_are_in_home:
             at_par |= {major(row.currency) for row in shares if row.currency and _is_in_own_currency(row)}
             return _the_one(at_par) or own.home
         return _the_one(at_par) or _the_one(_without_rates(rows, own)) or own.home
 
     @staticmethod
-    def _implied(rows: Sequence[Row], home: str | None) -> dict[str, float]:
+    def _implied_rates(rows: Sequence[Row], home: str | None) -> dict[str, float]:
         """Each currency's rate from its largest row, whose rounding matters least."""
         rates = {}
         for row in sorted(rows, key=lambda row: abs(row.value.number) if row.value else 0):
@@ -94,7 +94,7 @@ class Valuer:
         """The value that the row states, in the currency that it is in."""
         if row.value is None:
             return None if row.local_value is None else Amount(row.local_value, row.currency)
-        if row.value.currency or self._is_converted or not row.currency:
+        if row.value.currency or self._values_are_in_home or not row.currency:
             return row.value
         is_in_pence = bool(row.shares and row.price and agrees(row.shares, row.price, row.value.number))
         return Amount(row.value.number, row.currency if is_in_pence else major(row.currency))
@@ -114,14 +114,14 @@ class Valuer:
         """In the account's currency. None if a problem was logged."""
         stated = self.stated(row)
         if stated is None:
-            return self._unstated(row)
+            return self._worth_from_price(row)
         value = self.converted(stated, row.place)
         if value is None or row.shares is None or row.price is None:
             return value
         rate = self.converted(Amount(1, row.currency), row.place)
         return value if rate is not None and self._reconciles(row, rate, value) else None
 
-    def _unstated(self, row: Row) -> float | None:
+    def _worth_from_price(self, row: Row) -> float | None:
         is_sized = row.multiplier != 1 or not (row.is_contract or row.may_be_bond)
         if row.shares is None or row.price is None or not is_sized:
             name = quoted(row.title) if row.shares else "this row"
@@ -180,7 +180,7 @@ def _settle_symbols(rows: Sequence[Row]) -> None:
             row.value = row.value._replace(currency=_the_one(codes) if codes else sign)
 
 
-def _find_pence(row: Row) -> None:
+def _mark_price_in_pence(row: Row) -> None:
     """A price that is said to be in pounds, or beside a value in pounds, is in pence if the value says so."""
     stated = row.local_value if row.local_value is not None else row.value and row.value.number
     currency = row.currency or (row.value and row.value.currency)

@@ -25,7 +25,7 @@ def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
             if record.scenarios or not had_scenarios:
                 _merge(record, owners[0], parser)
         elif record.role == Role.REFERS:
-            directory.refuse_stray(record, bool(owners))
+            directory.refuse_unlisted(record, bool(owners))
         else:
             directory.add(record)
     records = without_totals(directory.records, all(candidate.is_row_each for candidate in chosen), parser)
@@ -41,7 +41,7 @@ class Directory:
 
     def __init__(self, home: str, parser: Parser) -> None:
         self.records: list[CompanyRecord] = []
-        self._home, self._parser, self._strays = home, parser, 0
+        self._home, self._parser, self._unlisted = home, parser, 0
         self._exact: dict[str, CompanyRecord] = {}
         self._by_name: dict[str, CompanyRecord] = {}
         self._by_ticker: dict[str, list[CompanyRecord]] = {}
@@ -93,19 +93,19 @@ class Directory:
     def _find(self, key: str) -> list[CompanyRecord]:
         return [self._by_name[key]] if key in self._by_name else self._by_ticker.get(key, [])
 
-    def refuse_stray(self, record: CompanyRecord, is_ambiguous: bool) -> None:
+    def refuse_unlisted(self, record: CompanyRecord, is_ambiguous: bool) -> None:
         """A name that matches no company and has no numbers is a heading or a note."""
         label, parser = record.label, self._parser
         if not any(s.outcome.cell is not None or (s.probability and s.probability.cell) for s in record.scenarios):
             return
-        self._strays += 1
+        self._unlisted += 1
         if label.cell is None:
             parser.refuse(label.place, "this scenario names no company; type its company here")
         elif is_ambiguous:
             fault = "is the ticker of more than one company; use the company's name"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
         elif parser.text(*label, "company"):
-            hint = suggestion(record.name, self._exact) if self._strays <= _SUGGESTIONS else ""
+            hint = suggestion(record.name, self._exact) if self._unlisted <= _SUGGESTIONS else ""
             fault = f"is not on {self._home}{hint}; correct the name, or add the company there"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
 
@@ -135,7 +135,7 @@ def _is_named_once(record: CompanyRecord, first: CompanyRecord, parser: Parser) 
             f"company {quoted(record.name)} is also in {first.label.place.seen_from(label.place)}; remove one, or give "
             "each its own name. Of several purchases or dated estimates, keep one row, with the total held and the "
             "latest values",
-            *record.if_stray,
+            *record.how_to_leave_out,
         )
     elif not record.scenarios and len(record.filled) == 1 and isinstance(label.cell, str):
         message = "has no price and no scenarios; fill them in or, if it is a heading, put a blank row above it"

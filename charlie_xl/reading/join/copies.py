@@ -48,6 +48,8 @@ def _report(record: CompanyRecord, first: CompanyRecord, is_plain: bool, log: Lo
     both = f"{quoted(record.name)} and {quoted(first.name)}, in {first.label.place.seen_from(place)},"
     remedy = "remove one or set its Include to no. If they are two companies, give each its own Ticker"
     if is_plain:
-        log.refuse(place, f"{both} look like one company, which would be bought twice; {remedy}", *record.if_stray)
+        log.refuse(
+            place, f"{both} look like one company, which would be bought twice; {remedy}", *record.how_to_leave_out
+        )
     else:
         log.warn("column_assumed", place, f"{both} were taken for two companies. If they are one, {remedy}.")

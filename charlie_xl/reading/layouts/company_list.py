@@ -55,7 +55,7 @@ def company_rows(
     """A record for each row, with the row's cells in `columns` and in `more`."""
     if table.names and len(table.rows) > MAX_COMPANIES:
         numbers = columns.get("price") or columns.get("market_cap") or next(iter(more.values()), table.names)
-        check_size(table.count_surely(table.names, numbers), 0)
+        check_size(table.count_data_rows(table.names, numbers), 0)
     previous = table.row
     for row, cells in table.body({**columns, **more}):
         record = record_in(columns, row, cells)

@@ -136,7 +136,7 @@ def _records(
     A row that names no company or no state has those of the row above it, past any total.
     """
     if len(table.rows) > MAX_SCENARIO_ROWS:
-        check_size(0, table.count_surely(columns["scenario"], columns["outcome"]))
+        check_size(0, table.count_data_rows(columns["scenario"], columns["outcome"]))
     record: CompanyRecord | None = None
     state: Entry | None = None
     previous, last_company_row, said = table.row, table.row, dict[str, Cell]().items()

@@ -118,7 +118,7 @@ def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
     return [case for case, its in zip(cases, ranks, strict=True) if its == min(ranks)]
 
 
-def _are_crowded(chances: list[Line], amounts: list[int]) -> bool:
+def _are_ambiguous(chances: list[Line], amounts: list[int]) -> bool:
     """Whether columns called just Probability have more than one column of amounts between them."""
     return any(sum(left.column < at < right.column for at in amounts) > 1 for left, right in pairwise(chances))
 
@@ -152,7 +152,7 @@ class CaseFinder:
 
     def find(self) -> list[CaseColumns]:
         self._pair_with_probabilities()
-        self._take_self_sufficient()
+        self._take_with_stated_probability()
         self._take_by_name()
         self._take_middle()
         self.cases.sort(key=lambda case: case.outcome.column)
@@ -160,7 +160,7 @@ class CaseFinder:
             return []
         for chance in self._chances:
             if self.cases and not any(case.probability for case in self.cases) and not self._log.problems:
-                self._share_out(chance)
+                self._assign_unpaired(chance)
         return self.cases
 
     @property
@@ -182,7 +182,7 @@ class CaseFinder:
         chances = self._chances or ([] if self._shared else self._percent_columns())
         unnamed = [line for line in chances if not stem(line.header.name) and not _lists_probabilities(line)]
         amounts = [c.outcome.column for c in self._spare if c.measure < Measure.RETURN and not c.holds_words]
-        if _are_crowded(unnamed, amounts):
+        if _are_ambiguous(unnamed, amounts):
             self._refuse(unnamed[0], 'could go with more than one column; name its scenario, as in "Bear probability"')
             self._spare = []
         elif len(chances) > 1 or not unnamed:
@@ -228,7 +228,7 @@ class CaseFinder:
                 matches += is_gain(typed, value / price - 1)
         return 2 * matches > len(sample)
 
-    def _take_self_sufficient(self) -> None:
+    def _take_with_stated_probability(self) -> None:
         """Takes columns with a probability in their header, their cells or a row. "DCF (10%)" alone is no scenario."""
         if len(self.cases) > 1:
             return
@@ -268,7 +268,7 @@ class CaseFinder:
                     case.outcome.is_guess = True
                     self._adopt(case)
 
-    def _share_out(self, chance: Line) -> None:
+    def _assign_unpaired(self, chance: Line) -> None:
         """A probability column that named no scenario lists them all, or gives the chance of success or failure."""
         keys, about = [case.key for case in self.cases], stem(chance.header.name)
         if _lists_probabilities(chance):

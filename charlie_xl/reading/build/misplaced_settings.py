@@ -22,7 +22,7 @@ _ALSO_NOTES = ("as_of", "market_return", "confidence", "caution", "tax_rate", "t
 _EDGE = 200  # rows searched at each end of a sheet
 
 
-def find_strays(book: Book, tables: Sequence[Table], regions: Sequence[Region], log: Log) -> None:
+def find_misplaced_settings(book: Book, tables: Sequence[Table], regions: Sequence[Region], log: Log) -> None:
     """Says so where something that looks like a setting stands outside the Settings table, which is among `tables`."""
     home = next((table for table in tables if table.sheet is SETTINGS), None)
     grids = dict.fromkeys([*(region.grid for region in regions), *(table.grid for table in tables)])
