@@ -11,7 +11,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     is_process = argv is None
     try:
         if is_process:
-            gc.set_threshold(50_000, 20, 100)  # Collecting garbage during the imports would take a tenth of a run.
+            gc.set_threshold(250_000, 20, 100)  # Collecting garbage during the imports would take a tenth of a run.
             # Our matrices are small and files run in parallel, so numpy's threads would only take time to start.
             os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         from .commands import run_command
