@@ -26,13 +26,20 @@ _RANKS = {
 }
 # The whole name must be a case, since a scenario such as "High inflation" says nothing of its value.
 _CASE = re.compile(r"\s*([a-z]+)(?:[\s_-]+(?:case|thesis|scenario|value|target|price))*\s*(?:$|[:(]|\s[-\u2013]\s)")
+_BROUGHT_BY_TIME = ("old_values", "fixed_horizon")
 
 
 def review_of(inputs: Inputs, states: Mapping[str | None, float]) -> list[Review]:
-    """Returns the entries that came with checked inputs and those that follow from them, in the companies' order."""
+    """Returns the entries that came with checked inputs and those that follow from them, in the companies' order.
+
+    Those that only time has brought come last, since a list that is cut short must still show a split.
+    """
     found = [entry for company in inputs.companies if company.include for entry in _entries(company, inputs, states)]
     order = {company.name: index for index, company in enumerate(inputs.companies)}
-    return sorted(dict.fromkeys([*found, *inputs.review]), key=lambda entry: order.get(entry.company, len(order)))
+    return sorted(
+        dict.fromkeys([*found, *inputs.review]),
+        key=lambda entry: (entry.code in _BROUGHT_BY_TIME, order.get(entry.company, len(order))),
+    )
 
 
 def _entries(company: Company, inputs: Inputs, states: Mapping[str | None, float]) -> Iterator[Review]:

@@ -65,6 +65,11 @@ def test_old_values_and_a_horizon_that_never_counts_down(diary):
     assert [row_of(diary.path, "Allocation", name, -1)[-1] for name in diary.companies] == [190, 0, 190]
 
 
+def test_a_split_is_listed_before_values_that_are_only_old(diary):
+    result = diary.run(190, Cedar={"Price": 1})
+    assert codes(result) == ["price_outside_range", "likely_split", "old_values", "old_values"]
+
+
 def test_a_holding_gone_blank(diary):
     result = diary.run(30, Alder={"Shares held": None}, Birch={"Shares held": 0})
     assert (codes(result), codes(diary.run(30))) == (["holding_blank"], ["holding_blank"])
