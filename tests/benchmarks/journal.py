@@ -17,7 +17,6 @@ import numpy as np
 
 import charlie_xl
 from charlie_xl.journal.rows import Row
-from charlie_xl.new import new_file
 
 from ..support.journals import Diary, day, fill_journal, forecaster, record_of
 from .journal_replay import report_replay
@@ -59,30 +58,23 @@ def processor_seconds(*words):
 
 def speed(folder, repeats=9):
     compileall.compile_dir(Path(charlie_xl.__file__).parent, quiet=1)  # as pip does on installing
-    new_file(starter := folder / "starter.xlsx", starter=True)
     none, long = (long_diary(folder / f"{weeks}.xlsx", weeks) for weeks in (0, WEEKS))
 
-    def run(path, *flags):
-        return processor_seconds("-m", "charlie_xl", "optimize", shutil.copy(path, folder / "run.xlsx"), *flags)
+    def run(path):
+        copy = shutil.copy(path, folder / "run.xlsx")
+        return processor_seconds("-m", "charlie_xl", "optimize", copy, "--as-of", day(7 * WEEKS))
 
-    flags = ("--as-of", day(7 * WEEKS))
-    times = [
-        (processor_seconds("-c", "import numpy, openpyxl"), run(starter), run(none, *flags), run(long, *flags))
-        for _ in range(repeats)
-    ]
-    bare, first, without, with_journal = map(median, zip(*times, strict=True))
-    print("| Run | s | Against | s | Ratio |\n|---|---|---|---|---|")
-    print(f"| The starter | {first:.2f} | The bare import | {bare:.2f} | {first / bare:.2f} (target 2) |")
+    without, with_journal = map(median, zip(*((run(none), run(long)) for _ in range(repeats)), strict=True))
     print(
-        f"| {COMPANIES} companies, {WEEKS} weekly runs | {with_journal:.2f} | No journal | {without:.2f} "
-        f"| {with_journal / without:.2f} (target 3) |\n"
+        f"{COMPANIES} companies take {without:.2f} s with no journal, and {with_journal:.2f} s with {WEEKS} weekly "
+        f"runs in one: {with_journal / without:.2f} times as long (target 3).\n"
     )
 
 
 def coverage():
     print("| Companies, runs, days apart | Covers a skill of 0%, 25%, 100% | Median width | Too early to tell |")
     print("|---" * 4 + "|")
-    for shape in ((15, 4, 30), (15, 25, 30), (15, 9, 180), (30, 105, 7), (30, 121, 30)):
+    for shape in ((15, 4, 30), (15, 25, 30), (15, 9, 180), (15, 105, 7)):
         found = {
             skill: [record_of(forecaster([seed, at], skill, *shape)).confidence for seed in range(FORECASTERS)]
             for at, skill in enumerate((0, 0.25, 1))
