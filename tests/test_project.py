@@ -135,16 +135,28 @@ def doc(name):
 
 
 def test_the_docs_tables_follow_the_declarations():
-    rows = [f"| {s.label} | `{s.name}` | {s.blank} | {s.help} |" for s in SETTINGS.values()]
-    rows += [
-        f"| {c.label} | {c.help} | {', '.join(filter(None, (c.also, c.loosely)))} |"
-        for c in COMPANIES.columns + SCENARIOS.columns
-    ]
-    assert [row for row in rows if row not in doc("workbook.md")] == []
+    rows = [f"- **{s.label}** ({s.blank}). {s.help}" for s in SETTINGS.values()]
+    # A column that both tables have is described once, under Companies.
+    for column in {column.name: column for column in SCENARIOS.columns + COMPANIES.columns}.values():
+        others = ", ".join(filter(None, (column.also, column.loosely)))
+        rows.append(
+            f"- **{column.label}.** {column.help.removeprefix('Optional. ')}" + f" Also: {others}" * bool(others)
+        )
+    assert [row for row in rows if row not in doc("reference.md")] == []
     source = "".join(path.read_text("utf-8") for path in PACKAGE.rglob("*.py"))
     codes = set(re.findall(r'(?:Notice|\.warn)\(\s*"(\w+)"', source))
     assert codes == set(re.findall(r"`(\w+)`", doc("command-line.md").partition("| Warning code")[2]))
     assert all(f"`{name}" in doc("python.md") for name in charlie_xl.__all__)
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_each_link_leads_to_a_file_and_its_heading(page):
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.is_file(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], name
 
 
 def test_the_docs_examples_run(tmp_path):
