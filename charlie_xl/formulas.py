@@ -123,9 +123,6 @@ class AnswerOrFailure(NamedTuple):
         return failure_spill(explained(failure or CharlieError()))
 
 
-Answer = AnswerOrFailure  # excel/functions.py imports it by this name.
-
-
 def grid_of_values(table: str, values: Sequence[Sequence[Cell]]) -> Grid:
     """Returns the grid for an argument that is an array, not a range. Its cells count from its own corner."""
     grid = Grid(f"{table} argument", rows_from(values))

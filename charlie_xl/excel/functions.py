@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from xlwings.conversion import Accessor, Pipeline
 
 from ..errors import InputError
-from ..formulas import ARGUMENTS, Answer, Spill, grid_of_values, shared_study
+from ..formulas import ARGUMENTS, AnswerOrFailure, Spill, grid_of_values, shared_study
 from ..reading.cells.units import tidy
 from ..reading.columns import COMPANIES
 from ..reading.grid import Cell, Grid, Grids, Source
@@ -118,7 +118,7 @@ class _Recent(NamedTuple):
 
     read_log: ReadLog
     day: date  # a Target date is counted from today
-    answer: Answer
+    answer: AnswerOrFailure
 
 
 _recent: dict[str, _Recent] = {}  # by the key that our VBA makes of a formula's ranges
@@ -181,9 +181,9 @@ def recall(formula: Any, company: Any, key: Any, answers: Any) -> Spill:
     return last.answer.shown(formula, _one_cell(company))
 
 
-def _read(ranges: Sequence[Any], cell: Any, key: str | None) -> Answer:
+def _read(ranges: Sequence[Any], cell: Any, key: str | None) -> AnswerOrFailure:
     read_log = ReadLog()
-    answer = Answer.to(partial(_source, ranges, cell, read_log), shared_study)
+    answer = AnswerOrFailure.to(partial(_source, ranges, cell, read_log), shared_study)
     _recent.pop(key or "", None)
     if key and answer.is_lasting:
         _recent[key] = _Recent(read_log, date.today(), answer)

@@ -8,7 +8,6 @@ from ..model.inputs import KEEP, Company, Inputs, Scenario
 from ..reading.columns import COLUMNS, COMPANIES, SCENARIOS, SECTORS, STATES, Column
 from ..reading.find.headers import CHECK, IGNORE, USE
 from .addition import fitting
-from .input_table import HEADER_ROW as HEADER_ROW
 from .input_table import Helper, own_cell, table_page
 from .page import Page, Value
 from .settings_page import settings_page

@@ -15,7 +15,7 @@ from ...api import optimize_file
 from ...model.settings import SETTINGS
 from ...new import new_file
 from ...reading.grid import Unusable
-from ...report.input_pages import HEADER_ROW
+from ...report.input_table import HEADER_ROW
 from ..buttons import SCRATCH
 from ..guarded import xw
 from ..live_read import LiveBook, cell_from
