@@ -57,7 +57,9 @@ class _Easing:
     def binding(self, compound_gain: Callable[[Optimum], float]) -> list[Binding]:
         """Returns the limits that gain from one point of room, and those that bind although they do not."""
         tried = [limit for limit in self.limits if limit not in self.skipped]
-        eased = {limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that bind", tried)}
+        eased = {
+            limit: self._solved(limit.eased(self.task)) for limit in progress.each("Limits that hold you back", tried)
+        }
         idle = [limit for limit in self.limits if not self._gains(eased.get(limit))]
         notes, ours = self._binding_without_gain(idle), compound_gain(self.solution.optimum)
         found = []
@@ -66,7 +68,13 @@ class _Easing:
             if other is not None and self._gains(other):
                 # Under a Kelly fraction the optimum may use the room to take less risk.
                 gain = compound_gain(other) - ours
-                found.append(Binding(limit, max(gain, 0.0), None if gain > 0 else "easing it buys less risk instead"))
+                found.append(
+                    Binding(
+                        limit,
+                        max(gain, 0.0),
+                        None if gain > 0 else "under your Kelly fraction, more room adds no gain",
+                    )
+                )
             elif limit in notes:
                 found.append(Binding(limit, 0.0, notes[limit]) if other else Binding(limit, None, "not computed"))
         return found
