@@ -1,4 +1,4 @@
-"""An open workbook's cells as grids.
+"""This module reads an open workbook's cells as grids.
 
 Values are read raw. xlwings' converters would turn an error cell into a blank, which in a limit means "off".
 """
@@ -68,7 +68,7 @@ def as_rows(values: Any, columns: int = 0) -> list[list[Any]]:
 
 
 def _read_on_mac(sheet: xw.Sheet, area: Area) -> list[list[Cell]]:
-    """There a block's values come back without its error cells, shifting the rest, and may crash Excel.
+    """On a Mac, a block's values come back without its error cells, which shifts the rest and may crash Excel.
 
     So the displayed texts are read first, and values only from blocks that show no error.
     """
@@ -103,7 +103,7 @@ def _cell_on_mac(value: Any, shown: Any) -> Cell:
 
 
 def _read_on_windows(sheet: LiveSheet, area: Area) -> list[list[Cell]]:
-    """Value rounds a currency cell to four decimals, or overflows; Value2 does not, but hides dates."""
+    """Excel's Value rounds a currency cell to four decimals, or overflows. Value2 does not, but it hides dates."""
     columns = area.right - area.left + 1
     try:
         values = as_rows(sheet.ask("value", area), columns)
@@ -124,7 +124,7 @@ def _left_and_right(area: Area) -> tuple[Area, Area]:
 
 
 def _halves(area: Area) -> tuple[Area, Area]:
-    """The upper and the lower half, or of a single row, the left and the right."""
+    """Returns the upper and the lower half, or of a single row, the left and the right."""
     if area.top == area.bottom:
         return _left_and_right(area)
     middle = (area.top + area.bottom) // 2
@@ -152,7 +152,7 @@ def _runs(column: int, rows: list[int]) -> Iterator[Area]:
 
 
 class LiveGrid(Grid):
-    """The cells of an open sheet. Formats and merges are asked for only when needed."""
+    """This grid holds the cells of an open sheet. Formats and merges are asked for only when needed."""
 
     def __init__(
         self,
@@ -161,7 +161,7 @@ class LiveGrid(Grid):
         first: int | None = None,
         dependents: DependentCells | None = None,
     ) -> None:
-        """With `dependents`, it is read for a formula, which may not look at the cells that they name."""
+        """A formula gives its `dependents`: the cells that it may not read, since they depend on its own result."""
         self._sheet = sheet
         self._numbered: dict[int, list[int]] = {}
         area = sheet.used.overlap(within or sheet.used)
@@ -236,7 +236,7 @@ class LiveGrid(Grid):
 
 
 class LiveBook:
-    """An open workbook, as a source of grids."""
+    """This is an open workbook, as a source of grids."""
 
     def __init__(self, book: xw.Book, read_log: ReadLog | None = None) -> None:
         """With a `read_log`, it is read for a formula."""
@@ -254,12 +254,12 @@ class LiveBook:
         return LiveGrid(self._sheet(name), first=first, dependents=self._dependents)
 
     def refers_to(self, name: str) -> bool:
-        """Whether a formula on another sheet points at cells of this one."""
+        """Says whether a formula on another sheet points at cells of this one."""
         others = (self.formulas(other).values() for other in self.names if other != name)
         return any(points_at(name, "\n".join(formulas)) for formulas in others)
 
     def formulas(self, name: str) -> Formulas:
-        """Of every part of the sheet that has any."""
+        """Returns a sheet's formulas by their cells. Parts of the sheet that have none are not read."""
         found: dict[tuple[int, int], str] = {}
         areas = [self._sheet(name).used] if name in self.names else []
         while areas:

@@ -40,7 +40,7 @@ _OF_CELLS: dict[Question, Callable[[xw.Range], Any]] = {
 
 
 class ReadLog:
-    """One reading's questions and answers, in the order asked."""
+    """This holds one reading's questions and answers, in the order asked."""
 
     def __init__(self) -> None:
         self._answers: dict[Stage, dict[str, Any]] = {"layout": {}, "contents": {}}
@@ -48,6 +48,10 @@ class ReadLog:
         self._reads_workbook = False
 
     def note(self, question: Sequence[str], answer: Callable[[], Any]) -> Any:
+        """Returns the answer to a question, and calls `answer` only the first time.
+
+        A question is its kind, then where.
+        """
         answers = self._answers["layout" if self._reads_workbook and question[0] in _OF_LAYOUT else "contents"]
         key = "/".join(question)  # No name of a workbook or a sheet can hold /, * or a backslash.
         if key not in answers:
@@ -60,9 +64,11 @@ class ReadLog:
         return names.split("/")[:-1]
 
     def questions(self, stage: Stage) -> str:
+        """Returns a stage's questions as one text, which our VBA splits at each backslash and then at each slash."""
         return "\\".join(self._answers[stage])
 
     def agrees(self, stage: Stage, answers: Sequence[Any] | None) -> bool:
+        """Says whether the VBA's `answers` to a stage's questions are the ones that we have."""
         # The answers are compared as text, because to Python TRUE equals 1.
         return repr(tuple(answers or ())) == repr(tuple(self._answers[stage].values()))
 
@@ -72,7 +78,7 @@ class ReadLog:
 
 
 class LiveSheet:
-    """A sheet in Excel. Every question about it goes through a read log."""
+    """This is a sheet in Excel. Every question about it goes through a read log."""
 
     def __init__(self, sheet: xw.Sheet, read_log: ReadLog) -> None:
         self.sheet, self.name, self._book, self._read_log = sheet, sheet.name, sheet.book.name, read_log

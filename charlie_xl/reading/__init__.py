@@ -1,1 +1,1 @@
-"""Grids of cell values to a model. No input or output happens here."""
+"""This package reads grids of cell values into the model. No input or output happens here."""

@@ -1,10 +1,10 @@
-"""Every input column, declared once. The reader, the template and the docs follow from here."""
+"""Every input column is declared here, once. The reader, the template and the docs follow from this."""
 
 from typing import Literal, NamedTuple
 
 
 class Column(NamedTuple):
-    """One input column. `name` is ours, and `label` the header that the template gives it."""
+    """This declares one input column. `name` is ours, and `label` the header that the template gives it."""
 
     name: str
     label: str
@@ -17,7 +17,7 @@ class Column(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """One input table. `also` has other names for its sheet."""
+    """This declares one input table. `also` has other names for its sheet."""
 
     name: str
     also: tuple[str, ...]

@@ -1,4 +1,7 @@
-"""What `confirm` types on the Columns sheet: a line for each header, label and sheet that has none yet."""
+"""This module works out what `confirm` types on the Columns sheet.
+
+Each header, label and sheet that has no line there yet gets one, which says how it was read.
+"""
 
 from collections import Counter
 from collections.abc import Container, Mapping
@@ -26,7 +29,10 @@ _CASES = [f"{case} {what}" for what in ("value", "return", "probability") for ca
 
 
 class Confirmation(NamedTuple):
-    """The reading, and what to type so that the user can correct it. All of the `cells` are empty now."""
+    """A confirmation holds the reading, and what to type so that the user can correct it.
+
+    All of the `cells` are empty now.
+    """
 
     reading: Reading
     cells: _Cells
@@ -38,7 +44,7 @@ class Confirmation(NamedTuple):
 
 
 def confirmation(source: Source, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Confirmation:
-    """The lines are tried first: with them the file must read the same, and need no more confirming."""
+    """Returns the lines to type. They are tried first: the file must read the same, and need no more confirming."""
     reading = read(source, overrides, columns)
     book, table = reading.book, reading.columns_table
     sheet = book.named(COLUMNS, Log()) or COLUMNS.name
@@ -67,13 +73,16 @@ def _refuse_if_changed(reading: Reading, again: Reading) -> None:
 
 
 def _from_row(first: int, header: int, means: int, lines: Mapping[str, str]) -> _Cells:
-    """The lines' cells in the columns `header` and `means`, one line to a row."""
+    """Returns the cells of the `lines`, from the row `first` down, in the columns `header` and `means`."""
     rows = enumerate(lines.items(), first)
     return {(row, at): text for row, line in rows for at, text in zip((header, means), line, strict=True) if text}
 
 
 def _added_to(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _Cells]:
-    """The lines that the user's table lacks, and their cells. A line that has a header and no meaning is filled in."""
+    """Returns the lines that the user's table lacks, and their cells.
+
+    A line that has a header and no meaning is filled in.
+    """
     header, means = (table.columns[name].column for name in ("header", "means"))
     body = dict(table.body(table.columns))
     rows = {line_key(as_text(cells.get("header"))): row for row, cells in body.items()}
@@ -85,18 +94,19 @@ def _added_to(table: Table, lines: Mapping[str, str]) -> tuple[dict[str, str], _
 
 
 def _model_as_text(reading: Reading) -> str:
-    """The model as text, without the names of its scenarios, which a line may spell otherwise."""
+    """Returns the model as text, without the names of its scenarios, which a line may spell otherwise."""
     companies = [replace(c, scenarios=[replace(s, name="") for s in c.scenarios]) for c in reading.inputs.companies]
     return repr((reading.problems, replace(reading.inputs, companies=companies)))
 
 
 def _lines_as_read(account: Account, book: Book) -> dict[str, str]:
+    """Returns a line for each sheet and header that the user has not confirmed, with what it was read as."""
     lines = [line for line in account.lines if not line.header.renamed or line.doubt or line.is_guess]
     return _by_spelling({line: meaning_of(line, book.glossary.off) for line in lines}, account.sheets, book)
 
 
 def _blank_lines(book: Book, taken: Container[str]) -> dict[str, str]:
-    """For a file that cannot be read yet, blank lines. A blank meaning leaves the header to the reader."""
+    """Returns blank lines for a file that cannot be read yet. A blank meaning leaves the header to the reader."""
     lines = list[Line]()
     names = [name for name in book.without_results(book.names) if name not in taken and book.grid(name, HEAD_ROWS).rows]
     for name in names:
@@ -108,7 +118,11 @@ def _blank_lines(book: Book, taken: Container[str]) -> dict[str, str]:
 
 
 def _by_spelling(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: Book) -> dict[str, str]:
-    """The sheets and the lines, each under the most general spelling that names nothing of another meaning."""
+    """Returns the meanings by what to type under Your header.
+
+    A header can be spelt "Value", "Bear > Value", "Value (2nd)" or "Acme!Value". Each gets the most general spelling
+    that does not also name a cell or a sheet with another meaning.
+    """
     grids = list({line.label.grid.name: line.label.grid.upright for line in meanings}.values())
     lines = {}
     for name, means in sheets.items():
@@ -129,7 +143,7 @@ def _by_spelling(meanings: Mapping[Line, str], sheets: Mapping[str, str], book: 
 
 
 def _named_by_each_spelling(wanted: Mapping[Line, object], grids: list[Grid], book: Book) -> dict[str, set[object]]:
-    """By a spelling's key, what is wanted for each cell and sheet that it names. A cell with no line wants None."""
+    """Returns, for each spelling's key, the meanings of all that it names. A cell that has no line counts as None."""
     at = {(line.label.grid.name, line.label.on_sheet): line for line in wanted}
     named: dict[str, set[object]] = {line_key(name): {name} for name in book.all_names}
     for text, grid in product({line.text for line in wanted}, grids):
@@ -141,7 +155,7 @@ def _named_by_each_spelling(wanted: Mapping[Line, object], grids: list[Grid], bo
 
 
 def _spellings(line: Line, glossary: Glossary) -> list[str]:
-    """Where its group or its place among its twins is part of what is confirmed, only the spellings that say so."""
+    """Returns a header's spellings. If its group or its position matters, only those that state it are returned."""
     ways = glossary.spellings(line.text, line.label)
     is_grouped = line.group and (line.names_group or line.doubt or (not line.meaning and line.has_numbers))
     exact = [way for way, is_exact in ways.items() if is_exact]

@@ -1,4 +1,4 @@
-"""Cell values as every door hands them to the reader."""
+"""A grid holds cell values as every door hands them to the reader."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 
 from ..errors import InputError, Problem
 
-HEAD_ROWS = 100  # a header is looked for in this many filled rows
-SEARCHED_ROWS = 2000  # and a company's scenarios in this many
+HEAD_ROWS = 100  # A header is looked for in this many filled rows.
+SEARCHED_ROWS = 2000  # A company's scenarios are looked for in this many.
 RESULT_MARK = "Written by Charlie XL"  # in B2 of a result sheet, which is ours to replace and is never input
 GUIDE_MARK = "How much to put in each company, from your own scenarios."  # in B2 of the Guide
 COPY_MARK = "Charlie XL made this workbook from"  # in A1 of the sheet that keeps a converted file as it was
@@ -22,7 +22,7 @@ MAX_CELLS = 3_000_000
 
 @dataclass(frozen=True)
 class Unusable:
-    """A cell that holds no usable value, and must never pass for a blank."""
+    """This stands for a cell that holds no usable value, and must never pass for a blank."""
 
     found: str
     remedy: str
@@ -37,7 +37,7 @@ UNCALCULATED = Unusable("a formula with no saved result", "open the workbook in 
 
 @dataclass(frozen=True)
 class Date(Unusable):
-    """Usable only where a date is expected. Elsewhere Excel has made it of something like 1-2."""
+    """A date is usable only where one is expected. Elsewhere Excel has made it of something like 1-2."""
 
     found: str = "a date or time"
     remedy: str = "format the cell as General and type it again"
@@ -56,7 +56,7 @@ def column_letter(column: int) -> str:
 
 
 class Area(NamedTuple):
-    """A rectangle of cells, counted from 1, with its ends included."""
+    """An area is a rectangle of cells, counted from 1, with its ends included."""
 
     top: int
     left: int
@@ -78,7 +78,7 @@ class Area(NamedTuple):
         return Area(top, left, bottom, right) if top <= bottom and left <= right else None
 
     def without(self, hole: "Area") -> "list[Area]":
-        """What is left of it, as up to four rectangles."""
+        """Returns what is left of it, as up to four rectangles."""
         if not (cut := self.overlap(hole)):
             return [self]
         parts = (
@@ -98,13 +98,13 @@ def sheet_prefix(sheet: str) -> str:
 
 
 def points_at(sheet: str, formulas: str) -> bool:
-    """Whether the text of some formulas names cells of that sheet, other than a result sheet's hidden column."""
+    """Says whether the text of some formulas names cells of that sheet, other than a result sheet's hidden column."""
     ours = r"\$(?:[W-Z]|A[A-Z]):\$"  # wherever inserted or deleted columns have moved it
     return bool(re.search(rf"\b{re.escape(sheet)}(?:'|&apos;)?!(?!{ours})", formulas, re.IGNORECASE))
 
 
 class Grid:
-    """The filled cells of one sheet, by row and then column, both ascending from 1."""
+    """A grid holds the filled cells of one sheet, by row and then column, both ascending from 1."""
 
     is_hidden = False
     has_formats = True  # False where only the values are known, so that 150% and a bare 1.5 look alike
@@ -114,11 +114,11 @@ class Grid:
 
     @property
     def upright(self) -> "Grid":
-        """The sheet as the user sees it."""
+        """Returns the sheet as the user sees it."""
         return self
 
     def on_sheet(self, area: Area) -> Area:
-        """Where `area` is in `upright`."""
+        """Returns where `area` is in `upright`."""
         return area
 
     def cell(self, row: int, column: int) -> Cell:
@@ -131,18 +131,18 @@ class Grid:
         return f"row {row}"
 
     def shown_as(self, row: int, column: int) -> type[object]:
-        """Percent, Points or Multiple, for a number in such a format."""
+        """Returns Percent, Points or Multiple for a number in such a format."""
         return type(self.cell(row, column))
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:
-        """For each filled row whose cell in `column` is merged into one above it, the row of that one."""
+        """Returns, for each filled row whose cell in `column` is merged upwards, the top row of the merge."""
         spans = [(top, bottom) for left, top, bottom in self._merges if left == column and top >= first_row]
         last = max(self.rows, default=0) if spans else 0
         return {row: top for top, bottom in spans for row in range(top + 1, min(bottom, last) + 1) if row in self.rows}
 
 
 class Transposed(Grid):
-    """A sheet on its side, so that a layout for rows also reads columns. Addresses stay the sheet's own."""
+    """This is a sheet on its side, so that a layout for rows also reads columns. Addresses stay the sheet's own."""
 
     def __init__(self, grid: Grid) -> None:
         columns: Rows = {}
@@ -170,7 +170,7 @@ class Transposed(Grid):
 
 
 def is_journal(head: Grid) -> bool:
-    """Whether we started this sheet as a journal. It is the user's to edit, so its note or its headers will do."""
+    """Says whether we started this sheet as a journal. It is the user's to edit, so its note or its headers will do."""
     headers = {"Lowest value", "Expected value", "Highest value", "Weight held", "Split"}
     lines = (cells.values() for cells in islice(head.rows.values(), HEAD_ROWS))
     texts = ({cell for cell in line if isinstance(cell, str)} for line in lines)
@@ -194,7 +194,7 @@ def rows_from(values: Sequence[Sequence[Cell]], top: int = 1, left: int = 1) -> 
 
 
 class Source(Protocol):
-    """A workbook, whose sheets are only read when asked for."""
+    """A source is a workbook, whose sheets are only read when asked for."""
 
     @property
     def names(self) -> Sequence[str]: ...
@@ -204,7 +204,7 @@ class Source(Protocol):
 
 
 class Grids:
-    """A source whose sheets are already in hand."""
+    """This is a source whose sheets are already in hand."""
 
     def __init__(self, grids: Mapping[str, Grid]) -> None:
         self._grids, self.names = grids, list(grids)
@@ -214,7 +214,7 @@ class Grids:
 
 
 class WithExport:
-    """A source, and a broker's export that was given with it."""
+    """This is a source, and a broker's export that was given with it."""
 
     def __init__(self, source: Source, export: Grid) -> None:
         self._source, self._export, self.names = source, export, [*source.names, GIVEN_EXPORT]

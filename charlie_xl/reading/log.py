@@ -1,4 +1,4 @@
-"""The one place where every stage notes its problems and warnings."""
+"""Every stage of the reader notes its problems and warnings in a log."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from .cells.entry import Place
 
 
 class Advice(NamedTuple):
-    """Lines for the Columns sheet that may mend a problem. They are tried before they are offered."""
+    """Advice is some lines for the Columns sheet that may mend a problem. They are tried before they are offered."""
 
     condition: str  # such as "If you call it otherwise"
     lines: dict[str, str]  # the meaning of each header

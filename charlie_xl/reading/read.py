@@ -1,4 +1,4 @@
-"""The one reader behind the formulas, the button and the command. It stops at the model.
+"""This module is the one reader behind the formulas, the button and the command. It stops at the model.
 
 Its stages are `find`, `layouts`, `choose`, `join` and `build`, and each question is asked in one of them.
 """
@@ -40,7 +40,7 @@ from .records import Candidate, CompanyRecord
 
 @dataclass
 class Reading:
-    """What was read, what was wrong with it, and where each piece came from."""
+    """A reading holds what was read, what was wrong with it, and where each piece came from."""
 
     inputs: Inputs
     log: Log
@@ -51,12 +51,13 @@ class Reading:
     taken: Mapping[Sheet, str]  # the names of the sheets that hold the settings and the like
     columns_table: Table | None
     records: Sequence[CompanyRecord] = ()
-    set_aside: Sequence[Problem] = ()  # the faults of companies that are left out, which need not be mended
+    set_aside: Sequence[Problem] = ()  # the problems of companies that are left out, which need not be mended
     account: Account | None = None
     holdings: Holdings | None = None
     problems: list[Problem] = field(default_factory=list)  # those of the log, with their advice
 
     def place_of(self, subject: Subject) -> Place | None:
+        """Returns the cell that a subject of the model came from, so that a message can name it."""
         if subject.table != "companies":
             return self.places.get(subject)
         named = (record for record in self.records if record.name == subject.key)
@@ -73,7 +74,11 @@ def read(
     *,
     looks_around: bool = True,
 ) -> Reading:
-    """`overrides` are settings given in the call, and `columns` what it says that headers mean."""
+    """Reads a workbook into the model's inputs, and collects every problem and warning on the way.
+
+    `overrides` are settings given in the call, and `columns` is what the call says that headers mean. `looks_around`
+    allows reading sheets that the answer does not need, in order to warn of them.
+    """
     book, overrides, columns = Book(source, looks_around), overrides or {}, columns or {}
     reading = _read(book, overrides, columns)
 
@@ -101,6 +106,7 @@ def _with_cautious_columns(inputs: Inputs, cautious: Reading) -> Inputs:
 
 
 def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) -> Reading:
+    """Runs the stages once. `read` runs them again to try out advice, and to see what Caution would read."""
     book.glossary = Glossary()  # The Columns sheet itself is found without the meanings of an earlier reading.
     # The parser asks for the file's typed numbers only when it needs them, by when `tables` and `chosen` are filled.
     tables, chosen = dict[Sheet, Table](), list[Candidate]()
@@ -131,7 +137,7 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
 
 
 def _side_sheets(book: Book, log: Log) -> dict[Sheet, str]:
-    """The user's names for the sheets such as Settings. A sheet Columns without our headers is the user's own."""
+    """Returns the user's names for the sheets such as Settings. A sheet Columns without our headers is left out."""
     names = {sheet: name for sheet in (COLUMNS, SETTINGS, STATES, SECTORS) if (name := book.named(sheet, log))}
     if COLUMNS in names and not book.table(names[COLUMNS], COLUMNS).options:
         del names[COLUMNS]
@@ -139,7 +145,10 @@ def _side_sheets(book: Book, log: Log) -> dict[Sheet, str]:
 
 
 def _turn_columns_on(book: Book, table: Table | None, overrides: Mapping[str, Any], taken: dict[Sheet, str]) -> None:
-    """A first look at the settings tells which columns and sheets count. Their numbers are read again later."""
+    """Takes a first look at the settings, to tell the glossary which columns are off and `taken` the export's sheet.
+
+    Problems are not logged here, since the settings are read again once the file's decimal mark is known.
+    """
     settings = Settings(**{**read_settings(table, Parser(), {}, overrides), **overrides})
     book.glossary.off = {gated.setting for gated in GATED.values() if not is_on(settings, gated.setting)}
     if not (settings.holdings_sheet or book.export):
@@ -149,7 +158,7 @@ def _turn_columns_on(book: Book, table: Table | None, overrides: Mapping[str, An
 
 
 def _side_inputs(tables: Mapping[Sheet, Table], overrides: Mapping[str, Any], parser: Parser) -> tuple[Inputs, Places]:
-    """The settings, states and sectors, with no companies yet, and where each was read."""
+    """Returns the settings, states and sectors, with no companies yet, and where each was read."""
     places: Places = {}
     settings = Settings(**{**read_settings(tables.get(SETTINGS), parser, places, overrides), **overrides})
     states = read_states(tables[STATES], parser, places) if STATES in tables else {}
@@ -158,7 +167,10 @@ def _side_inputs(tables: Mapping[Sheet, Table], overrides: Mapping[str, Any], pa
 
 
 def _export(reading: Reading) -> Grid | None:
-    """The broker's export, if one is to be read. One that is there while its setting is off brings a warning."""
+    """Returns the broker's export, if one is to be read.
+
+    One that is there while its setting is off brings a warning.
+    """
     book, place = reading.book, reading.places.get(Subject("settings", "holdings_sheet"))
     export = export_grid(book, reading.inputs.settings.holdings_sheet, place, reading.log)
     if book.looks_around and "holdings_sheet" in book.glossary.off:
@@ -183,7 +195,10 @@ def _add_account(
 
 
 def _add_companies(reading: Reading, chosen: Sequence[Candidate], export: Grid | None, parser: Parser) -> bool:
-    """False if the export is at fault. The companies then wait, since their prices may be missing for that reason."""
+    """Joins and checks the companies, and says whether it could.
+
+    It cannot if the export has a problem, since their prices may be missing for that reason.
+    """
     inputs, records = reading.inputs, join(chosen, parser)
     if export:
         reading.holdings = Holdings(export, reading.book.glossary, records, inputs.currency, parser)

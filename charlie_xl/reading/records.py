@@ -1,4 +1,4 @@
-"""What a layout yields: cells as it found them, each with its place and its meaning. None is judged yet."""
+"""A layout yields these records: cells as it found them, each with its place and its meaning. None is judged yet."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ TIMES = ("target_date", "horizon")  # A date is the more exact, so it comes firs
 
 
 class When(NamedTuple):
-    """A Horizon or a Target date."""
+    """This is a Horizon or a Target date."""
 
     entry: Entry
     is_date: bool
@@ -33,7 +33,7 @@ class When(NamedTuple):
 
 @dataclass(slots=True)
 class ScenarioRecord:
-    """One scenario's cells, or a row that may yet prove to be their total."""
+    """This holds one scenario's cells, or a row that may yet prove to be their total."""
 
     label: Entry
     line: Line  # of its outcome
@@ -52,7 +52,7 @@ class ScenarioRecord:
 
 
 class Role(Enum):
-    """How a record goes with an earlier one of the same name or ticker."""
+    """A role says how a record goes with an earlier one of the same name or ticker."""
 
     NEW = auto()  # It is another company, so the same name is a mistake.
     CONTINUES = auto()  # It is more of the same company, if there is one.
@@ -62,7 +62,7 @@ class Role(Enum):
 
 @dataclass(slots=True)
 class CompanyRecord:
-    """A company, or a row that may yet prove to be a heading or a total."""
+    """This is a company, or a row that may yet prove to be a heading or a total."""
 
     label: Entry
     fields: dict[str, Entry]  # by column name; blank where the layout has a place but the user left it empty
@@ -92,7 +92,7 @@ class CompanyRecord:
 
     @property
     def keys(self) -> set[str]:
-        """What its name and its ticker are compared by."""
+        """Returns what its name and its ticker are compared by."""
         return {match_key(name) for name in (self.name, self.ticker) if name}
 
     @property
@@ -112,7 +112,7 @@ class CompanyRecord:
         return None if entry is None or is_blank(entry.cell) else entry
 
     def place(self, name: str, scenario: int | None) -> Place:
-        """Where a field of the model's Company or Scenario came from."""
+        """Returns where a field of the model's Company or Scenario came from."""
         if scenario is not None:
             found = self.scenarios[scenario]
             entry = {"value": found.outcome, "probability": found.probability, "state": found.state}[name]
@@ -126,7 +126,7 @@ class CompanyRecord:
         return self.fields.get("price" if name == "share_price" else name, self.label).place
 
     def times(self) -> Iterator[When]:
-        """Its own Horizon or Target date, and those of its scenarios."""
+        """Returns its own Horizon or Target date, and those of its scenarios."""
         return filter(None, (When.among(self.fields), *(scenario.time for scenario in self.scenarios)))
 
     def number_cells(self) -> Iterator[Entry]:
@@ -138,7 +138,7 @@ class CompanyRecord:
 
 
 class Rank(IntEnum):
-    """How sure a layout is of a sheet. Of the candidates for one sheet, the lowest wins."""
+    """A rank says how sure a layout is of a sheet. Of the candidates for one sheet, the lowest wins."""
 
     CERTAIN = 0
     PRICES_AND_PROBABILITIES = 1
@@ -154,7 +154,7 @@ class Rank(IntEnum):
 
 @dataclass(eq=False)
 class Candidate:
-    """What a layout makes of one sheet: its records, and its doubts."""
+    """A candidate is what a layout makes of one sheet: its records, with its problems and warnings."""
 
     grid: Grid
     rank: Rank
@@ -165,13 +165,13 @@ class Candidate:
     has_probabilities: bool = True
     is_guess: bool = False  # little on the sheet says that it is meant as input
     is_row_each: bool = False  # each company is one row, so a total may pass for one
-    # What to say, once, if a company proves to need a price or probabilities that the layout has no place for.
+    # These are logged if a company proves to need a price or probabilities that the layout has no place for.
     if_unpriced: Log | None = None
     if_no_probabilities: Log | None = None
 
     @property
     def is_table(self) -> bool:
-        """Whether it means to list all of the companies."""
+        """Says whether it means to list all of the companies."""
         return self.rank not in (Rank.WHOLE_SHEET, Rank.SIDEWAYS, Rank.PART_OF_SHEET)
 
     @property

@@ -1,7 +1,8 @@
 """This module finds the optimum over all companies by solving on a few, and checking the reduced costs of the rest.
 
-Each round keeps every member on one piece, where costs only shift its returns. A company joins the set, or
-crosses a kink, when its reduced cost says that it would gain.
+The few are the members of the working set. A kink is a weight at which a company's costs change their rate, such as
+today's holding, and a piece is the range between two kinks. Each round keeps every member on one piece, where costs
+only shift its returns. A company joins the set, or crosses a kink, when its reduced cost says that it would gain.
 """
 
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ from .subset import Subset
 _GOOD_ENOUGH = 2e-11
 _NOISE = 1e-15
 _MAX_ROUNDS = 100
+_LEAST_JOINING = 12  # A round admits up to this many companies, or twice as many as are held if that is more.
+_SMALL_SET = 40  # A smaller set keeps the members that it does not hold, since they cost little.
 _POLISHES = 6  # We stop after this many rounds on the same members fail to narrow the gap.
 
 
@@ -39,6 +42,7 @@ def maximise_over_all(
     weights, aim, multipliers, members = start
     if members is None:
         members = ((weights != 0) | (aim != 0)).nonzero()[0]
+    # For a company that stands on a kink, `up` says whether it takes the piece above or the piece below.
     up = ((aim >= weights) & (weights < constraints.upper)) | (weights <= constraints.lower)
     best, polishes, subset = None, 0, Subset(believed, members)
     for _ in range(_MAX_ROUNDS):
@@ -68,10 +72,10 @@ def maximise_over_all(
                 break
             continue
         held = weights != 0
-        joining = joining[np.argsort(-wanted[joining], kind="stable")[: max(12, 2 * int(held.sum()))]]
+        joining = joining[np.argsort(-wanted[joining], kind="stable")[: max(_LEAST_JOINING, 2 * int(held.sum()))]]
         up[joining] = rising[joining] >= falling[joining]
         held[joining] = True
-        if len(members) < 40:
+        if len(members) < _SMALL_SET:
             held[members] = True
         members = held.nonzero()[0]
         subset = Subset(believed, members)
@@ -97,7 +101,9 @@ def _solve_piece(
         net, terms = subset.lowered(drag), [term._replace(base=term.base - paid) for term in terms]
     region = Polytope(rows, constraints.room - fixed, lower, upper, cash - fixed[: constraints.ruin])
     near = start.aim[members]
-    sides = np.concatenate(((near >= upper) * 1.0 - ((near <= lower) & (near < upper)), (start.multipliers > 0) - 1.0))
+    # We guess that the bounds which `aim` reaches will hold, and that a row without a multiplier will be slack.
+    at_upper, at_lower = near >= upper, (near <= lower) & (near < upper)
+    sides = np.concatenate((at_upper * 1.0 - at_lower, (start.multipliers > 0) - 1.0))
     result = newton(net, terms, region, weights[members], Step(near, start.multipliers, sides))
     if result is None:
         return None

@@ -26,10 +26,12 @@ from .sheet_xml import Kept, sheet_xml, table_xml
 from .styles import Styles
 from .workbook import PLACEHOLDER_CALC_ID, Workbook
 
+# Excel requires the children of the workbook's root in this order.
 _ORDER = [
     "fileVersion", "fileSharing", "workbookPr", "AlternateContent", "revisionPtr", "workbookProtection", "bookViews",
     "sheets", "functionGroups", "externalReferences", "definedNames", "calcPr",
 ]  # fmt: skip
+# These parts of a result sheet are the user's to set, so they outlive its cells.
 _KEPT = ("pageSetUpPr", "autoFilter", "conditionalFormatting", "printOptions", "pageMargins", "headerFooter")
 _DYNAMIC_ARRAYS = (
     f'{DECLARATION}<metadata xmlns="{MAIN}" xmlns:xda="http://schemas.microsoft.com/office/spreadsheetml/2017/dynamicarray">'
@@ -72,6 +74,7 @@ def _drop_calculation_chain(book: Workbook) -> None:
 
 
 def _has_spill(page: Page) -> bool:
+    """Says whether a page has a formula that spills, for which Excel needs the metadata of dynamic arrays."""
     return any(isinstance(cell.value, Formula) and cell.value.spill for cell in page.cells.values())
 
 
@@ -126,6 +129,7 @@ def _kept_of(sheet: bytes) -> Kept:
 
 
 def _is_our_drawing(package: Package, part: str) -> bool:
+    """Says whether a drawing holds only charts that have our titles, each once, and so may be erased."""
     drawn = [
         local(child)
         for anchor in package.xml(part)
@@ -182,6 +186,7 @@ def _define_names(book: Workbook, page: Page) -> None:
 
 def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
     """Says whether a formula of the user's may read our sheets. If the sheets are too large to search, we assume so."""
+    # A formula can reach our sheets through one of our defined names, through INDIRECT, or by a sheet's name.
     marks = [
         b"charlie_",
         b"indirect(",
@@ -200,6 +205,7 @@ def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
 
 
 def recalculate_on_load(book: Workbook) -> None:
+    """Has Excel calculate the workbook when it opens, since saved results may rest on cells that we changed."""
     calc = ensure(book.package.edit(book.part), "calcPr", _ORDER)
     if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.zeros_are_placeholders:
         calc.set("calcId", "124518")  # Otherwise the next run would take the file's real zeros for placeholders.

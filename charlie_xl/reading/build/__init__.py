@@ -1,1 +1,1 @@
-"""Records made into the model, and the account of what was used and what was not."""
+"""This package makes records into the model, and accounts for what was used and what was not."""

@@ -1,4 +1,4 @@
-"""The account of a workbook: each header, label and sheet is used, known to be harmless, or raised with the user."""
+"""This module accounts for a workbook: each header, label and sheet is used, is harmless, or is put to the user."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ _MOST_NAMED = 12
 
 
 class Account(NamedTuple):
-    """All that the Columns sheet could have a line for, and what of it the user has yet to confirm."""
+    """An account lists all that the Columns sheet could have a line for, and what the user has yet to confirm."""
 
     lines: list[Line]
     sheets: dict[str, str]  # Use or Ignore, for each sheet that the Columns sheet does not name
@@ -37,7 +37,10 @@ class Account(NamedTuple):
 
 
 def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region], taken: Sequence[str]) -> Account:
-    """`sides` are the tables such as Settings, and `taken` the names of their sheets."""
+    """Lists what was read, guessed and left unused.
+
+    `sides` are the tables such as Settings, and `taken` their sheets.
+    """
     regions = [region for candidate in chosen for region in candidate.regions]
     account = Account([], {}, [], [])
     if book.looks_around:
@@ -53,7 +56,7 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
 
 
 def _extra_columns(book: Book, sides: Sequence[Region]) -> list[Line]:
-    """The columns of numbers that the user added to a table such as Settings."""
+    """Returns the columns of numbers that the user added to a table such as Settings."""
     lines = [line for region in sides for line in region.lines if not line.meaning and line.has_numbers]
     for line in lines:
         line.header = book.glossary.header(line.text, line.label)  # Such a table was found without the user's lines.
@@ -83,7 +86,7 @@ def _has_numbers(book: Book, name: str) -> bool:
 
 
 def meaning_of(line: Line, off: set[str]) -> str:
-    """What the Columns sheet would say of it. A column whose setting is off keeps its meaning for when it is on."""
+    """Returns a line's meaning for the Columns sheet. A column whose setting is `off` keeps its meaning for later."""
     if line.meaning:
         return line.meaning
     column = COMPANIES.column(name) if (name := name_in(line.header, COMPANIES)) else None
@@ -91,11 +94,12 @@ def meaning_of(line: Line, off: set[str]) -> str:
         return column.label
     if "round_length" in off and _SCENARIO_TIME.search(line.header.name):
         return line.header.name
-    # Ignore would also end the line's own warning, which is for the user to choose.
+    # Ignore would also silence the line's own warning, and only the user may choose that.
     return CHECK if line.is_check or line.is_warned_of else IGNORE
 
 
 def _is_harmless(line: Line, off: set[str]) -> bool:
+    """Says whether a line needs no mention: it was read or compared, is worked out, is empty, or holds notes."""
     name = line.header.name
     if line.is_check or meaning_of(line, off) not in (IGNORE, CHECK) or name in _HELPERS or is_derived(name):
         return True
@@ -110,13 +114,13 @@ def _guess(line: Line) -> str:
 
 
 def _once_each(lines: Sequence[Line]) -> list[str]:
-    """A label that every company's sheet has is named once."""
+    """Names the lines for a message. A label that every company's sheet has is named once, where it first stands."""
     first = {line.header.text: line for line in reversed(lines)}
     return [f"{line.title} ({line.place.full_address})" for line in reversed(first.values())]
 
 
 def unconfirmed(account: Account, records: Sequence[CompanyRecord], companies: Sequence[Company]) -> list[Notice]:
-    """The one warning that reads a company back, and names what was guessed and what was not used."""
+    """Returns the one warning that reads a company back, and names what was guessed and what was not used."""
     pairs = zip(records, companies, strict=True)
     example = next(((record, company) for record, company in pairs if company.include and company.scenarios), None)
     if not example or not (account.guesses or account.unused):
@@ -130,6 +134,8 @@ def unconfirmed(account: Account, records: Sequence[CompanyRecord], companies: S
 
 
 def _read_back(record: CompanyRecord, company: Company) -> str:
+    """Describes one company in words, with its cells, so that the user can see a misreading."""
+
     def at(entry: Entry | None) -> str:
         return entry.place.address if entry and entry.cell is not None else "not typed"
 

@@ -1,4 +1,4 @@
-"""Advice on what to put on the Columns sheet. It is offered only if reading the file again with it works."""
+"""This module advises what to put on the Columns sheet. Advice is offered only if the file reads with it."""
 
 import math
 import re
@@ -31,7 +31,7 @@ def with_advice(log: Log, trial: Trial) -> list[Problem]:
 
 
 def _works(advice: Advice, problem: Problem, before: Log, after: Log, companies: Sequence[Company]) -> bool:
-    """The problem must go, and most companies must then make sense. Faults elsewhere may remain."""
+    """Says whether advice works: the problem must go, and most companies make sense. Other problems may remain."""
     if any((other.sheet, other.cell) == (problem.sheet, problem.cell) != ("", "") for other in after.problems):
         return False
     included = [company for company in companies if company.include]
@@ -45,7 +45,7 @@ def _works(advice: Advice, problem: Problem, before: Log, after: Log, companies:
 
 
 def _makes_sense(company: Company, needs_chances: bool) -> bool:
-    """Its values are of its price's size, and any probabilities add up."""
+    """Says whether a company's values are of its price's size, and any probabilities add up."""
     values, total = [s.value for s in company.scenarios], sum(s.probability for s in company.scenarios)
     is_whole = abs(total - round(total)) < 0.02 < total if math.isfinite(total) else not needs_chances
     is_whole = is_whole and (not total > 1.5 or any(s.state for s in company.scenarios))
@@ -54,7 +54,7 @@ def _makes_sense(company: Company, needs_chances: bool) -> bool:
 
 
 def as_flags(lines: Mapping[str, str]) -> str:
-    """In a form that is safe to paste into any shell."""
+    """Returns the lines as `--column` flags, in a form that is safe to paste into any shell."""
     pairs = [
         [text if re.fullmatch(r"\w[\w ./()-]*", text) else spelt_out(text) for text in pair] for pair in lines.items()
     ]

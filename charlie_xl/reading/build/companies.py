@@ -1,4 +1,4 @@
-"""The one checker: the records of any layout, made into the model's companies."""
+"""This module checks the records of any layout, and makes them into the model's companies."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,11 +23,11 @@ from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
 from .side_tables import MOST_BARE, is_no_limit
 
-_MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # in a column, 1 may be a rank, or 1%
+_MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # In a column, 1 may be a rank, or 1%.
 
 
 def _counts(record: CompanyRecord, parser: Parser) -> bool:
-    """Whether its scenarios count. An Include that cannot be read is taken as yes, so that the rest is checked."""
+    """Says whether its scenarios count. An Include that cannot be read is taken as yes, so that the rest is checked."""
     if is_kept(record):
         return bool(record.scenarios)
     entry = record.given("include")
@@ -37,7 +37,7 @@ def _counts(record: CompanyRecord, parser: Parser) -> bool:
 
 
 class Checker:
-    """Reads each record's cells as numbers, noting every fault in `parser`."""
+    """The checker reads each record's cells as numbers, and notes every problem in `parser`."""
 
     def __init__(
         self, chosen: Sequence[Candidate], records: list[CompanyRecord], inputs: Inputs, parser: Parser
@@ -48,7 +48,7 @@ class Checker:
         self._sector_names = {key_of(name) or name: name for name in inputs.sectors}
         self._borrowed_scale: Place | None = None  # the first cell that took its scale from another header
         self._if_unpriced = next(filter(None, (candidate.if_unpriced for candidate in chosen)), None)
-        self.set_aside: list[Problem] = []  # faults of companies that are left out, which need not be mended
+        self.set_aside: list[Problem] = []  # problems of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
         self._included = [_counts(record, parser) for record in records]
         for record in records:
@@ -57,7 +57,7 @@ class Checker:
         self._as_of = settings.as_of if isinstance(settings.as_of, date) else date.today()
         self._as_of = date(self._as_of.year, self._as_of.month, self._as_of.day)
         self._times = Times(parser, lambda: (time.entry.cell for record in records for time in record.times()))
-        # A faulty default is itself the one problem.
+        # A faulty default is reported as a setting, so it is made empty here to spare each company a problem.
         default = (
             ()
             if check_setting("default_probabilities", settings.default_probabilities)
@@ -67,7 +67,7 @@ class Checker:
         self._probabilities = Probabilities(default, if_none, parser)
 
     def _each(self) -> Iterator[tuple[CompanyRecord, bool]]:
-        """Each record and whether it is included, setting aside what goes wrong with one that is not."""
+        """Yields each record and whether it is included, setting aside what goes wrong with one that is not."""
         for record, included in zip(self.records, self._included, strict=True):
             before = len(self.parser.problems)
             yield record, included
@@ -92,7 +92,10 @@ class Checker:
         return companies
 
     def _on_basis(self, record: CompanyRecord, basis: Money | None, amounts: list[Money]) -> tuple[float, list[float]]:
-        """Its price and its values in one unit. With no price, the unit is 1 and any values have been reported."""
+        """Returns its price and its values in one unit.
+
+        With no price, the unit is 1 and any values have been reported.
+        """
         if basis is None:
             self.unpriced.add(record.name)
             return 1.0, [math.nan] * len(amounts)
@@ -138,7 +141,7 @@ class Checker:
         )
 
     def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
-        """Its market cap, its price or both; and those of its outcomes that are amounts."""
+        """Returns a company's market cap, its price or both, and those of its outcomes that are amounts."""
         parser, stated = self.parser, record.given("currency")
         currency = parser.text(*stated, "Currency") if stated else None
         of_values = as_text(entry.cell) if (entry := record.given("value_currency")) else None
@@ -182,7 +185,7 @@ class Checker:
     def _horizon(
         self, record: CompanyRecord, scenarios: Sequence[Scenario], states: Mapping[str, float]
     ) -> float | None:
-        """Where horizons stand beside scenarios, their mean by probability. A blank one is the company's."""
+        """Returns the company's horizon, or the mean of its scenarios' by probability. A blank one is the company's."""
         own = When.among(record.fields)
         times = [found.time or own for found in record.scenarios] or [own]
         years = {time: self._times.horizon(*time, self._as_of) for time in dict.fromkeys(times) if time}
@@ -197,7 +200,7 @@ class Checker:
         return sum(length * chance for length, chance in pairs) / total if total > 0 else None
 
     def _listed(self, found: Entry | None, what: str, known: Mapping[str, str]) -> str | None:
-        """A state or a sector, spelt as its own sheet spells it."""
+        """Returns a state or a sector, spelt as its own sheet spells it."""
         name = None if found is None or is_blank(found.cell) else self.parser.text(*found, what)
         return name and known.get(key_of(name) or name, name)
 
@@ -212,7 +215,7 @@ class Checker:
     def _cost_basis(
         self, record: CompanyRecord, basis: Money | None, share_price: Money | None, price: float
     ) -> float | None:
-        """On the basis of `price`. Beside both a market cap and a share price, it goes with the nearer in size."""
+        """Returns the cost on the basis of `price`. Beside a market cap and a share price, it goes with the nearer."""
         if not (entry := record.given("cost_basis")):
             return None
         paid = amount(entry, "Cost basis", "a number, zero or more", None, self.parser)

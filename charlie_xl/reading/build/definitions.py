@@ -1,4 +1,4 @@
-"""The lines of the Columns sheet, and the flags `--column`."""
+"""This module reads the lines of the Columns sheet, and the flags `--column`."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from ..holdings.columns import EXPORT
 
 
 class Definition(NamedTuple):
-    """One line of the Columns sheet, or one `--column`."""
+    """A definition is one line of the Columns sheet, or one `--column`."""
 
     header: str
     means: str
@@ -25,7 +25,7 @@ class Definition(NamedTuple):
 
 
 def read_definitions(table: Table | None, flags: Mapping[str, str], parser: Parser) -> list[Definition]:
-    """The lines that make sense. A flag replaces the sheet's line for the same header."""
+    """Returns the lines that make sense. A flag replaces the sheet's line for the same header."""
     lines: dict[str, Definition] = {}
     for line, place in _lines_of(table, parser):
         first = lines.setdefault(line_key(line.header), line)
@@ -45,7 +45,7 @@ def read_definitions(table: Table | None, flags: Mapping[str, str], parser: Pars
 
 
 def _lines_of(table: Table | None, parser: Parser) -> Iterator[tuple[Definition, Place]]:
-    """Each line that has both its cells, with the place of its header."""
+    """Yields each line that has both its cells, with the place of its header."""
     if table is None:
         return
     for row, cells in table.body(table.columns):
@@ -71,7 +71,7 @@ def _is_ours(means: str) -> bool:
 
 
 def unused(lines: list[Definition], glossary: Glossary) -> Iterator[Notice]:
-    """On the sheet, a line may outlive a column that was ignored, or one that we know without it."""
+    """Warns of lines that matched no header. The sheet may keep one for an ignored header, or for one that we know."""
     for header, means, sheet, cell in lines:
         is_needless = means.title() in (IGNORE, CHECK, USE) or _is_ours(header)
         if line_key(header) not in glossary.used and not (cell and is_needless):

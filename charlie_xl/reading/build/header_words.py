@@ -1,4 +1,4 @@
-"""Words over a column, or in its header, that may change what its numbers mean. None is dropped without a word."""
+"""This module checks the words in or over a header that may change what its numbers mean."""
 
 import re
 from collections.abc import Sequence
@@ -41,7 +41,10 @@ def _refuse_outcomes(doubted: dict[Line, str], log: Log) -> None:
 
 
 def _other_meaning(line: Line, group: str, first: Line | None) -> str:
-    """`first` is the line at which the group starts. A group that starts elsewhere may well end before this one."""
+    """Returns why a line's numbers may not be values, or an empty text.
+
+    `first` is the line at which its group starts. A group that starts at no outcome may well end before this line.
+    """
     if not line.holds_amounts:
         return ""
     if first and first.is_outcome and _names_other_figure(group, is_metric(group.replace("/", " "))):
@@ -50,14 +53,14 @@ def _other_meaning(line: Line, group: str, first: Line | None) -> str:
 
 
 def _names_other_figure(text: str, is_a_metric: bool) -> bool:
-    """The words "Exit P/E" do, but "Target price on P/E" only says how a value was found."""
+    """Says whether a header names a figure such as "Exit P/E". "Target price on P/E" still names a value."""
     if NEVER_A_VALUE.search(text):
         return True
     return (is_a_metric or bool(RATIO.search(text))) and not re.search("value|valuation|price|target", text, re.I)
 
 
 def _doubtful_title(line: Line) -> str:
-    """A text alone in one of the rows just over its block, if that may make the numbers something else."""
+    """Returns a text alone in one of the rows just over its block, if that may make the numbers something else."""
     grid = line.place.grid.upright
     top = line.place.grid.on_sheet(line.area).top
     rows = [row for row in range(top - 1, max(top - 8, 0), -1) if len(grid.rows.get(row, ())) == 1]

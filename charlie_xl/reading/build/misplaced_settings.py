@@ -1,4 +1,4 @@
-"""Limits typed where the reader does not look. They must never be silently off."""
+"""This module finds settings that are typed where the reader does not look. A limit must never be silently off."""
 
 import re
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ _EDGE = 200  # rows searched at each end of a sheet
 
 
 def find_misplaced_settings(book: Book, tables: Sequence[Table], regions: Sequence[Region], log: Log) -> None:
-    """Says so where something that looks like a setting stands outside the Settings table, which is among `tables`."""
+    """Reports what looks like a setting but stands outside the Settings table, which is among `tables`."""
     home = next((table for table in tables if table.sheet is SETTINGS), None)
     grids = dict.fromkeys([*(region.grid for region in regions), *(table.grid for table in tables)])
     for grid in grids:
@@ -69,7 +69,7 @@ def _check(text: str, place: Place, table: Table | None, log: Log) -> None:
 
 
 def _cells_beside(place: Place, table: Table | None) -> list[Cell]:
-    """The cells in which a setting's value would be lost."""
+    """Returns the cells in which a setting's value would be lost."""
     cells = place.grid.rows[place.row]
     if not (table and place.row > table.row and place.column == table.columns["setting"].column):
         return [cells.get(place.column + 1), cells.get(place.column + 2)]

@@ -1,4 +1,4 @@
-"""Putting a company's price and its values on one basis, in one unit and one currency."""
+"""This module puts a company's price and its values on one basis, in one unit and one currency."""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +9,11 @@ from ...words import quoted
 from ..cells.entry import Place
 from ..cells.parser import Number, Parser
 
-_NEAR = math.log(8)  # values within this of a price are plausibly on its basis
+_NEAR = math.log(8)  # Values within this of a price are plausibly on its basis.
 
 
 class Money(NamedTuple):
-    """An amount as typed, with what its cell, its header and its row say of its unit."""
+    """This is an amount as typed, with what its cell, its header and its row say of its unit."""
 
     number: Number
     place: Place
@@ -40,7 +40,7 @@ class Money(NamedTuple):
 
 
 def distance(price: float, values: Sequence[float]) -> float:
-    """How far apart in size, as a logarithm; zero if there is nothing to compare."""
+    """Returns how far the highest value is from the price, as a logarithm, or zero if there is nothing to compare."""
     top = max((value for value in values if value > 0), default=0.0)
     return abs(math.log(top) - math.log(price)) if price > 0 and top else 0.0
 
@@ -63,7 +63,7 @@ def on_one_scale(price: Money, values: Sequence[Money]) -> tuple[float, list[flo
 
 
 def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], parser: Parser) -> int:
-    """0 for Market cap or 1 for Price, for the companies that give both. The values' sizes must leave no doubt."""
+    """Returns 0 for Market cap or 1 for Price, for companies that give both. The values' sizes must leave no doubt."""
     if all(values and values[0].place.unit.per_share for _, values in both):
         return 1
     fits = []
@@ -87,7 +87,7 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], parser: Pa
 
 
 def check_values(name: str, price: Money, values: Sequence[Money], parser: Parser) -> None:
-    """That they are on the price's basis, scale and currency."""
+    """Checks that the values are on the price's basis, and in its scale and currency."""
     if values and values[0].place.unit.per_share and not price.place.unit.per_share and price.amount > 0:
         message = (
             f"the values of {quoted(name)} are per share, by their header, but this is a market cap; give its Price"

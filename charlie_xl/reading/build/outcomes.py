@@ -1,4 +1,4 @@
-"""A scenario's outcome, whether it is typed as a value, a return or a multiple."""
+"""This module reads a scenario's outcome, whether it is typed as a value, a return or a multiple."""
 
 import math
 from collections.abc import Sequence
@@ -13,14 +13,14 @@ from ..find.lines import Line
 from ..records import CompanyRecord, ScenarioRecord
 from .money import Money
 
-_LARGEST_RATIO = 5.0  # the middle scenario is no larger, as a return or a multiple
-_VALUATION_MULTIPLE = 2.0  # no worst case is this many times the price: these are multiples of earnings
+_LARGEST_RATIO = 5.0  # As a return or a multiple, the middle scenario is no larger than this.
+_VALUATION_MULTIPLE = 2.0  # A worst case of more times the price than this is a multiple of earnings.
 
 
 def amount(
     entry: Entry, what: str, expected: str, currency: str | None, parser: Parser, is_outcome: bool = False
 ) -> Money:
-    """A price or a value. A cell shown as % or x is never one."""
+    """Reads a price or a value. A cell that is shown with % or x is never one."""
     shown = entry.shown
     if shown.percent or shown.times:
         form, column = ("a percentage", "Return") if shown.percent else ("a multiple", "Multiple")
@@ -35,7 +35,7 @@ def amount(
 
 
 def split_cells(record: CompanyRecord) -> None:
-    """ "$20 (30%)" gives a probability too, unless one is given elsewhere or a sign shows that these are returns."""
+    """Takes the probability out of a cell such as "$20 (30%)", unless one is given elsewhere or these are returns."""
     pairs = [outcome_and_probability(scenario.outcome.cell) for scenario in record.scenarios]
     if not any(pairs):
         return
@@ -51,7 +51,7 @@ def split_cells(record: CompanyRecord) -> None:
 
 
 class Outcomes:
-    """Whatever one cell cannot settle is settled by all of the file's together."""
+    """This class reads outcomes. What one cell leaves open, such as its scale, is settled by the whole file."""
 
     def __init__(self, records: Sequence[CompanyRecord], included: Sequence[CompanyRecord], parser: Parser) -> None:
         """Only the `included` records are evidence, since the others may hold anything."""
@@ -73,7 +73,7 @@ class Outcomes:
                 shown = scenario.outcome.shown
                 measure = Measure.RETURN if shown.percent else Measure.MULTIPLE if shown.times else Measure.VALUE
                 kinds.setdefault(measure, []).append(scenario)
-        # A minority of amounts among returns is refused as such; so is the reverse.
+        # The most common form wins, and cells in any other form are refused.
         usual = max(kinds, key=lambda measure: (len(kinds[measure]), -measure), default=Measure.VALUE)
         if usual == Measure.VALUE:
             self._refuse_unformatted(kinds.get(usual, []))
@@ -116,7 +116,7 @@ class Outcomes:
         return money
 
     def multiples(self, scenarios: Sequence[ScenarioRecord]) -> list[float]:
-        """Each as a multiple of today's price."""
+        """Returns each scenario's outcome as a multiple of today's price."""
         found = [self._multiple(s) if s.measure == Measure.MULTIPLE else 1 + self._return(s) for s in scenarios]
         if found and all(s.measure == Measure.MULTIPLE for s in scenarios) and min(found) > _VALUATION_MULTIPLE:
             self.parser.refuse(
@@ -154,7 +154,7 @@ class Outcomes:
         return gain
 
     def _scale(self, entry: Entry) -> float:
-        """100 where returns with no percent sign are out of 100, as in -50, 15, 60; 1 for -0.5, 0.15, 0.6."""
+        """Returns 100 if gains with no percent sign are typed like -50 and 60, and 1 if like -0.5 and 0.6."""
         lowest, largest = min(self._bare, default=0), max(map(abs, self._bare), default=0)
         if entry.place.unit.percent and largest > 3 and (lowest < -1 or entry.place.grid.has_formats):
             return 100
@@ -184,7 +184,7 @@ class Outcomes:
 
 
 def _unsigned_falls(records: Sequence[CompanyRecord]) -> set[tuple[Line, str]]:
-    """The scenarios such as Downside whose returns have no minus signs, and make sense only as falls.
+    """Returns the scenarios such as Downside whose returns have no minus signs, and make sense only as falls.
 
     That is so where no return is negative, or where as a gain one would beat a better scenario.
     """

@@ -1,4 +1,4 @@
-"""Warnings about lines that were passed over though they may matter. A misspelt header would leave its limit off."""
+"""This module warns of lines that were passed over but may matter. A misspelt header would leave its limit off."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ _HINTS = {
     **dict.fromkeys(("exclude", "excluded", "active"), "Include"),
     "shares": "Shares held",
 }
-# What a header may be about, and what passing over it means for the answer.
+# Each pattern finds what a header may be about, and its text tells the user how to make the column count.
 _MATTERS = {
     r"horizon|time ?frame|time to|holding period|target (date|year)|^(years|months|yrs)\b": (
         "if it says when the values are due, call it Horizon or Target date, and set Round length"
@@ -108,7 +108,7 @@ def _switched_off(line: Line, used: dict[str, Line], off: set[str]) -> str | Non
 
 
 def _more_values(line: Line, used: dict[str, Line]) -> str | None:
-    """Whether it could hold some scenarios' values."""
+    """Returns what to tell the user if the line could hold some scenarios' values."""
     header = line.header
     if not any(one.is_outcome for one in used.values()) or is_derived(header.name):
         return None
@@ -129,7 +129,7 @@ def _is_among_values(line: Line, used: dict[str, Line]) -> bool:
 
 
 def _misspelt(line: Line, used: dict[str, Line]) -> str | None:
-    """For a column of a table: whether it is nearly one of ours that the table lacks."""
+    """Returns what to tell the user if a column's header is nearly one of ours that its table lacks."""
     is_long, is_own = "Scenario" in used, "Scenario" not in used or bool(used.keys() & {"Price", "Market cap"})
     columns = [*(COMPANIES.columns if is_own else ()), *(SCENARIOS.columns if is_long else ())]
     absent = [column.label for column in columns if column.label not in (*used, "Return", "Multiple", "ISIN")]

@@ -1,4 +1,4 @@
-"""A company's probabilities: its own, the rest of one that is given, or the user's default. None is ever assumed."""
+"""A company's probabilities are its own, the rest of one that is given, or the user's default. None is assumed."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ PROBABILITY = "a number from 0 to 100%"
 
 
 class Probabilities:
-    """Reads them company by company, and warns once at the end."""
+    """This class reads probabilities company by company, and warns once at the end."""
 
     def __init__(self, default: Sequence[float] | None, if_none: Log | None, parser: Parser) -> None:
         """`if_none` is what to say where a layout has no place for them."""
@@ -22,7 +22,7 @@ class Probabilities:
         self._completed: list[tuple[str, ScenarioRecord]] = []
 
     def of(self, record: CompanyRecord, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
-        """For one company in one state."""
+        """Returns the probabilities of one company's scenarios in one state."""
         company = record.name
         given = [s.probability for s in scenarios if s.probability and not is_blank(s.probability.cell)]
         if not given and len(scenarios) == 1 and record.given("margin_of_error"):

@@ -1,4 +1,4 @@
-"""Settings, states and sectors: the two-column tables."""
+"""This module reads the two-column tables: settings, states and sectors."""
 
 import math
 from collections.abc import Container, Iterator
@@ -30,9 +30,9 @@ _NO_LIMIT = frozenset({"none", "nolimit", "unlimited"})
 _BY_KEY = {key_of(setting.label): setting for setting in SETTINGS.values()}
 _BY_KEY |= {key.replace("max", "maximum").replace("min", "minimum"): setting for key, setting in _BY_KEY.items()}
 _BY_KEY |= dict.fromkeys(("maxposition", "maxpositionsize", "positionlimit"), SETTINGS["max_weight"])
-# What "off" means for these is given outright, which beats Caution.
+# For these, "off" is read as an explicit value, so that Caution does not turn them on as it does a blank.
 _OFF = {"co_movement": 0.0, "margin_of_error": 0.0, "disagreement_margin": 0.0, "confidence": 1.0}
-# The largest number with no percent sign that is taken to be out of 1. A bare 1 may well be 1%.
+# Up to these sizes, a number with no percent sign is taken to be out of 1. A bare 1 may well be 1%.
 MOST_BARE = dict.fromkeys(("cash_return", "min_position", "market_return", "min_weight", "tax_rate"), 0.999)
 MOST_BARE |= {"dividend_yield": 0.2, "trading_cost": 0.049}
 
@@ -46,7 +46,7 @@ def is_no_limit(cell: Cell) -> bool:
 
 
 def read_setting(setting: Setting, cell: Cell, place: Place, parser: Parser) -> Any:
-    """The setting's value; its default for a blank."""
+    """Returns the setting's value, or its default for a blank."""
     if is_blank(cell):
         return setting.default
     if setting.kind == "switch":
@@ -89,14 +89,14 @@ def _read_probabilities(setting: Setting, cell: Cell, place: Place, parser: Pars
 
 
 def typed_setting(name: str, text: str) -> tuple[Any, list[Problem]]:
-    """A setting given as text in a call, read as its cell would be."""
+    """Reads a setting that is given as text in a call, as its cell would be read."""
     parser = Parser()
     value = read_setting(SETTINGS[name], text.strip() or None, Place(Grid("", {}), 1, 1), parser)
     return value, [Problem(problem.message) for problem in parser.problems or check_setting(name, value)]
 
 
 def side_table(book: Book, name: str, sheet: Sheet, log: Log) -> Table | None:
-    """The table on the sheet `name`, with its columns chosen. None if the sheet is empty or a problem was logged."""
+    """Returns the table on the sheet `name` with its columns chosen, or None if it is empty or has a problem."""
     table, before = find_table(book.grid(name), sheet, Glossary()), len(log.problems)
     # The user's lines come second here, since "Value" may have been given a meaning for another sheet.
     if table.missing or any(len(options) > 1 for options in table.options.values()):
@@ -108,7 +108,7 @@ def side_table(book: Book, name: str, sheet: Sheet, log: Log) -> Table | None:
 
 
 def _named_rows(table: Table, parser: Parser) -> Iterator[tuple[str, Place, Entry]]:
-    """Each row's name and value; totals and notes are passed over."""
+    """Yields each row's name and value; totals and notes are passed over."""
     (first,), (second,) = table.sheet.required
     columns, seen = table.columns, dict[str, Place]()
     for row, cells in table.body(columns):

@@ -1,1 +1,1 @@
-"""One cell to one value: numbers, units, dates and formats."""
+"""This package reads one cell as one value: numbers, units, dates and formats."""

@@ -1,4 +1,4 @@
-"""A cell with its place, and what can be told of it at a glance."""
+"""This module gives a cell its place, and tells what can be seen of it at a glance."""
 
 from typing import NamedTuple, TypeGuard
 
@@ -15,7 +15,7 @@ NO_UNIT = Unit()
 
 
 class Place(NamedTuple):
-    """Where a cell is."""
+    """A place says where a cell is."""
 
     grid: Grid
     row: int
@@ -32,26 +32,26 @@ class Place(NamedTuple):
 
     @property
     def on_sheet(self) -> tuple[int, int]:
-        """Its row and column as the user sees them, even on a grid that is on its side."""
+        """Returns its row and column as the user sees them, even on a grid that is on its side."""
         return self.grid.on_sheet(Area(self.row, self.column, self.row, self.column))[:2]
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.grid.name, self.address)
 
     def seen_from(self, other: "Place") -> str:
-        """Its row, as a message about `other` would name it."""
+        """Returns its row, as a message about `other` would name it."""
         return self.grid.line(self.row) if self.grid is other.grid else self.full_address
 
 
 class Entry(NamedTuple):
-    """A cell with its place."""
+    """An entry is a cell with its place."""
 
     cell: Cell
     place: Place
 
     @property
     def shown(self) -> Unit:
-        """Whether it has a percent sign or an x, typed or by its number format."""
+        """Returns the unit that shows whether it has a percent sign or an x, typed or by its number format."""
         cell, (grid, row, column, _) = self
         if isinstance(cell, str):
             typed = parse_number(cell)
@@ -60,13 +60,13 @@ class Entry(NamedTuple):
 
     @property
     def is_ratio(self) -> bool:
-        """Whether it is shown as a percentage or a multiple, which an amount never is."""
+        """Says whether it is shown as a percentage or a multiple, which an amount never is."""
         shown = self.shown
         return shown.percent or shown.times
 
     @property
     def roughly(self) -> float | None:
-        """Its number, good enough to tell a layout by. None if it has none."""
+        """Returns its number, well enough to tell a layout by, or None if it has none."""
         cell, (grid, row, column, _) = self
         if is_numeric(cell):
             return cell / 100 if grid.shown_as(row, column) is Points else float(cell)
@@ -75,7 +75,7 @@ class Entry(NamedTuple):
 
     @property
     def content(self) -> Cell:
-        """What two cells are compared by, so that 10 and "$10" are the same."""
+        """Returns what two cells are compared by, so that 10 and "$10" are the same."""
         number = self.roughly
         return self.cell if number is None else number
 
@@ -93,7 +93,7 @@ def tidied(cell: Cell) -> Cell:
 
 
 def is_blank(cell: Cell) -> bool:
-    """Empty, or a dash where a value is optional."""
+    """Says whether a cell is empty, or holds only a dash or "n/a"."""
     return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
 
 

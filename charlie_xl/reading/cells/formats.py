@@ -1,28 +1,28 @@
-"""What a cell's number format says of its meaning."""
+"""This module tells what a cell's number format says of its meaning."""
 
 import re
 from functools import lru_cache
 
-# Colours, conditions, and the blank or repeated characters that only line columns up, as in 0.00_%.
+# This finds colours, conditions, and the blank or repeated characters that only line columns up, as in 0.00_%.
 _LAYOUT = re.compile(r'("[^"]*"|\\.)|\[[^\]]*\]|[_*].')
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
 class Percent(float):
-    """A number shown with a percent sign, so 150% is not a slip for 1.5%."""
+    """This is a number shown with a percent sign, so 150% is not a slip for 1.5%."""
 
 
 class Points(float):
-    r"""A number with a percent sign merely printed after it: the format 0\% shows 30 as 30%."""
+    r"""This is a number with a percent sign merely printed after it: the format 0\% shows 30 as 30%."""
 
 
 class Multiple(float):
-    """A number shown as a multiple, such as 1.5x."""
+    """This is a number shown as a multiple, such as 1.5x."""
 
 
 @lru_cache(maxsize=256)
 def shown_by(number_format: str) -> type[float]:
-    """Percent, Points, Multiple, or float for any other format."""
+    """Returns Percent, Points or Multiple, or float for any other format."""
     code = _LAYOUT.sub(lambda match: match[1] or "", number_format)
     if "%" in _LITERAL.sub("", code):
         return Percent

@@ -1,4 +1,4 @@
-"""Numbers typed as text: 225B, $1,234.50, 1.234,50, 1'234, 35 %, (5%), 1.5x, ~$20, $120 (May 8)."""
+"""This module reads numbers typed as text: 225B, $1,234.50, 1.234,50, 1'234, 35 %, (5%), 1.5x, ~$20, $120 (May 8)."""
 
 import re
 import unicodedata
@@ -29,7 +29,7 @@ _ALIKE = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u02bc": "
 
 
 class Typed(NamedTuple):
-    """A number typed as text."""
+    """This is a number typed as text."""
 
     values: dict[str, float]  # for each decimal mark under which the text is a number
     unit: Unit
@@ -40,7 +40,7 @@ class Typed(NamedTuple):
 
 
 def _undecorated(text: str) -> str | None:
-    """Without "about", a footnote's mark, or a remark in brackets. None if the remark may change its meaning."""
+    """Strips "about", a footnote's mark and a remark in brackets. Returns None if the remark may change the meaning."""
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_ALIKE).split())
     text = "".join(str(int(character)) if character.isdecimal() else character for character in text)
     text = _ABOUT.sub("", _ABOUT.sub("", text))
@@ -56,7 +56,7 @@ def _undecorated(text: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def parse_number(text: str) -> Typed | None:
-    """None if the text is not one number."""
+    """Returns None if the text is not one number."""
     if len(text) > 100:
         return None
     if _PLAIN.fullmatch(text):
@@ -78,7 +78,7 @@ def parse_number(text: str) -> Typed | None:
 
 
 def _readings(sign: str, digits: str, exponent: str, unit: Unit) -> Iterator[tuple[str, float]]:
-    """Each decimal mark under which the digits are a number, with that number."""
+    """Yields each decimal mark under which the digits are a number, with that number."""
     for mark, form in _FORMS.items():
         if parts := form.fullmatch(digits):
             whole = re.sub(r"\D", "", parts["whole"]) or "0"

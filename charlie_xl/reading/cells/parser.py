@@ -1,4 +1,4 @@
-"""One cell to one value. A cell that cannot be read is noted, and reading goes on."""
+"""The parser reads one cell as one value. A cell that cannot be read is noted, and reading goes on."""
 
 import math
 import re
@@ -22,13 +22,13 @@ _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
 
 class Number(NamedTuple):
-    """A cell read as a number."""
+    """This is a cell read as a number."""
 
     value: float  # NaN if the cell could not be read
     unit: Unit = Unit()  # what the cell itself says; already applied to `value`
 
     def scaled(self, place: Place) -> float:
-        """In whole units. The cell's own scale, as in 450M, replaces its header's."""
+        """Returns the number in whole units. The cell's own scale, as in 450M, replaces its header's."""
         return self.value * (1 if self.unit.scale else place.unit.scale or 1)
 
 
@@ -36,7 +36,7 @@ UNREAD = Number(math.nan)
 
 
 class Parser(Log):
-    """Reads cells, and logs those that it cannot read."""
+    """A parser reads cells, and logs those that it cannot read."""
 
     def __init__(self, texts: Callable[[], Iterable[str]] = tuple) -> None:
         """`texts` yields every number typed as text in the file. Between them they settle its decimal mark."""
@@ -63,7 +63,7 @@ class Parser(Log):
             self.refuse(place, f"{what} is {'blank' if cell is None else quoted(as_text(cell))}; expected {expected}")
 
     def refuse_bare(self, place: Place, what: str, value: float, may_be_whole: bool = True) -> None:
-        """A number that may be out of 100, or with `may_be_whole`, out of 1."""
+        """Refuses a number with no percent sign, which may be out of 100 or, with `may_be_whole`, out of 1."""
         other = f" or {100 * value:g}%" * (may_be_whole or not place.grid.has_formats)
         remedy = "Type it with the percent sign"
         if not place.grid.has_formats:
@@ -89,7 +89,7 @@ class Parser(Log):
     def number(
         self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False, times: bool = False
     ) -> Number:
-        """An amount; with `percent`, a share of something; with `times`, a multiple."""
+        """Reads an amount. With `percent` a percent sign is allowed, and with `times` an x."""
         if is_numeric(cell):
             if percent and place.grid.shown_as(place.row, place.column) is Points:
                 return Number(cell / 100, Unit(percent=True))
@@ -107,7 +107,7 @@ class Parser(Log):
         return self._by_decimal_mark(typed, Entry(cell, place), what, percent)
 
     def _by_decimal_mark(self, typed: Typed, entry: Entry, what: str, is_ratio: bool) -> Number:
-        """A number such as 1,234, whose one separator may mark thousands or decimals."""
+        """Reads a number such as 1,234, whose one separator may mark thousands or decimals."""
         has_point = typed.unit.currency in _POINT_CURRENCIES or (is_ratio and "." in as_text(entry.cell))
         if mark := self._decimal_mark or ("." if has_point else None):
             return Number(typed.values[mark], typed.unit)
@@ -118,7 +118,7 @@ class Parser(Log):
         return UNREAD
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
-        """A limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
+        """Reads a limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
         value, unit = self.number(cell, place, what, expected, percent=True)
         in_points = place.unit.percent
         if unit.percent or not (abs(value) > most_bare or (in_points and value)) or Entry(cell, place).shown.percent:
@@ -130,14 +130,14 @@ class Parser(Log):
 
 
 def _is_allowed(unit: Unit, percent: bool, times: bool) -> bool:
-    """A ratio has no scale or currency, and only a ratio has its sign."""
+    """A percentage or a multiple has no scale or currency, and an amount has no percent sign or x."""
     if (unit.percent and not percent) or (unit.times and not times):
         return False
     return not ((percent or times) and (unit.scale or unit.currency))
 
 
 def out_of_one(numbers: list[Number]) -> list[float]:
-    """Probabilities that should add up to a whole. Their total tells whether they were typed out of 100."""
+    """Returns probabilities as fractions of 1. Their total tells whether they were typed out of 100."""
     bare = [number.value for number in numbers if not number.unit.percent and not math.isnan(number.value)]
     signed = sum(number.value for number in numbers if number.unit.percent)
     whole = abs(signed + sum(bare) / 100 - 1) < 0.0101

@@ -1,4 +1,4 @@
-"""Cells that hold more than one number: "$20 (30%)", "30% / 45% / 25%", "$18 - $22"."""
+"""This module splits cells that hold more than one number: "$20 (30%)", "30% / 45% / 25%", "$18 - $22"."""
 
 import re
 import unicodedata
@@ -29,7 +29,7 @@ def outcome_and_probability(cell: Cell) -> tuple[str, str] | None:
 
 
 def number_list(cell: Cell, separators: str = "[/|;]|, ") -> list[str] | None:
-    """The numbers of "30% / 45% / 25%", each still as text."""
+    """Returns the numbers of "30% / 45% / 25%", each still as text."""
     parts = [part.strip() for part in re.split(separators, _plain(cell))]
     return parts if len(parts) > 1 and all(map(parse_number, parts)) else None
 

@@ -1,4 +1,4 @@
-"""A cell of Excel's Stocks data type, which stands for a company's name and its ticker."""
+"""A cell of Excel's Stocks data type stands for a company's name and its ticker."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ Key = TypeVar("Key")
 
 
 class Stock(str):
-    """It reads as the company's name. To a worksheet formula it is no text, but an error."""
+    """A Stocks cell reads as the company's name here. To a worksheet formula it is no text, but an error."""
 
     ticker = ""
     shown = ""
@@ -22,7 +22,7 @@ class Stock(str):
 
 
 def stock_shown_as(text: object, ticker: str = "") -> Stock | None:
-    """None unless the text names an exchange and a ticker as such a cell does, or the `ticker` is known."""
+    """Returns None unless the text names an exchange and a ticker as such a cell does, or the `ticker` is known."""
     if not isinstance(text, str) or not text:
         return None
     if found := _SHOWN.fullmatch(text):

@@ -1,4 +1,4 @@
-"""Lengths of time and dates, as people type them: 18mo, 3 yr, 31 Dec 2028, Q4 2028, 2028-12-31."""
+"""This module reads lengths of time and dates as people type them: 18mo, 3 yr, 31 Dec 2028, Q4 2028, 2028-12-31."""
 
 import calendar
 import math
@@ -22,7 +22,7 @@ A_DATE = "a date, such as 31 Dec 2028"
 _LENGTH = re.compile(r"([\d.,]+) ?-?([a-z]+)\.?,? ?")
 _IN_DIGITS = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 FIRST_DAY = date(1899, 12, 30)  # Excel's day 0
-_MOST_BARE = 11  # a larger number with no unit may be months
+_MOST_BARE = 11  # A larger number with no unit may be months.
 
 
 def _plain(cell: Cell) -> str:
@@ -30,7 +30,7 @@ def _plain(cell: Cell) -> str:
 
 
 def _is_serial(cell: Cell) -> TypeGuard[float]:
-    """A date that lost its format."""
+    """Says whether a number is a date that lost its format."""
     return is_numeric(cell) and 36_525 < cell < 80_000
 
 
@@ -96,7 +96,7 @@ class Times:
         return orders.pop() if len(orders) == 1 else None
 
     def day(self, entry: Entry, what: str) -> date | None:
-        """None if it could not be read, which is then reported."""
+        """Reads a date, or logs a problem and returns None."""
         cell = entry.cell
         if isinstance(cell, Date) and cell.day:
             return cell.day
@@ -120,7 +120,7 @@ class Times:
         return None
 
     def years(self, entry: Entry, what: str) -> float:
-        """A length of time; NaN if it could not be read."""
+        """Reads a length of time in years, or logs a problem and returns NaN."""
         cell, place = entry
         text = re.sub(r"^(~|\u2248|about |approx\.? |ca?\. ?)", "", _plain(cell)).strip()
         if text and not _LENGTH.sub("", text):
@@ -141,7 +141,7 @@ class Times:
         return math.nan
 
     def horizon(self, entry: Entry, is_date: bool, as_of: date) -> float:
-        """In years, from a length of time or from a date."""
+        """Reads a length of time, or a date, as the years from `as_of`."""
         what = "Target date" if is_date else "Horizon"
         if not holds_date(entry, is_date):
             return self.years(entry, what)

@@ -1,4 +1,4 @@
-"""Scales and currencies, as they are written in headers and beside numbers."""
+"""This module reads scales and currencies, as they are written in headers and beside numbers."""
 
 import re
 import unicodedata
@@ -41,14 +41,14 @@ _TOKEN = re.compile(r"[A-Za-z]{0,2}\$|[万萬億亿円元]|[^\W\d_]+|000s?|[^\s.
 
 
 def tidy(text: str) -> str:
-    """Without stray, non-breaking or invisible spaces."""
+    """Returns the text without stray, non-breaking or invisible spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", re.sub("[\u200b\u200e\u200f\u2060\ufeff\xad]", "", text))
     return " ".join(text.split())
 
 
 class Unit(NamedTuple):
-    """What a header or a cell says of how to take a number."""
+    """A unit is what a header or a cell says of how to take a number."""
 
     scale: float | None = None
     currency: str | None = None
@@ -59,7 +59,7 @@ class Unit(NamedTuple):
 
 
 def read_unit(text: str) -> Unit | None:
-    """What "$m", "USD billions" or "%" says; None if any of it is not a unit."""
+    """Returns the unit in a text such as "$m", "USD billions" or "%", or None if any of it is not a unit."""
     if text.strip() in ("x", "X", "\u00d7"):
         return Unit(times=True)
     scale, currency, percent = None, None, False

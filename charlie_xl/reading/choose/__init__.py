@@ -1,1 +1,1 @@
-"""Choosing among the candidates that the layouts offer, and among rival columns."""
+"""This package chooses among the candidates that the layouts offer, and among rival columns."""

@@ -1,4 +1,7 @@
-"""The one chooser among the candidates that the layouts offer. Where it is in doubt, nothing more is read."""
+"""This module decides which sheets give the companies, among the candidates that the layouts offer.
+
+Only the first rows of each sheet are looked at until it is chosen. A doubt is a problem, and then nothing is read.
+"""
 
 from collections.abc import Iterable, Sequence
 
@@ -22,7 +25,7 @@ from .nothing_found import refuse_all
 
 
 class Chooser:
-    """The sheets called Companies and Scenarios come first, then a complete table, then a sheet for each company."""
+    """The chooser prefers the sheets Companies and Scenarios, then a complete table, then a sheet for each company."""
 
     def __init__(self, book: Book, taken: Sequence[str], log: Log) -> None:
         """`taken` are the sheets that hold other input, such as Settings."""
@@ -32,10 +35,10 @@ class Chooser:
             for sheet in (COMPANIES, SCENARIOS)
         )
         self._others = [name for name in book.names if name not in (*taken, self._companies_sheet)]
-        self._layouts: dict[Candidate, tuple[Layout, str]] = {}
+        self._layouts: dict[Candidate, tuple[Layout, str]] = {}  # the layout and the sheet of each offer
 
     def choose(self) -> list[Candidate]:
-        """The candidates to join. There are none if a problem was logged instead."""
+        """Returns the candidates to join. There are none if a problem was logged instead."""
         book, home = self._book, self._companies_sheet
         scenarios = book.table(self._scenarios_sheet, SCENARIOS, HEAD_ROWS) if self._scenarios_sheet else None
         # A sheet of that name with hardly a known column is the user's own notes.
@@ -68,14 +71,15 @@ class Chooser:
         return []
 
     def _is_used(self, name: str) -> bool:
-        """Whether the Columns sheet says to use this sheet."""
+        """Says whether the Columns sheet says to use this sheet."""
         return self._book.glossary.of_sheet(name) == USE
 
     def _is_named_table(self, name: str, table: Candidate) -> bool:
+        """Says whether the user has said to use a table, which then counts even if it is incomplete."""
         return name != self._companies_sheet and table.rank < Rank.WHOLE_SHEET and self._is_used(name)
 
     def _offer(self, layouts: Iterable[Layout], name: str, depth: int) -> Candidate | None:
-        """The surest offer for the first `depth` filled rows of a sheet."""
+        """Returns the surest offer for the first `depth` filled rows of a sheet."""
         offers = []
         for layout in layouts:
             if candidate := layout(self._book.grid(name, depth), self._book.glossary):
@@ -89,7 +93,7 @@ class Chooser:
         return candidate if grid is candidate.grid else layout(grid, self._book.glossary) or candidate
 
     def _are_two_tables(self, home: str, scenarios: Table) -> bool:
-        """Whether the sheet Scenarios has rows for the sheet Companies, and is not itself one company's."""
+        """Says whether the sheet Scenarios has rows for the sheet Companies, and is not itself one company's."""
         own = None if scenarios.names else company_sheet.offer(scenarios.grid, self._book.glossary)
         if own and own.rank == Rank.WHOLE_SHEET:
             return False
@@ -106,6 +110,7 @@ class Chooser:
         return self._with_others(chosen, self._scenarios_sheet)
 
     def _best_for(self, name: str, table: Candidate | None, has_others: bool) -> Candidate | None:
+        """Returns the surer of a sheet's offer as a `table` and its offer as one company's sheet."""
         if table and table.rank < Rank.WHOLE_SHEET:
             return table
         sheet = self._offer(SHEETS, name, SEARCHED_ROWS)
@@ -114,7 +119,7 @@ class Chooser:
         return min(filter(None, (table, sheet)), key=lambda candidate: candidate.rank, default=None)
 
     def _gives_way(self, table: Candidate, sheets: list[Candidate], scenarios: Table | None) -> bool:
-        """Whether an incomplete table only sums up companies that have sheets, or has its prices on another."""
+        """Says whether an incomplete table only sums up companies that have sheets, or has its prices on another."""
         if scenarios and scenarios.grid.name == table.grid.name and not sheets:
             return not table.has_prices and "value" in scenarios.options
         whole = [sheet for sheet in sheets if sheet.rank == Rank.WHOLE_SHEET]
@@ -124,7 +129,11 @@ class Chooser:
         return bool(whole) and all(may_be_summary(key) or key in known for key in keys)
 
     def _one_table(self, rivals: list[Candidate], tables: list[Candidate]) -> list[Candidate]:
-        """`tables` include those that are less complete. One of them may be the live one if the best is called Old."""
+        """Chooses one of the `rivals`, or refuses if the user must say which.
+
+        `tables` include the less complete ones. If the only rival has a name such as Old, those with prices are rivals
+        too.
+        """
         used = [rival for rival in rivals if self._is_used(self._layouts[rival][1])]
         if len(rivals) == 1 and _is_spare(rivals[0].grid.name):
             rivals = [table for table in tables if table.has_prices or table is rivals[0]] or rivals
@@ -140,7 +149,7 @@ class Chooser:
         return self._with_others([self._read_in_full(table)], self._layouts[table][1])
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
-        """The sheet Companies may give their prices and limits."""
+        """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
         is_list = self._companies_sheet and all(self._layouts[sheet][1] != self._companies_sheet for sheet in sheets)
         table = self._book.table(self._companies_sheet or "", COMPANIES) if is_list else None
         listing = [offer_list(table)] if table and table.names else []
@@ -166,7 +175,10 @@ class Chooser:
         return [] if any(candidate.log.problems for candidate in chosen) else chosen
 
     def _with_others(self, chosen: list[Candidate], name: str | None) -> list[Candidate]:
-        """A table decides who takes part, with any sheet that the user says to use. No rival is left out in silence."""
+        """Adds the sheets that the user says to use, and warns of others that hold companies.
+
+        `name` is already chosen.
+        """
         others = [one for one in self._others if one != name and (self._book.looks_around or self._is_used(one))]
         for other in self._book.without_results(others):
             rival = self._offer([*TABLES, *SHEETS], other, HEAD_ROWS)
@@ -182,12 +194,12 @@ class Chooser:
 
 
 def _is_spare(sheet: str) -> bool:
-    """Whether a sheet's name says that it is not the live one."""
+    """Says whether a sheet's name says that it is not the live one."""
     return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))
 
 
 def _place_of_unread_companies(rival: Candidate, table: Candidate) -> Place | None:
-    """Where another sheet has companies with scenarios. The model of a company in `table` is no rival."""
+    """Returns where another sheet has companies with scenarios. The model of a company in `table` is no rival."""
     if not isinstance(rival, CompanySheet):
         return rival.regions[0].lines[0].place if rival.rank < Rank.PART_OF_SHEET else None
     is_whole = rival.has_scenarios and rival.price and rival.price.cell

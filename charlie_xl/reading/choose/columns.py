@@ -1,4 +1,4 @@
-"""The one chooser among rival columns, rows and labels. A tie is a question for the user."""
+"""This module chooses among rival columns, rows and labels. A tie is a question for the user."""
 
 from collections.abc import Callable, Sequence
 
@@ -20,7 +20,7 @@ OFFER_DEFAULT = (
 )
 NOT_YEARLY = "is a yearly rate, not the return over the whole horizon; give each scenario's value, or its total Return"
 _PRICES = ("price", "market_cap")
-# Gives a line's cells by what they are cells of, so that lines from different blocks can be compared.
+# Such a function gives a line's cells by their row or scenario, so that lines of different blocks can be compared.
 Contents = Callable[[Line], dict[object, object]]
 
 
@@ -57,7 +57,7 @@ def refuse_tie(first: Line, second: Line, label: str, log: Log) -> None:
 
 
 def choose_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Line]:
-    """A line for each of our columns that has any options. A loose name counts only where nothing else does."""
+    """Returns a line for each of our columns that has any options. A loose name counts only where nothing else does."""
     chosen = {}
     needed = {name for group in sheet.required for name in group}
     has_price = any(option.fit < Fit.LOOSE for name in _PRICES for option in options.get(name, ()))
@@ -74,7 +74,7 @@ def choose_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Line]:
 
 
 def choose_outcome(options: Options, chance: Line | None, log: Log, contents: Contents = by_row) -> tuple[Line, str]:
-    """The line of the scenarios' outcomes, and which of MEASURES it is. `options` must have one of those."""
+    """Returns the line of the scenarios' outcomes, and which of MEASURES it is. `options` must have one of those."""
     fits = {name: min(option.fit for option in options[name]) for name in MEASURES if name in options}
     # A value comes first, unless the user named another, or it is only a guess and the return is not.
     name = min(fits, key=lambda n: (fits[n] != Fit.RENAMED, fits[n] == Fit.GUESSED and fits.get("return") == Fit.LABEL))
@@ -91,7 +91,7 @@ def choose_outcome(options: Options, chance: Line | None, log: Log, contents: Co
 
 
 def _is_weighted(weighted: Line, plain: Line, chance: Line | None, contents: Contents) -> bool:
-    """Whether one line is the other times the probability."""
+    """Says whether one line is the other times the probability."""
     if chance is None or weighted is plain:
         return False
     values, chances, checks = contents(plain), contents(chance), []
@@ -119,7 +119,7 @@ def doubt_base(outcome: Line, bases: Sequence[Line], log: Log) -> None:
 
 
 def per_share_figures(table: Table) -> list[Line]:
-    """The unread columns of which a multiple may be meant, such as sales a share."""
+    """Returns the unread columns of which a multiple may be meant, such as sales a share."""
     return [
         line
         for line in table.unread
@@ -129,7 +129,7 @@ def per_share_figures(table: Table) -> list[Line]:
 
 
 def refuse_missing(table: Table, wanted: Sequence[str], log: Log, remedy: str = "") -> Log:
-    """One problem for all of the columns `wanted`, with a guess at which headers they are."""
+    """Logs one problem for all of the columns `wanted`, with a guess at which headers they are."""
     spare = [line for line in table.unread if not match(line.header, table.sheet)]
     yearly = next((line for line in spare if YEARLY.search(line.header.name)), None)
     if yearly and "Intrinsic value" in wanted and "Company" not in wanted:
@@ -148,7 +148,7 @@ def refuse_missing(table: Table, wanted: Sequence[str], log: Log, remedy: str = 
 
 
 def likeliest(spare: Sequence[Line], label: str, sheet: Sheet) -> Line | None:
-    """The line that may be `label`: by its spelling, or else the first whose cells are of the right kind."""
+    """Returns the line that may be `label`: by its spelling, or else the first whose cells are of the right kind."""
     spare = [
         line for line in spare if not is_other_figure(line) and not (label == "Price" and NOT_TODAYS.search(line.text))
     ]
@@ -165,7 +165,7 @@ def likeliest(spare: Sequence[Line], label: str, sheet: Sheet) -> Line | None:
 
 
 def is_other_figure(line: Line) -> bool:
-    """Whether its header rules it out as a price, a value or a probability, so that advice never suggests it."""
+    """Says whether its header rules it out as a price, a value or a probability, so that advice never suggests it."""
     return is_metric(line.header.name) or bool(NEVER_A_VALUE.search(line.text))
 
 

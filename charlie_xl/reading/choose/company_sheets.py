@@ -1,4 +1,4 @@
-"""Which of the sheets that look like a company's are one, and which are other parts of the same model."""
+"""This module tells which sheets are each a company's, and which are other parts of the same model."""
 
 import re
 from collections.abc import Sequence
@@ -24,7 +24,10 @@ _UNNAMED = re.compile(
 def choose_sheets(
     sheets: list[CompanySheet], rows: Sequence[CompanyRecord], glossary: Glossary, log: Log
 ) -> list[CompanySheet]:
-    """The sheets that give a company. `rows` are those of a Companies table, which may give prices and limits."""
+    """Returns the sheets that give a company.
+
+    `rows` are those of a Companies table, which may give prices and limits.
+    """
     owners = {key: row for row in rows for key in row.keys}
     whole = [sheet for sheet in sheets if sheet.has_scenarios]
     parts = [sheet for sheet in sheets if not sheet.has_scenarios]

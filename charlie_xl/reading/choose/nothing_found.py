@@ -1,4 +1,4 @@
-"""The most useful thing to say when no layout fits."""
+"""This module finds the most useful thing to say when no layout fits."""
 
 from collections.abc import Sequence
 

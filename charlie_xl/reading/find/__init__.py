@@ -1,1 +1,1 @@
-"""The tables and the other blocks of cells on a sheet, with their whole headers."""
+"""This package finds the tables and the other blocks of cells on a sheet, with their whole headers."""

@@ -1,4 +1,4 @@
-"""The numbers on a sheet that no layout read, each under the label or the header that a person would call it by."""
+"""This module finds the numbers that no layout read, each under the label that a person would call it by."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -15,7 +15,10 @@ _Position = tuple[int, int]
 
 
 def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> list[Line]:
-    """A line for each label of numbers that are outside the `regions`. Numbers with no label go by their column."""
+    """Returns a line for each label of numbers that are outside the `regions`.
+
+    Numbers with no label go by their column.
+    """
     areas = [
         line.label.grid.on_sheet(line.area)
         for region in regions
@@ -32,7 +35,7 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> li
 
 
 def _loose_rows(grid: Grid, areas: list[Area]) -> Iterator[tuple[int, dict[int, Cell]]]:
-    """Each row that has cells outside the `areas`, with those cells."""
+    """Yields each row that has cells outside the `areas`, with those cells."""
     read: dict[range, set[int]] = {}
     for top, left, bottom, right in areas:
         read.setdefault(range(top, bottom + 1), set()).update(range(left, right + 1))
@@ -56,6 +59,6 @@ def _labelled_numbers(grid: Grid, areas: list[Area]) -> Iterator[tuple[_Position
 
 
 def _headers_among(words: dict[int, str]) -> list[int]:
-    """Under Bear and Bull it is the rows that have names, unless this is a whole table of companies."""
+    """Returns the columns whose words head the numbers below. Bear and Bull do so only in a table of companies."""
     is_table = any(match(read_header(text), COMPANIES) for text in words.values())
     return [column for column, text in words.items() if is_table or not case_named(text)]

@@ -1,4 +1,4 @@
-"""A source as the layouts see it: each sheet read once, under the user's own names for things."""
+"""A book is a source as the layouts see it: each sheet is read once, under the user's own names for things."""
 
 from ...words import nearest, quoted
 from ..columns import Sheet
@@ -10,7 +10,7 @@ from .table import Table, find_table
 
 
 class Book:
-    """A source, with its grids cached and the user's glossary applied."""
+    """A book caches a source's grids, and applies the user's glossary to them."""
 
     def __init__(self, source: Source, looks_around: bool) -> None:
         """`looks_around` allows reading sheets that the answer does not need, in order to warn of them."""
@@ -43,7 +43,7 @@ class Book:
         return [name for name in names if not self._is_ours(name)]
 
     def _is_ours(self, name: str) -> bool:
-        """A result sheet, the Guide, a journal, or the copy of a converted file."""
+        """Says whether a sheet is a result sheet, the Guide, a journal, or the copy of a converted file."""
         head = self.grid(name, HEAD_ROWS).rows
         if head.get(2) == {2: GUIDE_MARK} or is_journal(self.grid(name, HEAD_ROWS)):
             return True
@@ -52,7 +52,7 @@ class Book:
         )
 
     def named(self, sheet: Sheet, log: Log) -> str | None:
-        """The user's sheet that goes by the name of ours."""
+        """Returns the user's sheet that goes by the name of ours."""
         names = self.names
         exact = [name for name in names if key_of(name) == key_of(sheet.name)]
         if len(exact) > 1:

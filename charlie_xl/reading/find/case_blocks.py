@@ -1,4 +1,4 @@
-"""Finding the names of some scenarios side by side on a sheet, and the labelled lines that run along them.
+"""This module finds the names of scenarios side by side on a sheet, and the labelled lines that run along them.
 
 Scenarios that run across are scenarios that run down on the sheet turned on its side.
 """
@@ -20,7 +20,7 @@ _HEADS_NAMES = frozenset({"scenario", "scenarios", "case", "cases", "outcome", "
 
 
 class Block(NamedTuple):
-    """The names by a key for each scenario, which is the same in every block of a sheet."""
+    """A block holds scenarios' names, each under a key that is the same in every block of a sheet, and their lines."""
 
     names: dict[str, Entry]
     lines: list[Line]
@@ -52,7 +52,7 @@ def case_blocks(grid: Grid, glossary: Glossary) -> Iterator[Block]:
 
 
 class _Names:
-    """Finds runs of scenarios' names down the columns of a grid."""
+    """This class finds runs of scenarios' names down the columns of a grid."""
 
     def __init__(self, view: Grid, glossary: Glossary) -> None:
         self._view, self._glossary = view, glossary
@@ -65,7 +65,7 @@ class _Names:
         return "" if header.is_ignored else header.name if header.renamed else header.text.strip("*")
 
     def runs(self) -> Iterator[tuple[int, list[int]]]:
-        """Each column and its rows. A run is under a header such as Scenario, or has two well-known names."""
+        """Yields each run's column and rows. A run is under a header such as Scenario, or has two well-known names."""
         seen, headed = set[tuple[int, int]](), set[int]()
         for row, column in ((row, column) for row, cells in self._view.rows.items() for column in cells):
             name = "" if (row, column) in seen else self.text(row, column)
@@ -108,13 +108,13 @@ def _are_scenarios(names: list[str], is_headed: bool) -> bool:
 
 
 def _is_label(text: str) -> bool:
-    """Whether a cell under the scenarios starts something else, such as "Current price"."""
+    """Says whether a cell under the scenarios starts something else, such as "Current price"."""
     found = match(read_header(text.partition(":")[0]), COMPANIES)
     return found is not None and found[1] < Fit.LOOSE
 
 
 def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int) -> Iterator[Line]:
-    """The lines beside the names in the column `start`, up to a gap or the column `end`."""
+    """Yields the lines beside the names in the column `start`, up to a gap or the column `end`."""
     is_across = view is not view.upright
     above = [row for row in view.rows if row < rows[0]][::-1][: 4 if is_across else 2]
     first = start if is_across else start - 3
@@ -156,6 +156,6 @@ def _row_of(labels: list[Line]) -> Line:
 
 
 def _heads_a_table(cells: list[Cell]) -> bool:
-    """Whether these are words or years, where the scenarios would have numbers."""
+    """Says whether these are words or years, where the scenarios would have numbers."""
     filled = [cell for cell in cells if cell is not None]
     return len(filled) > 1 and all(is_words(c) or (isinstance(c, float) and c in range(1990, 2100)) for c in filled)

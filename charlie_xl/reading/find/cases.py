@@ -1,4 +1,4 @@
-"""The words in which people name scenarios: "Bear case value", "P(Bull)", "Base (50%)", "Downside return"."""
+"""This module knows how people name scenarios: "Bear case value", "P(Bull)", "Base (50%)", "Downside return"."""
 
 import re
 import unicodedata
@@ -14,7 +14,7 @@ RISES = frozenset({"upside", "up", "gain", "reward", "win", "success"})
 
 
 class Measure(IntEnum):
-    """How a scenario's outcome is given. Where a table has several, the lowest is used."""
+    """A measure says how a scenario's outcome is given. Where a table has several, the lowest is used."""
 
     VALUE = 0
     UNSAID = 1  # the header is just "Bear", so its cells tell
@@ -67,7 +67,7 @@ def words(name: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def stem(name: str) -> str:
-    """Which scenario a header is about: "bear", from "Bear case value", "P(Bear)" or "Bear upside"."""
+    """Returns which scenario a header is about: "bear", from "Bear case value", "P(Bear)" or "Bear upside"."""
     rest = [w for w in words(YEARLY.sub(" ", name)) if w not in _ROLES]
     if len(rest) > 1 and not _DEGREES.intersection(rest):
         rest = [word for word in rest if word not in ("upside", "downside")]
@@ -76,7 +76,7 @@ def stem(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def case_of(name: str) -> str:
-    """The well-known scenario that a header names, whatever date or remark goes with it; else ""."""
+    """Returns the well-known scenario that a header names, whatever date or remark goes with it; else ""."""
     if is_metric(name):
         return ""
     for plain in (name, _WHEN.sub(" ", name), _WHEN.sub(" ", BRACKETED.sub(" ", name))):
@@ -88,13 +88,13 @@ def case_of(name: str) -> str:
 
 
 def case_key(name: str) -> str:
-    """What the headers of one scenario have in common."""
+    """Returns what the headers of one scenario have in common."""
     return case_of(name) or stem(name)
 
 
 @lru_cache(maxsize=4096)
 def case_named(text: str) -> str:
-    """The well-known scenario that a label such as "Bull case: the trial works" names; else ""."""
+    """Returns the well-known scenario that a label such as "Bull case: the trial works" names; else ""."""
     plain = re.sub(r"^\W*\d[.)] ", "", stated_probability(text)[0])
     head = re.split(r"[:(\u2013\u2014]| - ", plain)[0]
     return "" if is_probability(head) else case_of(head)
@@ -109,22 +109,22 @@ def is_probability(name: str) -> bool:
 
 
 def is_derived(name: str) -> bool:
-    """Whether a header is of a figure worked out from the scenarios, such as "Probability-weighted value"."""
+    """Says whether a header is of a figure worked out from the scenarios, such as "Probability-weighted value"."""
     return bool(_PRODUCT.search(name) or _EXPECTED.search(name))
 
 
 def may_be_value(name: str) -> bool:
-    """Whether a label that we do not know, such as "NAV per share" or "Value in 12 months", may be the outcome."""
+    """Says whether a label that we do not know, such as "NAV per share" or "Value in 12 months", may be the outcome."""
     return bool(_VALUE_LIKE.search(name)) and not (_OTHER_VALUES.search(name) or is_metric(name) or is_derived(name))
 
 
 def is_metric(name: str) -> bool:
-    """Whether a header is of an assumption or a ratio, such as "Bear EPS" or "Price / base"."""
+    """Says whether a header is of an assumption or a ratio, such as "Bear EPS" or "Price / base"."""
     return bool(_METRICS.search(name.replace("_", " ")))
 
 
 def measure_of(header: Header) -> Measure:
-    """What a scenario column's header says that it holds."""
+    """Returns what a scenario column's header says that it holds."""
     found = set(words(header.name))
     if header.renamed and header.name.endswith(" value"):
         return Measure.VALUE
@@ -139,7 +139,7 @@ def measure_of(header: Header) -> Measure:
 
 
 def stated_probability(text: str) -> tuple[str, str | None]:
-    """("Bear", "25%") from "Bear (25%)". A percentage with a sign is a return, and stays in the name."""
+    """Splits "Bear (25%)" into "Bear" and "25%". A percentage with a sign is a return, and stays in the name."""
     plain = unicodedata.normalize("NFKC", text)
     found = list(_STATED.finditer(plain))
     if len(found) != 1:

@@ -1,4 +1,4 @@
-"""The Columns sheet and `--column`: what the user says that their own headers, labels and sheets mean."""
+"""The glossary holds what the Columns sheet and `--column` say that the user's headers, labels and sheets mean."""
 
 import unicodedata
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ _WORDS = {key_of(word): word for word in (IGNORE, CHECK, USE)}
 
 @lru_cache(maxsize=4096)
 def line_key(header: str) -> str:
-    """What a line of the Columns sheet is looked up by."""
+    """Returns what a line of the Columns sheet is looked up by."""
     return key_of(spelt_out(unicodedata.normalize("NFKC", header))) or header.strip()
 
 
@@ -24,7 +24,10 @@ def text_at(place: Place) -> str:
 
 
 def group_over(place: Place) -> Place | None:
-    """The nearest words in the row above a header, over it or to its left. Those at a table's edge are its title."""
+    """Returns the nearest words in the row above a header, over it or to its left.
+
+    Those at a table's edge are its title.
+    """
     grid, row, column, _ = place
     above, edge = grid.rows.get(row - 1, {}), min((*grid.rows[row], *grid.rows.get(row + 1, ())))
     at = max((at for at, cell in above.items() if edge < at <= column and is_words(cell)), default=None)
@@ -33,7 +36,7 @@ def group_over(place: Place) -> Place | None:
 
 
 class Glossary:
-    """Gives each header the meaning that the user chose for it, and hides the columns whose settings are off."""
+    """It gives each header the meaning that the user chose for it, and hides the columns whose settings are off."""
 
     def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
         self.off: set[str] = set()  # settings that are off, whose columns may hold anything and are not read
@@ -44,7 +47,7 @@ class Glossary:
         self._places: dict[Grid, dict[str, list[tuple[int, int]]]] = {}
 
     def twins(self, text: str, grid: Grid) -> list[tuple[int, int]]:
-        """The cells of an upright sheet that have this text, or start with it and a colon, in reading order."""
+        """Returns the cells of an upright sheet that have this text, or start with it and a colon, in reading order."""
         if grid not in self._places:
             found = self._places[grid] = {}
             for row, cells in grid.rows.items():
@@ -54,7 +57,7 @@ class Glossary:
         return self._places[grid].get(line_key(text.partition(":")[0]), [])
 
     def spellings(self, text: str, place: Place) -> dict[str, bool]:
-        """The ways to name one cell, the most general first, each with whether it tells the cell from its twins."""
+        """Returns the ways to name a cell, the most general first, each with whether it tells it from its twins."""
         ways, twins = {text: False}, self.twins(text, place.grid.upright)
         if over := group_over(place):
             ways[f"{read_header(text_at(over)).text} > {text}"] = True
@@ -80,7 +83,7 @@ class Glossary:
         return Header(theirs.text, ours.name, unit, True, ways[way])
 
     def match(self, header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
-        """As `match`, but a column whose setting is off is not ours."""
+        """Matches a header as `headers.match` does, except that a column whose setting is off is not found."""
         found = match(header, sheet)
         if found and (setting := sheet.column(found[0]).setting) in self.off:
             self.met.add(setting)
@@ -88,7 +91,7 @@ class Glossary:
         return found
 
     def of_sheet(self, name: str) -> str | None:
-        """Use, Check or Ignore. "Sheet Old" names a sheet where a header is also called Old."""
+        """Returns Use, Check or Ignore for a sheet. "Sheet Old" names a sheet where a header is also called Old."""
         for key in (line_key(f"Sheet {name}"), line_key(name)):
             if self._meanings.get(key) in _WORDS.values():
                 self.used.add(key)

@@ -1,4 +1,4 @@
-"""One header: its name, its unit, and which of our columns it is."""
+"""This module reads one header: its name, its unit, and which of our columns it is."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from ..cells.units import YEARLY, YEARS_IN, Unit, read_unit, tidy
 from ..columns import Sheet
 
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-# These three meanings on the Columns sheet are no columns: skip it, only compare it with the values, read this sheet.
+# On the Columns sheet, Ignore skips a line, Check only compares it with the values, and Use reads a sheet.
 IGNORE, CHECK, USE = "Ignore", "Check", "Use"
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
 NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)
@@ -25,23 +25,26 @@ _SIGNS = str.maketrans({"%": " pct", "$": " dollar", "€": " euro", "£": " pou
 
 @lru_cache(maxsize=4096)
 def key_of(text: str) -> str:
-    """A name without its case, spaces and punctuation."""
+    """Returns a name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
 def match_key(text: str) -> str:
-    """What names are compared by. The ticker 0700 is the same whether a cell holds it as text or as the number 700."""
+    """Returns what names are compared by.
+
+    The ticker 0700 is the same whether a cell holds it as text or as the number 700.
+    """
     return (text.lstrip("0") or "0") if text.isdecimal() else text.casefold()
 
 
 def spelt_out(text: str) -> str:
-    """With words for its signs, which tell "Bear" from "Bear %", and nothing that a shell would act on."""
+    """Spells out the signs that tell "Bear" from "Bear %", and drops all that a shell would act on."""
     plain = (c if c.isalnum() or unicodedata.category(c)[0] == "M" else " " for c in text.translate(_SIGNS))
     return tidy("".join(plain))
 
 
 class Header(NamedTuple):
-    """A header or a label, split into its name and its unit."""
+    """This is a header or a label, split into its name and its unit."""
 
     text: str  # as typed
     name: str  # without its unit; ours, if the user said what it means
@@ -79,7 +82,7 @@ def _split_unit(text: str) -> tuple[str, Unit]:
 
 
 class Fit(IntEnum):
-    """How well a header names a column. The lowest wins."""
+    """A fit says how well a header names a column. The lowest wins."""
 
     RENAMED = 0
     LABEL = 1
@@ -106,7 +109,7 @@ def _names(sheet: Sheet) -> dict[str, tuple[str, Fit]]:
 
 
 def match(header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
-    """The name of the column of `sheet` that this is, if any."""
+    """Returns the name of the column of `sheet` that this is, if any."""
     names = _names(sheet)
     if exact := names.get(key_of(header.name)):
         return (exact[0], Fit.RENAMED) if header.renamed and exact[1] < Fit.LOOSE else exact
@@ -119,6 +122,6 @@ def match(header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
 
 
 def name_in(header: Header, sheet: Sheet) -> str:
-    """As `match`, but only the name; empty if there is none."""
+    """Returns only the name that `match` finds, or an empty text."""
     found = match(header, sheet)
     return found[0] if found else ""

@@ -1,4 +1,4 @@
-"""Finding a company's name, price and limits in labelled cells: "Current price | 40", or "Price: $40" in one."""
+"""This module finds a company's name, price and limits in labelled cells: "Current price | 40", or "Price: $40"."""
 
 from ...model.inputs import KEEP
 from ..cells.entry import Place, has_number, is_switch
@@ -13,7 +13,7 @@ _VAGUE = "business security candidate code quantity qty currentshares fx exchang
 
 
 def labelled_cells(grid: Grid, glossary: Glossary) -> Options:
-    """Each label that we know, with the value beside or under it."""
+    """Returns each label that we know, with the value beside or under it."""
     found: Options = {}
     for row, cells in grid.rows.items():
         for column, cell in cells.items():
@@ -34,7 +34,7 @@ def labelled_cells(grid: Grid, glossary: Glossary) -> Options:
 
 
 def _value_of(label: Place, name: str, fit: Fit, glossary: Glossary) -> tuple[int, int] | None:
-    """Where a label's value is. A label with a run of different cells beside or below it heads a series instead."""
+    """Returns where a label's value is, or None if the label heads a run of different cells instead."""
     grid, row, column, _ = label
 
     def is_label(row: int, column: int) -> bool:
@@ -62,7 +62,7 @@ def _is_known_label(place: Place, glossary: Glossary) -> bool:
 
 
 def suits(name: str, cell: Cell) -> bool:
-    """Whether a cell could be the value of that column."""
+    """Says whether a cell could be the value of that column."""
     kind = COMPANIES.column(name).kind
     if isinstance(cell, Unusable) or cell is None:
         return cell is not None

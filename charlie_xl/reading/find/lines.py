@@ -1,4 +1,4 @@
-"""A header with the cells that it names. Every layout is made of these, whichever way they run."""
+"""A line is a header with the cells that it names. Every layout is made of these, whichever way they run."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from .headers import Fit, Header
 
 @dataclass(eq=False)
 class Line:
-    """A column of a table, a row across some scenarios, or one labelled cell. On its grid, the cells run down."""
+    """A line is a table's column, a row across some scenarios, or one labelled cell. On its grid, it runs down."""
 
     header: Header
     label: Place  # of the header
@@ -35,7 +35,7 @@ class Line:
 
     @property
     def place(self) -> Place:
-        """Where messages point."""
+        """Returns the cell that messages about this line point at."""
         return self.label._replace(row=self.rows[0], column=self.column) if self.is_lone else self.label
 
     @property
@@ -44,18 +44,18 @@ class Line:
 
     @property
     def name(self) -> str:
-        """What a line of the Columns sheet can call it: with its place among its twins, if its sheet has any."""
+        """Returns what the Columns sheet can call it, such as "Value (2nd)" if its sheet has the same text twice."""
         ways = list(Glossary().spellings(self.text, self.label))
         return ways[len(ways) // 2 - 1] if ways[-1].endswith(("st)", "nd)", "rd)", "th)")) else self.text
 
     @property
     def names_group(self) -> bool:
-        """Whether its group was read as a part of its header."""
+        """Says whether its group was read as a part of its header."""
         return self.header.text != self.text
 
     @property
     def is_repeat(self) -> bool:
-        """Whether it only marks where a table's header comes again."""
+        """Says whether it only marks where a table's header comes again."""
         return self.rows == [self.label.row] and self.column == self.label.column and not self.inline
 
     @property
@@ -64,7 +64,7 @@ class Line:
 
     @property
     def area(self) -> Area:
-        """Its cells and its header, on its own grid."""
+        """Returns its cells and its header, on its own grid."""
         rows = (self.label.row, *self.rows[:1], *self.rows[-1:])
         return Area(min(rows), min(self.column, self.label.column), max(rows), self.column)
 
@@ -72,20 +72,20 @@ class Line:
         return self.entry_of(row, tidied(self.inline or self.label.grid.cell(row, self.column)))
 
     def entry_of(self, row: int, cell: Cell) -> Entry:
-        """Its entry in a row whose cell is already in hand."""
+        """Returns its entry in a row whose cell is already in hand."""
         return Entry(cell, Place(self.label.grid, row, self.column, self.header.unit))
 
     def filled(self) -> Iterator[Entry]:
         return (e for e in map(self.entry, self.rows) if not is_blank(e.cell) and e.cell != self.header.text)
 
     def sample(self, most: int = 30) -> list[Entry]:
-        """The filled cells among its first rows."""
+        """Returns the filled cells among its first rows."""
         last = self.rows[min(most, len(self.rows)) - 1] if self.rows else 0
         return [entry for entry in islice(self.filled(), most) if entry.place.row <= last]
 
     @property
     def kind(self) -> str:
-        """What its cells look like, as one of the kinds of our columns."""
+        """Returns what its cells look like, as one of the kinds of our columns."""
         sample = self.sample()
         numbers = [number for entry in sample if (number := entry.roughly) is not None]
         if 2 * len(numbers) <= len(sample):
@@ -104,7 +104,7 @@ class Line:
 
 
 class Option(NamedTuple):
-    """A line that could fill some role, and how well its header fits."""
+    """An option is a line that could fill some role, and how well its header fits."""
 
     fit: Fit
     line: Line
@@ -114,7 +114,7 @@ Options = dict[str, list[Option]]  # by the name of one of our columns
 
 
 class Region(NamedTuple):
-    """Some lines as they were read: what the user is shown, and what is watched for edits."""
+    """A region holds some lines as they were read: what the user is shown, and what is watched for edits."""
 
     grid: Grid
     area: Area

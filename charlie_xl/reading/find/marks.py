@@ -1,4 +1,4 @@
-"""Words that mark a sheet, a row or a block as old or as a copy, or numbers as other than a share's value."""
+"""These words mark a sheet, a row or a block as old or as a copy, or numbers as other than a share's value."""
 
 import re
 

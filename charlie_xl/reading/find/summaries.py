@@ -1,4 +1,4 @@
-"""Telling data from the totals, averages and notes that people put among it."""
+"""This module tells data from the totals, averages and notes that people put among it."""
 
 import math
 import re
@@ -35,7 +35,7 @@ def is_summary(cell: Cell) -> bool:
 
 @lru_cache(maxsize=256, typed=True)
 def may_be_summary(cell: Cell) -> bool:
-    """Also "Avg", "Acme total" and "Total energy", which only their numbers can tell from a company."""
+    """Also accepts "Avg", "Acme total" and "Total energy", which only their numbers can tell from a company."""
     return is_summary(cell) or bool(_MAYBE.fullmatch(as_text(cell)[:100].rstrip(": ")))
 
 
@@ -45,7 +45,7 @@ def is_prose(cell: Cell) -> bool:
 
 
 def rounds_to(exact: float, typed: float) -> bool:
-    """Whether `typed` is `exact` to the digits that it shows, and within 2%."""
+    """Says whether `typed` is `exact` to the digits that it shows, and within 2%."""
     error = abs(exact - typed)
     if error > 0.02 * abs(exact):
         return False
@@ -54,6 +54,6 @@ def rounds_to(exact: float, typed: float) -> bool:
 
 
 def is_gain(typed: float, gain: float) -> bool:
-    """Whether a typed figure is about that gain: out of 1 or of 100, as an unsigned fall, or as a multiple."""
+    """Says whether a typed figure is about that gain: out of 1 or of 100, as an unsigned fall, or as a multiple."""
     forms = (typed, typed / 100, -typed, -typed / 100, typed - 1) if gain < 0 else (typed, typed / 100, typed - 1)
     return any(abs(form - gain) <= 0.011 + 0.02 * abs(gain) for form in forms)

@@ -1,4 +1,4 @@
-"""Finding a table on a sheet: its header row, and which of our columns each header could be."""
+"""This module finds a table on a sheet: its header row, and which of our columns each header could be."""
 
 import math
 from collections import Counter
@@ -21,7 +21,7 @@ _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
 
 @dataclass
 class Table:
-    """A header row on a grid, matched against one of our tables."""
+    """A table is a header row on a grid, matched against one of our tables."""
 
     grid: Grid
     sheet: Sheet
@@ -34,7 +34,7 @@ class Table:
     rows: list[int] = field(default_factory=list)  # the body's. Its lines share this list
 
     def fit(self, *names: str) -> int:
-        """How well the best header fits any of these columns; past every Fit if none does."""
+        """Returns how well the best header fits any of these columns, or a number past every Fit if none does."""
         return min((option.fit for name in names for option in self.options.get(name, ())), default=len(Fit))
 
     @property
@@ -43,18 +43,18 @@ class Table:
 
     @property
     def names(self) -> Line | None:
-        """The column that names each row, such as Company."""
+        """Returns the column that names each row, such as Company."""
         options = next((self.options[name] for name in self.sheet.required[0] if name in self.options), None)
         return min(options, key=lambda option: option.fit).line if options else None
 
     @property
     def unread(self) -> list[Line]:
-        """The lines that have no meaning yet, and that the user has not said to ignore."""
+        """Returns the lines that have no meaning yet, and that the user has not said to ignore."""
         return [line for line in self.lines if not line.meaning and not line.header.is_ignored]
 
     @property
     def corner(self) -> Place:
-        """The header of its first known column."""
+        """Returns the header of its first known column."""
         known = [option.line for options in self.options.values() for option in options] or self.lines
         return min(known, key=lambda line: line.column).place if known else Place(self.grid, self.row, 1)
 
@@ -64,7 +64,7 @@ class Table:
             self.options.setdefault(found[0], []).append(Option(found[1], line))
 
     def seen_as(self, sheet: Sheet, glossary: Glossary, without: Line | None = None) -> "Table":
-        """The same lines matched against another of our tables."""
+        """Returns the same lines matched against another of our tables."""
         table = Table(self.grid, sheet, self.top, self.row, again=self.again, rows=self.rows)
         for line in self.lines:
             if line is not without:
@@ -72,7 +72,7 @@ class Table:
         return table
 
     def take_row(self) -> None:
-        """Make the next row a part of the header."""
+        """Makes the next row a part of the header."""
         self.row += 1
         self.rows.remove(self.row)
 
@@ -88,12 +88,12 @@ class Table:
                 self.rows[:] = [row for row in self.rows if not line.label.row <= row < end]
 
     def count_data_rows(self, names: Line, numbers: Line) -> int:
-        """The rows that have a number and are not named like a total. It tells at little cost of a list too long."""
+        """Counts the rows that have a number and no total's name, to find cheaply that a list is too long."""
         filled = (cells.get(names.column) for row in self.rows if numbers.column in (cells := self.grid.rows[row]))
         return sum(count for name, count in Counter(filled).items() if name is not None and not may_be_summary(name))
 
     def body(self, columns: Mapping[str, Line]) -> Iterator[tuple[int, dict[str, Cell]]]:
-        """Each row that has something in `columns`, with its cells by their names."""
+        """Yields each row that has something in `columns`, with its cells by their names."""
         grid = self.grid
         places = [(name, line.column, grid.merged_down(line.column, self.row + 1)) for name, line in columns.items()]
         header = {name: tidied(text_at(line.place)) for name, line in columns.items()}.items()
@@ -122,7 +122,7 @@ class Table:
 
 
 def line_at(place: Place, rows: Sequence[int], glossary: Glossary) -> Line:
-    """The line that a cell heads, with its group."""
+    """Returns the line that a cell heads, with its group."""
     over = group_over(place)
     group = over and Line(glossary.header(text_at(over), over), over, rows, over.column)
     header = glossary.header(text_at(place), place)
@@ -132,7 +132,7 @@ def line_at(place: Place, rows: Sequence[int], glossary: Glossary) -> Line:
 
 
 def lines_in(table: Table, row: int, glossary: Glossary) -> list[Line]:
-    """The texts of one row, each as the header of a column of the table's body."""
+    """Returns the texts of one row, each as the header of a column of the table's body."""
     columns = [
         column for column, cell in table.grid.rows.get(row, {}).items() if isinstance(cell, str) and cell.strip()
     ]
@@ -168,7 +168,7 @@ def _join_units_row(table: Table) -> None:
 
 
 def find_table(grid: Grid, sheet: Sheet, glossary: Glossary) -> Table:
-    """The table at the first row that has every column needed, or else at the row that comes closest."""
+    """Returns the table at the first row that has every column needed, or else at the row that comes closest."""
 
     def closeness(table: Table) -> tuple[bool, bool, int, int]:
         if not table.missing:

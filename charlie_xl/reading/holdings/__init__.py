@@ -1,1 +1,1 @@
-"""A broker's export, read as one kind of table: by its headers, and by its own arithmetic. Start at `export.py`."""
+"""This package reads a broker's export by its headers and by its own arithmetic. Start at `export.py`."""

@@ -1,4 +1,4 @@
-"""The columns of a broker's export, declared once."""
+"""The columns of a broker's export are declared here, once."""
 
 from ..columns import Column, Sheet
 

@@ -1,4 +1,4 @@
-"""From a pasted sheet to an account: what is held, what that is worth, and the cash."""
+"""This module turns a pasted sheet into an account: what is held, what that is worth, and the cash."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -31,7 +31,7 @@ _NO_TABLE = (
 
 @dataclass
 class Export:
-    """A broker's account. A holding has no worth if the export gives only its shares."""
+    """This is a broker's account. A holding's worth is None if the export gives only its shares."""
 
     grid: Grid
     region: Region
@@ -67,6 +67,7 @@ def _is_empty(grid: Grid) -> bool:
 
 
 def _add_values(export: Export, rows: list[Row], summary: Summary, own: Rates, log: Log) -> None:
+    """Values the rows, checks them against the export's totals, and adds the holdings and the cash to `export`."""
     stated = Rates(summary.currency, dict(_rates_in_totals(rows, summary.currency)) | summary.rates)
     valuer = Valuer(rows, stated, own, log)
     valued = list[Valued]()

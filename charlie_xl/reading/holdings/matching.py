@@ -1,4 +1,4 @@
-"""Which company each holding is. A near miss is never taken for a match: it is a question."""
+"""This module finds which company each holding is. A near miss is never taken for a match, but put to the user."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ def company_of(row: Row, directory: Directory, log: Log) -> CompanyRecord | None
 
 
 def near_misses(row: Row, held: Sequence[CompanyRecord], unheld: Sequence[CompanyRecord], log: Log) -> list[Review]:
-    """For a holding that is no company's. What differs only in its spelling is refused; what is alike is reviewed."""
+    """Looks for companies like a holding that matched none. A mere change of spelling is refused, the rest reviewed."""
     same = [record for record in held if row.ticker and _letters(row.ticker) == _letters(record.ticker or record.name)]
     same += [record for record in unheld if _is_spelt_otherwise(row, record)]
     how = f"type {quoted(row.ticker or row.isin)} as its Ticker" if row.ticker or row.isin else "give it that name"
@@ -54,13 +54,13 @@ def _letters(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _parts(ticker: str) -> list[str]:
-    """BRK and B for BRK.B. A last small letter marks an exchange, as in FIRe."""
+    """Splits a ticker such as BRK.B into its parts. A last small letter marks an exchange, as in FIRe."""
     return [part.casefold() for part in re.split(r"[ ./:_-]+|(?<=[A-Z]{2})(?=[a-z]$)", ticker) if part]
 
 
 @lru_cache(maxsize=4096)
 def _bare(name: str) -> str:
-    """A name without its punctuation, and without its legal form and all that follows that."""
+    """Returns a name without its punctuation, and without its legal form and all that follows that."""
     words = " ".join(re.findall(r"\w+", re.sub(r"[.']", "", name.casefold()).replace("&", " and ")))
     return _LEGAL_FORM.sub("", words.removeprefix("the "))
 

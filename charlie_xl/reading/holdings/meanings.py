@@ -1,4 +1,4 @@
-"""Which column of an export is which: by its header, or else by what the export's own cells prove."""
+"""This module tells which column of an export is which, by its header or else by what its cells prove."""
 
 import re
 from collections.abc import Callable
@@ -112,7 +112,10 @@ def _add_vague_shares(table: Table, columns: Columns, parser: Parser) -> None:
 
 
 def _rows_agreeing(columns: Columns, parser: Parser) -> int:
-    """Zero if they are under half of the rows that have all three figures. The others may be options or bonds."""
+    """Counts the rows in which shares times price is the value.
+
+    The others may be options or bonds, but if they are the majority the count is zero.
+    """
     quiet, checks = quietly(parser), []
 
     def number(entry: Entry) -> float:

@@ -1,4 +1,4 @@
-"""What an export adds to the user's own input: shares, cost, cash, and any price that a company lacks."""
+"""This module adds an export to the user's own input: shares, cost, cash, and any price that a company lacks."""
 
 import math
 from collections.abc import Sequence
@@ -26,7 +26,7 @@ _PRICES_AGREE = 0.05
 
 
 class _Position(NamedTuple):
-    """All that is held of one company. Its `price` is in `currency`, one of which is worth `rate`."""
+    """A position is all that is held of one company. Its `price` is in `currency`, one of which is worth `rate`."""
 
     place: Place
     shares: float
@@ -37,7 +37,7 @@ class _Position(NamedTuple):
 
 
 class Holdings:
-    """An export, joined with the user's companies. Making one fills in their records."""
+    """This is an export, joined with the user's companies. Making one fills in their records."""
 
     def __init__(
         self, grid: Grid, glossary: Glossary, records: Sequence[CompanyRecord], currency: str | None, parser: Parser
@@ -58,7 +58,7 @@ class Holdings:
             self._doubt_currencies()
 
     def _number(self, record: CompanyRecord, name: str) -> float | None:
-        """One of the user's own. If it cannot be read, the checker will say so."""
+        """Returns a number that the user typed for a company. If it cannot be read, the checker will say so later."""
         entry = record.given(name)
         return entry and self._quiet.number(*entry, "", "").scaled(entry.place)
 
@@ -145,7 +145,7 @@ class Holdings:
     def _currency_and_rate(
         self, record: CompanyRecord, position: _Position, stated: str | None
     ) -> tuple[str | None, float]:
-        """The currency that the company's own figures are in, and its rate."""
+        """Returns the currency that the company's own figures are in, and its rate."""
         if stated:
             return stated, self._rate_of(stated, record, position)
         quoted_in, own_price = position.currency, self._number(record, "price")
@@ -180,7 +180,7 @@ class Holdings:
             self._add(record, {"fx_rate": rate}, corner)
 
     def if_unpriced(self) -> Log | None:
-        """What to say of a table with no Price column, now that the companies that are held have a price."""
+        """Returns the problem of a table with no Price column, naming the companies that the export does not price."""
         lacking = [record for record in self._records if not record.is_priced and record.scenarios]
         if not (self._positions and lacking):
             return None
@@ -190,7 +190,7 @@ class Holdings:
 
     @staticmethod
     def _add(record: CompanyRecord, cells: dict[str, Cell], place: Place) -> None:
-        """What the user typed wins."""
+        """Fills in the record's blank fields. What the user typed is kept."""
         for name, cell in cells.items():
             if cell is not None and not record.given(name):
                 record.fields[name] = Entry(cell, place._replace(unit=Unit(per_share=name == "price")))
@@ -209,7 +209,10 @@ class Holdings:
             self._parser.warn("units", bare[0].fields["price"].place, message)
 
     def added_to(self, inputs: Inputs, cash_cell: Place | None) -> Inputs:
-        """`cash_cell` is that of Cash held. Without one, any Cash held was given in the call, and wins."""
+        """Returns `inputs` with the cash, the holdings that are left alone, and what the user should review.
+
+        `cash_cell` is the cell of Cash held. Without one, any Cash held was given in the call, and wins.
+        """
         settings, home = inputs.settings, self.export.rates.home
         if inputs.currency and home and not same_currency(inputs.currency, home):
             message = f"this account is in {home}, but your settings are in {inputs.currency}; give them in {home}"

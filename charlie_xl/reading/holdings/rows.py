@@ -1,4 +1,4 @@
-"""The rows of an export: holdings, cash and totals. No message quotes a cell that may hold an account's name."""
+"""This module reads an export's holdings, cash and totals. No message quotes a cell that may name an account."""
 
 import math
 import re
@@ -28,7 +28,7 @@ _NUMBERS = (*FIGURES, "local_value", "fx_rate", "multiplier")
 
 
 class Amount(NamedTuple):
-    """Some money. With no currency, it is in the account's."""
+    """This is an amount of money. With no currency, it is in the account's."""
 
     number: float
     currency: str | None = None
@@ -36,7 +36,7 @@ class Amount(NamedTuple):
 
 @dataclass
 class Row:
-    """One row, as the export states it."""
+    """This is one row, as the export states it."""
 
     place: Place  # of its first name
     ticker: str = ""
@@ -74,7 +74,7 @@ class Row:
 
     @property
     def is_contract(self) -> bool:
-        """An option or a future, which is never a holding of the company that it is on."""
+        """Says whether it is an option or a future, which is never a holding of the company that it is on."""
         is_named = any(map(_CONTRACT_NAME.search, (self.ticker, self.name)))
         return is_named or self.multiplier != 1 or bool(_CONTRACT_KIND.search(self.kind))
 
@@ -84,14 +84,14 @@ class Row:
 
 
 def quietly(parser: Parser) -> Parser:
-    """A parser with the same decimal mark, whose problems go nowhere."""
+    """Returns a parser with the same decimal mark, whose problems go nowhere."""
     twin = copy(parser)
     twin.problems, twin.warnings, twin.advice = [], [], {}
     return twin
 
 
 def rows_of(table: Table, columns: Mapping[str, Line], parser: Parser) -> list[Row]:
-    """Without titles and footnotes, and without lots that only repeat the row above them."""
+    """Returns a table's rows, without titles and footnotes, and without lots that only repeat the row above them."""
     rows = [_row(table, columns, at, parser) for at in table.rows if _has_figures(columns, at)]
     _add_costs(rows, columns, parser)
     for row in rows:
@@ -179,7 +179,7 @@ def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> 
 
 
 def _over_value(cost: Money, row: Row) -> float:
-    """A cost over the row's value in the same currency."""
+    """Returns a cost divided by the row's value in the same currency."""
     is_local = row.local_value is not None and not (row.value and cost.currency == (row.value.currency or ""))
     value = row.local_value if is_local else row.value.number if row.value else row.shares_times_price
     return abs(cost.amount / value) if value else math.nan
@@ -194,7 +194,7 @@ def _use_quoted_prices(rows: list[Row], costs: Mapping[int, Money]) -> None:
 
 
 def _distance(ratios: Mapping[int, float]) -> float:
-    """How far the costs typically are from today's values, as a logarithm."""
+    """Returns how far the costs typically are from today's values, as a logarithm."""
     return median([abs(math.log(ratio)) for ratio in ratios.values() if ratio > 0] or [0.0])
 
 

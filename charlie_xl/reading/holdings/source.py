@@ -1,4 +1,4 @@
-"""Where the export is: on the sheet that the setting names, or given with the call."""
+"""This module finds the export, which is on the sheet that the setting names, or is given with the call."""
 
 from collections.abc import Collection, Container
 
@@ -14,7 +14,7 @@ _OURS = ("companies", "scenarios", "settings", "states", "sectors", "columns")
 
 
 def sheet_named(book: Book, name: str | None) -> str | None:
-    """The sheet that Holdings sheet names, unless that is a sheet of other input, or of results."""
+    """Returns the sheet that Holdings sheet names, unless that is a sheet of other input, or of results."""
     if not isinstance(name, str) or key_of(name) in _OURS:
         return None
     found = [sheet for sheet in book.all_names if sheet.strip().casefold() == name.casefold()]

@@ -1,4 +1,4 @@
-"""What an export says around its table: its cash, its totals, its currency and its exchange rates."""
+"""This module reads what an export says around its table: its cash, its totals, its currency and its exchange rates."""
 
 import re
 from collections.abc import Collection, Container
@@ -19,7 +19,7 @@ _BASE = ("basecurrency", "accountcurrency")
 
 
 class Stated(NamedTuple):
-    """A labelled amount."""
+    """This is a labelled amount."""
 
     amount: Amount
     place: Place
@@ -80,5 +80,5 @@ def _amount_label(keys: Collection[str], count: int) -> str | None:
 
 
 def _without_double_counting(found: list[tuple[Stated, bool]]) -> list[Stated]:
-    """Where some name a currency beside them and some do not, the latter are the sums of the former."""
+    """Where some amounts have a currency beside them and some have none, the latter are the sums of the former."""
     return [stated for stated, names_currency in found if not names_currency] or [stated for stated, _ in found]

@@ -1,4 +1,4 @@
-"""Finding the table of holdings on a pasted sheet, among titles, footnotes and tables of other things."""
+"""This module finds the table of holdings on a pasted sheet, among titles, footnotes and other tables."""
 
 import csv
 import re
@@ -22,7 +22,7 @@ _PERHAPS_OF_EVENTS = re.compile(r"date|action|side", re.I)
 
 
 class _SplitLines(Grid):
-    """The lines of a .csv, pasted whole into one column. A message names the cell that holds the line."""
+    """This grid splits the lines of a .csv that was pasted into one column. A message names the line's own cell."""
 
     def __init__(self, grid: Grid, column: int, delimiter: str) -> None:
         lines = [str(grid.cell(row, column) or "") for row in range(1, max(grid.rows) + 1)]
@@ -39,7 +39,7 @@ class _SplitLines(Grid):
 
 
 def in_columns(grid: Grid) -> Grid:
-    """The grid itself, unless all that it holds is delimited lines in one column."""
+    """Returns the grid itself, unless all that it holds is delimited lines in one column."""
     columns = {column for cells in grid.rows.values() for column in cells}
     if len(columns) != 1:
         return grid
@@ -51,7 +51,7 @@ def in_columns(grid: Grid) -> Grid:
 
 
 def tables_on(grid: Grid, glossary: Glossary) -> list[Table]:
-    """Every table that has some of an export's headers, each with its own rows."""
+    """Returns every table that has some of an export's headers, each with its own rows."""
     tables, current, previous = list[Table](), None, 0
     for row, cells in grid.rows.items():
         follows_gap, previous = row > previous + 1, row
@@ -104,7 +104,7 @@ def _is_of_events(table: Table) -> bool:
 
 
 def _likeness(table: Table) -> tuple[bool, bool, int]:
-    """How much a table looks like one of holdings. The first item says whether it could be one at all."""
+    """Returns how much a table looks like one of holdings. The first item says whether it could be one at all."""
     figures = sum(name in table.options for name in FIGURES)
     is_named = any(name in table.options for name in NAMES)
     is_undated = not any(_PERHAPS_OF_EVENTS.fullmatch(line.header.name) for line in table.lines)
@@ -112,7 +112,7 @@ def _likeness(table: Table) -> tuple[bool, bool, int]:
 
 
 def holdings_tables(grid: Grid, glossary: Glossary, log: Log) -> list[Table]:
-    """The table of holdings, once for each time that its header comes, as for each account or class of asset."""
+    """Returns the table of holdings, once for each time that its header comes, as it may for each account."""
     tables = [table for table in tables_on(grid, glossary) if _likeness(table)[0]]
     best = max(map(_likeness, tables), default=None)
     tables = [table for table in tables if _likeness(table) == best]
@@ -134,7 +134,7 @@ def _is_repeat(table: Table, first: Table) -> bool:
 
 
 def looks_like_export(grid: Grid) -> Place | None:
-    """The corner of a table that names holdings, with their shares and a price or a value."""
+    """Returns the corner of a table that names holdings, with their shares and a price or a value."""
     for table in holdings_tables(in_columns(grid), Glossary(), Log()):
         if not table.missing and table.options.keys() & {"price", "value"} and table.rows:
             return table.corner

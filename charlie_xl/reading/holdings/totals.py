@@ -1,4 +1,4 @@
-"""The export's own totals, which show whether a row was lost, or is left over from an earlier paste."""
+"""An export's own totals show whether a row was lost, or is left over from an earlier paste."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from .rows import Row
 
 
 class Valued(NamedTuple):
-    """A row with its worth in the account's currency."""
+    """This is a row with its worth in the account's currency."""
 
     row: Row
     worth: float
@@ -24,7 +24,7 @@ def is_total(row: Row) -> bool:
 
 
 def check_total_rows(rows: Sequence[Valued], log: Log) -> None:
-    """Each must be the sum of the rows back to an earlier total or header, of those down to the next, or of all."""
+    """A total must be the sum of the rows back to an earlier total or header, of those down to the next, or of all."""
     for index, (row, worth) in enumerate(rows):
         if not is_total(row):
             continue
@@ -59,7 +59,7 @@ def _sum(rows: Sequence[Valued]) -> float:
 
 
 def _sums_to(rows: Sequence[Valued], total: float) -> bool:
-    """With its cash or without. Each row may be rounded, and so may an exchange rate."""
+    """Says whether the rows add up to `total`, with their cash or without. Rows and exchange rates may be rounded."""
     shares = [one for one in rows if not one.row.is_cash]
     are_whole = all(worth == round(worth) for _, worth in rows) and total == round(total)
     slack = (0.5 if are_whole else 0.01) * (len(rows) + 1) + 2e-5 * sum(abs(worth) for _, worth in rows)

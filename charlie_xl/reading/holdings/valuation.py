@@ -1,4 +1,8 @@
-"""What each row is worth in the account's currency. Shares times price must agree with any value that is stated."""
+"""This module finds what each row is worth in the account's currency, which is called `home` here.
+
+Shares times price must agree with any value that is stated. Some brokers state each value in its row's currency and
+others in the account's, so that is settled first, for the whole export.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -15,12 +19,13 @@ _RATES_AGREE = 0.01
 
 
 def agrees(shares: float, price: float, value: float) -> bool:
-    """To within the rounding of a price to the cent, and of a value that was struck a moment later."""
+    """Says whether shares times price is the value, allowing for a rounded price and a value struck a moment later."""
     rounding = min(0.005, 0.02 * abs(price)) * abs(shares)
     return abs(shares * price - value) <= 0.002 * abs(value) + rounding + 0.011
 
 
 def major(currency: str) -> str:
+    """Returns the whole unit of a currency, such as GBP for pence."""
     return HUNDREDTH_OF.get(currency, currency)
 
 
@@ -29,7 +34,7 @@ def _are_foreign(first: str | None, second: str | None) -> bool:
 
 
 class Rates(NamedTuple):
-    """The account's currency, if the export names it, and what 1 of each other currency is worth in it."""
+    """This holds the account's currency, if the export names it, and what 1 of each other currency is worth in it."""
 
     home: str | None
     known: dict[str, float]
@@ -61,17 +66,17 @@ class Valuer:
         self.rates = Rates(home, self._known_rates(rows, shares, stated._replace(home=home), own))
 
     def _known_rates(self, rows: Sequence[Row], shares: Sequence[Row], stated: Rates, own: Rates) -> dict[str, float]:
-        """Each source of rates gives way to those after it."""
+        """Returns the rate of each currency. A source of rates that comes later here overrides an earlier one."""
         # The user's rates are of no use if they lead to another currency than the account's.
         rates = {} if _are_foreign(own.home, stated.home) else dict(own.known)
-        # A rate that is only implied by shares times price would explain any wrong value.
+        # A rate implied by shares times price could hide a wrong value, so it counts only for converted values.
         if self._values_are_in_home:
             rates |= self._implied_rates(shares, stated.home)
         rates |= {major(row.currency): _per_major(row, row.fx_rate) for row in rows if row.currency and row.fx_rate}
         return rates | stated.known | self._implied_rates([row for row in rows if row.local_value], stated.home)
 
     def _infer_home(self, rows: Sequence[Row], shares: Sequence[Row], own: Rates) -> str | None:
-        """The only currency, or the one that needs no rate."""
+        """Infers the account's currency: it is the only one that is used, or the one that needs no rate."""
         fx_rates = [(major(row.currency), _per_major(row, row.fx_rate or 0)) for row in rows if row.currency]
         at_par = {currency for currency, rate in fx_rates if rate == 1}
         if self._values_are_in_home:
@@ -81,7 +86,7 @@ class Valuer:
 
     @staticmethod
     def _implied_rates(rows: Sequence[Row], home: str | None) -> dict[str, float]:
-        """Each currency's rate from its largest row, whose rounding matters least."""
+        """Returns each currency's rate from its largest row, whose rounding matters least."""
         rates = {}
         for row in sorted(rows, key=lambda row: abs(row.value.number) if row.value else 0):
             local = row.local_value or row.shares_times_price
@@ -91,7 +96,7 @@ class Valuer:
         return rates
 
     def stated(self, row: Row) -> Amount | None:
-        """The value that the row states, in the currency that it is in."""
+        """Returns the value that the row states, in the currency that it is in."""
         if row.value is None:
             return None if row.local_value is None else Amount(row.local_value, row.currency)
         if row.value.currency or self._values_are_in_home or not row.currency:
@@ -111,7 +116,7 @@ class Valuer:
         return money.number * rate
 
     def worth(self, row: Row) -> float | None:
-        """In the account's currency. None if a problem was logged."""
+        """Returns the row's worth in the account's currency, or None if a problem was logged."""
         stated = self.stated(row)
         if stated is None:
             return self._worth_from_price(row)
@@ -130,7 +135,7 @@ class Valuer:
         return self.converted(Amount(row.shares * row.price * row.multiplier, row.currency), row.place)
 
     def _reconciles(self, row: Row, rate: float, value: float) -> bool:
-        """A contract may be for a hundred shares, and a bond's price is for a hundred of its face value."""
+        """Says whether some multiplier makes shares times price agree with the value, and sets it on the row."""
         shares, price = row.shares or 0, row.price or 0
         local = value / rate if row.local_value is None else row.local_value
         is_converted_alike = abs(local * rate - value) <= _RATES_AGREE * abs(value) + 0.011
@@ -167,7 +172,7 @@ def _without_rates(rows: Sequence[Row], own: Rates) -> set[str]:
 
 
 def _per_major(row: Row, rate: float) -> float:
-    """Brokers give the rate of the pound even beside a price in pence. No hundredth is worth over 5% of a currency."""
+    """Returns the rate of the whole unit. Beside a price in pence, a rate under 0.05 is a penny's, else a pound's."""
     return rate * 100 if row.currency in HUNDREDTH_OF and rate < 0.05 else rate
 
 
@@ -212,5 +217,6 @@ def _values_are_converted(shares: Sequence[Row]) -> bool:
 
 
 def _the_one(currencies: Iterable[str | None]) -> str | None:
+    """Returns the currency that they all name, or None if they name several or none."""
     named = set(filter(None, currencies))
     return named.pop() if len(named) == 1 else None

@@ -1,1 +1,1 @@
-"""Records from any layouts, joined by name or ticker, without their totals."""
+"""This package joins the records of any layouts by name or ticker, and drops their totals."""

@@ -1,4 +1,4 @@
-"""The one join: records from any layouts become companies, by name or ticker."""
+"""This module joins the records of any layouts into companies, by name or ticker."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ _SUGGESTIONS = 20  # Each compares a name with every company's.
 
 
 def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
-    """A record for each company, with all of its scenarios and none of their totals."""
+    """Returns a record for each company, with all of its scenarios and none of their totals."""
     directory, subtotals = Directory(chosen[0].grid.name, parser), Subtotals(parser)
     for record in (record for candidate in chosen for record in candidate.records):
         owners, had_scenarios = directory.owners_of(record), bool(record.scenarios)
@@ -37,7 +37,7 @@ def join(chosen: Sequence[Candidate], parser: Parser) -> list[CompanyRecord]:
 
 
 class Directory:
-    """The companies so far."""
+    """A directory finds the companies that are joined so far by their names, tickers and ISINs."""
 
     def __init__(self, home: str, parser: Parser) -> None:
         self.records: list[CompanyRecord] = []
@@ -49,7 +49,7 @@ class Directory:
 
     @staticmethod
     def of(records: Sequence[CompanyRecord], parser: Parser) -> "Directory":
-        """Of companies that are already joined, in which a broker's holdings are looked up."""
+        """Makes a directory of companies that are already joined, in which a broker's holdings are looked up."""
         directory = Directory("", parser)
         for record in records:
             directory.add(record)
@@ -66,7 +66,10 @@ class Directory:
             self._by_ticker.setdefault(match_key(record.ticker), []).append(record)
 
     def owners_of(self, record: CompanyRecord) -> list[CompanyRecord]:
-        """The earlier records that this may be more of. A name comes before a ticker, which several may share."""
+        """Returns the earlier records that this may be more of.
+
+        A name comes before a ticker, which several may share.
+        """
         name = record.name
         if record.role == Role.REFERS:
             return [self._exact[name]] if name in self._exact else self._find(match_key(name))
@@ -78,7 +81,7 @@ class Directory:
         return [owner] if owner else []
 
     def listed_as(self, isin: str, ticker: str, name: str) -> list[CompanyRecord]:
-        """The companies that a broker's holding is, by the surest of its names. Any of them may be empty.
+        """Returns the companies that a broker's holding is, by the surest of its names. Any of them may be empty.
 
         A name does not count against a different ticker or ISIN: two classes of one share have the same name.
         """
@@ -94,7 +97,7 @@ class Directory:
         return [self._by_name[key]] if key in self._by_name else self._by_ticker.get(key, [])
 
     def refuse_unlisted(self, record: CompanyRecord, is_ambiguous: bool) -> None:
-        """A name that matches no company and has no numbers is a heading or a note."""
+        """Refuses scenarios that match no one company. A name that has no numbers is only a heading or a note."""
         label, parser = record.label, self._parser
         if not any(s.outcome.cell is not None or (s.probability and s.probability.cell) for s in record.scenarios):
             return
@@ -111,7 +114,7 @@ class Directory:
 
 
 def _merge(record: CompanyRecord, owner: CompanyRecord, parser: Parser) -> None:
-    """What both say of the company must agree. Only in one table must they also agree on its ticker."""
+    """Adds a record to its owner. What both say must agree, though a company's own sheet may use another ticker."""
     owner.scenarios += record.scenarios
     if record.role == Role.REFERS:
         return

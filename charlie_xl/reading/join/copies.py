@@ -1,4 +1,4 @@
-"""Two records with the same company behind them, which must never both be bought."""
+"""This module finds two records of the same company, which must never both be bought."""
 
 import re
 from collections.abc import Sequence
@@ -13,12 +13,12 @@ _LEGAL_FORM = re.compile(r",? (inc|corp|corporation|co|ltd|limited|plc|ag|sa|se|
 
 
 def _identity(name: str) -> str:
-    """A name without what differs between two spellings of one company: "Kite Inc. (old)" is KITE."""
+    """Returns a name without what differs between two spellings of one company: "Kite Inc. (old)" is KITE."""
     return re.sub(r"(?<=\w)[ ./-](?=\w)", "", _LEGAL_FORM.sub("", COPY.sub("", name))).casefold()
 
 
 def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
-    """Two that only may be one company, as when two exchanges use one ticker, bring a warning instead."""
+    """Refuses two records of one company. If that is unsure, as when two exchanges use one ticker, it only warns."""
     seen: dict[str, CompanyRecord] = {}
     included = [record for record in records if not record.is_left_out]
     for record in included:

@@ -1,4 +1,4 @@
-"""Telling a company's scenarios from the rows that total them."""
+"""This module tells a company's scenarios from the rows that total them."""
 
 import math
 
@@ -14,7 +14,10 @@ _Sums = dict[str, tuple[float, float]]  # by state: the probabilities so far, an
 
 
 class Subtotals:
-    """Is shown the records in the order of their rows. Each state of a company has a full set of scenarios."""
+    """This keeps running sums, so it must be given the records in the order of their rows.
+
+    Each state of a company has a full set of scenarios, and so has sums of its own.
+    """
 
     def __init__(self, log: Log) -> None:
         self._log = log
@@ -23,7 +26,7 @@ class Subtotals:
         self._latest: _Sums = {}  # of the company whose scenario came last
 
     def drop_from(self, record: CompanyRecord, owner: CompanyRecord | None) -> None:
-        """`owner` is the earlier record of the same company, if there is one."""
+        """Removes the totals from a record's scenarios. `owner` is the earlier record of the same company, if any."""
         rows = record.scenarios
         if not rows or rows[0].heading:  # A scenario with a column of its own is no total of others.
             return
@@ -43,7 +46,7 @@ class Subtotals:
         self._drop_doubtful(record)
 
     def _adds_up(self, chance: float) -> bool:
-        """Whether `chance` is the total so far: of a state, of the last company, or of all."""
+        """Says whether `chance` is the total so far: of a state, of the last company, or of all."""
         states = [so_far for so_far, _ in self._latest.values()]
         totals = (*states, sum(states), self._grand_total)
         return any(math.isclose(chance, total * scale) for total in totals if total for scale in (1, 100, 0.01))
@@ -51,6 +54,10 @@ class Subtotals:
     def _is_total(
         self, row: ScenarioRecord, following: ScenarioRecord | None, chance: float, so_far: float, weighted: float
     ) -> bool:
+        """Says whether a row is a total, by its name and by the sums of the scenarios above it.
+
+        `chance` is its probability, `so_far` the sum of theirs, and `weighted` the sum of their outcomes times those.
+        """
         name, is_whole = row.label.cell, _is_whole(so_far)
         if name is None:
             return (is_whole or row.outcome.cell is None) and self._adds_up(chance)
@@ -63,7 +70,7 @@ class Subtotals:
         return not _is_middle_case(row, following, chance, so_far) and (not chance or self._adds_up(chance))
 
     def _drop_doubtful(self, record: CompanyRecord) -> None:
-        """A column such as "Current", beside Bear, Base and Bull, has a value too."""
+        """Drops a doubtful scenario, such as "Current" beside Bear and Bull, if at least two sure ones remain."""
         sure = [row for row in record.scenarios if not row.is_doubtful]
         if 1 < len(sure) < len(record.scenarios):
             for row in record.scenarios:
@@ -82,4 +89,5 @@ def _is_middle_case(row: ScenarioRecord, following: ScenarioRecord | None, chanc
 
 
 def _is_whole(chances: float) -> bool:
+    """Says whether probabilities add up to 100%, whether they are typed out of 1 or out of 100."""
     return abs(chances - 1) < 0.0101 or abs(chances - 100) < 1.01

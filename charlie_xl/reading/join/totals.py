@@ -1,4 +1,4 @@
-"""Which records are companies, and which are totals, headings or notes."""
+"""This module tells which records are companies, and which are totals, headings or notes."""
 
 import math
 import re
@@ -23,7 +23,7 @@ _Numbers = dict[str, float]  # a row's price and outcomes
 
 @dataclass
 class _Column:
-    """One column of the first `seen` rows of a tally."""
+    """This holds the sums of one column over the first `seen` rows of a tally."""
 
     seen: int = 0
     count: int = 0
@@ -33,7 +33,7 @@ class _Column:
 
 
 class Tally:
-    """Some rows, each with today's weight. A column is added up only when asked for, since most rows differ at once."""
+    """A tally holds some rows, each with today's weight. A column is added up only when it is asked for."""
 
     def __init__(self, rows: Sequence[_Numbers] = ()) -> None:
         self.rows = [(numbers, 0.0) for numbers in rows]
@@ -54,11 +54,11 @@ class Tally:
         return column
 
     def varied(self, numbers: _Numbers) -> set[str]:
-        """Those of these columns in which the rows differ."""
+        """Returns the columns of `numbers` in which the rows differ."""
         return {key for key in numbers if len(self.column(key).numbers) > 1}
 
     def summed_up_by(self, numbers: _Numbers) -> bool:
-        """Whether these are all the sums, all the means, or all weighted as the portfolio is."""
+        """Says whether these are all the sums, all the means, or all weighted as the portfolio is."""
         is_sum = is_mean = bool(numbers)
         is_weighted = any(numbers.values())
         for key, number in reversed(numbers.items()):
@@ -71,12 +71,12 @@ class Tally:
         return is_sum or is_mean or is_weighted
 
     def bounded_by(self, numbers: _Numbers) -> bool:
-        """Whether these are all the lowest, or all the highest."""
+        """Says whether these are all the lowest, or all the highest."""
         ends = [{key: end(self.column(key).numbers, default=None) for key in numbers} for end in (min, max)]
         return bool(numbers) and numbers in ends
 
     def is_in_proportion(self, numbers: _Numbers) -> bool:
-        """Whether these are the first row over again at another size, as in a made-up table."""
+        """Says whether these are the first row over again at another size, as in a made-up table."""
         pairs = [(number, self.rows[0][0].get(key, math.nan)) for key, number in numbers.items()]
         return all(math.isclose(mine * pairs[0][1], first * pairs[0][0]) for mine, first in pairs)
 
@@ -130,7 +130,7 @@ def _numbers(record: CompanyRecord) -> _Numbers:
 
 
 def _summed_below(numbers: _Numbers, rows: list[_Numbers]) -> Tally | None:
-    """The rows of which this is the total, as a group's heading may be."""
+    """Returns the rows of which this is the total, as a group's heading may be."""
     key = next((key for key in ("market_cap", "price") if key in numbers), "")
     if not key:
         return None
@@ -150,7 +150,7 @@ def _sums_up(record: CompanyRecord, numbers: _Numbers, tally: Tally) -> bool:
 
 
 def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Tally | None, log: Log) -> bool:
-    """A note, a heading, the cash line, or a total with no label."""
+    """Says whether a record is a note, a heading, the cash line, or a total with no label."""
     label = record.label.cell
     if label is None:
         return bool(tally and tally.count > 1) or (not record.scenarios and record.filled <= {"include"})
@@ -181,7 +181,7 @@ def _is_heading(record: CompanyRecord, label: str, following: CompanyRecord | No
 
 
 def _has_amount(record: CompanyRecord) -> bool:
-    """Whether it has a number other than a weight, in our columns or in the user's own."""
+    """Says whether it has a number other than a weight, in our columns or in the user's own."""
     place, weight = record.label.place, record.given("current_weight")
     beside = [Entry(cell, place._replace(column=at)) for at, cell in place.grid.rows.get(place.row, {}).items()]
     amounts = {entry.roughly for entry in (*record.fields.values(), *beside)}
@@ -189,7 +189,7 @@ def _has_amount(record: CompanyRecord) -> bool:
 
 
 def _is_named_total(record: CompanyRecord, tally: Tally | None, is_row_each: bool, log: Log) -> bool:
-    """For a name such as Total or Avg. Where its numbers leave doubt, a warning says which way it was taken."""
+    """Says whether a record named like Total or Avg is a total. In doubt, a warning says which way it was taken."""
     name, place = record.name, record.label.place
     if tally and (is_summary(name) or not record.scenarios or tally.count > 1):
         return True
@@ -206,7 +206,7 @@ def _is_named_total(record: CompanyRecord, tally: Tally | None, is_row_each: boo
 
 
 def _is_unnamed_total(record: CompanyRecord, numbers: _Numbers, tally: Tally, is_last: bool, log: Log) -> bool:
-    """For an ordinary name whose numbers sum up `tally`. A warning says which way it was taken."""
+    """Says whether a record with an ordinary name, whose numbers sum up `tally`, is a total. In doubt, it warns."""
     varied = tally.varied(numbers)
     is_striking = len(varied) > 1 and not record.given("include") if record.scenarios else is_last
     if tally.count < 2 or not is_striking:
@@ -223,7 +223,7 @@ def _is_unnamed_total(record: CompanyRecord, numbers: _Numbers, tally: Tally, is
 
 
 def _is_whole(record: CompanyRecord) -> bool:
-    """Whether it has what a company needs: two outcomes, and probabilities that are not a column's totals."""
+    """Says whether it has what a company needs: two outcomes, and probabilities that are not a column's totals."""
     chances = [(scenario.probability and scenario.probability.roughly) or 0.0 for scenario in record.scenarios]
     has_states = any(scenario.state and scenario.state.cell for scenario in record.scenarios)
     is_valid = has_states or any(abs(sum(chances) - whole) <= 0.02 * whole for whole in (0, 1, 100))
@@ -231,7 +231,7 @@ def _is_whole(record: CompanyRecord) -> bool:
 
 
 def _could_be_company(name: str) -> bool:
-    """Total, Total Energies, Max or the ticker AVG; not Sum, Sector average or Energy total."""
+    """Total, Total Energies, Max and AVG could be companies, but Sum, Sector average and Energy total could not."""
     is_ticker = name.isascii() and name.isupper() and len(name) <= 3
     is_plainly_one = is_summary(name) or re.search(
         r"\b(average|avg|mean|median|portfolio|book|total (of|for))\b|.total\)?$", name, re.I

@@ -1,4 +1,4 @@
-"""The ways in which people lay out companies and scenarios.
+"""This package holds the ways in which people lay out companies and scenarios.
 
 A layout looks at one sheet, changes nothing, and offers a candidate or None. To add one, write its `offer` in a new
 file and list it here. Joining, limits, the account of what was read and the red line follow from its records and lines.

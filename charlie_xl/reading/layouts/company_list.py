@@ -1,4 +1,4 @@
-"""A table with a row for each company, which gives prices and limits but no scenarios."""
+"""This layout is a table with a row for each company, which gives prices and limits but no scenarios."""
 
 from collections.abc import Iterator, Mapping
 
@@ -43,7 +43,7 @@ def with_table(candidate: Candidate, table: Table) -> Candidate:
 
 
 def record_in(columns: Mapping[str, Line], row: int, cells: Mapping[str, Cell]) -> CompanyRecord:
-    """One row's company, from the `columns` that are a company's."""
+    """Returns one row's company, from the `columns` that are a company's."""
     fields = {name: line.entry_of(row, cells.get(name)) for name, line in columns.items()}
     by_ticker = "company" not in fields or ("ticker" in cells and "company" not in cells)
     return CompanyRecord(fields["ticker" if by_ticker else "company"], fields)
@@ -52,7 +52,7 @@ def record_in(columns: Mapping[str, Line], row: int, cells: Mapping[str, Cell]) 
 def company_rows(
     table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}
 ) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:
-    """A record for each row, with the row's cells in `columns` and in `more`."""
+    """Yields a record for each row, with the row's cells in `columns` and in `more`."""
     if table.names and len(table.rows) > MAX_COMPANIES:
         numbers = columns.get("price") or columns.get("market_cap") or next(iter(more.values()), table.names)
         check_size(table.count_data_rows(table.names, numbers), 0)

@@ -1,4 +1,4 @@
-"""A sheet for one company, as valuation models are kept: its scenarios down or across, its price in a labelled cell.
+"""This layout is a sheet for one company: its scenarios run down or across, and its price is in a labelled cell.
 
 A model may list its scenarios several times, with the probabilities in one block and the values in another.
 """
@@ -58,13 +58,13 @@ class CompanySheet(Candidate):
 
     @property
     def title(self) -> str:
-        """The sheet's first cell, if it stands alone in its row."""
+        """Returns the sheet's first cell, if it stands alone in its row."""
         cells = list(next(iter(self.grid.rows.values()), {}).values())
         return " ".join(cells[0].split())[:80] if len(cells) == 1 and isinstance(cells[0], str) else ""
 
 
 def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
-    """Any sheet that has scenarios, or a labelled price or ticker."""
+    """Offers any sheet that has scenarios, or a labelled price or ticker."""
     blocks = _likeliest_blocks(list(case_blocks(grid, glossary)))
     sheet = CompanySheet(grid, Rank.PART_OF_SHEET, block=next(iter(blocks), None))
     sheet.has_scenarios = any(map(_is_labelled, blocks))
@@ -88,7 +88,7 @@ def _is_labelled(block: Block) -> bool:
 
 
 def _likeliest_blocks(blocks: list[Block]) -> list[Block]:
-    """Those with both well-known names and a line that we know. Failing that, those with either."""
+    """Returns the blocks with both well-known names and a line that we know or, failing that, with either."""
     both = [block for block in blocks if block.names_cases and _is_labelled(block)]
     return both or [block for block in blocks if block.names_cases or _is_labelled(block)]
 
@@ -105,7 +105,7 @@ def _record(sheet: CompanySheet, scenarios: list[ScenarioRecord]) -> CompanyReco
 
 
 def _scenario_cells(blocks: list[Block], scenarios: list[ScenarioRecord]) -> set[tuple[int, int]]:
-    """The cells of the scenarios' outcomes and horizons, which are not also the company's price or horizon."""
+    """Returns the cells of the scenarios' outcomes and horizons, which are not also the company's price or horizon."""
     lines = [line for block in blocks for line in block.lines if name_in(line.header, SCENARIOS) in TIMES]
     lines += [scenario.line for scenario in scenarios[:1]]
     return {line.entry(row).place.on_sheet for line in lines for row in line.rows}
@@ -129,7 +129,7 @@ def _read_labels(sheet: CompanySheet, glossary: Glossary, taken: set[tuple[int, 
 
 
 def _counted(name: str, options: list[Option]) -> list[Option]:
-    """A label that is plainly ours counts even with a wrong value beside it, so that the fault is reported."""
+    """A label that is plainly ours counts even with a wrong value beside it, so that the problem is reported."""
     suitable = [option for option in options if suits(name, _value(option.line).cell)]
     if suitable or name in _NAMES:
         return suitable
@@ -147,7 +147,7 @@ def _value(line: Line) -> Entry:
 
 
 def _role(line: Line) -> tuple[str, Fit] | None:
-    """Whether a line gives the scenarios' probabilities or one of MEASURES."""
+    """Returns "probability" or one of MEASURES, with its fit, if a line gives that for the scenarios."""
     entries, found = line.sample(len(line.rows)), match(line.header, SCENARIOS)
     numbers = {entry.roughly for entry in entries} - {None}
     is_across = line.place.grid is not line.place.grid.upright
@@ -164,7 +164,7 @@ def _role(line: Line) -> tuple[str, Fit] | None:
 
 
 class _Blocks:
-    """Reads one company's scenarios from all of the blocks on its sheet."""
+    """This class reads one company's scenarios from all of the blocks on its sheet."""
 
     def __init__(self, blocks: list[Block], log: Log) -> None:
         self._blocks, self._log = blocks, log
@@ -199,7 +199,7 @@ class _Blocks:
 
     @staticmethod
     def _figures(lines: list[Line]) -> list[Line]:
-        """The lines with several numbers that we do not know, such as a model's assumptions."""
+        """Returns the lines with several numbers that we do not know, such as a model's assumptions."""
         return [line for line in lines if not _role(line) and sum(e.roughly is not None for e in line.filled()) > 1]
 
     def _amounts(self, lines: list[Line]) -> list[Line]:

@@ -1,4 +1,4 @@
-"""The long layout: a row for each scenario, on a sheet of its own or in one table with the prices."""
+"""The long layout has a row for each scenario, on a sheet of its own or in one table with the prices."""
 
 from collections.abc import Iterator, Mapping
 
@@ -32,7 +32,7 @@ _TODAYS_PRICE = [("price", Fit.LABEL), ("price", Fit.SYNONYM)]
 
 
 def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
-    """One table that gives both the companies and their scenarios."""
+    """Offers one table that gives both the companies and their scenarios."""
     table = find_table(grid, COMPANIES, glossary)
     if not table.names or find_table(grid, SCENARIOS, glossary).row != table.row:
         return None
@@ -60,7 +60,7 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
 
 
 def offer_scenarios(table: Table) -> Candidate:
-    """A table of scenarios alone, for companies that are listed elsewhere."""
+    """Offers a table of scenarios alone, for companies that are listed elsewhere."""
     candidate = Candidate(table.grid, Rank.CERTAIN)
     columns, measure = _scenario_columns(table, candidate)
     if not candidate.log.problems:
@@ -71,14 +71,14 @@ def offer_scenarios(table: Table) -> Candidate:
 
 
 def repeats_names(table: Table) -> bool:
-    """Whether it has several rows for each company."""
+    """Says whether it has several rows for each company."""
     line = table.names or next((line for line in table.unread if not match(line.header, table.sheet)), None)
     names = [as_text(line.entry(row).cell) for row in table.rows[:HEAD_ROWS]] if line else []
     return len(names) >= 1.5 * len(set(names) - {""}) > 0
 
 
 def _scenario_columns(table: Table, candidate: Candidate) -> tuple[dict[str, Line], Measure]:
-    """The lines by our names for them, with "outcome" for the value, the return or the multiple."""
+    """Returns the lines by our names for them, with "outcome" for the value, the return or the multiple."""
     log, name = candidate.log, "value"
     _guess_names(table)
     columns = choose_columns(SCENARIOS, {n: found for n, found in table.options.items() if n not in MEASURES}, log)
@@ -116,7 +116,7 @@ def _guess_values(table: Table, columns: Mapping[str, Line]) -> None:
 
 
 def _varies(table: Table, columns: Mapping[str, Line], line: Line) -> bool:
-    """Whether most companies have more than one number in this column."""
+    """Says whether most companies have more than one number in this column."""
     numbers: dict[Cell, set[float]] = {}
     owner: Cell = None
     for row, cells in table.body(columns):
@@ -131,7 +131,7 @@ def _varies(table: Table, columns: Mapping[str, Line], line: Line) -> bool:
 def _records(
     table: Table, own: Mapping[str, Line], columns: Mapping[str, Line], measure: Measure, role: Role
 ) -> Iterator[CompanyRecord]:
-    """A record for each run of rows that say the same of their company. `own` are the company's columns.
+    """Yields a record for each run of rows that say the same of their company. `own` are the company's columns.
 
     A row that names no company or no state has those of the row above it, past any total.
     """
@@ -163,7 +163,7 @@ def _keeps_state(above: Entry | None, cells: Mapping[str, Cell], is_named: bool)
 
 
 def _carries_on(new: CompanyRecord, above: CompanyRecord, is_scenario: bool) -> bool:
-    """Whether the rows under a new record are its own. A scenario with no company gets that of the row above."""
+    """Says whether the rows under a new record are its own. A scenario with no company gets that of the row above."""
     if is_scenario and new.label.cell is None:
         new.label = new.label._replace(cell=above.label.cell)
     return is_scenario or (bool(new.name) and not may_be_summary(new.name))

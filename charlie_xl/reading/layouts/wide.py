@@ -1,4 +1,4 @@
-"""The wide layout: a row for each company and a column for each scenario, or the same on its side."""
+"""The wide layout has a row for each company and a column for each scenario, or is the same on its side."""
 
 import re
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ _YEARLY_TITLE = re.compile(r"\b(x?irr|cagr)s?\b|annuali[sz]ed", re.I)
 
 
 def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
-    """A row for each company."""
+    """Offers a table with a row for each company."""
     table = find_table(grid, COMPANIES, glossary)
     if not table.names:
         return None
@@ -45,7 +45,7 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
 
 
 def offer_sideways(grid: Grid, glossary: Glossary) -> Candidate | None:
-    """A column for each company. It needs prices and two scenarios, since any list of labels looks like a header."""
+    """Offers a column for each company. It needs prices and two scenarios, since any labels look like a header."""
     candidate = offer(Transposed(grid), glossary)
     if not candidate or not candidate.has_prices:
         return None
@@ -75,7 +75,7 @@ def _find_cases(table: Table, price: Line | None, glossary: Glossary, log: Log) 
 
 
 def _is_company_column(line: Line) -> bool:
-    """Whether it is one that was left unread because its setting is off."""
+    """Says whether it is one that was left unread because its setting is off."""
     return bool(match(line.header, COMPANIES)) or line.header.name.lower().endswith((" horizon", " target date"))
 
 
@@ -138,7 +138,7 @@ def _read_rows(table: Table, columns: Mapping[str, Line], cases: list[CaseColumn
 
 
 def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> ScenarioRecord | None:
-    """None if the company leaves this scenario blank."""
+    """Returns None if the company leaves this scenario blank."""
 
     def entry(line: Line) -> Entry:
         return line.entry_of(company.place.row, cells.get(line.meaning))

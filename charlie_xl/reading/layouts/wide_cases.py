@@ -1,4 +1,7 @@
-"""Which columns of a wide table are scenarios, and where each has its probability."""
+"""This module finds which columns of a wide table are scenarios, and where each has its probability.
+
+A "case" here is a scenario's column, and a "chance" is a column of probabilities.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -35,7 +38,10 @@ _SIDES = (RISES | {"bull", "best"}, FALLS | {"bear", "worst"})
 
 @dataclass(eq=False)
 class CaseColumns:
-    """One scenario's columns. A part is a position and a count, where one cell lists several scenarios."""
+    """These are one scenario's columns.
+
+    Where a cell lists several scenarios, a part is its position and their count.
+    """
 
     name: str
     outcome: Line
@@ -71,7 +77,7 @@ class CaseColumns:
 
 
 def _cases_listed(header: Header) -> list[str]:
-    """The names in "Bear / Base / Bull" or "Probabilities (bull/base/bear)"."""
+    """Returns the names in "Bear / Base / Bull" or "Probabilities (bull/base/bear)"."""
     for text in (*BRACKETED.findall(header.name), BRACKETED.sub("", header.name)):
         names = [case_of(part) for part in re.split(r"[/|]", text)]
         if len(names) > 1 and all(names) and (len(names) > 2 or not match(header, SCENARIOS)):
@@ -90,7 +96,7 @@ def _lists_probabilities(line: Line) -> bool:
 
 
 def _as_cases(line: Line, shared: Line | None) -> list[CaseColumns]:
-    """What a column would be, were it a scenario's. "Bear / Base / Bull" is three."""
+    """Returns the scenarios that a column would give if it were chosen. "Bear / Base / Bull" gives three."""
     header = line.header
     if names := _cases_listed(header):
         measure = measure_of(header._replace(name=re.sub("upside|downside", "", header.name, flags=re.I)))
@@ -108,7 +114,7 @@ def _as_cases(line: Line, shared: Line | None) -> list[CaseColumns]:
 
 
 def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
-    """Of several columns about one scenario, those that give its outcome most directly."""
+    """Returns, of several columns about one scenario, those that give its outcome most directly."""
 
     def rank(case: CaseColumns) -> tuple[bool, bool, int, int]:
         measure = max(case.measure, Measure.UNSAID if case.is_amount else Measure.RETURN)
@@ -119,7 +125,7 @@ def _most_direct(cases: list[CaseColumns]) -> list[CaseColumns]:
 
 
 def _are_ambiguous(chances: list[Line], amounts: list[int]) -> bool:
-    """Whether columns called just Probability have more than one column of amounts between them."""
+    """Says whether columns called just Probability have more than one column of amounts between them."""
     return any(sum(left.column < at < right.column for at in amounts) > 1 for left, right in pairwise(chances))
 
 
@@ -138,7 +144,7 @@ def _believable(cases: list[CaseColumns]) -> list[CaseColumns]:
 
 
 class CaseFinder:
-    """Works out `cases` from a table's spare columns, the surest evidence first."""
+    """This class picks the scenarios from a table's unread columns, taking the surest evidence first."""
 
     def __init__(self, lines: list[Line], shared: dict[int, Line], price: Line | None, log: Log) -> None:
         """`shared` has the cells of a row of probabilities, by column."""
@@ -171,7 +177,7 @@ class CaseFinder:
         self._log.refuse(line.place, f"{line.title} {message}")
 
     def _adopt(self, case: CaseColumns) -> None:
-        """It is a scenario, and other columns about the same one are not."""
+        """Takes a column as a scenario, and rules out the other columns about the same one."""
         self._spare = [other for other in self._spare if other is not case and (not case.key or other.key != case.key)]
         if case.title in {other.title for other in self.cases}:
             case.name = f"{case.name} {len(self.cases) + 1}"
@@ -191,6 +197,7 @@ class CaseFinder:
                 self._pair(chance, chance.column + step)
 
     def _pair(self, chance: Line, beside: int) -> None:
+        """Gives a probability column to the scenario of its name or, if it has none, to that in the column `beside`."""
         name, key = chance.header.name, case_key(chance.header.name)
         others = [case for case in self._spare if case.outcome is not chance]
         exact = [case for case in others if stem(case.name) == stem(stated_probability(name)[0])]
@@ -207,7 +214,7 @@ class CaseFinder:
             self._spare = [case for case in self._spare if case.key != key]
 
     def _percent_columns(self) -> list[Line]:
-        """A "Bull %" is a probability only if nothing is called one, none is negative, and they are not the gains."""
+        """Returns the columns such as "Bull %" as probabilities, unless one is negative or they are the gains."""
         keys = {case.key for case in self._spare if not case.outcome.header.unit.percent}
         lines = [case.outcome for case in self._spare if case.outcome.header.unit.percent and case.key in keys]
         lines = [line for line in lines if measure_of(read_header(line.header.name)) < Measure.RETURN]
@@ -219,7 +226,7 @@ class CaseFinder:
         return lines
 
     def _is_gain(self, line: Line) -> bool:
-        """Whether most of its numbers are those of the value of the same name, over the price."""
+        """Says whether most of a column's numbers are the gain from the price to the value of the same name."""
         key, sample, matches = case_key(line.header.name), line.sample(), 0
         values = next(case.outcome for case in self._spare if case.key == key and not case.outcome.header.unit.percent)
         for entry in sample:
@@ -269,7 +276,7 @@ class CaseFinder:
                     self._adopt(case)
 
     def _assign_unpaired(self, chance: Line) -> None:
-        """A probability column that named no scenario lists them all, or gives the chance of success or failure."""
+        """Assigns a probability column that named no scenario. It lists them all, or is that of success or failure."""
         keys, about = [case.key for case in self.cases], stem(chance.header.name)
         if _lists_probabilities(chance):
             order = list(map(case_key, _cases_listed(chance.header))) or keys

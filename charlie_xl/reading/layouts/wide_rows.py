@@ -1,4 +1,4 @@
-"""What belongs to a wide table's header from outside its row: a second row of names, and shared probabilities."""
+"""This module finds the rest of a wide table's header: a second row of names, and shared probabilities."""
 
 from itertools import islice
 
@@ -81,12 +81,12 @@ def _name_with_group(line: Line) -> None:
 
 
 def one_cell(header: Header, place: Place, inline: str = "") -> Line:
-    """A probability that all of the companies share."""
+    """Returns a probability that all of the companies share."""
     return Line(header, place, [place.row], place.column, inline=inline, is_implied=True)
 
 
 def probability_row(table: Table, glossary: Glossary, log: Log) -> dict[int, Line]:
-    """By column, the cells of a row labelled Probability, or of one beside the header that holds nothing else."""
+    """Returns, by column, a row that is labelled Probability, or is beside the header and holds nothing else."""
     found: dict[int, Line] = {}
     spare = {line.column: line.header for line in table.unread}
     rows = list(table.grid.rows)
@@ -128,7 +128,7 @@ def _labels_probabilities(label: str, place: Place, glossary: Glossary) -> bool:
 
 
 def labelled_probabilities(table: Table, glossary: Glossary, keys: set[str]) -> dict[str, Line]:
-    """By scenario, cells such as "Bear probability | 25%" above the table or beside it."""
+    """Returns, by scenario, cells such as "Bear probability | 25%" above the table or beside it."""
     found, read = {}, {line.column for line in table.lines if line.meaning}
     for row in islice(table.grid.rows, HEAD_ROWS):
         if row == table.row:
