@@ -23,6 +23,7 @@ LARGEST = 5
 _LEAST_MOVE = 0.01
 PRICE, VALUES, HORIZON = "its price", "its values", "its horizon"
 OTHERS, SETTINGS = "the other companies, or a setting", "a setting, or what you hold"
+_Targets = dict[str, tuple[float, float]]  # each company's target weight, at the last run and now
 
 
 class Change(NamedTuple):
@@ -42,22 +43,13 @@ class Change(NamedTuple):
 
 def changes_of(study: Study, histories: Histories, day: date) -> tuple[date, list[Change]] | None:
     """The last run before `day`, and the largest moves since. None if there was no such run."""
-    last: dict[str, Row] = {}
-    for name, history in histories.items():
-        rows = (point.row for point in reversed(history))
-        if row := next((row for row in rows if row.day < day and row.target is not None), None):
-            last[name] = row
-    if not (last and study.solved):
+    before = _last_run(histories, day)
+    if not (before and study.solved):
         return None
-    since = max(row.day for row in last.values())
-    before = {name: row for name, row in last.items() if row.day == since}
+    since = next(iter(before.values())).day
     points = {name: point for name in histories for point in reversed(histories[name]) if point.row.day == day}
     now = {name: points[name].row for name in study.solved.task.names}
-    targets = {
-        name: ((before[name].target or 0.0) if name in before else 0.0, study.portfolio.weights.get(name, 0.0))
-        for name in {**now, **before}
-    }
-    moves = {name: round(abs(new - old), 12) for name, (old, new) in targets.items()}
+    targets = _targets(before, now, study.portfolio.weights)
     altered = {name for name in targets if not _is_unaltered(before.get(name), now.get(name))}
 
     def change(name: str) -> Change:
@@ -67,8 +59,28 @@ def changes_of(study: Study, histories: Histories, day: date) -> tuple[date, lis
         parts = _parts(study, old, now[name], OTHERS if altered - {name} else SETTINGS)
         return Change(name, *targets[name], parts, "the cause could not be told")
 
-    largest = sorted((name for name in moves if moves[name] >= _LEAST_MOVE), key=lambda name: -moves[name])
-    return since, [change(name) for name in largest[:LARGEST]]
+    return since, [change(name) for name in _largest_moves(targets)]
+
+
+def _last_run(histories: Histories, day: date) -> dict[str, Row]:
+    """Returns each company's row of the last run before `day` that had target weights."""
+    last: dict[str, Row] = {}
+    for name, history in histories.items():
+        rows = (point.row for point in reversed(history))
+        if row := next((row for row in rows if row.day < day and row.target is not None), None):
+            last[name] = row
+    since = max((row.day for row in last.values()), default=None)
+    return {name: row for name, row in last.items() if row.day == since}
+
+
+def _targets(before: dict[str, Row], now: dict[str, Row], weights: Mapping[str, float]) -> _Targets:
+    old = {name: row.target or 0.0 for name, row in before.items()}
+    return {name: (old.get(name, 0.0), weights.get(name, 0.0)) for name in now | before}
+
+
+def _largest_moves(targets: _Targets) -> list[str]:
+    moves = {name: round(abs(new - old), 12) for name, (old, new) in targets.items()}
+    return sorted((name for name in moves if moves[name] >= _LEAST_MOVE), key=lambda name: -moves[name])[:LARGEST]
 
 
 def _is_unaltered(old: Row | None, new: Row | None) -> bool:

@@ -103,11 +103,16 @@ def latest_names(recorded: Sequence[Row], today: Sequence[Row]) -> dict[str, str
         if ticker and match_key(name) not in now and by_ticker[match_key(ticker)] != match_key(name)
     }
     if renamed:
-        keys = ((row.day, match_key(row.company)) for row in recorded if row.is_of_a_run)
-        together = Counter((day, renamed.get(key, key)) for day, key in set(keys))
-        shared = {key for (_, key), count in together.items() if count > 1}
-        renamed = {old: new for old, new in renamed.items() if new not in shared}
+        renamed = _without_shared_tickers(renamed, recorded)
     return {name: spelt[renamed.get(match_key(name), match_key(name))] for name, _ in pairs}
+
+
+def _without_shared_tickers(renamed: dict[str, str], recorded: Sequence[Row]) -> dict[str, str]:
+    """Two names that were in the same run are two companies that share a ticker, so neither was renamed."""
+    keys = {(row.day, match_key(row.company)) for row in recorded if row.is_of_a_run}
+    together = Counter((day, renamed.get(key, key)) for day, key in keys)
+    shared = {key for (_, key), count in together.items() if count > 1}
+    return {old: new for old, new in renamed.items() if new not in shared}
 
 
 def _in_order_of_last_use(items: list[T]) -> list[T]:

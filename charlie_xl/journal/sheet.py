@@ -136,6 +136,12 @@ class _Reader:
         return self._parser.number(*entry, label, expected, times=name == "split").value
 
 
+def _are_plain_names(name: Cell, ticker: Cell) -> bool:
+    """Says whether both are text that needs no tidying. A name that starts with # may be an error's code."""
+    is_plain = type(name) is str and name == name.strip() and not name.startswith("#")
+    return is_plain and (ticker is None or type(ticker) is str)
+
+
 def _is_as_written(cells: list[Any]) -> bool:
     """Whether the cells of `_FIELDS` need no parsing, and are all within their ranges."""
     day, name, ticker, price, lowest, expected, highest, horizon, shares, held, target, capital, split = cells
@@ -143,10 +149,7 @@ def _is_as_written(cells: list[Any]) -> bool:
         return bool(
             type(day) is Date
             and day.day
-            and type(name) is str
-            and name == name.strip()
-            and not name.startswith("#")
-            and (ticker is None or type(ticker) is str)
+            and _are_plain_names(name, ticker)
             and split is None
             and type(price) is not bool
             and _SMALLEST < price < _LARGEST
