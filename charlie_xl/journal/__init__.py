@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def remember(study: Study, book: Source, taken: Sequence[str] = ()) -> "Memory | None":
     """Adds what the journal shows to `study`, and writes nothing. `taken` names the workbook's chart sheets."""
-    name, exists = _home(book, taken)
+    name, exists = _journal_sheet(book, taken)
     if not study.checked.settings.keep_journal:
         if exists:
             message = f"The sheet {quoted(name)} is neither read nor added to; for that, set Keep journal to yes."
@@ -32,7 +32,7 @@ def remember(study: Study, book: Source, taken: Sequence[str] = ()) -> "Memory |
     return recall(study, name, book if exists else None)
 
 
-def _home(book: Source, taken: Sequence[str]) -> tuple[str, bool]:
+def _journal_sheet(book: Source, taken: Sequence[str]) -> tuple[str, bool]:
     """The journal that we started and True, or else a name that is free and False."""
     present = {name.casefold(): name for name in book.names}
     options = ["Journal", "Journal (Charlie XL)"]

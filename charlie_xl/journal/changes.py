@@ -137,13 +137,13 @@ def _scenarios_like(old: Row, new: Row, company: Company, states: Mapping[str | 
         return low + (high - low) * (value - new_low) / (new_high - new_low) if new_high > new_low else mean
 
     chances = [(stretched(value), value, chance) for (_, value), chance in unconditional(company, states).items()]
-    short = mean - sum(value * chance for value, _, chance in chances)
-    end = high if short > 0 else low
+    shortfall = mean - sum(value * chance for value, _, chance in chances)
+    end = high if shortfall > 0 else low
     room = sum((end - value) * chance for value, typed, chance in chances if new_low < typed < new_high)
     # The middle scenarios move towards one end. If that is not enough, the end gains probability from all of them.
-    pull = min(short / room, 1.0) if room else 0.0
-    left = end - (mean - short + pull * room)
-    tilt = min(max((short - pull * room) / left, 0.0), 1.0) if left else 0.0
+    pull = min(shortfall / room, 1.0) if room else 0.0
+    left = end - (mean - shortfall + pull * room)
+    tilt = min(max((shortfall - pull * room) / left, 0.0), 1.0) if left else 0.0
 
     def moved(value: float) -> float:
         return stretched(value) + pull * (end - stretched(value)) * (new_low < value < new_high)

@@ -61,7 +61,7 @@ def _sample(period: Period) -> tuple[float, float, float, int] | None:
 def _forecast_return(point: Point, years: float) -> float | None:
     """The price is expected to earn its way to the expected value steadily, as in the model."""
     origin, row = point.origin, point.row
-    if origin is None or origin.doubts != point.doubts or not row.price:
+    if origin is None or origin.unexplained_splits != point.unexplained_splits or not row.price:
         return None
     multiple = (origin.row.expected or 0) * origin.units / (row.price * point.units)
     return math.pow(multiple, min(years / (row.horizon or 1), 1)) - 1

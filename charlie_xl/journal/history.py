@@ -15,12 +15,12 @@ class Point:
     row: Row
     split: float = 1.0  # the new shares for each old one since the row before, as typed or as it seems
     units: float = 1.0  # what one share of the company's first row has become
-    doubts: int = 0  # how many likely splits so far the column Split does not explain
+    unexplained_splits: int = 0  # how many likely splits so far the column Split does not explain
     origin: "Point | None" = None  # where its values were set, which may be here; None if it has none
 
     def gain_to(self, later: "Point") -> float | None:
         """The price return, or None if it lacks a price or crosses an unexplained split."""
-        if self.doubts != later.doubts or not (self.row.price and later.row.price):
+        if self.unexplained_splits != later.unexplained_splits or not (self.row.price and later.row.price):
             return None
         return later.row.price * later.units / (self.row.price * self.units) - 1
 
@@ -46,7 +46,7 @@ def histories_of(rows: Iterable[Row]) -> Histories:
 def _after(last: Point, row: Row) -> Point:
     guess = None if row.split else likely_split(last.row, row)
     split = row.split or guess or 1.0
-    return Point(row, split, last.units * split, last.doubts + (guess is not None))
+    return Point(row, split, last.units * split, last.unexplained_splits + (guess is not None))
 
 
 def _is_same_forecast(origin: Point, last: Point, point: Point) -> bool:

@@ -82,9 +82,11 @@ def recall(study: Study, name: str, book: Source | None) -> Memory:
             Notice("journal_not_kept", f"The sheet {quoted(name)} was not read or added to: {error}.")
         )
         return Memory(study, name, None, is_usable=False)
-    faults = [*memory.sheet.faults, *(f"{name}: {repeat}" for repeat in memory.repeats)] if memory.sheet else []
+    row_problems = (
+        [*memory.sheet.row_problems, *(f"{name}: {repeat}" for repeat in memory.repeats)] if memory.sheet else []
+    )
     study.added_warnings += [
-        Notice("journal_row", f"{fault}. That row is left out of the track record.") for fault in faults
+        Notice("journal_row", f"{problem}. That row is left out of the track record.") for problem in row_problems
     ]
     study.journal_review = review_of(study.checked.inputs, memory.up_to_today, memory.earlier_today)
     study.track_record = lambda: memory.track_record and memory.track_record.to_dict()

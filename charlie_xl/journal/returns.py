@@ -57,7 +57,11 @@ def periods_of(histories: Histories) -> tuple[list[Period], list[Gap]]:
 def _why_unknown(point: Point, later: Point | None) -> tuple[str, float | None]:
     if later is None:
         return "missing", None
-    return ("no_price", None) if later.doubts == point.doubts else ("likely_split", later.units / point.units)
+    return (
+        ("no_price", None)
+        if later.unexplained_splits == point.unexplained_splits
+        else ("likely_split", later.units / point.units)
+    )
 
 
 def compounded(periods: Sequence[Period]) -> Iterator[tuple[date, Returns]]:

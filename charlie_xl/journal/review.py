@@ -20,12 +20,12 @@ def review_of(inputs: Inputs, histories: Histories, earlier_today: Mapping[str, 
     found = list(_stale_capital(inputs, histories))
     for company in inputs.companies:
         if history := histories.get(company.name):
-            doubts = [
+            entries = [
                 _split(history) or _old_values(history),
                 _fixed_horizon(company, history),
                 _blank_holding(company, history, earlier_today.get(company.name)),
             ]
-            found += [Review(company.name, *doubt) for doubt in doubts if doubt]
+            found += [Review(company.name, *entry) for entry in entries if entry]
     return found
 
 

@@ -39,7 +39,7 @@ class JournalSheet(NamedTuple):
     grid: Grid
     columns: dict[str, int]  # those of ours that it still has
     rows: list[Row]
-    faults: list[str]  # one for each row that was left out
+    row_problems: list[str]  # one for each row that was left out
     next_row: int
 
 
@@ -54,7 +54,7 @@ def read_sheet(grid: Grid) -> JournalSheet:
         raise NoHeader(f"its header lacks {listed(missing)}; type that back over its column")
     reader, ours = _Reader(grid, columns, table.rows), set(columns.values())
     last = next((row for row in reversed(table.rows) if not ours.isdisjoint(grid.rows[row])), table.row)
-    return JournalSheet(grid, columns, list(reader.rows()), reader.faults, last + 1)
+    return JournalSheet(grid, columns, list(reader.rows()), reader.row_problems, last + 1)
 
 
 def _columns_of(table: Table) -> dict[str, int]:
@@ -75,7 +75,7 @@ class _Reader:
         self._grid, self._columns, self._numbers = grid, columns, numbers
         self._parser = Parser(lambda: (cell for cell in self._cells(*_SPANS) if isinstance(cell, str)))
         self._times = Times(self._parser, lambda: self._cells("day"))
-        self.faults: list[str] = []
+        self.row_problems: list[str] = []
 
     def _cells(self, *names: str) -> Iterator[Cell]:
         columns = [self._columns[name] for name in names if name in self._columns]
@@ -108,7 +108,7 @@ class _Reader:
         if not problems and values != sorted(values):
             first = places["lowest" if row.lowest is not None else "expected"]
             self._parser.refuse(first, "the lowest, expected and highest values are out of order; mend them")
-        self.faults += map(str, problems[:1])
+        self.row_problems += map(str, problems[:1])
         return None if problems else row
 
     def _value(self, name: str, entry: Entry) -> Any:

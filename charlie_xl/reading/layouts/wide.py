@@ -30,10 +30,10 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
         return None
     candidate = Candidate(grid, Rank.DOUBTFUL, is_row_each=True)
     columns = choose_columns(COMPANIES, table.options, candidate.log)
-    cases = _find_cases(table, columns.get("price") or columns.get("market_cap"), glossary, doubts := Log())
-    if not cases and not doubts.problems:
+    cases = _find_cases(table, columns.get("price") or columns.get("market_cap"), glossary, case_log := Log())
+    if not cases and not case_log.problems:
         return None
-    candidate.log.extend(doubts)
+    candidate.log.extend(case_log)
     candidate.has_probabilities = any(case.has_probability for case in cases)
     if not table.missing:
         candidate.rank = Rank.PRICES_AND_PROBABILITIES if candidate.has_probabilities else Rank.PRICES
