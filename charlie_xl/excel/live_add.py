@@ -1,4 +1,4 @@
-"""Typing on a sheet of the user's, in an open workbook."""
+"""This module types on a sheet of the user's, in an open workbook."""
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
@@ -57,12 +57,12 @@ def add_cells(book: xw.Book, addition: Addition) -> list[str]:
 
 
 def _is_on(thing: Any, on_windows: str, on_mac: str) -> bool:
-    """A property that xlwings does not have, by its name on each system."""
+    """Reads a property that xlwings does not have, by its name on each system."""
     return bool(getattr(thing.api, on_mac).get() if ON_MAC else getattr(thing.api, on_windows))
 
 
 def _in_use(book: xw.Book, addition: Addition) -> InUse:
-    """It is read afresh, since the user may have typed while we waited for an answer."""
+    """Reads afresh which cells are in use, since the user may have typed while we waited for an answer."""
     sheet, source = book.sheets[addition.sheet], LiveBook(book)
     filled = filled_cells(addition, source.grid(addition.sheet), source.formulas(addition.sheet))
     tables = [ExcelTable(area_of(table.range), bool(table.show_totals)) for table in sheet.tables]
@@ -88,7 +88,7 @@ def _as_typed(value: Typed) -> str | float:
 
 
 def _write_values(sheet: xw.Sheet, addition: Addition) -> None:
-    """In blocks that hold only our cells, so that none of the user's is written back."""
+    """Writes in blocks that hold only our cells, so that none of the user's is written back."""
     with sheet.book.app.properties(enable_events=False):
         for area, _ in blocks(dict.fromkeys(addition.cells, True)):
             sheet.range(area.address()).raw_value = [

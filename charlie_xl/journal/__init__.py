@@ -1,4 +1,4 @@
-"""The journal: what earlier runs recorded, and what can be told from it. No weight depends on it.
+"""The journal holds what earlier runs recorded, and this package tells what it shows. No weight depends on it.
 
 Start at `memory.py`. The rest is imported late, since most workbooks keep no journal.
 """
@@ -33,7 +33,7 @@ def remember(study: Study, book: Source, taken: Sequence[str] = ()) -> "Memory |
 
 
 def _journal_sheet(book: Source, taken: Sequence[str]) -> tuple[str, bool]:
-    """The journal that we started and True, or else a name that is free and False."""
+    """Returns the name of the journal that we started and True, or else a name that is free and False."""
     present = {name.casefold(): name for name in book.names}
     options = ["Journal", "Journal (Charlie XL)"]
     options += [f"Journal (Charlie XL {number})" for number in range(2, len(present) + len(taken) + 2)]

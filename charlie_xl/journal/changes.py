@@ -1,4 +1,4 @@
-"""Why the target weights moved since the last run.
+"""This module explains why the target weights moved since the last run.
 
 For each large move we solve again with that company's price, then its values, then its horizon put back as they were.
 What is left of the move came from outside the company.
@@ -27,7 +27,7 @@ _Targets = dict[str, tuple[float, float]]  # each company's target weight, at th
 
 
 class Change(NamedTuple):
-    """One company's move in target weight. `parts` add up to it, and are empty if it could not be taken apart."""
+    """This is one company's move in target weight. `parts` add up to it, or are empty if it could not be split."""
 
     company: str
     before: float
@@ -37,12 +37,12 @@ class Change(NamedTuple):
 
     @property
     def cause(self) -> str:
-        """The part that did most to move it the way that it went."""
+        """Returns the part that did most to move it the way that it went."""
         return max(self.parts, key=lambda part: self.parts[part] * (self.after - self.before), default=self.otherwise)
 
 
 def changes_of(study: Study, histories: Histories, day: date) -> tuple[date, list[Change]] | None:
-    """The last run before `day`, and the largest moves since. None if there was no such run."""
+    """Returns the day of the last run before `day` and the largest moves since, or None if there was no such run."""
     before = _last_run(histories, day)
     if not (before and study.solved):
         return None
@@ -90,7 +90,7 @@ def _is_unaltered(old: Row | None, new: Row | None) -> bool:
 
 
 def _in_todays_shares(old: Row, new: Row, split: float) -> Row:
-    """A split that the values followed changed nothing. One that they did not is a fall in the price, to the model."""
+    """Restates an old row for a split that the values followed. To the model, any other is a fall in the price."""
     if split == 1 or old.price is None or not values_followed(old, new, split):
         return old
     values = new.values if is_divided(old, new, split) else [value and value / split for value in old.values]
@@ -98,6 +98,7 @@ def _in_todays_shares(old: Row, new: Row, split: float) -> Row:
 
 
 def _parts(study: Study, old: Row, new: Row, rest: str) -> dict[str, float]:
+    """Returns how much of a move each step back explains. What is left over goes under the name `rest`."""
     assert study.solved
     if None in (old.price, new.price, *old.values):
         return {}
@@ -117,7 +118,7 @@ def _parts(study: Study, old: Row, new: Row, rest: str) -> dict[str, float]:
 def _steps_back(
     company: Company, old: Row, new: Row, states: Mapping[str | None, float]
 ) -> Iterator[tuple[str, Company]]:
-    """The company with one more thing put back at each step."""
+    """Yields the company with one more thing put back at each step."""
     if old.price and not is_same(old.price, new.price):
         yield PRICE, (company := repriced(company, old.price / company.price))
     if not has_same_values(old, new):
@@ -127,7 +128,7 @@ def _steps_back(
 
 
 def _scenarios_like(old: Row, new: Row, company: Company, states: Mapping[str | None, float]) -> list[Scenario]:
-    """Today's scenarios, moved to the old lowest, highest and expected value, which are all that the journal has.
+    """Returns today's scenarios, moved to the old lowest, highest and expected value, as the journal has no more.
 
     That gives the old scenarios exactly if there are three, and their probabilities have not changed.
     """

@@ -1,4 +1,4 @@
-"""The Confidence that the record supports: the slope of realised on forecast return, across companies.
+"""This module finds the Confidence that the record supports: the slope of realised on forecast return.
 
 Each period's mean is taken out, so a rising market is no skill. Stocks also move together by sector and by style, so
 the interval treats a whole period as one observation (Bell and McCaffrey's clustered errors and degrees of freedom).
@@ -19,7 +19,7 @@ _ALIKE = 1e-18  # A sum of squares under this is only rounding.
 
 
 class Confidence(NamedTuple):
-    """The slope and its 95% interval. With too little to go on there is no interval, or no slope either."""
+    """This holds the slope and its 95% interval. With too little to go on there is no interval, or no slope either."""
 
     slope: float | None
     interval: tuple[float, float] | None
@@ -47,7 +47,10 @@ def confidence_of(periods: Sequence[Period]) -> Confidence:
 
 
 def _sample(period: Period) -> tuple[float, float, float, int] | None:
-    """The sums of squares and products about the means, per year since noise grows with time, and the count."""
+    """Returns a period's sums of squares and products about its means, and its count.
+
+    The sums are divided by the period's years, since noise grows with time.
+    """
     years = (period.end - period.start).days / DAYS_A_YEAR
     known = ((_forecast_return(point, years), gain) for point, gain in period.gains if gain is not None)
     pairs = np.array([pair for pair in known if pair[0] is not None])
@@ -68,13 +71,13 @@ def _forecast_return(point: Point, years: float) -> float | None:
 
 
 def _clustered_freedom(shares: Floats) -> float:
-    """One less than the number of periods if they weigh the same, and fewer as some of them dominate."""
+    """Returns the degrees of freedom: one less than the number of periods, and fewer as some periods dominate."""
     terms = shares**2 / (1 - shares)
     return max(float(1 / ((shares**2).sum() + terms.sum() ** 2 - (terms**2).sum())), 1.0)
 
 
 def t_quantile(freedom: float) -> float:
-    """The 97.5% point of Student's t. With t = sqrt(n) tan(a), the angle a has the density cos(a)^(n - 1)."""
+    """Returns the 97.5% point of Student's t. With t = sqrt(n) tan(a), the angle a has the density cos(a)^(n - 1)."""
     edges = np.linspace(0, min(math.pi / 2, 8 / math.sqrt(freedom)), 2001)
     mass = np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))
     return math.sqrt(freedom) * math.tan(np.interp(0.95 * mass[-1], mass, edges[1:]))

@@ -1,4 +1,4 @@
-"""Each forecast against what happened. One that was later replaced still counts, or the record would flatter."""
+"""This module compares each forecast with what happened. A replaced one still counts, or the record would flatter."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ _A_YEAR = timedelta(365)
 
 
 class Forecast(NamedTuple):
-    """Prices are for a share as it was then. Those that follow are None after an unexplained split."""
+    """A forecast's prices are for a share as it was then. Its later figures are None after an unexplained split."""
 
     company: str
     day: date
@@ -27,7 +27,7 @@ class Forecast(NamedTuple):
 
 
 class Ranges(NamedTuple):
-    """Of the forecasts that have a range, and are due or a year old."""
+    """This says how often the price ended outside the range, for forecasts that are due or a year old."""
 
     judged: int
     below: float | None
@@ -36,7 +36,7 @@ class Ranges(NamedTuple):
 
 
 def forecasts_of(histories: Histories) -> list[Forecast]:
-    """The newest first."""
+    """Returns every forecast, the newest first."""
     last_day = max(history[-1].row.day for history in histories.values())
     found = [forecast for history in histories.values() for forecast in _of_company(history, last_day)]
     return sorted(found, key=lambda forecast: (last_day - forecast.day, forecast.company.casefold()))

@@ -1,4 +1,4 @@
-"""Each company's rows in order of date, with its splits and with the row at which each forecast began."""
+"""A history is a company's rows in order of date, with its splits and the row at which each forecast began."""
 
 import math
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from .splits import is_divided, likely_split
 
 @dataclass(slots=True)
 class Point:
-    """A row in its company's history."""
+    """A point is a row in its company's history."""
 
     row: Row
     split: float = 1.0  # the new shares for each old one since the row before, as typed or as it seems
@@ -19,7 +19,7 @@ class Point:
     origin: "Point | None" = None  # where its values were set, which may be here; None if it has none
 
     def gain_to(self, later: "Point") -> float | None:
-        """The price return, or None if it lacks a price or crosses an unexplained split."""
+        """Returns the price return, or None if it lacks a price or crosses an unexplained split."""
         if self.unexplained_splits != later.unexplained_splits or not (self.row.price and later.row.price):
             return None
         return later.row.price * later.units / (self.row.price * self.units) - 1

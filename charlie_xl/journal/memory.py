@@ -1,4 +1,4 @@
-"""The journal with this run in it: what it says of today's input, and the track record that it makes."""
+"""This module adds this run to the journal in memory, to review today's input and to make the track record."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -41,13 +41,13 @@ class Memory:
 
     @property
     def dropped(self) -> list[Row]:
-        """This day's rows of companies that this run does not include."""
+        """Returns this day's rows of companies that this run does not include."""
         names = {row.company for row in self.today}
         return [row for name, row in self.earlier_today.items() if name not in names]
 
     @cached_property
     def up_to_today(self) -> Histories:
-        """The histories of this run's companies. As of may be earlier than the journal's last day."""
+        """Returns the histories of this run's companies. As of may be earlier than the journal's last day."""
         found = {row.company: self.histories[row.company] for row in self.today}
         return {
             name: history if history[-1].row.day == self.day else [p for p in history if p.row.day <= self.day]
@@ -56,7 +56,7 @@ class Memory:
 
     @cached_property
     def ages(self) -> dict[str, int]:
-        """The days since each company's values were first seen as they are now."""
+        """Returns the days since each company's values were first seen as they are now."""
         origins = {name: history[-1].origin for name, history in self.up_to_today.items()}
         return {name: (self.day - origin.row.day).days for name, origin in origins.items() if origin}
 
@@ -66,7 +66,7 @@ class Memory:
         return track_record_of(self.histories if self._study.solved else histories_of(self._recorded))
 
     def replaces_old_prices(self) -> bool:
-        """Whether As of seems to have been left at the day of an earlier run."""
+        """Says whether As of seems to have been left at the day of an earlier run."""
         pairs = ((row, self.earlier_today.get(row.company)) for row in self.today)
         return self.day < date.today() and any(
             old and old.target is not None and not is_same(old.price, new.price) for new, old in pairs
@@ -99,7 +99,7 @@ def _day_of(study: Study) -> date:
 
 
 def _once_each(rows: Sequence[Row], today: Sequence[Row]) -> tuple[list[Row], list[str]]:
-    """One row for each company and day, under its latest name, and a word about each that contradicts another."""
+    """Returns one row for each company and day, under its latest name, and a message for each that contradicts it."""
     names, repeats = latest_names(rows, today), []
     kept: dict[tuple[date, str], Row] = {}
     for row in rows:

@@ -1,4 +1,4 @@
-"""What the weights held, the target weights and equal weights would have returned, from each run to the next."""
+"""This module finds what the weights held, the target weights and equal weights would have returned between runs."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -9,7 +9,7 @@ from .history import Histories, Point
 
 
 class Period(NamedTuple):
-    """From one run to the next: each company of the first, with its price return, or None if that is unknown."""
+    """A period lasts from one run to the next. It has each company of the first, with its price return if known."""
 
     start: date
     end: date
@@ -17,7 +17,7 @@ class Period(NamedTuple):
 
 
 class Gap(NamedTuple):
-    """A company that counts as cash for one period."""
+    """A gap is a company that counts as cash for one period."""
 
     company: str
     start: date
@@ -27,7 +27,7 @@ class Gap(NamedTuple):
 
 
 class Returns(NamedTuple):
-    """The price returns since the first run. `held` is None if no holdings were ever given."""
+    """These are the price returns since the first run. `held` is None if no holdings were ever given."""
 
     held: float | None
     target: float
@@ -65,7 +65,7 @@ def _why_unknown(point: Point, later: Point | None) -> tuple[str, float | None]:
 
 
 def compounded(periods: Sequence[Period]) -> Iterator[tuple[date, Returns]]:
-    """The returns up to each run, the first included. A portfolio that loses everything stays at nothing."""
+    """Yields the returns up to each run, the first included. A portfolio that loses everything stays at nothing."""
     was_held = any(map(has_holdings, periods))
     wealth = [1.0, 1.0, 1.0]
     for period in periods:

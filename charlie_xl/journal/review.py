@@ -1,4 +1,4 @@
-"""What to check before trading, of the kind that only a memory can see. Each history here ends with this run."""
+"""This module finds what to check before trading that only the journal can show. Each history ends with this run."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import timedelta
@@ -56,7 +56,7 @@ def _not_followed(before: Point, since: Sequence[Point]) -> str | None:
 
 
 def _only_the_values(history: Sequence[Point]) -> str | None:
-    """Values that were divided for a split, beside a price and shares that were forgotten."""
+    """Returns a message if the values were divided for a split, but the price and the shares were forgotten."""
     if len(history) < 2:
         return None
     before, now = history[-2:]
@@ -87,7 +87,7 @@ def _old_values(history: Sequence[Point]) -> tuple[str, str] | None:
 
 
 def _unchanged_since(history: Sequence[Point], field: Callable[[Row], float | None]) -> Point:
-    """The earliest run from which every run has today's number."""
+    """Returns the earliest run from which every run has today's number."""
     now = history[-1]
     runs = (point for point in reversed(history) if point is now or point.row.is_of_a_run)
     return [*takewhile(lambda point: is_same(field(point.row), field(now.row)), runs)][-1]

@@ -1,4 +1,4 @@
-"""The journal's columns, its rows, and the rows of this run."""
+"""This module declares the journal's columns, its rows, and the rows of this run."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -35,7 +35,7 @@ T = TypeVar("T")
 
 
 class Row(NamedTuple):
-    """One company on one day. Its fields are the columns, in their order."""
+    """A row is one company on one day. Its fields are the columns, in their order."""
 
     day: date
     company: str
@@ -63,7 +63,7 @@ class Row(NamedTuple):
 
 
 def rows_of_run(study: Study, day: date) -> list[Row]:
-    """A row for each included company, as it was typed."""
+    """Returns a row for each included company, as it was typed."""
     checked, rows = study.checked, []
     today = study.current if study.solved else study.portfolio
     length, capital = checked.settings.round_length, checked.capital
@@ -91,7 +91,10 @@ def rows_of_run(study: Study, day: date) -> list[Row]:
 
 
 def latest_names(recorded: Sequence[Row], today: Sequence[Row]) -> dict[str, str]:
-    """The name that each company goes by now. Its ticker leads there from an old name, unless another shares it."""
+    """Returns the name that each company goes by now.
+
+    Its ticker leads there from an old name, unless another shares it.
+    """
     rows = [*sorted(recorded, key=lambda row: row.day), *today]
     spelt = {match_key(name): name for name in _in_order_of_last_use([row.company for row in rows])}
     now = {match_key(row.company) for row in today}

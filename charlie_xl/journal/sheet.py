@@ -1,4 +1,4 @@
-"""The journal's rows from its sheet, however the investor has sorted it or added to it. A bad row is left out."""
+"""This module reads the journal's sheet, however the investor has sorted it or added to it. A bad row is left out."""
 
 import math
 import re
@@ -34,7 +34,7 @@ _SPANS = {
 
 
 class JournalSheet(NamedTuple):
-    """What is on the sheet, and where the next row goes."""
+    """This holds what is on the sheet, and where the next row goes."""
 
     grid: Grid
     columns: dict[str, int]  # those of ours that it still has
@@ -69,7 +69,7 @@ def _columns_of(table: Table) -> dict[str, int]:
 
 
 class _Reader:
-    """Reads a row as we wrote it at a glance, since there may be many thousands, and any other cell by cell."""
+    """This class takes a row as we wrote it in one step, since there may be thousands, and parses any other."""
 
     def __init__(self, grid: Grid, columns: dict[str, int], numbers: list[int]) -> None:
         self._grid, self._columns, self._numbers = grid, columns, numbers
@@ -143,7 +143,7 @@ def _are_plain_names(name: Cell, ticker: Cell) -> bool:
 
 
 def _is_as_written(cells: list[Any]) -> bool:
-    """Whether the cells of `_FIELDS` need no parsing, and are all within their ranges."""
+    """Says whether the cells of `_FIELDS` need no parsing, and are all within their ranges."""
     day, name, ticker, price, lowest, expected, highest, horizon, shares, held, target, capital, split = cells
     try:
         return bool(

@@ -1,4 +1,4 @@
-"""Telling a split from a move in the price. Only the investor knows for sure, and says so in the column Split."""
+"""This module tells a split from a move in the price. Only the investor knows for sure, and says so under Split."""
 
 import math
 
@@ -13,7 +13,7 @@ _TOO_FAR_FOR_A_MOVE = 3.5
 
 
 def likely_split(before: Row, after: Row) -> float | None:
-    """The new shares for each old one, if the price between these rows of one company looks like a split's."""
+    """Returns the new shares for each old one, if the price between these rows of one company looks like a split's."""
     if not (before.price and after.price) or 0.8 < (fall := before.price / after.price) < 1.25:
         return None
     for ratio in (split_in_values(before, after), _split_in_shares(before, after)):
@@ -26,7 +26,7 @@ def likely_split(before: Row, after: Row) -> float | None:
 
 
 def split_in_values(before: Row, after: Row) -> float | None:
-    """The split's ratio by which every value was divided, if there is one. It may be 3 for 2."""
+    """Returns the split's ratio by which every value was divided, if there is one. It may be 3 for 2."""
     if not (before.expected and after.expected):
         return None
     fall = before.expected / after.expected
@@ -34,13 +34,13 @@ def split_in_values(before: Row, after: Row) -> float | None:
 
 
 def is_divided(before: Row, after: Row, ratio: float) -> bool:
-    """Whether the later values are the earlier ones over `ratio`."""
+    """Says whether the later values are the earlier ones over `ratio`."""
     pairs = zip(before.values, after.values, strict=True)
     return all(math.isclose(old or 0, (new or 0) * ratio, rel_tol=_EXACT) for old, new in pairs)
 
 
 def values_followed(before: Row, after: Row, ratio: float) -> bool:
-    """Whether the expected value is nearer to having been divided by `ratio` than to having stayed."""
+    """Says whether the expected value is nearer to having been divided by `ratio` than to having stayed."""
     if not (before.expected and after.expected):
         return True
     fall = before.expected / after.expected

@@ -1,4 +1,4 @@
-"""All the figures of the track record, and the same for programs."""
+"""This module gathers the figures of the track record, for the sheet and for programs."""
 
 from datetime import date
 from typing import Any, NamedTuple
@@ -42,7 +42,7 @@ def _plain(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def track_record_of(histories: Histories) -> TrackRecord | None:
-    """None without a journal of two days."""
+    """Returns the track record, or None unless the journal has at least two days."""
     if len({point.row.day for history in histories.values() for point in (history[0], history[-1])}) < 2:
         return None
     periods, gaps = periods_of(histories)

@@ -1,4 +1,4 @@
-"""Typing on a sheet of the user's, inside the file. Its XML is added to, and never written afresh."""
+"""This module types on a sheet of the user's, inside the file. The sheet's XML is added to, never written afresh."""
 
 import copy
 import re
@@ -82,7 +82,7 @@ def _type_on(book: Workbook, addition: Addition) -> None:
 
 
 def _parsed_near(book: Workbook, part: str, rows: set[int]) -> tuple[Element, list[bytes]]:
-    """The sheet's tree, in which one empty row stands in for each stretch of rows that has none of `rows`.
+    """Returns the sheet's tree, with one empty row standing in for each stretch that has none of `rows`.
 
     Those stretches are returned as bytes, and go back unparsed, so a long journal costs little more than a short one.
     """
@@ -98,7 +98,7 @@ def _parsed_near(book: Workbook, part: str, rows: set[int]) -> tuple[Element, li
 
 
 def _row_numbers(stretch: Stretch) -> list[int]:
-    """Empty unless the stretch can be set aside: it is whole rows, all numbered, and none has an array formula."""
+    """Returns a stretch's row numbers if it can be set aside: it is whole, numbered rows with no array formula."""
     if not (stretch.is_whole and stretch.is_utf8) or b"array" in stretch.xml or b"dataTable" in stretch.xml:
         return []
     numbers = re.findall(stretch.opening + rb' r="(\d+)"', stretch.xml)
@@ -106,7 +106,7 @@ def _row_numbers(stretch: Stretch) -> list[int]:
 
 
 def _areas(references: str | None) -> list[Area]:
-    """Of addresses such as "B2:C3 E:E"."""
+    """Returns the areas of addresses such as "B2:C3 E:E"."""
     bounds = map(range_boundaries, (references or "").split())
     return [Area(top or 1, left or 1, bottom or 1_048_576, right or 16_384) for left, top, right, bottom in bounds]
 
@@ -137,7 +137,7 @@ def _resize(table: Element, area: Area) -> None:
 
 
 def _carry_formats_down(sheet: Element, table: Area, bottom: int) -> None:
-    """As Excel does when a table grows. A cell that has a format of its own keeps it."""
+    """Gives new rows the formats of a table's last row, as Excel does. A cell with a format of its own keeps it."""
     last = next((row for number, row in _rows(sheet) if number == table.bottom), None)
     if last is None or table.bottom == table.top:
         return
@@ -161,7 +161,7 @@ def _positions(sheet: Element) -> Iterator[Position]:
 
 
 def _numbered(parent: Element, children: Iterable[tuple[int, Element]], wanted: int, new: Element) -> Element:
-    """The child with that number, or else `new`, put in its place.
+    """Returns the child with the number `wanted`, or else inserts `new` in its place and returns that.
 
     A child with no number of its own follows straight on from the one before, so a gap's filling never moves it.
     """
@@ -176,7 +176,7 @@ def _numbered(parent: Element, children: Iterable[tuple[int, Element]], wanted: 
 
 
 def _rows_at(sheet: Element, numbers: Iterable[int]) -> Iterator[tuple[int, Element]]:
-    """Each is made if it is absent. The sheet is gone through once, however many there are."""
+    """Yields the rows with these numbers, and makes any that is absent. The sheet is gone through only once."""
     data, present = ensure(sheet, "sheetData", _ORDER), dict(_rows(sheet))
     order = sorted(present)
     for number in numbers:
@@ -191,7 +191,7 @@ def _rows_at(sheet: Element, numbers: Iterable[int]) -> Iterator[tuple[int, Elem
 
 
 def _cell_in(sheet: Element, numbered_row: tuple[int, Element], column: int) -> Element:
-    """It is made if it is absent, with the format that Excel showed there."""
+    """Returns a row's cell. One that is absent is made, with the format that Excel showed there."""
     number, row = numbered_row
     row.attrib.pop("spans", "")  # an optional hint of the columns in use
     cell = etree.Element(f"{{{MAIN}}}c", r=cell_area((number, column)).address())
@@ -253,7 +253,7 @@ def _add_drop_downs(sheet: Element, positions: Sequence[Position], choices: Sequ
 
 
 def _as_list(validation: Element, positions: Sequence[Position], choices: Sequence[str]) -> Element:
-    """With no error message, any other text is allowed too."""
+    """Makes a validation a drop-down of `choices`. It has no error message, so any other text is allowed too."""
     for name in [name for name in validation.attrib if name not in ("showInputMessage", "promptTitle", "prompt")]:
         del validation.attrib[name]
     validation.attrib.update({"type": "list", "allowBlank": "1", "sqref": _references(_runs(positions))})
@@ -273,7 +273,7 @@ def _cut_out(validation: Element, positions: Sequence[Position]) -> None:
 
 
 def _runs(positions: Iterable[Position]) -> list[Area]:
-    """Cells that lie under one another, joined."""
+    """Joins cells that lie under one another into areas."""
     runs: list[Area] = []
     for column, row in sorted((column, row) for row, column in positions):
         if runs and (runs[-1].bottom + 1, runs[-1].left) == (row, column):

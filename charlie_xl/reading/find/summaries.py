@@ -35,7 +35,7 @@ def is_summary(cell: Cell) -> bool:
 
 @lru_cache(maxsize=256, typed=True)
 def may_be_summary(cell: Cell) -> bool:
-    """Also accepts "Avg", "Acme total" and "Total energy", which only their numbers can tell from a company."""
+    """Says whether a name may be a total's. Only its numbers can tell "Avg" or "Total energy" from a company."""
     return is_summary(cell) or bool(_MAYBE.fullmatch(as_text(cell)[:100].rstrip(": ")))
 
 

@@ -16,7 +16,7 @@ _WEIGHTS = frozenset({"weight", "weights", "weighting", "probabilityweight", "pr
 
 
 def join_header_rows(table: Table, glossary: Glossary) -> None:
-    """Bear over Value and Probability names both columns, and so does Target over Bear and Bull."""
+    """Joins a header of two rows, such as Bear over Value and Probability, or Target over Bear and Bull."""
     lower = lines_in(table, table.row + 1, glossary)
     if _is_second_row(table, lower):
         upper = table.unread
