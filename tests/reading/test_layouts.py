@@ -1,11 +1,11 @@
 """Layouts and spellings one by one, and the doubts that must stop a run or bring a warning."""
 
-from itertools import permutations
+from itertools import combinations_with_replacement, permutations, product
 
 import pytest
 
 from charlie_xl.reading.cells.formats import Multiple, Percent, Points, shown_by
-from charlie_xl.reading.grid import DATE
+from charlie_xl.reading.grid import DATE, Area
 
 from ..support.books import problems_of, reading_of, warnings_of, weights_of
 
@@ -320,8 +320,9 @@ def test_a_lone_column_is_a_scenario_only_by_a_usual_name():
     assert problems_of(table("Company|Price|Low", "X|10|5"))[0].startswith("there are no scenarios")
 
 
-def test_the_plain_value_beside_a_weighted_one_is_read_with_one_warning():
-    sheets = table("Company|Price|Case|Value|Target|P", "X|10|a|2.5|5|.5", "X|10|b|10|20|.5")
+@pytest.mark.parametrize("half", [".5", "50"])
+def test_the_plain_value_beside_a_weighted_one_is_read_with_one_warning(half):
+    sheets = table("Company|Price|Case|Value|Target|P", f"X|10|a|2.5|5|{half}", f"X|10|b|10|20|{half}")
     assert (weights_of(sheets), warnings_of(sheets).count("column_assumed")) == (pytest.approx({"X": 0.5}), 1)
 
 
@@ -341,3 +342,24 @@ def test_a_header_with_unknown_columns_is_not_a_run_of_scenarios():
     rows = [["Scenario", "Why", "Probability", "Value"], ["Lapses", 1, 0.5, 5], ["Closes", 2, 0.5, 20]]
     reading = reading_of({"X": [["Price", 10], [], *rows]})
     assert [scenario.name for scenario in reading.inputs.companies[0].scenarios] == ["Lapses", "Closes"]
+
+
+def test_a_column_of_bear_and_bull_names_the_scenarios_under_any_header():
+    reading = reading_of(table("Company|Price|Fall|Value|P", "X|10|Bear|5|.5", "X|10|Bull|20|.5"))
+    assert [scenario.name for scenario in reading.inputs.companies[0].scenarios] == ["Bear", "Bull"]
+
+
+@pytest.mark.parametrize(("price", "bear"), [(1234, "617.5"), (1.234, "0,6")])
+def test_a_price_settles_its_comma_by_the_prices_and_values_of_other_rows(price, bear):
+    reading = reading_of(table("|".join(WIDE), "X|1,234|1|50%|2468|50%", f"Y|{bear}|0|50%|2468|50%"))
+    assert reading.inputs.companies[0].price == price
+
+
+def test_an_area_without_a_hole_covers_every_other_cell_once():
+    def cells(*areas):
+        return sorted((r, c) for a in areas for r in range(a.top, a.bottom + 1) for c in range(a.left, a.right + 1))
+
+    area, spans = Area(2, 2, 4, 4), list(combinations_with_replacement(range(1, 6), 2))
+    for (top, bottom), (left, right) in product(spans, spans):
+        hole = Area(top, left, bottom, right)
+        assert cells(*area.without(hole)) == sorted(set(cells(area)) - set(cells(hole)))
