@@ -345,8 +345,9 @@ def test_a_header_with_unknown_columns_is_not_a_run_of_scenarios():
 
 
 def test_a_column_of_bear_and_bull_names_the_scenarios_under_any_header():
-    reading = reading_of(table("Company|Price|Fall|Value|P", "X|10|Bear|5|.5", "X|10|Bull|20|.5"))
-    assert [scenario.name for scenario in reading.inputs.companies[0].scenarios] == ["Bear", "Bull"]
+    rows = [f"{name}|10|{case}|.5" for name in "XY" for case in ("Bear|5", "Bull|20")]
+    companies = reading_of(table("Company|Price|Fall|Value|P", *rows)).inputs.companies
+    assert [[scenario.name for scenario in company.scenarios] for company in companies] == [["Bear", "Bull"]] * 2
 
 
 @pytest.mark.parametrize(("price", "bear"), [(1234, "617.5"), (1.234, "0,6")])
