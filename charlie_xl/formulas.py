@@ -68,8 +68,8 @@ def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [[COSTS_ROW, portfolio.cost]] if starts_from_today(portfolio.settings) else []
-    doubts = [notice for notice in in_order([*study.weight_warnings, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
-    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(doubts), *_routine(study)]
+    shown = [notice for notice in in_order([*study.weight_warnings, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
+    return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(shown), *_routine(study)]
 
 
 def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:

@@ -129,8 +129,8 @@ class _Orders:
         listed = [trade for trade in self.trades if trade.now or trade.target or trade.name in self.to_check]
         for trade in listed:
             row = self._line(page, trade.name, self._order(trade))
-            if doubts := self.to_check.get(trade.name):
-                page.heights[row] = min(LINE_HEIGHT * len(textwrap.wrap(doubts, _CHECK_WIDTH)) + 2, 409)
+            if review := self.to_check.get(trade.name):
+                page.heights[row] = min(LINE_HEIGHT * len(textwrap.wrap(review, _CHECK_WIDTH)) + 2, 409)
         self._line(page, "Cash", self._move(today.cash, self.study.portfolio.cash, self.study.rebalance.cash_after))
         if self.is_costed:
             self._line(page, "Costs and tax", self._paid(self.trades))
