@@ -231,3 +231,27 @@ def test_the_kelly_ladder():
     assert [portfolio.worst_case.gain for portfolio in ladder.values()] == pytest.approx(
         [-0.0625, -0.125, -0.1875, -0.25]
     )
+
+
+def test_a_limit_whose_room_brings_a_gain_needs_no_note():
+    (binding,) = optimize([coin()], Settings(max_weight=0.2))._study.binding
+    assert (binding.extra_gain, binding.note) == (pytest.approx(math.sqrt(1.21 * 0.895) - math.sqrt(1.2 * 0.9)), None)
+
+
+def test_max_holdings_does_not_bind_where_it_only_breaks_a_tie():
+    """Two like coins that move in step are one bet, so holding both gains nothing."""
+    result = optimize(coins(2), Settings(co_movement=1.0, max_holdings=1))
+    assert (sorted(result.weights.values()), result.binding_limits) == (pytest.approx([0, 0.5]), [])
+
+
+@pytest.mark.parametrize(
+    ("boom", "bust", "side", "reason"), [(0.5, 1.45, 1, "a hedge"), (1.5, 0.55, -1, "short: a hedge")]
+)
+def test_a_hedge_is_named_by_its_side(boom, bust, side, reason):
+    """The position is expected to lose 2.5%, and pays when the main bet fails."""
+    bet, hedge = (
+        company(name, 1, (up, 0.5, "Boom"), (down, 0.5, "Boom"), (low, 1, "Bust"))
+        for name, up, down, low in (("Bet", 3.5, 0.5, 0.5), ("Hedge", boom, boom, bust))
+    )
+    result = optimize([bet, hedge], Settings(long_only=False, max_leverage=None), states={"Boom": 0.5, "Bust": 0.5})
+    assert (result.weights["Hedge"] * side > 0, result.reasons["Hedge"]) == (True, reason)

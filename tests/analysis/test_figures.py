@@ -7,6 +7,7 @@ import pytest
 from scipy.stats import binom
 
 from charlie_xl import Settings, analyze, optimize
+from charlie_xl.analysis.sums import add_up, merged
 
 from ..support.brute import Listed
 from ..support.examples import coins, company, family, paper
@@ -149,3 +150,11 @@ def test_exposure_that_a_setting_seemed_to_rule_out_is_pointed_out():
         ({"long_only": False, "max_weight": 0.3}, 'short in "Bad"'),
     ):
         assert any(words in warning.message for warning in optimize(pair, Settings(**settings)).warnings)
+
+
+def test_neither_half_of_a_sum_outgrows_the_size_that_it_is_allowed():
+    """Twelve unlike coins have 4,096 outcomes, which is exactly 16 on the left times 256 on the right."""
+    parts = [merged(np.array([0.0, 2.0**power]), np.full(2, 0.5)) for power in range(12)]
+    total = add_up(parts, left_size=16, right_size=256, cells=64)
+    assert (len(total.left.values), len(total.values), total.blur) == (16, 256, 0)
+    assert total.below(np.array([1023.5])) == pytest.approx([0.25])

@@ -97,3 +97,8 @@ def test_shares_held_win_over_a_current_weight_that_disagrees(typed, disagrees):
     result = optimize([held], Settings(portfolio_value=1000))
     assert result.current.weights == {"Coin": pytest.approx(0.2)}
     assert ("holdings_disagree" in [warning.code for warning in result.warnings]) == disagrees
+
+
+def test_a_field_whose_setting_is_off_is_warned_of_even_if_one_company_has_it():
+    (warning,) = optimize([coin("A", confidence=0.5), coin("B")], Settings(max_weight=0.2)).warnings[-1:]
+    assert (warning.code, warning.message.split()[0]) == ("column_ignored", "Confidence")
