@@ -11,7 +11,7 @@ from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
 from ..reading.find.glossary import Glossary
 from ..reading.find.table import find_table
-from ..reading.grid import HEAD_ROWS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size
+from ..reading.grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size
 from ..words import quoted
 
 DELIMITERS = ",;\t|"
@@ -50,7 +50,7 @@ def _refuse_if_surely_too_large(name: str, text: str, delimiter: str) -> None:
 def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
     """With `most`, only that many lines are read, and a fault in them is not reported."""
     rows: Rows = {}
-    count = 0
+    count, has_quotes = 0, '"' in text
     try:
         for row, line in islice(_lines(text, delimiter), most):
             cells: dict[int, Cell] = {
@@ -61,9 +61,10 @@ def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> G
             if cells:
                 rows[row] = cells
                 count += len(cells)
-            if most is None and _has_open_quote(line, delimiter):
+            if has_quotes and most is None and _has_open_quote(line, delimiter):
                 raise csv.Error
-            check_grid_size(name, len(rows), count)
+            if row > MAX_ROWS or count > MAX_CELLS:
+                check_grid_size(name, len(rows), count)
     except csv.Error:
         if most is None:
             message = (

@@ -132,7 +132,7 @@ class Grid:
 
     def shown_as(self, row: int, column: int) -> type[object]:
         """Returns Percent, Points or Multiple for a number in such a format."""
-        return type(self.cell(row, column))
+        return type(self.rows[row].get(column) if row in self.rows else None)
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:
         """Returns, for each filled row whose cell in `column` is merged upwards, the top row of the merge."""

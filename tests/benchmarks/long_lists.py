@@ -31,7 +31,7 @@ from charlie_xl.run import Package, Workbook, _read_text as read_text, read
 _TIMED = """
 import gc, pathlib, sys, time
 from charlie_xl import InputError
-gc.set_threshold(50_000, 20, 100)  # as the command does
+gc.set_threshold(250_000, 20, 100)  # as the command does
 path, start = pathlib.Path(sys.argv[1]), time.process_time()
 try:
     reading = read_text(path) if path.suffix == ".csv" else read(Workbook(Package(path.open("rb"))))

@@ -23,6 +23,7 @@ from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
 from .side_tables import MOST_BARE, is_no_limit
 
+_PRICES = {name: COMPANIES.column(name).label for name in ("market_cap", "price")}
 _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # In a column, 1 may be a rank, or 1%.
 
 
@@ -117,14 +118,15 @@ class Checker:
         price, values = self._on_basis(record, basis, amounts)
         scenarios = self._scenarios(record, price, values, self._state_names)
         is_faulty = share_price is basis and not price > 0  # It is reported once, as the company's price.
+        keep = is_kept(record)
         return Company(
             record.name,
             price,
             scenarios,
             ticker=record.ticker or None,
             currency=(share_price or basis).currency if basis else None,
-            include=included or is_kept(record),
-            keep=is_kept(record),
+            include=included or keep,
+            keep=keep,
             sector=self._listed(record.given("sector"), "Sector", self._sector_names),
             min_weight=self._limit(record, "min_weight"),
             max_weight=self._limit(record, "max_weight"),
@@ -146,7 +148,7 @@ class Checker:
         currency = parser.text(*stated, "Currency") if stated else None
         of_values = as_text(entry.cell) if (entry := record.given("value_currency")) else None
         amounts = [self._outcomes.value(s, of_values) for s in record.scenarios if s.measure == Measure.VALUE]
-        offered = [name for name in ("market_cap", "price") if name in record.fields]
+        offered = [name for name in _PRICES if name in record.fields]
         names = [name for name in offered if record.given(name)]
         if not names and (amounts or not record.scenarios):
             names = offered[:1]
@@ -154,21 +156,26 @@ class Checker:
                 parser.extend(self._if_unpriced)
         prices = []
         for name in names:
-            label = " or ".join(COMPANIES.column(n).label for n in ([name] if name in record.filled else offered))
-            prices.append(amount(record.fields[name], label, "a number above zero", currency, parser))
+            entry = record.fields[name]
+            label = _PRICES[name] if entry.cell is not None else " or ".join(_PRICES[one] for one in offered)
+            prices.append(amount(entry, label, "a number above zero", currency, parser))
         return prices, amounts
 
-    def _scenarios(
-        self, record: CompanyRecord, price: float, amounts: list[float], states: Mapping[str, str]
-    ) -> list[Scenario]:
+    def _values(self, record: CompanyRecord, price: float, amounts: list[float]) -> list[float]:
+        """Returns every scenario's value, where only some are `amounts` and the rest are returns or multiples."""
         relative = iter(self._outcomes.multiples([s for s in record.scenarios if s.measure != Measure.VALUE]))
         absolute = iter(amounts)
         # A faulty price is reported once, not again in each value.
         unit = price if price > 0 else 1.0
-        values = [next(absolute) if s.measure == Measure.VALUE else unit * next(relative) for s in record.scenarios]
+        return [next(absolute) if s.measure == Measure.VALUE else unit * next(relative) for s in record.scenarios]
+
+    def _scenarios(
+        self, record: CompanyRecord, price: float, amounts: list[float], states: Mapping[str, str]
+    ) -> list[Scenario]:
+        values = amounts if len(amounts) == len(record.scenarios) else self._values(record, price, amounts)
         if amounts:
             self._outcomes.doubt_moves(record, price, values)
-        named = [self._listed(scenario.state, "state", states) for scenario in record.scenarios]
+        named = [scenario.state and self._listed(scenario.state, "state", states) for scenario in record.scenarios]
         groups: dict[str | None, list[int]] = {}
         for index, state in enumerate(named):
             groups.setdefault(state, []).append(index)
@@ -188,9 +195,11 @@ class Checker:
         """Returns the company's horizon, or the mean of its scenarios' by probability. A blank one is the company's."""
         own = When.among(record.fields)
         times = [found.time or own for found in record.scenarios] or [own]
+        if not any(times):
+            return None
         years = {time: self._times.horizon(*time, self._as_of) for time in dict.fromkeys(times) if time}
         if len(set(years.values())) < 2 or any(map(math.isnan, years.values())):
-            return max(years.values(), key=math.isnan, default=None)
+            return max(years.values(), key=math.isnan)
         pairs = [
             (years[time], s.probability * states.get(s.state or "", 1))
             for time, s in zip(times, scenarios, strict=True)

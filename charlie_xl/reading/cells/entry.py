@@ -6,12 +6,11 @@ from ...errors import Problem
 from ...model.inputs import SWITCHES
 from ..grid import Area, Cell, Grid
 from .formats import Multiple, Percent, Points
-from .numbers import parse_number
-from .units import Unit, tidy
+from .numbers import PLAIN, parse_number
+from .units import NO_UNIT, Unit, tidy
 
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
 _SHOWN: dict[type, Unit] = {Percent: Unit(percent=True), Points: Unit(percent=True), Multiple: Unit(times=True)}
-NO_UNIT = Unit()
 
 
 class Place(NamedTuple):
@@ -54,7 +53,7 @@ class Entry(NamedTuple):
         """Returns the unit that shows whether it has a percent sign or an x, typed or by its number format."""
         cell, (grid, row, column, _) = self
         if isinstance(cell, str):
-            typed = parse_number(cell)
+            typed = None if PLAIN.fullmatch(cell) else parse_number(cell)
             return typed.unit if typed else NO_UNIT
         return _SHOWN.get(grid.shown_as(row, column), NO_UNIT)
 
@@ -68,10 +67,14 @@ class Entry(NamedTuple):
     def roughly(self) -> float | None:
         """Returns its number, well enough to tell a layout by, or None if it has none."""
         cell, (grid, row, column, _) = self
+        if isinstance(cell, str):
+            if PLAIN.fullmatch(cell):
+                return float(cell)
+            typed = parse_number(cell)
+            return typed and next(iter(typed.values.values()))
         if is_numeric(cell):
             return cell / 100 if grid.shown_as(row, column) is Points else float(cell)
-        typed = parse_number(cell) if isinstance(cell, str) else None
-        return typed and next(iter(typed.values.values()))
+        return None
 
     @property
     def content(self) -> Cell:

@@ -7,9 +7,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from .units import YEARLY, Unit, read_unit
+from .units import NO_UNIT, YEARLY, Unit, read_unit
 
-_PLAIN = re.compile(r"-?(\d+|\d+\.(\d\d?|\d{4,})|0\.\d+)", re.ASCII)
+# These numbers have no unit and only one reading. Most cells of a .csv are such, so they are read by `float` alone.
+PLAIN = re.compile(r"-?(?:\d{1,40}(?:\.(?:\d{4,40}|\d\d?))?|0\.\d{3})", re.ASCII)
 _TYPED = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d.,+-]{0,8})(?P<late_sign>[-+]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,']| (?=\d))*)(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<after>[^\d+-]{0,24})",
@@ -59,8 +60,8 @@ def parse_number(text: str) -> Typed | None:
     """Returns None if the text is not one number."""
     if len(text) > 100:
         return None
-    if _PLAIN.fullmatch(text):
-        return Typed(dict.fromkeys("." if "." in text else ".,", float(text)), Unit())
+    if PLAIN.fullmatch(text):
+        return Typed(dict.fromkeys("." if "." in text else ".,", float(text)), NO_UNIT)
     # NFKC would turn the 2 of "10²" into a digit.
     if any(character.isdigit() and not character.isdecimal() for character in text):
         return None

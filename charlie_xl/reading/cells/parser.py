@@ -12,7 +12,7 @@ from ..grid import Cell, Unusable, error_cell
 from ..log import Log
 from .entry import Entry, Place, as_text, is_numeric
 from .formats import Points
-from .numbers import Typed, parse_number
+from .numbers import PLAIN, Typed, parse_number
 from .parts import is_range
 from .units import Unit, tidy
 
@@ -90,6 +90,8 @@ class Parser(Log):
         self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False, times: bool = False
     ) -> Number:
         """Reads an amount. With `percent` a percent sign is allowed, and with `times` an x."""
+        if isinstance(cell, str) and PLAIN.fullmatch(cell):
+            return Number(float(cell))
         if is_numeric(cell):
             if percent and place.grid.shown_as(place.row, place.column) is Points:
                 return Number(cell / 100, Unit(percent=True))
@@ -138,6 +140,9 @@ def _is_allowed(unit: Unit, percent: bool, times: bool) -> bool:
 
 def out_of_one(numbers: list[Number]) -> list[float]:
     """Returns probabilities as fractions of 1. Their total tells whether they were typed out of 100."""
+    values = [number.value for number in numbers]
+    if abs(sum(values) - 1) <= 0.0101:
+        return values
     bare = [number.value for number in numbers if not number.unit.percent and not math.isnan(number.value)]
     signed = sum(number.value for number in numbers if number.unit.percent)
     whole = abs(signed + sum(bare) / 100 - 1) < 0.0101

@@ -58,6 +58,9 @@ class Unit(NamedTuple):
     years: float | None = None  # in a header's unit of time
 
 
+NO_UNIT = Unit()
+
+
 def read_unit(text: str) -> Unit | None:
     """Returns the unit in a text such as "$m", "USD billions" or "%", or None if any of it is not a unit."""
     if text.strip() in ("x", "X", "\u00d7"):

@@ -10,11 +10,13 @@ from ..log import Log
 from ..records import CompanyRecord
 
 _LEGAL_FORM = re.compile(r",? (inc|corp|corporation|co|ltd|limited|plc|ag|sa|se|nv)\.?$", re.I)
+_SEPARATOR = re.compile(r"(?<=\w)[ ./-](?=\w)")
+_LAST_WORD = re.compile(r"[ _]+\S+$")
 
 
 def _identity(name: str) -> str:
     """Returns a name without what differs between two spellings of one company: "Kite Inc. (old)" is KITE."""
-    return re.sub(r"(?<=\w)[ ./-](?=\w)", "", _LEGAL_FORM.sub("", COPY.sub("", name))).casefold()
+    return _SEPARATOR.sub("", _LEGAL_FORM.sub("", COPY.sub("", name))).casefold()
 
 
 def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
@@ -22,14 +24,16 @@ def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
     seen: dict[str, CompanyRecord] = {}
     included = [record for record in records if not record.is_left_out]
     for record in included:
-        name, ticker = _identity(record.name), "" if is_blank(record.ticker) else _identity(record.ticker)
-        for key in filter(None, dict.fromkeys((name, ticker))):
+        ticker = record.ticker
+        keys = _identity(record.name), _identity(ticker) if ticker and not is_blank(ticker) else ""
+        for key in filter(None, dict.fromkeys(keys)):
             if (first := seen.setdefault(key, record)) is not record:
                 _report(record, first, _is_plainly_one(record, first, key), log)
                 break
     for record in included:
         # A mark that we do not know still leaves another company's whole name before it, as in "KITE rev".
-        first = seen.get(_identity(re.sub(r"[ _]+\S+$", "", record.name)), record)
+        shorter, marks = _LAST_WORD.subn("", record.name)
+        first = seen.get(_identity(shorter), record) if marks else record
         if first is not record and _identity(first.name) != _identity(record.name):
             _report(record, first, False, log)
 

@@ -139,11 +139,9 @@ def _read_rows(table: Table, columns: Mapping[str, Line], cases: list[CaseColumn
 
 def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> ScenarioRecord | None:
     """Returns None if the company leaves this scenario blank."""
-
-    def entry(line: Line) -> Entry:
-        return line.entry_of(company.place.row, cells.get(line.meaning))
-
-    outcome, own = entry(case.outcome), entry(case.probability) if case.probability else None
+    row = company.place.row
+    outcome = case.outcome.entry_of(row, cells.get(case.outcome.meaning))
+    own = case.probability.entry_of(row, cells.get(case.probability.meaning)) if case.probability else None
     has_own = own is not None and not is_blank(own.cell)
     if is_blank(outcome.cell) and not (own and has_own and own.roughly != 0 and not case.probability_part):
         return None
@@ -152,7 +150,9 @@ def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> S
     if own and has_own and case.probability_part:
         own = _part_of(own, *case.probability_part)
     probability = case.shared.entry(case.shared.rows[0]) if case.shared and not has_own else own
-    time = When.among({name: entry(line) for name, line in case.times.items()}) if case.times else None
+    time = None
+    if case.times:
+        time = When.among({name: line.entry_of(row, cells.get(line.meaning)) for name, line in case.times.items()})
     label = Entry(case.title, company.place)
     return ScenarioRecord(
         label, case.outcome, outcome, case.measure, probability, time=time, heading=case.outcome.place
