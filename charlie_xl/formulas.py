@@ -63,23 +63,25 @@ def _routine(study: Study) -> Spill:
     return _lines([*review_lines(study), *left_alone_lines(study)], "")
 
 
-def allocation_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+def allocation_spill(study: Study, added_warnings: Sequence[Notice]) -> Spill:
     """Returns the rows of KELLY_ALLOC: the weights, cash, any costs, and the warnings that bear on them."""
     portfolio = study.portfolio
     rows: Spill = [[name[:_LONGEST], weight] for name, weight in portfolio.weights.items()]
     paid: Spill = [[COSTS_ROW, portfolio.cost]] if starts_from_today(portfolio.settings) else []
-    shown = [notice for notice in in_order([*study.weight_warnings, *remarks]) if notice.code in _ABOUT_THE_WEIGHTS]
+    shown = [
+        notice for notice in in_order([*study.weight_warnings, *added_warnings]) if notice.code in _ABOUT_THE_WEIGHTS
+    ]
     return [["Company", "Weight"], *rows, ["Cash", portfolio.cash], *paid, *_warnings(shown), *_routine(study)]
 
 
-def figures_spill(study: Study, remarks: Sequence[Notice]) -> Spill:
+def figures_spill(study: Study, added_warnings: Sequence[Notice]) -> Spill:
     """Returns the rows of KELLY_STATS: the headline figures, the optimality gap, and every warning."""
     rows: Spill = [[figure.label, figure.of(study.portfolio)] for figure in FIGURES]
     return [
         ["Figure", "Value"],
         *rows,
         ["Optimality gap", study.gap or 0.0],
-        *_warnings(in_order([*study.warnings, *remarks])),
+        *_warnings(in_order([*study.warnings, *added_warnings])),
         *_routine(study),
         [NOT_A_FLOOR, ""],
     ]
@@ -95,7 +97,7 @@ class AnswerOrFailure(NamedTuple):
     """One input's study with its warnings, or why there is none."""
 
     study: Study | None
-    remarks: Sequence[Notice] = ()
+    added_warnings: Sequence[Notice] = ()
     failure: Exception | None = None
 
     @staticmethod
@@ -117,7 +119,9 @@ class AnswerOrFailure(NamedTuple):
         failure = self.failure
         try:
             if self.study:
-                return (allocation_spill if formula == "KELLY_ALLOC" else figures_spill)(self.study, self.remarks)
+                return (allocation_spill if formula == "KELLY_ALLOC" else figures_spill)(
+                    self.study, self.added_warnings
+                )
         except Exception as error:
             failure = error
         return failure_spill(explained(failure or CharlieError()))

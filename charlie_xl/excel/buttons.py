@@ -148,8 +148,8 @@ def _analyze(app: xw.App) -> list[str]:
     book = app.books.active
     study = _study(book, _read(book), optimizing=False)
     figures = "\n".join(": ".join(row) for row in figure_rows(study)[1:])
-    remarks = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.warnings)]
-    return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *remarks]
+    lines = [*review_lines(study, _MOST_REVIEWED), *left_alone_lines(study), *condensed(study.warnings)]
+    return [f"Your portfolio today. {round_heading(study)}:", figures, NOT_A_FLOOR, *lines]
 
 
 def _check(app: xw.App) -> list[str]:

@@ -122,7 +122,7 @@ def _with_zeros(answer: AnswerOrFailure, grids: dict[str, Grid], zeros: list[_Ze
     if not is_same:
         return AnswerOrFailure(None, failure=InputError([_at(others[0], _ZERO)]))
     notices = [Notice("zero_assumed", f"{_at(place, _ZERO)}. It was taken as typed.") for place in losses[:1]]
-    return answer._replace(remarks=[*answer.remarks, *notices])
+    return answer._replace(added_warnings=[*answer.added_warnings, *notices])
 
 
 def _meaning(reading: Reading) -> Inputs | None:
