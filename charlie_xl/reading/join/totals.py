@@ -158,7 +158,7 @@ def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Ta
         return False
     if key_of(record.name) == "cash" or (not record.is_priced and re.match(r"cash\b", record.name, re.I)):
         if _has_amount(record):
-            remedy = "Give it as Cash held in Settings, and clear this row."
+            remedy = "Clear this row, and give it as Cash held in Settings unless a broker's export gives your cash."
             log.warn("row_skipped", record.label.place, f"the amount of {quoted(record.name)} was not used. {remedy}")
         return True
     return len(record.filled) == 1 and isinstance(label, str) and _is_heading(record, label, following, log)
