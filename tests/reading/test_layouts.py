@@ -364,3 +364,23 @@ def test_an_area_without_a_hole_covers_every_other_cell_once():
     for (top, bottom), (left, right) in product(spans, spans):
         hole = Area(top, left, bottom, right)
         assert cells(*area.without(hole)) == sorted(set(cells(area)) - set(cells(hole)))
+
+
+def test_a_row_of_means_is_a_total_although_its_current_weight_is_a_sum():
+    rows = ("X|10|5|.5|20|.5|20%", "Y|14|7|.5|30|.5|40%", "Blend|12|6|.5|25|.5|60%")
+    reading = reading_of(table("|".join([*WIDE, "Current weight"]), *rows))
+    assert [company.name for company in reading.inputs.companies] == ["X", "Y"]
+
+
+@pytest.mark.parametrize(("label", "is_guess"), [(["Ticker", "X"], False), ([], True)])
+def test_a_sheet_of_returns_is_a_guess_unless_it_names_its_company(label, is_guess):
+    rows = [label, [], ["Scenario", "Probability", "Return"], ["Bear", 0.5, "-50%"], ["Bull", 0.5, "100%"]]
+    said = [notice.message for notice in reading_of({"X": rows, "Y": own_sheet(11)}).remarks()]
+    assert ['Guessed: the sheet "X" as input' in message for message in said] == [True] * is_guess
+
+
+def test_a_meaning_given_for_one_cell_of_a_two_row_header_replaces_both_rows():
+    sheets = table("||Bear||Bull|", "Company|Price|Value|Probability|Value|Probability", "X|10|20|.5|5|.5")
+    sheets["Columns"] = [["Your header", "Means"], ["Bear > Value", "Bull value"], ["Bull > Value", "Bear value"]]
+    scenarios = reading_of(sheets).inputs.companies[0].scenarios
+    assert {scenario.name: scenario.value for scenario in scenarios} == {"Bear": 5, "Bull": 20}
