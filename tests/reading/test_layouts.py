@@ -384,3 +384,28 @@ def test_a_meaning_given_for_one_cell_of_a_two_row_header_replaces_both_rows():
     sheets["Columns"] = [["Your header", "Means"], ["Bear > Value", "Bull value"], ["Bull > Value", "Bear value"]]
     scenarios = reading_of(sheets).inputs.companies[0].scenarios
     assert {scenario.name: scenario.value for scenario in scenarios} == {"Bear": 5, "Bull": 20}
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        table("|".join(WIDE), "X|10|5|.5|20|.5", "Template|10|4|.5|30|.5"),
+        {"X": own_sheet(), "Template": [["Ticker", "XXX"], *own_sheet(11)]},
+    ],
+    ids=["a row", "a sheet that names a company"],
+)
+def test_a_template_is_never_bought_in_silence(sheets):
+    assert any('despite the name "Template"' in notice.message for notice in reading_of(sheets).remarks())
+
+
+@pytest.mark.parametrize(("given", "cell"), [("|10", "C3"), ("10|", "B3")])
+def test_a_missing_price_is_asked_for_in_the_column_that_the_others_use(given, cell):
+    sheets = table("|".join(["Company", "Market cap", *WIDE[1:]]), f"X|{given}|5|.5|20|.5", "Y|||5|.5|21|.5")
+    assert [problem.cell for problem in reading_of(sheets).problems] == [cell]
+
+
+def test_the_advice_for_a_fund_with_one_value_works():
+    sheets = table("Company|Price|Bear|Base|Bull|Margin of error", "F|100||108||16%")
+    usual = {"default_probabilities": (0.25, 0.5, 0.25)}
+    assert reading_of(sheets, **usual).problems[0].message.endswith("and set Caution to yes")
+    assert weights_of(sheets, caution=True, **usual) == pytest.approx({"F": 1})

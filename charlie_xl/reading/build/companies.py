@@ -49,6 +49,7 @@ class Checker:
         self._sector_names = {key_of(name) or name: name for name in inputs.sectors}
         self._borrowed_scale: Place | None = None  # the first cell that took its scale from another header
         self._if_unpriced = next(filter(None, (candidate.if_unpriced for candidate in chosen)), None)
+        self._has_share_prices = any(record.given("price") for record in records)
         self.set_aside: list[Problem] = []  # problems of companies that are left out, which need not be mended
         self.unpriced: set[str] = set()
         self._included = [_counts(record, parser) for record in records]
@@ -151,7 +152,7 @@ class Checker:
         offered = [name for name in _PRICES if name in record.fields]
         names = [name for name in offered if record.given(name)]
         if not names and (amounts or not record.scenarios):
-            names = offered[:1]
+            names = offered[-1:] if self._has_share_prices else offered[:1]  # This is the cell to be filled in.
             if self._if_unpriced and amounts:
                 parser.extend(self._if_unpriced)
         prices = []

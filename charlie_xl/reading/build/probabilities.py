@@ -70,6 +70,8 @@ class Probabilities:
                 f"Default probabilities has {len(self.default)} numbers, but {quoted(company)} has {count} "
                 f"scenario{'s' * (count > 1)} ({names}); make them agree, or give it its own"
             )
+            if count == 1:
+                message += ". If it is a fund, give it its own Margin of error, and set Caution to yes"
             self.parser.refuse(place, message)
         elif self.default is None and self.if_none and not any(scenario.probability for scenario in scenarios):
             self.parser.extend(self.if_none)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...words import quoted
 from ..cells.entry import is_blank
-from ..find.marks import BYGONE, COPY
+from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..log import Log
 from ..records import CompanyRecord
 
@@ -31,11 +31,23 @@ def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
                 _report(record, first, _is_plainly_one(record, first, key), log)
                 break
     for record in included:
+        if len(included) > 1:
+            _warn_if_spare(record, log)
         # A mark that we do not know still leaves another company's whole name before it, as in "KITE rev".
         shorter, marks = _LAST_WORD.subn("", record.name)
         first = seen.get(_identity(shorter), record) if marks else record
         if first is not record and _identity(first.name) != _identity(record.name):
             _report(record, first, False, log)
+
+
+def _warn_if_spare(record: CompanyRecord, log: Log) -> None:
+    """A row or a sheet called Template is probably no company. It only warns, since TEST may be a real ticker."""
+    place = record.label.place
+    sheet = place.grid.name if record.how_to_leave_out else ""
+    if spare := SPARE_SHEET.fullmatch(record.name) or SPARE_SHEET.fullmatch(sheet):
+        remedy = "give its sheet the meaning Ignore on the sheet Columns" if sheet else "set its Include to no"
+        message = f"{quoted(record.name)} was taken for a real company, despite the name {quoted(spare[0])}."
+        log.warn("column_assumed", place, f"{message} If it is not one, {remedy}.")
 
 
 def _is_plainly_one(record: CompanyRecord, first: CompanyRecord, key: str) -> bool:
