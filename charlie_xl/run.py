@@ -98,7 +98,10 @@ def _read(source: Source, job: Job, overrides: Mapping[str, Any]) -> Reading:
     source, notices = with_holdings(source, job)
     reading = read(source, overrides, job.columns)
     if job.holdings and (sheet := reading.inputs.settings.holdings_sheet):
-        message = f"This run used the holdings in the file that was given, and not those on the sheet {quoted(sheet)}."
+        message = (
+            f"This run used the holdings in the file that was given, and not those on the sheet {quoted(sheet)}. "
+            "Give the file each time, or paste it on that sheet: a run on older holdings would repeat your orders."
+        )
         notices.append(Notice("settings_overridden", message))
     reading.log.warnings += notices
     return reading
@@ -137,7 +140,8 @@ def target_of(job: Job) -> Path | None:
     if suffix not in (*WORKBOOKS, *_TABLES, *_TREES):
         disk.open_to_read(job.path).close()
         raise InputError(
-            f"files like {job.path.name} cannot be read, only .xlsx, .xlsm, .csv, .yaml and .json; {SAVE_AS}"
+            f"files like {job.path.name} cannot be read, only .xlsx, .xlsm, .csv, .tsv, .txt, .yaml and .json; "
+            f"{SAVE_AS}"
         )
     if job.dry_run or job.command == "check":
         return None

@@ -220,7 +220,10 @@ def _weights_from_shares(given: list[Company], capital: float | None) -> tuple[d
     warnings = []
     if capital is None and any(worth.values()):
         capital = sum(worth.values())
-        message = "Neither Cash held nor Portfolio value is set, so today's weights assume that you hold no cash."
+        message = (
+            "Neither Cash held nor Portfolio value is set, so today's weights assume that you hold no cash. "
+            "Set Cash held, even to 0, to get orders in shares."
+        )
         warnings.append(Notice("no_portfolio_value", message))
     return {name: amount / capital if capital else 0.0 for name, amount in worth.items()}, warnings
 
