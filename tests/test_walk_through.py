@@ -16,7 +16,7 @@ def test_the_first_run_and_the_monthly_one(command, tmp_path, monkeypatch):
     status, _, errors = command(*check)
     assert (status, len(errors.splitlines()), command(*first)[0]) == (2, 2, 0)
 
-    result = optimize_file("portfolio.xlsx")
+    result = optimize_file("ideas.xlsx")
     for name, trade in result.trades.items():
         weights = f"{result.current.weights[name]:.1%} | {result.weights[name]:.1%}"
         shares = f"{trade['shares']:+}" if trade["shares"] else "0"
