@@ -73,7 +73,7 @@ class Portfolio:
     @cached_property
     def expected_gain(self) -> float:
         believed = self.subset.believed
-        return float(self.base_gain + self.sizes @ believed.means @ believed.states)
+        return _without_noise(float(self.base_gain + self.sizes @ believed.means @ believed.states))
 
     @cached_property
     def growth(self) -> float | None:
@@ -88,7 +88,7 @@ class Portfolio:
     @property
     def compound_gain(self) -> float:
         """This gain is per round. It is -100% for a portfolio that can be wiped out."""
-        return -1.0 if self.growth is None else math.expm1(self.growth)
+        return -1.0 if self.growth is None else _without_noise(math.expm1(self.growth))
 
     @cached_property
     def lowest_gain(self) -> float:
@@ -128,3 +128,8 @@ class Portfolio:
         if "distribution" in vars(self) or self.lowest_gain >= -BREAK_EVEN:
             return self.probability_of_loss
         return sum(Distribution(self.subset, self.sizes, self.base_gain, exact=False).below(-BREAK_EVEN)) / 2
+
+
+def _without_noise(gain: float) -> float:
+    """A gain that is only rounding is zero, or it would be shown as 1e-13%."""
+    return 0.0 if abs(gain) < 1e-13 else gain

@@ -158,3 +158,14 @@ def test_neither_half_of_a_sum_outgrows_the_size_that_it_is_allowed():
     total = add_up(parts, left_size=16, right_size=256, cells=64)
     assert (len(total.left.values), len(total.values), total.blur) == (16, 256, 0)
     assert total.below(np.array([1023.5])) == pytest.approx([0.25])
+
+
+@pytest.mark.parametrize(
+    ("cases", "label"), [("5,50%,20,50%", "Compound gain per round"), ("3,30%,13,70%", "Expected gain")]
+)
+def test_a_gain_of_exactly_nothing_is_not_shown_as_a_sliver(command, tmp_path, cases, label):
+    (path := tmp_path / "held.csv").write_text(
+        f"Company,Price,Current weight,Bear,P(Bear),Bull,P(Bull)\nX,10,1,{cases}"
+    )
+    (line,) = [line for line in command("analyze", path)[1].splitlines() if line.startswith(label)]
+    assert line.split()[-1] == "0.00%"
