@@ -46,7 +46,6 @@ def test_it_asks_once(command, guessed):
     assert f"Wrote {len(lines)} lines on the sheet Columns" in printed
     assert answer(command, guessed) == (0.5, False)
     assert parts_of(guessed)["xl/worksheets/sheet1.xml"] == before["xl/worksheets/sheet1.xml"]
-    assert validator_errors(guessed) == []
 
     confirmed = guessed.read_bytes()
     status, printed, _ = command("confirm", guessed)
@@ -100,7 +99,12 @@ def test_the_templates_sheet_has_the_drop_down_and_takes_lines(command, template
     assert command("confirm", template)[0] == 0
     assert openpyxl.load_workbook(template)["Columns"].tables["Columns"].ref == f"A4:B{4 + len(lines_on(template))}"
     assert optimize_file(template, dry_run=True).weights == weights
-    assert validator_errors(template) == []
+
+
+@pytest.mark.posix
+def test_a_confirmed_workbook_is_valid(command, guessed, template):
+    for path in (guessed, template):
+        assert (command("confirm", path)[0], validator_errors(path)) == (0, [])
 
 
 def test_the_new_table_takes_no_name_or_id_that_is_in_use(command, tmp_path):

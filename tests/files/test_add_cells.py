@@ -51,6 +51,7 @@ def test_lines_are_added_and_nothing_is_lost(seed, tmp_path):
     assert all(table.autoFilter.ref == table.ref for table in sheet.tables.values() if not table.totalsRowCount)
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("seed", [0, 3, 5])
 def test_the_file_stays_valid(seed, tmp_path):
     used = used_sheet(path := tmp_path / "used.xlsx", seed)
