@@ -8,10 +8,9 @@ import re
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator, Mapping
 
-from ..reading.grid import Area
+from ..reading.grid import LAST_COLUMN, LAST_ROW, Area
 
 Formulas = Mapping[tuple[int, int], str]  # The keys are row and column, and a constant is its own formula.
-_LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 _KELLY = re.compile(r"KELLY_(ALLOC|STATS|WEIGHT)\(", re.I)
 _TEXT = re.compile(r'"[^"]*"')
 _REFERENCE = re.compile(
@@ -24,7 +23,7 @@ def _area(address: str) -> Area:
     ends = [re.findall(r"([A-Z]*)(\d*)", end.replace("$", ""))[0] for end in address.split(":")]
     rows = [int(row or 0) for _, row in ends]
     columns = [sum((ord(letter) - 64) * 26**at for at, letter in enumerate(letters[::-1])) for letters, _ in ends]
-    return Area(min(rows) or 1, min(columns) or 1, max(rows) or _LAST_ROW, max(columns) or _LAST_COLUMN)
+    return Area(min(rows) or 1, min(columns) or 1, max(rows) or LAST_ROW, max(columns) or LAST_COLUMN)
 
 
 def _references(formula: str, sheet: str) -> Iterator[tuple[str, Area]]:
@@ -99,8 +98,8 @@ class DependentCells:
             return
         cells = self._sheets[sheet]
         if "TRANSPOSE(" in formula.upper():
-            right = min((c for r, c in cells if row <= r <= row + 1 and c > column), default=_LAST_COLUMN + 1) - 1
+            right = min((c for r, c in cells if row <= r <= row + 1 and c > column), default=LAST_COLUMN + 1) - 1
             self.spills[sheet].append(Area(row, column, row + 1, right))
         else:
-            bottom = min((r for r, c in cells if column <= c <= column + 1 and r > row), default=_LAST_ROW + 1) - 1
+            bottom = min((r for r, c in cells if column <= c <= column + 1 and r > row), default=LAST_ROW + 1) - 1
             self.spills[sheet].append(Area(row, column, bottom, column + ((row, column + 1) not in cells)))

@@ -16,6 +16,7 @@ GUIDE_MARK = "How much to put in each company, from your own scenarios."  # in B
 COPY_MARK = "Charlie XL made this workbook from"  # in A1 of the sheet that keeps a converted file as it was
 GIVEN_EXPORT = "[holdings]"  # A source has a broker's export from the call under this name, which no sheet can have.
 JOURNAL_MARK = "Charlie XL adds each run to this journal."  # in A2 of the Journal, which is never input
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384  # An Excel sheet ends here.
 MAX_ROWS = 300_000
 MAX_CELLS = 3_000_000
 
@@ -157,7 +158,7 @@ class Transposed(Grid):
         return self._grid
 
     def on_sheet(self, area: Area) -> Area:
-        return Area(area.left, area.top, min(area.right, 1_048_576), min(area.bottom, 16_384))
+        return Area(area.left, area.top, min(area.right, LAST_ROW), min(area.bottom, LAST_COLUMN))
 
     def address(self, row: int, column: int) -> str:
         return self._grid.address(column, row)

@@ -5,13 +5,12 @@ from datetime import date
 from typing import NamedTuple
 
 from ..errors import InputError, Problem
-from ..reading.grid import Area, Cell, Grid
+from ..reading.grid import LAST_ROW, Area, Cell, Grid
 from .page import Page, Style
 
 Position = tuple[int, int]  # A position is a row and a column.
 Typed = str | float | date | None  # None leaves a cell empty.
 _LONGEST_LIST = 255  # Excel calls a file damaged if a drop-down's list has more characters.
-_LAST_ROW = 1_048_576
 
 
 class Addition(NamedTuple):
@@ -106,7 +105,7 @@ def check_room(addition: Addition, in_use: InUse) -> None:
 
 def _obstacle(position: Position, in_use: InUse) -> str:
     totals = [table.area._replace(top=table.area.bottom) for table in in_use.tables if table.has_totals]
-    if position[0] > _LAST_ROW:
+    if position[0] > LAST_ROW:
         return "the sheet has no more rows; move your lines up"
     if is_within(position, totals):
         return "this is the table's totals row; on Excel's Table Design tab, untick Total Row"

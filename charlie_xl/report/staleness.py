@@ -18,6 +18,8 @@ from ..reading.columns import SHEETS
 from ..reading.find.lines import Region
 from ..reading.grid import (
     HEAD_ROWS,
+    LAST_COLUMN,
+    LAST_ROW,
     SEARCHED_ROWS,
     Area,
     Cell,
@@ -111,7 +113,7 @@ def _no_new_number(grid: Grid) -> Iterator[str]:
     if len(grid.rows) >= SEARCHED_ROWS or any(isinstance(cell, bool) or not _is_summable(cell) for cell in cells):
         return
     bottom, right = max(grid.rows), max(max(line) for line in grid.rows.values())
-    area = Area(1, 1, min(bottom + _SPARE_ROWS, 1_048_576), min(right + _SPARE_COLUMNS, 16_384))
+    area = Area(1, 1, min(bottom + _SPARE_ROWS, LAST_ROW), min(right + _SPARE_COLUMNS, LAST_COLUMN))
     yield f"COUNT({_from_corner(area, grid.name)})<={sum(not isinstance(cell, str) for cell in cells)}"
 
 

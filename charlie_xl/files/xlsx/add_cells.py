@@ -9,7 +9,7 @@ from datetime import date
 from lxml import etree
 from openpyxl.utils.cell import range_boundaries
 
-from ...reading.grid import Area
+from ...reading.grid import LAST_COLUMN, LAST_ROW, Area
 from ...report.addition import (
     Addition,
     ExcelTable,
@@ -108,7 +108,7 @@ def _row_numbers(stretch: Stretch) -> list[int]:
 def _areas(references: str | None) -> list[Area]:
     """Returns the areas of addresses such as "B2:C3 E:E"."""
     bounds = map(range_boundaries, (references or "").split())
-    return [Area(top or 1, left or 1, bottom or 1_048_576, right or 16_384) for left, top, right, bottom in bounds]
+    return [Area(top or 1, left or 1, bottom or LAST_ROW, right or LAST_COLUMN) for left, top, right, bottom in bounds]
 
 
 def _around(areas: Sequence[Area]) -> Area:

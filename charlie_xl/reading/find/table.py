@@ -9,7 +9,7 @@ from itertools import islice
 from ..cells.entry import Place, is_blank, tidied
 from ..cells.units import read_unit
 from ..columns import Sheet
-from ..grid import HEAD_ROWS, Area, Cell, Grid
+from ..grid import HEAD_ROWS, LAST_COLUMN, LAST_ROW, Area, Cell, Grid
 from .glossary import Glossary, group_over, text_at
 from .headers import Fit
 from .lines import Line, Option, Options, Region
@@ -109,8 +109,8 @@ class Table:
     def region(self) -> Region:
         grid, read = self.grid, {line.column for line in self.lines if line.meaning}
         last = next((row for row in reversed(self.rows) if not read.isdisjoint(grid.rows[row])), self.row)
-        spare = min(max(grid.rows) + _SPARE_ROWS, 1_048_576)
-        right = min(max(grid.rows.get(self.top, [1])) + _SPARE_COLUMNS, 16_384)
+        spare = min(max(grid.rows) + _SPARE_ROWS, LAST_ROW)
+        right = min(max(grid.rows.get(self.top, [1])) + _SPARE_COLUMNS, LAST_COLUMN)
         return Region(
             grid.upright,
             grid.on_sheet(Area(self.row, self.lines[0].column, last, self.lines[-1].column)),

@@ -11,7 +11,7 @@ from ..cells.parser import Parser
 from ..find.glossary import Glossary
 from ..find.lines import Region
 from ..find.table import Table
-from ..grid import Area, Grid
+from ..grid import LAST_ROW, Area, Grid
 from ..log import Log
 from .meanings import Columns, columns_of
 from .rows import Row, rows_of
@@ -134,7 +134,7 @@ def _add_cash(export: Export, rows: Sequence[Valued], labelled: Sequence[Stated]
 def _region(grid: Grid, tables: Sequence[Table], summary: Summary) -> Region:
     """Whole columns are watched, since the next export is pasted over this one, at another length."""
     sheet, lines = grid.upright, tables[0].lines if tables else []
-    bottom = min(max(grid.rows, default=0) + _SPARE_ROWS, 1_048_576)
+    bottom = min(max(grid.rows, default=0) + _SPARE_ROWS, LAST_ROW)
     columns = {line.column for table in tables for line in table.lines if line.meaning} or {1, 2, 3}
     columns |= {at for row in summary.rows for at, cell in grid.rows[row].items() if has_number(cell)}
     if sheet is not grid:
