@@ -5,10 +5,9 @@ Values are read raw. xlwings' converters would turn an error cell into a blank, 
 
 import datetime
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
-from itertools import groupby
 from typing import Any
 
 from ..reading.cells.formats import shown_by
@@ -23,6 +22,7 @@ from ..reading.grid import (
     Rows,
     Unusable,
     check_grid_size,
+    column_runs,
     error_cell,
     points_at,
     rows_from,
@@ -145,12 +145,6 @@ def _formulas_in(sheet: LiveSheet, area: Area) -> dict[tuple[int, int], str]:
     return {(row, column): str(text) for row, cells in rows.items() for column, text in cells.items()}
 
 
-def _runs(column: int, rows: list[int]) -> Iterator[Area]:
-    for _, pairs in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
-        run = [row for _, row in pairs]
-        yield Area(run[0], column, run[-1], column)
-
-
 class LiveGrid(Grid):
     """This grid holds the cells of an open sheet. Formats and merges are asked for only when needed."""
 
@@ -169,7 +163,7 @@ class LiveGrid(Grid):
             area = area.overlap(Area(area.top, area.left, area.top + 2 * first, area.left + 255))
         blocks, rows = [area] if area else [], Rows()
         if area and dependents:
-            unread = [run for column, found in dependents.on(sheet.name).items() for run in _runs(column, found)]
+            unread = column_runs((row, column) for column, found in dependents.on(sheet.name).items() for row in found)
             for hole in (*dependents.spills[sheet.name], *unread):
                 blocks = [part for block in blocks for part in block.without(hole)]
             for top, column, bottom, _ in filter(None, map(area.overlap, unread)):

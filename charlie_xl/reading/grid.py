@@ -1,7 +1,7 @@
 """A grid holds cell values as every door hands them to the reader."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
@@ -168,6 +168,17 @@ class Transposed(Grid):
 
     def shown_as(self, row: int, column: int) -> type[object]:
         return self._grid.shown_as(column, row)
+
+
+def column_runs(positions: Iterable[tuple[int, int]]) -> list[Area]:
+    """Joins cells that lie under one another into areas. Each position is a row and a column."""
+    runs: list[Area] = []
+    for column, row in sorted((column, row) for row, column in positions):
+        if runs and (runs[-1].bottom + 1, runs[-1].left) == (row, column):
+            runs[-1] = runs[-1]._replace(bottom=row)
+        else:
+            runs.append(Area(row, column, row, column))
+    return runs
 
 
 def is_journal(head: Grid) -> bool:

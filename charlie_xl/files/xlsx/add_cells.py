@@ -9,7 +9,7 @@ from datetime import date
 from lxml import etree
 from openpyxl.utils.cell import range_boundaries
 
-from ...reading.grid import LAST_COLUMN, LAST_ROW, Area
+from ...reading.grid import LAST_COLUMN, LAST_ROW, Area, column_runs
 from ...report.addition import (
     Addition,
     ExcelTable,
@@ -256,7 +256,7 @@ def _as_list(validation: Element, positions: Sequence[Position], choices: Sequen
     """Makes a validation a drop-down of `choices`. It has no error message, so any other text is allowed too."""
     for name in [name for name in validation.attrib if name not in ("showInputMessage", "promptTitle", "prompt")]:
         del validation.attrib[name]
-    validation.attrib.update({"type": "list", "allowBlank": "1", "sqref": _references(_runs(positions))})
+    validation.attrib.update({"type": "list", "allowBlank": "1", "sqref": _references(column_runs(positions))})
     del validation[:]
     etree.SubElement(validation, f"{{{MAIN}}}formula1").text = encoded(f'"{",".join(choices)}"')
     return validation
@@ -264,23 +264,12 @@ def _as_list(validation: Element, positions: Sequence[Position], choices: Sequen
 
 def _cut_out(validation: Element, positions: Sequence[Position]) -> None:
     areas = _areas(validation.get("sqref"))
-    for hole in _runs(positions):
+    for hole in column_runs(positions):
         areas = [rest for area in areas for rest in area.without(hole)]
     if areas:
         validation.set("sqref", _references(areas))
     else:
         next(validation.iterancestors()).remove(validation)
-
-
-def _runs(positions: Iterable[Position]) -> list[Area]:
-    """Joins cells that lie under one another into areas."""
-    runs: list[Area] = []
-    for column, row in sorted((column, row) for row, column in positions):
-        if runs and (runs[-1].bottom + 1, runs[-1].left) == (row, column):
-            runs[-1] = runs[-1]._replace(bottom=row)
-        else:
-            runs.append(cell_area((row, column)))
-    return runs
 
 
 def _references(areas: Iterable[Area]) -> str:
