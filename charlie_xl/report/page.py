@@ -145,7 +145,12 @@ class Page:
         lines = sum(len(textwrap.wrap(part, room)) or 1 for part in text.split("\n"))
         row = self.line(Styled(text, style._replace(wrap=True, align="left")))
         self.merges.append(Area(row, 2, row, right or len(self.widths)))
-        self.heights[row] = min(LINE_HEIGHT * lines + 2, 409)
+        self.heights[row] = height_of(lines)
+
+
+def height_of(lines: int, padding: int = 2) -> float:
+    """Returns the height of a row with this many lines of text, up to the most that Excel allows."""
+    return min(LINE_HEIGHT * lines + padding, 409)
 
 
 def percent_cell(fraction: float | None, style: Style = PLAIN, signed: bool = False) -> Styled:

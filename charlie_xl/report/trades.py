@@ -10,13 +10,13 @@ from ..model.holdings import starts_from_today
 from ..reading.grid import Area
 from .common import FIGURES, WARNING, Report, round_heading, start_page
 from .page import (
-    LINE_HEIGHT,
     NOTE,
     Page,
     Style,
     Styled,
     amount_cell,
     amount_format,
+    height_of,
     name_width,
     percent_cell,
     words_cell,
@@ -71,7 +71,7 @@ def _review(page: Page, study: Study) -> None:
     page.cells[1, 3] = Styled("\n".join(lines), WARNING._replace(wrap=True, align="left"))
     page.merges.append(Area(1, 3, 1, len(page.widths)))
     wrapped = sum(len(textwrap.wrap(line, int(sum(page.widths[2:])))) for line in lines)
-    page.heights[1] = min(max(page.heights[1], LINE_HEIGHT * wrapped + 6), 409)
+    page.heights[1] = max(page.heights[1], height_of(wrapped, padding=6))
 
 
 def _gain_from_rebalancing(page: Page, study: Study, today: Portfolio) -> None:
@@ -130,7 +130,7 @@ class _Orders:
         for trade in listed:
             row = self._line(page, trade.name, self._order(trade))
             if review := self.to_check.get(trade.name):
-                page.heights[row] = min(LINE_HEIGHT * len(textwrap.wrap(review, _CHECK_WIDTH)) + 2, 409)
+                page.heights[row] = height_of(len(textwrap.wrap(review, _CHECK_WIDTH)))
         self._line(page, "Cash", self._move(today.cash, self.study.portfolio.cash, self.study.rebalance.cash_after))
         if self.is_costed:
             self._line(page, "Costs and tax", self._paid(self.trades))
