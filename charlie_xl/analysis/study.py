@@ -11,7 +11,8 @@ from ..model.diagnostics import Diagnostics
 from ..model.holdings import current_weights, starts_from_today
 from ..model.inputs import Inputs, Review
 from ..model.review import review_of
-from ..model.rules import check_scenarios, usable
+from ..model.rules import usable
+from ..model.scenario_rules import check_scenarios
 from ..model.scenarios import Prospect, prospect
 from ..solver.certificate import Optimum, reach
 from ..solver.convex import PROVEN

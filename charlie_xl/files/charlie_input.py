@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from ..errors import InputError, Notice, Problem
 from ..model.diagnostics import Diagnostics
-from ..model.rules import check_scenarios
+from ..model.scenario_rules import check_scenarios
 from ..model.settings import SETTINGS
 from ..reading.cells.formats import Percent
 from ..reading.grid import Cell, Grid, Grids, Unusable
