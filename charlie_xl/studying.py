@@ -17,7 +17,7 @@ _MOST_ALIKE = 3  # More problems than this of one kind in one column are one pro
 
 
 def study_of(reading: Reading, optimizing: bool = True) -> Study:
-    """The answer, with the reader's warnings and its account. Else an InputError has every problem at its cell."""
+    """Returns the answer with the reader's warnings and account, or raises every problem at its cell."""
     study = solved(reading, study_optimum if optimizing else study_holdings, optimizing)
     study.added_warnings += warnings_of(reading)
     study.read_as = read_as(reading)
@@ -25,7 +25,7 @@ def study_of(reading: Reading, optimizing: bool = True) -> Study:
 
 
 def solved(reading: Reading, compute: Callable[[Inputs], Study], optimizing: bool = True) -> Study:
-    """The answer alone. The formulas share one between readings, so it carries nothing of this one."""
+    """Returns the answer alone. The formulas share one between readings, so it carries nothing of this one."""
     inputs = reading.inputs
     try:
         if not reading.problems:
@@ -46,7 +46,7 @@ def warnings_of(reading: Reading) -> list[Notice]:
 
 
 def read_as(reading: Reading) -> list[dict[str, Any]]:
-    """How each table was read, as the JSON gives it."""
+    """Returns how each table was read, as the JSON gives it."""
     tables = []
     for region in reading.regions:
         lines = [({"cell": line.place.address, "header": line.header.text}, line.meaning) for line in region.lines]
@@ -77,7 +77,7 @@ def _located(reading: Reading, problems: Sequence[Problem]) -> list[Problem]:
 
 
 def _is_unread(inputs: Inputs, subject: Subject | None) -> bool:
-    """Whether the reader left this field blank, as NaN, having said why at some other cell."""
+    """Says whether the reader left this field blank, as NaN, having said why at some other cell."""
     if subject is None or subject.table != "companies" or not isinstance(subject.key, int):
         return False
     company = inputs.companies[subject.key]

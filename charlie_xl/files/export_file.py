@@ -17,7 +17,7 @@ NAME = "Holdings file"  # Brokers put the account's number in the file's own nam
 
 
 def read_export_file(path: Path, glossary: Glossary) -> tuple[Grid, list[Notice]]:
-    """Its cells, with a warning if its encoding had to be assumed."""
+    """Returns the file's cells, with a warning if its encoding had to be assumed."""
     try:
         grid, notices = _in_workbook(path) if path.suffix.lower() in (".xlsx", ".xlsm") else _in_text(path, glossary)
         if not grid.rows:

@@ -206,7 +206,7 @@ def _is_in_own_currency(row: Row) -> bool:
 
 
 def _values_are_converted(shares: Sequence[Row]) -> bool:
-    """Whether, among several currencies, every row of one has a value that is not in it."""
+    """Says whether, among several currencies, every row of one has a value that is not in it."""
     by_currency: dict[str, list[Row]] = {}
     for row in shares:
         by_currency.setdefault(major(row.currency or ""), []).append(row)
