@@ -1,8 +1,9 @@
 """A layout yields these records: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
+from functools import cached_property
 from typing import NamedTuple
 
 from ..model.inputs import SWITCHES
@@ -159,7 +160,7 @@ class Candidate:
     grid: Grid
     rank: Rank
     log: Log = field(default_factory=Log)
-    records: list[CompanyRecord] = field(default_factory=list)
+    offered: Iterable[CompanyRecord] = ()  # A generator runs only if the candidate is chosen.
     regions: list[Region] = field(default_factory=list)
     has_prices: bool = True
     has_probabilities: bool = True
@@ -168,6 +169,10 @@ class Candidate:
     # These are logged if a company proves to need a price or probabilities that the layout has no place for.
     if_unpriced: Log | None = None
     if_no_probabilities: Log | None = None
+
+    @cached_property
+    def records(self) -> list[CompanyRecord]:
+        return list(self.offered)
 
     @property
     def is_table(self) -> bool:

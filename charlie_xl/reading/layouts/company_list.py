@@ -19,7 +19,7 @@ def offer_list(table: Table) -> Candidate:
     columns = choose_columns(COMPANIES, table.options, candidate.log)
     require(table, candidate.log)
     if not candidate.log.problems:
-        candidate.records = [record for record, _ in company_rows(table, columns)]
+        candidate.offered = (record for record, _ in company_rows(table, columns))
     return with_table(candidate, table)
 
 

@@ -72,7 +72,7 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     _read_labels(sheet, glossary, _scenario_cells(blocks, scenarios))
     if not blocks and not sheet.labels.keys() & {*_PRICES, "ticker"}:
         return None
-    sheet.records = [_record(sheet, scenarios)]
+    sheet.offered = [_record(sheet, scenarios)]
     sheet.regions[:1] = [region._replace(is_company_sheet=True) for region in sheet.regions[:1]]
     sheet.is_guess = grid.is_hidden or not (sheet.is_named or sheet.price)
     if scenarios:

@@ -54,7 +54,7 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
     options = {name: found for name, found in companies.options.items() if name not in TIMES}
     own = choose_columns(COMPANIES, options, candidate.log)
     if not candidate.log.problems:
-        candidate.records = list(_records(table, own, columns, measure, Role.CONTINUES))
+        candidate.offered = _records(table, own, columns, measure, Role.CONTINUES)
     companies.lines = table.lines
     return with_table(candidate, companies)
 
@@ -65,7 +65,7 @@ def offer_scenarios(table: Table) -> Candidate:
     columns, measure = _scenario_columns(table, candidate)
     if not candidate.log.problems:
         names = {name: columns[name] for name in _NAMES if name in columns}
-        candidate.records = list(_records(table, names, columns, measure, Role.REFERS))
+        candidate.offered = _records(table, names, columns, measure, Role.REFERS)
     candidate.regions.append(table.region())
     return candidate
 

@@ -1,7 +1,7 @@
 """The wide layout has a row for each company and a column for each scenario, or is the same on its side."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from ...words import quoted
 from ..cells.entry import Entry, as_text, is_blank
@@ -15,7 +15,7 @@ from ..find.lines import Line, region_of
 from ..find.table import Table, find_table, lines_in
 from ..grid import Cell, Grid, Transposed, Unusable
 from ..log import Advice, Log
-from ..records import TIMES, Candidate, Rank, ScenarioRecord, When
+from ..records import TIMES, Candidate, CompanyRecord, Rank, ScenarioRecord, When
 from .company_list import company_rows, with_table
 from .wide_cases import CaseColumns, CaseFinder
 from .wide_rows import join_header_rows, labelled_probabilities, probability_row
@@ -40,7 +40,12 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
     elif any(case_of(case.name) for case in cases):
         candidate.rank = Rank.USUAL_CASES
     if not candidate.log.problems:
-        _read_rows(table, columns, cases, candidate)
+        candidate.offered = _records(table, columns, cases)
+        if shared := [case.shared for case in cases if case.shared and not case.shared.inline]:
+            candidate.regions.append(region_of(shared))
+        example = quoted(f"{cases[0].title} probability")
+        message = f"the scenarios have no probabilities, and none is ever assumed; add a column such as {example}"
+        candidate.if_no_probabilities = Log().refuse(cases[0].outcome.place, f"{message} for each, {OFFER_DEFAULT}")
     return with_table(candidate, table)
 
 
@@ -123,18 +128,11 @@ def _doubt_measure(case: CaseColumns, cases: list[CaseColumns], table: Table, gl
             log.refuse(line.place, f"{line.title} is under {title.title}, which {NOT_YEARLY}", advice)
 
 
-def _read_rows(table: Table, columns: Mapping[str, Line], cases: list[CaseColumns], candidate: Candidate) -> None:
+def _records(table: Table, columns: Mapping[str, Line], cases: list[CaseColumns]) -> Iterator[CompanyRecord]:
     more = {line.meaning: line for line in table.lines if line.meaning and line not in columns.values()}
     for record, cells in company_rows(table, columns, more):
         record.scenarios = [scenario for case in cases if (scenario := _scenario(case, record.label, cells))]
-        candidate.records.append(record)
-    if shared := [case.shared for case in cases if case.shared and not case.shared.inline]:
-        candidate.regions.append(region_of(shared))
-    message = (
-        "the scenarios have no probabilities, and none is ever assumed; add a column such as "
-        f"{quoted(f'{cases[0].title} probability')} for each, {OFFER_DEFAULT}"
-    )
-    candidate.if_no_probabilities = Log().refuse(cases[0].outcome.place, message)
+        yield record
 
 
 def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> ScenarioRecord | None:
