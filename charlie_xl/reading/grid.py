@@ -1,6 +1,7 @@
 """A grid holds cell values as every door hands them to the reader."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -134,6 +135,14 @@ class Grid:
     def shown_as(self, row: int, column: int) -> type[object]:
         """Returns Percent, Points or Multiple for a number in such a format."""
         return type(self.rows[row].get(column) if row in self.rows else None)
+
+    def count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
+        """Counts the cells of `column` whose rows have `other` filled too. They may be left out if within the `limit`.
+
+        A grid of a sheet's first rows counts the whole sheet, if its source has a quick way to.
+        """
+        rows = self.rows.values() if len(self.rows) > limit else ()
+        return Counter(cells[column] for cells in rows if column in cells and other in cells)
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:
         """Returns, for each filled row whose cell in `column` is merged upwards, the top row of the merge."""

@@ -4,12 +4,14 @@ Searching a stretch's bytes is many times quicker than parsing them, so we parse
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from lxml import etree
 
 from ...errors import InputError
+from ...reading.grid import MAX_ROWS
 from .package import MAX_PARSED_WHOLE, Element, Package
 
 # This matches a row's start, or a cell as Excel or we write it. A cell's groups are its column, style, type, formula,
@@ -19,6 +21,9 @@ _ROW_OR_CELL = re.compile(
     r'|><is><t(?: xml:space="preserve")?>((?:[^<&\r]|&amp;)+)</t></is></c>)'
     r'|row r="(\d+)")'
 )
+# This matches the rest of a cell that has a value, after its reference.
+_FILLED = r"[^>/]*+>(?:(?:<f[ >][^<]*+(?:</f>)?)?<v>[^<]++</v>|<is><t[^>]*+>[^<]++</t></is>)</c>"
+_WITHIN_ROW = r"(?:<(?!/row)[^<]*+){0,1000}?"
 
 
 class Stretch(NamedTuple):
@@ -106,6 +111,29 @@ def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
         return None
     found = _ROW_OR_CELL.findall(stretch.xml.decode())
     return found if len(found) == stretch.records + stretch.xml.count(b"<c") else None
+
+
+def count_beside(sheet: Iterable[Stretch], column: str, other: str, limit: int) -> Counter[tuple[str, ...]]:
+    """Counts the values of `column` whose rows have one in `other` too, each as a match of `_ROW_OR_CELL`.
+
+    Cells in a rarer form are missed, and so is all of a sheet that says that it ends within `limit` rows.
+    """
+    counted, beside = rf'<c r="{column}\d++"({_FILLED})', rf'<c r="{other}\d++"{_FILLED}'
+    in_order = sorted([(len(column), column, counted), (len(other), other, beside)])
+    pair = re.compile(_WITHIN_ROW.join(pattern for *_, pattern in in_order).encode())
+    counts, total = Counter[bytes](), 0
+    for xml, _, _, is_whole in sheet:
+        extent = None if is_whole else re.search(rb'<dimension ref="[A-Z\d:]*?(\d+)"', xml)
+        is_short = extent and int(extent[1]) <= limit
+        if is_short or total > MAX_ROWS or not (is_whole or _has_only_tags(xml)):
+            break
+        counts.update(found := pair.findall(xml))
+        total += len(found)
+    cells = Counter[tuple[str, ...]]()
+    for rest, count in counts.items():
+        if cell := _ROW_OR_CELL.fullmatch('<c r="A1"' + rest.decode(errors="replace")):
+            cells[cell.groups("")] += count
+    return cells
 
 
 def filled_at_least(sheet: Iterable[Stretch]) -> Iterator[tuple[int, int]]:

@@ -6,10 +6,11 @@ never touches an unrelated sheet, or the strings that only such a sheet uses.
 """
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 from lxml import etree
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
@@ -18,19 +19,40 @@ from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from ...errors import InputError
 from ...reading.cells.formats import shown_by
 from ...reading.cells.stocks import Stock
-from ...reading.grid import DATE, UNCALCULATED, Cell, Date, Grid, Rows, check_grid_size, error_cell, points_at
+from ...reading.grid import (
+    DATE,
+    UNCALCULATED,
+    Cell,
+    Date,
+    Grid,
+    Rows,
+    check_grid_size,
+    column_letter,
+    error_cell,
+    points_at,
+)
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 from .rich_values import stocks_in
-from .stream import Parser, filled_at_least, plain_rows, stretches
+from .stream import Parser, count_beside, filled_at_least, plain_rows, stretches
 
 _ROW, _CELL, _MERGE, _VALUE, _FORMULA, _INLINE, _TEXT, _ITEM = (
     f"{{{MAIN}}}{n}" for n in ("row", "c", "mergeCell", "v", "f", "is", "t", "si")
 )
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _WORTH_COUNTING = 16 * 2**20  # A sheet with fewer bytes of XML is quick to read, so its size is checked as it is read.
+_A_ROW = ("",) * 6 + ("1",)  # The start of a row is matched as this.
 _Row = tuple[int, dict[int, Cell]]
 _Shared = list[tuple[dict[int, Cell], int, int]]  # Each entry has a row's cells, a column, and the index of its string.
 PLACEHOLDER_CALC_ID = "124519"  # With fullCalcOnLoad, this id marks a program that stores 0 as every formula's value.
+
+
+class _FirstRows(Grid):
+    """This grid holds the start of a longer sheet, and counts a column in all of the sheet."""
+
+    count_in_sheet: Callable[[int, int, int], Counter[Cell]]
+
+    def count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
+        return self.count_in_sheet(column, other, limit)
 
 
 class Workbook:
@@ -110,8 +132,9 @@ class Workbook:
 
     def grid(self, name: str, first: int | None = None) -> Grid:
         if name not in self.whole_grids:
-            grid, is_whole = self._grid(name, first)
-            if not is_whole:
+            grid = self._grid(name, first)
+            if isinstance(grid, _FirstRows):
+                grid.count_in_sheet = partial(self._count_beside, name)
                 return grid
             self.whole_grids[name] = grid
         return self.whole_grids[name]
@@ -143,8 +166,7 @@ class Workbook:
             texts += [self.package.read(part).decode(errors="replace") for part in parts]
         return any(points_at(name, text) for text in texts)
 
-    def _grid(self, name: str, first: int | None) -> tuple[Grid, bool]:
-        """Returns the grid, and whether it is the whole sheet."""
+    def _grid(self, name: str, first: int | None) -> Grid:
         rows: Rows = {}
         merges: list[tuple[int, int, int]] = []
         shared: _Shared = []
@@ -161,9 +183,25 @@ class Workbook:
                     break
             self._fill_in_strings(shared)
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
-        grid = Grid(name, filled, merges)
+        grid = (_FirstRows if first and len(rows) >= first else Grid)(name, filled, merges)
         grid.is_hidden = name in self._hidden
-        return grid, not first or len(rows) < first
+        return grid
+
+    def _count_beside(self, name: str, column: int, other: int, limit: int) -> Counter[Cell]:
+        """Counts in the sheet's bytes, and then reads each distinct cell once, as if it had a row of its own."""
+        shared: _Shared = []
+        with damage_reported():
+            sheet = stretches(self.package, self.parts[name], b"row")
+            found = count_beside(sheet, column_letter(column), column_letter(other), limit)
+            if found.total() <= limit:
+                return Counter()
+            rows = self._plain_rows([match for cell in found for match in (_A_ROW, cell)], shared)
+            self._fill_in_strings(shared)
+        counts = Counter[Cell]()
+        for (_, cells), count in zip(rows, found.values(), strict=True):
+            counts[cells.get(1)] += count
+        del counts[None]
+        return counts
 
     def _fill_in_strings(self, shared: _Shared) -> None:
         strings = self._strings({index for _, _, index in shared})

@@ -21,6 +21,7 @@ from ..layouts.long import offer_scenarios
 from ..log import Advice, Log
 from ..records import Candidate, Rank
 from .company_sheets import choose_sheets
+from .length import refuse_if_too_long
 from .nothing_found import refuse_all
 
 
@@ -89,8 +90,15 @@ class Chooser:
 
     def _read_in_full(self, candidate: Candidate) -> Candidate:
         layout, name = self._layouts[candidate]
+        refuse_if_too_long(candidate)
         grid = self._book.grid(name)
         return candidate if grid is candidate.grid else layout(grid, self._book.glossary) or candidate
+
+    def _read_as(self, layout: Layout, name: str) -> Candidate:
+        """Reads a whole sheet with a layout that always makes an offer."""
+        candidate = self._offer([layout], name, HEAD_ROWS)
+        assert candidate is not None
+        return self._read_in_full(candidate)
 
     def _are_two_tables(self, home: str, scenarios: Table) -> bool:
         """Says whether the sheet Scenarios has rows for the sheet Companies, and is not itself one company's."""
@@ -102,11 +110,10 @@ class Chooser:
 
     def _two_tables(self, home: str) -> list[Candidate]:
         own = self._offer(TABLES, home, HEAD_ROWS)
-        companies = offer_list(table := self._book.table(home, COMPANIES))
-        chosen = [companies, offer_scenarios(self._book.table(self._scenarios_sheet or "", SCENARIOS))]
+        chosen = [self._read_as(offer_list, home), self._read_as(offer_scenarios, self._scenarios_sheet or "")]
         if own and own.is_row_each:
             message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
-            companies.log.warn("column_ignored", table.corner, message)
+            chosen[0].log.warn("column_ignored", self._book.table(home, COMPANIES).corner, message)
         return self._with_others(chosen, self._scenarios_sheet)
 
     def _best_for(self, name: str, table: Candidate | None, has_others: bool) -> Candidate | None:
@@ -150,9 +157,10 @@ class Chooser:
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
-        is_list = self._companies_sheet and all(self._layouts[sheet][1] != self._companies_sheet for sheet in sheets)
-        table = self._book.table(self._companies_sheet or "", COMPANIES) if is_list else None
-        listing = [offer_list(table)] if table and table.names else []
+        home = self._companies_sheet
+        is_list = home and all(self._layouts[sheet][1] != home for sheet in sheets)
+        has_list = is_list and self._book.table(home or "", COMPANIES, HEAD_ROWS).names
+        listing = [self._read_as(offer_list, home)] if home and has_list else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
         chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]

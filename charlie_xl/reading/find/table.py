@@ -1,7 +1,6 @@
 """This module finds a table on a sheet: its header row, and which of our columns each header could be."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -13,7 +12,6 @@ from ..grid import HEAD_ROWS, LAST_COLUMN, LAST_ROW, Area, Cell, Grid
 from .glossary import Glossary, group_over, text_at
 from .headers import Fit
 from .lines import Line, Option, Options, Region
-from .summaries import may_be_summary
 
 _SPARE_COLUMNS = 30
 _SPARE_ROWS = 200  # rows under a table in which a new one may be typed
@@ -80,17 +78,12 @@ class Table:
         """Finds where its header comes again, as over a second table. One that is ignored takes its rows with it."""
         if not (names := self.names):
             return
-        cells, text = self.grid.rows, text_at(names.label)
-        starts = [row for row in self.rows if cells[row].get(names.column) == text]
+        column, text = names.column, text_at(names.label)
+        starts = [row for row, cells in self.grid.rows.items() if cells.get(column) == text and row > self.row]
         self.again = [line_at(names.label._replace(row=row), [row], glossary) for row in starts]
         for line, end in zip(self.again, [*starts[1:], math.inf], strict=False):
             if line.header.is_ignored:
                 self.rows[:] = [row for row in self.rows if not line.label.row <= row < end]
-
-    def count_data_rows(self, names: Line, numbers: Line) -> int:
-        """Counts the rows that have a number and no total's name, to find cheaply that a list is too long."""
-        filled = (cells.get(names.column) for row in self.rows if numbers.column in (cells := self.grid.rows[row]))
-        return sum(count for name, count in Counter(filled).items() if name is not None and not may_be_summary(name))
 
     def body(self, columns: Mapping[str, Line]) -> Iterator[tuple[int, dict[str, Cell]]]:
         """Yields each row that has something in `columns`, with its cells by their names."""

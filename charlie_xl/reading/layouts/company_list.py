@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...model.inputs import MAX_COMPANIES
-from ...model.rules import check_size
 from ..choose.columns import choose_columns, refuse_missing, require
 from ..columns import COMPANIES
+from ..find.glossary import Glossary
 from ..find.headers import IGNORE
 from ..find.lines import Line
-from ..find.table import Table
-from ..grid import Cell
+from ..find.table import Table, find_table
+from ..grid import Cell, Grid
 from ..log import Advice, Log
 from ..records import Candidate, CompanyRecord, Rank
 
 
-def offer_list(table: Table) -> Candidate:
-    candidate = Candidate(table.grid, Rank.DOUBTFUL, is_row_each=True)
+def offer_list(grid: Grid, glossary: Glossary) -> Candidate:
+    """Offers the table of the sheet Companies, whose scenarios are on other sheets."""
+    table = find_table(grid, COMPANIES, glossary)
+    candidate = Candidate(grid, Rank.DOUBTFUL, is_row_each=True)
     columns = choose_columns(COMPANIES, table.options, candidate.log)
     require(table, candidate.log)
     if not candidate.log.problems:
@@ -53,9 +54,6 @@ def company_rows(
     table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}
 ) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:
     """Yields a record for each row, with the row's cells in `columns` and in `more`."""
-    if table.names and len(table.rows) > MAX_COMPANIES:
-        numbers = columns.get("price") or columns.get("market_cap") or next(iter(more.values()), table.names)
-        check_size(table.count_data_rows(table.names, numbers), 0)
     previous = table.row
     for row, cells in table.body({**columns, **more}):
         record = record_in(columns, row, cells)

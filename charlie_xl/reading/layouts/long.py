@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...model.inputs import MAX_SCENARIO_ROWS
-from ...model.rules import check_size
 from ..cells.entry import Entry, as_text, is_blank
 from ..choose.columns import (
     MEASURES,
@@ -59,9 +57,9 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
     return with_table(candidate, companies)
 
 
-def offer_scenarios(table: Table) -> Candidate:
+def offer_scenarios(grid: Grid, glossary: Glossary) -> Candidate:
     """Offers a table of scenarios alone, for companies that are listed elsewhere."""
-    candidate = Candidate(table.grid, Rank.CERTAIN)
+    table, candidate = find_table(grid, SCENARIOS, glossary), Candidate(grid, Rank.CERTAIN)
     columns, measure = _scenario_columns(table, candidate)
     if not candidate.log.problems:
         names = {name: columns[name] for name in _NAMES if name in columns}
@@ -135,8 +133,6 @@ def _records(
 
     A row that names no company or no state has those of the row above it, past any total.
     """
-    if len(table.rows) > MAX_SCENARIO_ROWS:
-        check_size(0, table.count_data_rows(columns["scenario"], columns["outcome"]))
     record: CompanyRecord | None = None
     state: Entry | None = None
     previous, last_company_row, said = table.row, table.row, dict[str, Cell]().items()
