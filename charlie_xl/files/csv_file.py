@@ -11,11 +11,12 @@ from ..errors import InputError, Problem
 from ..reading.columns import COMPANIES
 from ..reading.find.glossary import Glossary
 from ..reading.find.table import find_table
-from ..reading.grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size
+from ..reading.grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size, column_letter
 from ..words import quoted
 
 DELIMITERS = ",;\t|"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # Exporters write ="0700" to keep its leading zero.
+_Lines = Iterator[tuple[int, list[str]]]
 
 
 def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
@@ -28,13 +29,12 @@ def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
     }
     delimiter = max(tables, key=lambda d: (len(tables[d].options), len(tables[d].lines)))
     _refuse_if_surely_too_large(name, text, delimiter)
-    grid, header = csv_grid(name, text, delimiter), tables[delimiter]
-    if header.names and len(header.lines) > 2:
-        _refuse_spills(grid, header.row, text, delimiter)
-    return Grids({COMPANIES.name: grid})
+    header = tables[delimiter]
+    is_table = header.names and len(header.lines) > 2
+    return Grids({COMPANIES.name: csv_grid(name, text, delimiter, header=header.row if is_table else None)})
 
 
-def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _lines(text: str, delimiter: str) -> _Lines:
     return enumerate(
         csv.reader(io.StringIO(text.rstrip("\x1a\x00"), newline=""), delimiter=delimiter, skipinitialspace=True), 1
     )
@@ -47,17 +47,19 @@ def _refuse_if_surely_too_large(name: str, text: str, delimiter: str) -> None:
             check_grid_size(name, sum(1 for _, line in _lines(text, delimiter) if "".join(line).strip()), 0)
 
 
-def csv_grid(name: str, text: str, delimiter: str, most: int | None = None) -> Grid:
-    """With `most`, only that many lines are read, and a fault in them is not reported."""
+def csv_grid(name: str, text: str, delimiter: str, most: int | None = None, header: int | None = None) -> Grid:
+    """With `most`, only that many lines are read, and a fault in them is not reported.
+
+    With `header`, the rows under that one are held to its width.
+    """
     rows: Rows = {}
-    count, has_quotes = 0, '"' in text
+    count, has_quotes, has_formulas = 0, '"' in text, "=" in text
+    lines = islice(_lines(text, delimiter), most)
     try:
-        for row, line in islice(_lines(text, delimiter), most):
-            cells: dict[int, Cell] = {
-                column: _as_text(cell) if cell[0] == "=" else cell
-                for column, cell in enumerate(line, 1)
-                if cell.strip()
-            }
+        for row, line in _refusing_spills(lines, name, header, delimiter) if header else lines:
+            cells: dict[int, Cell] = dict(enumerate(line, 1))
+            if has_formulas or not all(map(str.strip, line)):
+                cells = {column: _as_text(cell) for column, cell in enumerate(line, 1) if cell.strip()}
             if cells:
                 rows[row] = cells
                 count += len(cells)
@@ -80,23 +82,24 @@ def _has_open_quote(line: list[str], delimiter: str) -> bool:
     return bool(line) and line[-1].endswith("\n") and line[-1].count(delimiter) > 3
 
 
-def _as_text(formula: str) -> str:
-    match = _TEXT_FORMULA.fullmatch(formula)
-    return match[1] if match else formula
+def _as_text(cell: str) -> str:
+    match = cell[0] == "=" and _TEXT_FORMULA.fullmatch(cell)
+    return match[1] if match else cell
 
 
-def _refuse_spills(grid: Grid, header: int, text: str, delimiter: str) -> None:
-    """An unquoted 1,234 splits in two, and shifts every cell after it under the wrong header."""
+def _refusing_spills(lines: _Lines, name: str, header: int, delimiter: str) -> _Lines:
+    """Yields the lines, and then refuses any in which an unquoted 1,234 has shifted cells under the wrong header."""
     message = (
         "this row has more cells than the header; "
         f"put quotation marks around any value that contains {quoted(delimiter)}"
     )
     width, problems = 0, []
-    for row, line in _lines(text, delimiter):
+    for row, line in lines:
+        yield row, line
         width = len(line) if row == header else width
         if row > header and len(line) > width:
             spilt = any(re.match(r"\W*\d", cell) for cell in line[width:])
             if spilt or (delimiter == "," and re.search(r",\D?\d{1,3},\d{3}(,|\.)", ",".join(line))):
-                problems.append(Problem(message, grid.name, grid.address(row, width + 1)))
+                problems.append(Problem(message, name, f"{column_letter(width + 1)}{row}"))
     if problems:
         raise InputError(problems)
