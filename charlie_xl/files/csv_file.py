@@ -3,23 +3,27 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
 from itertools import islice
 
 from ..errors import InputError, Problem
+from ..model.inputs import MAX_COMPANIES
 from ..reading.columns import COMPANIES
 from ..reading.find.glossary import Glossary
 from ..reading.find.table import find_table
-from ..reading.grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Grids, Rows, check_grid_size, column_letter
+from ..reading.grid import HEAD_ROWS, MAX_CELLS, MAX_ROWS, Cell, Grid, Rows, Source, check_grid_size, column_letter
 from ..words import quoted
+from .first_rows import FirstRows
 
 DELIMITERS = ",;\t|"
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # Exporters write ="0700" to keep its leading zero.
 _Lines = Iterator[tuple[int, list[str]]]
 
 
-def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
+def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Source:
     if not text.strip():
         raise InputError("this file is empty; check that it was saved")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text, re.I)
@@ -31,7 +35,39 @@ def csv_source(name: str, text: str, columns: Mapping[str, str]) -> Grids:
     _refuse_if_surely_too_large(name, text, delimiter)
     header = tables[delimiter]
     is_table = header.names and len(header.lines) > 2
-    return Grids({COMPANIES.name: csv_grid(name, text, delimiter, header=header.row if is_table else None)})
+    return _OneSheet(name, text, delimiter, header.row if is_table else None)
+
+
+class _OneSheet:
+    """A .csv is a source with one sheet. If it may be too long, it is read whole only when that is asked for."""
+
+    names = (COMPANIES.name,)
+
+    def __init__(self, name: str, text: str, delimiter: str, header: int | None) -> None:
+        self._name, self._text, self._delimiter, self._header = name, text, delimiter, header
+        self._length = text.count("\n")
+
+    @cached_property
+    def _whole(self) -> Grid:
+        return csv_grid(self._name, self._text, self._delimiter, header=self._header)
+
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        if first and self._length > MAX_COMPANIES:
+            head = FirstRows(self._name, csv_grid(self._name, self._text, self._delimiter, 2 * first).rows)
+            head.count_in_sheet = self._count_beside
+            if len(head.rows) >= first:
+                return head
+        return self._whole
+
+    def _count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
+        if self._length <= limit:
+            return Counter()
+        width, lines = max(column, other), _lines(self._text, self._delimiter)
+        try:
+            counts = Counter(line[column - 1] for _, line in lines if len(line) >= width and line[other - 1].strip())
+        except csv.Error:  # The reading itself says where the fault is.
+            return Counter()
+        return Counter({_as_text(cell): count for cell, count in counts.items() if cell.strip()})
 
 
 def _lines(text: str, delimiter: str) -> _Lines:

@@ -2,6 +2,7 @@
 
 import io
 import random
+from collections import Counter
 
 import pytest
 
@@ -65,6 +66,18 @@ def test_the_quick_way_reads_what_the_parser_reads_and_the_count_is_never_too_hi
     for rows, cells in filled_at_least(stretches(book().package, SHEET, b"row")):
         assert rows <= len(parsed)
         assert cells <= sum(map(len, parsed.values()))
+
+
+@pytest.mark.parametrize("seed", range(len(OTHERS)))
+def test_a_column_counted_in_the_bytes_lacks_only_cells_in_a_rare_form(seed, tmp_path):
+    book = seeded_book(tmp_path / "long.xlsx", seed)
+    substitute(tmp_path / "long.xlsx", SHEET, rb"<dimension [^>]*>", b"")
+    rows = book().grid("Long").rows.values()
+    for column, other in ((1, 4), (4, 2)):
+        parsed = Counter(cells[column] for cells in rows if column in cells and other in cells)
+        counted = book().grid("Long", 10).count_beside(column, other, 0)
+        assert counted <= parsed
+        assert (parsed - counted).total() < 20 or OTHERS[seed].startswith("<!--")
 
 
 def test_a_long_sheet_as_excel_writes_it_takes_the_quick_way(tmp_path):

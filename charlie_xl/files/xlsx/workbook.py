@@ -7,7 +7,7 @@ never touches an unrelated sheet, or the strings that only such a sheet uses.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import cached_property, partial
@@ -31,6 +31,7 @@ from ...reading.grid import (
     error_cell,
     points_at,
 )
+from ..first_rows import FirstRows
 from .package import MAIN, MAX_PARSED_WHOLE, RELATED, SAVE_AS, Element, Package, damage_reported, local
 from .rich_values import stocks_in
 from .stream import Parser, count_beside, filled_at_least, plain_rows, stretches
@@ -44,15 +45,6 @@ _A_ROW = ("",) * 6 + ("1",)  # The start of a row is matched as this.
 _Row = tuple[int, dict[int, Cell]]
 _Shared = list[tuple[dict[int, Cell], int, int]]  # Each entry has a row's cells, a column, and the index of its string.
 PLACEHOLDER_CALC_ID = "124519"  # With fullCalcOnLoad, this id marks a program that stores 0 as every formula's value.
-
-
-class _FirstRows(Grid):
-    """This grid holds the start of a longer sheet, and counts a column in all of the sheet."""
-
-    count_in_sheet: Callable[[int, int, int], Counter[Cell]]
-
-    def count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
-        return self.count_in_sheet(column, other, limit)
 
 
 class Workbook:
@@ -133,7 +125,7 @@ class Workbook:
     def grid(self, name: str, first: int | None = None) -> Grid:
         if name not in self.whole_grids:
             grid = self._grid(name, first)
-            if isinstance(grid, _FirstRows):
+            if isinstance(grid, FirstRows):
                 grid.count_in_sheet = partial(self._count_beside, name)
                 return grid
             self.whole_grids[name] = grid
@@ -183,7 +175,7 @@ class Workbook:
                     break
             self._fill_in_strings(shared)
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
-        grid = (_FirstRows if first and len(rows) >= first else Grid)(name, filled, merges)
+        grid = (FirstRows if first and len(rows) >= first else Grid)(name, filled, merges)
         grid.is_hidden = name in self._hidden
         return grid
 
