@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import compress
+from typing import Any
 
 from ...errors import Problem
 from ...model.currencies import same_currency
@@ -24,6 +25,8 @@ from .probabilities import Probabilities
 from .side_tables import MOST_BARE, is_no_limit
 
 _PRICES = {name: COMPANIES.column(name).label for name in ("market_cap", "price")}
+# Each of these columns fills the field of the same name in the model's Company.
+_OPTIONAL = {"sector", "cost_basis", *(one.name for one in COMPANIES.columns if one.kind in ("fraction", "number"))}
 _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # In a column, 1 may be a rank, or 1%.
 
 
@@ -93,20 +96,6 @@ class Checker:
         self._probabilities.warn()
         return companies
 
-    def _on_basis(self, record: CompanyRecord, basis: Money | None, amounts: list[Money]) -> tuple[float, list[float]]:
-        """Returns its price and its values in one unit.
-
-        With no price, the unit is 1 and any values have been reported.
-        """
-        if basis is None:
-            self.unpriced.add(record.name)
-            return 1.0, [math.nan] * len(amounts)
-        record.price_place = basis.place
-        price, values, scaled = on_one_scale(basis, amounts)
-        self._borrowed_scale = self._borrowed_scale or scaled
-        check_values(record.name, basis, amounts, self.parser)
-        return price, values
-
     def _company(
         self,
         record: CompanyRecord,
@@ -117,9 +106,16 @@ class Checker:
     ) -> Company:
         """`basis` is the price or the market cap that its values, the `amounts`, are compared with."""
         price, values = self._on_basis(record, basis, amounts)
-        scenarios = self._scenarios(record, price, values, self._state_names)
+        scenarios, keep = self._scenarios(record, price, values), is_kept(record)
         is_faulty = share_price is basis and not price > 0  # It is reported once, as the company's price.
-        keep = is_kept(record)
+        optional: dict[str, Any] = {}
+        for name, entry in record.fields.items():
+            if name in _OPTIONAL and not is_blank(entry.cell):
+                optional[name] = self._optional(name, entry)
+        if "shares_held" in optional and share_price is None:
+            optional["shares_held"] = self._shares_without_price(record, optional["shares_held"])
+        if "cost_basis" in optional:
+            optional["cost_basis"] = self._cost_basis(optional["cost_basis"], basis, share_price, price)
         return Company(
             record.name,
             price,
@@ -128,20 +124,34 @@ class Checker:
             currency=(share_price or basis).currency if basis else None,
             include=included or keep,
             keep=keep,
-            sector=self._listed(record.given("sector"), "Sector", self._sector_names),
-            min_weight=self._limit(record, "min_weight"),
-            max_weight=self._limit(record, "max_weight"),
-            current_weight=self._limit(record, "current_weight"),
-            shares_held=self._shares(record, share_price),
             share_price=share_price.amount if share_price and not is_faulty else None,
-            fx_rate=self._plain(record, "fx_rate"),
-            horizon=self._horizon(record, scenarios, self._states),
-            dividend_yield=self._limit(record, "dividend_yield"),
-            confidence=self._limit(record, "confidence"),
-            margin_of_error=self._limit(record, "margin_of_error", if_none=0.0),
-            trading_cost=self._limit(record, "trading_cost"),
-            cost_basis=self._cost_basis(record, basis, share_price, price),
+            horizon=self._horizon(record, scenarios),
+            **optional,
         )
+
+    def _optional(self, name: str, entry: Entry) -> str | float | Money | None:
+        """Reads a company's filled cell in one of the _OPTIONAL columns."""
+        column = COMPANIES.column(name)
+        if name == "sector":
+            return self._listed(entry, column.label, self._sector_names)
+        if name == "cost_basis":
+            return amount(entry, column.label, "a number, zero or more", None, self.parser)
+        if column.kind == "number":
+            return self.parser.number(*entry, column.label, "a number").scaled(entry.place)
+        if is_no_limit(entry.cell):
+            return 0.0 if name == "margin_of_error" else None
+        return self.parser.fraction(*entry, column.label, "a percentage", most_bare=_MOST_BARE.get(name, 1))
+
+    def _on_basis(self, record: CompanyRecord, basis: Money | None, amounts: list[Money]) -> tuple[float, list[float]]:
+        """Returns its price and its values in one unit. With no price that is 1, and any values have been reported."""
+        if basis is None:
+            self.unpriced.add(record.name)
+            return 1.0, [math.nan] * len(amounts)
+        record.price_place = basis.place
+        price, values, scaled = on_one_scale(basis, amounts)
+        self._borrowed_scale = self._borrowed_scale or scaled
+        check_values(record, basis, amounts, self.parser)
+        return price, values
 
     def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
         """Returns a company's market cap, its price or both, and those of its outcomes that are amounts."""
@@ -170,29 +180,17 @@ class Checker:
         unit = price if price > 0 else 1.0
         return [next(absolute) if s.measure == Measure.VALUE else unit * next(relative) for s in record.scenarios]
 
-    def _scenarios(
-        self, record: CompanyRecord, price: float, amounts: list[float], states: Mapping[str, str]
-    ) -> list[Scenario]:
-        values = amounts if len(amounts) == len(record.scenarios) else self._values(record, price, amounts)
-        if amounts:
-            self._outcomes.doubt_moves(record, price, values)
-        named = [scenario.state and self._listed(scenario.state, "state", states) for scenario in record.scenarios]
-        groups: dict[str | None, list[int]] = {}
-        for index, state in enumerate(named):
-            groups.setdefault(state, []).append(index)
-        chances: dict[int, float] = {}
-        for rows in groups.values():
-            scenarios = [record.scenarios[row] for row in rows]
-            found = self._probabilities.of(record, scenarios, [values[row] for row in rows])
-            chances.update(zip(rows, found, strict=True))
-        return [
-            Scenario(self.parser.text(*s.label, "scenario") or s.name, values[row], chances[row], named[row])
-            for row, s in enumerate(record.scenarios)
-        ]
+    def _scenarios(self, record: CompanyRecord, price: float, amounts: list[float]) -> list[Scenario]:
+        typed = record.scenarios
+        values = amounts if len(amounts) == len(typed) else self._values(record, price, amounts)
+        if amounts and max(values) < price:
+            self._outcomes.doubt_moves(record, values)
+        states = [one.state and self._listed(one.state, "state", self._state_names) for one in typed]
+        chances = self._probabilities.of(record, values, states)
+        names = [self.parser.text(*one.label, "scenario") or one.name for one in typed]
+        return list(map(Scenario, names, values, chances, states))
 
-    def _horizon(
-        self, record: CompanyRecord, scenarios: Sequence[Scenario], states: Mapping[str, float]
-    ) -> float | None:
+    def _horizon(self, record: CompanyRecord, scenarios: Sequence[Scenario]) -> float | None:
         """Returns the company's horizon, or the mean of its scenarios' by probability. A blank one is the company's."""
         own = When.among(record.fields)
         times = [found.time or own for found in record.scenarios] or [own]
@@ -202,7 +200,7 @@ class Checker:
         if len(set(years.values())) < 2 or any(map(math.isnan, years.values())):
             return max(years.values(), key=math.isnan)
         pairs = [
-            (years[time], s.probability * states.get(s.state or "", 1))
+            (years[time], s.probability * self._states.get(s.state or "", 1))
             for time, s in zip(times, scenarios, strict=True)
             if time
         ]
@@ -214,38 +212,18 @@ class Checker:
         name = None if found is None or is_blank(found.cell) else self.parser.text(*found, what)
         return name and known.get(key_of(name) or name, name)
 
-    def _limit(self, record: CompanyRecord, name: str, if_none: float | None = None) -> float | None:
-        if not (entry := record.given(name)):
-            return None
-        if is_no_limit(entry.cell):
-            return if_none
-        most = _MOST_BARE.get(name, 1)
-        return self.parser.fraction(*entry, COMPANIES.column(name).label, "a percentage", most_bare=most)
-
-    def _cost_basis(
-        self, record: CompanyRecord, basis: Money | None, share_price: Money | None, price: float
-    ) -> float | None:
+    def _cost_basis(self, paid: Money, basis: Money | None, share_price: Money | None, price: float) -> float:
         """Returns the cost on the basis of `price`. Beside a market cap and a share price, it goes with the nearer."""
-        if not (entry := record.given("cost_basis")):
-            return None
-        paid = amount(entry, "Cost basis", "a number, zero or more", None, self.parser)
         if basis is None or not basis.amount > 0:
             return paid.amount
         if paid.currency and basis.currency and not same_currency(paid.currency, basis.currency):
             message = f"Cost basis is in {paid.currency}, but the price is in {basis.currency}; convert one of them"
-            self.parser.refuse(entry.place, message)
+            self.parser.refuse(paid.place, message)
         pairs = [on_one_scale(one, [paid])[:2] for one in (basis, share_price) if one and one.amount > 0]
         today, (then,) = min(pairs, key=lambda pair: distance(*pair))
         return then if today == price else then / today * price
 
-    def _plain(self, record: CompanyRecord, name: str) -> float | None:
-        entry = record.given(name)
-        return entry and self.parser.number(*entry, COMPANIES.column(name).label, "a number").scaled(entry.place)
-
-    def _shares(self, record: CompanyRecord, price: Money | None) -> float | None:
-        held = self._plain(record, "shares_held")
-        if price is not None or held is None:
-            return held
+    def _shares_without_price(self, record: CompanyRecord, held: float) -> float | None:
         if not held:
             return None
         message = (

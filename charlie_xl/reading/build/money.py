@@ -2,41 +2,40 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ...model.currencies import currency_named, same_currency
 from ...words import quoted
 from ..cells.entry import Place
 from ..cells.parser import Number, Parser
+from ..records import CompanyRecord
 
 _NEAR = math.log(8)  # Values within this of a price are plausibly on its basis.
 
 
-class Money(NamedTuple):
+class Money:
     """This is an amount as typed, with what its cell, its header and its row say of its unit."""
 
-    number: Number
-    place: Place
-    stated: str | None = None  # by a Currency column
+    __slots__ = ("amount", "currency", "number", "place", "scale")
 
-    @property
-    def scale(self) -> float | None:
-        return self.number.unit.scale or self.place.unit.scale
+    def __init__(self, number: Number, place: Place, stated: str | None = None) -> None:
+        """`stated` is what a Currency column says."""
+        own, header = number.unit, place.unit
+        self.number, self.place, self.scale, self.amount = (
+            number,
+            place,
+            own.scale or header.scale,
+            number.scaled(place),
+        )
+        self.currency = _currency(own.currency, stated, header.currency) if own.currency or stated else header.currency
 
-    @property
-    def amount(self) -> float:
-        return self.number.scaled(self.place)
 
-    @property
-    def currency(self) -> str | None:
-        """A header in pence outranks a Currency column's GBP; a column's USD refines a bare $."""
-        if not (self.stated or self.number.unit.currency):
-            return self.place.unit.currency
-        column = self.stated and (currency_named(self.stated) or self.stated.upper())
-        said = [currency for currency in (self.number.unit.currency, column, self.place.unit.currency) if currency]
-        if self.place.unit.currency == "GBX" and said[0] == "GBP" and not self.number.unit.currency:
-            return "GBX"
-        return next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0])
+def _currency(in_cell: str | None, stated: str | None, in_header: str | None) -> str:
+    """A header in pence outranks a Currency column's GBP; a column's USD refines a bare $."""
+    column = stated and (currency_named(stated) or stated.upper())
+    said = [currency for currency in (in_cell, column, in_header) if currency]
+    if in_header == "GBX" and said[0] == "GBP" and not in_cell:
+        return "GBX"
+    return next((other for other in said if other.isupper() and same_currency(other, said[0])), said[0])
 
 
 def distance(price: float, values: Sequence[float]) -> float:
@@ -86,28 +85,19 @@ def basis_of(both: Sequence[tuple[Sequence[Money], Sequence[Money]]], parser: Pa
     return side
 
 
-def check_values(name: str, price: Money, values: Sequence[Money], parser: Parser) -> None:
+def check_values(record: CompanyRecord, price: Money, values: Sequence[Money], parser: Parser) -> None:
     """Checks that the values are on the price's basis, and in its scale and currency."""
     if values and values[0].place.unit.per_share and not price.place.unit.per_share and price.amount > 0:
-        message = (
-            f"the values of {quoted(name)} are per share, by their header, but this is a market cap; give its Price"
-        )
-        parser.refuse(price.place, message)
-    if any(value.number.unit.scale for value in values):
-        for value in values:
-            if not value.scale and 0 < value.amount < price.amount / 1000:
-                parser.warn(
-                    "units",
-                    value.place,
-                    f"this is {value.amount:,g}, among values in millions or billions; is its letter missing?",
-                )
+        found = f"the values of {quoted(record.name)} are per share, by their header, but this is a market cap"
+        parser.refuse(price.place, f"{found}; give its Price")
     expected, source = price.currency, "its price"
     for value in values:
+        is_tiny = not value.scale and 0 < value.amount < price.amount / 1000
+        if is_tiny and any(other.number.unit.scale for other in values):
+            message = f"this is {value.amount:,g}, among values in millions or billions; is its letter missing?"
+            parser.warn("units", value.place, message)
         if expected is None:
             expected, source = value.currency, "another of its values"
         elif value.currency and not same_currency(value.currency, expected):
-            message = (
-                f"this value of {quoted(name)} is in {value.currency}, but {source} is in {expected}; "
-                "convert one of them"
-            )
-            parser.refuse(value.place, message)
+            found = f"this value of {quoted(record.name)} is in {value.currency}, but {source} is in {expected}"
+            parser.refuse(value.place, f"{found}; convert one of them")

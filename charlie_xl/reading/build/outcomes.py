@@ -171,14 +171,10 @@ class Outcomes:
             self._said.add(message)
             self.parser.warn("returns_assumed", place, message)
 
-    def doubt_moves(self, record: CompanyRecord, price: float, values: Sequence[float]) -> None:
-        """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share."""
+    def doubt_moves(self, record: CompanyRecord, values: Sequence[float]) -> None:
+        """An Upside of 0.4 with no format may be 40%, or a gain of 0.4 a share. All `values` are below the price."""
         for scenario, value in zip(record.scenarios, values, strict=True):
-            if (
-                scenario.heading
-                and scenario.line.header.name.casefold() == "upside"
-                and 0 < value <= max(values) < price
-            ):
+            if scenario.heading and scenario.line.header.name.casefold() == "upside" and value > 0:
                 remedy = "If it holds returns, head it Upside return, and likewise for the others."
                 self._warn_once(scenario.heading, f"this column was read as prices, yet is below today's. {remedy}")
 

@@ -21,16 +21,27 @@ class Probabilities:
         self.defaulted: list[str] = []
         self._completed: list[tuple[str, ScenarioRecord]] = []
 
-    def of(self, record: CompanyRecord, scenarios: Sequence[ScenarioRecord], values: Sequence[float]) -> list[float]:
-        """Returns the probabilities of one company's scenarios in one state."""
-        company = record.name
+    def of(self, record: CompanyRecord, values: Sequence[float], states: Sequence[str | None]) -> list[float]:
+        """Returns the probabilities of a company's scenarios, which have these `values` and `states`."""
+        if len(set(states)) == 1:
+            return self._in_one_state(record, record.scenarios, values)
+        chances: dict[int, float] = {}
+        for state in dict.fromkeys(states):
+            rows = [row for row, its_state in enumerate(states) if its_state == state]
+            found = self._in_one_state(record, [record.scenarios[row] for row in rows], [values[row] for row in rows])
+            chances.update(zip(rows, found, strict=True))
+        return [chances[row] for row in range(len(states))]
+
+    def _in_one_state(
+        self, record: CompanyRecord, scenarios: Sequence[ScenarioRecord], values: Sequence[float]
+    ) -> list[float]:
         given = [s.probability for s in scenarios if s.probability and not is_blank(s.probability.cell)]
         if not given and len(scenarios) == 1 and record.given("margin_of_error"):
             return [1.0]  # A fund has one value, and its own margin gives it a spread.
         if not given and (self.default or len(scenarios) > 1 or not scenarios[0].probability):
-            return self._by_default(company, scenarios, values)
+            return self._by_default(record.name, scenarios, values)
         if len(scenarios) == 2 and len(given) == 1:
-            return self._with_rest(company, scenarios)
+            return self._with_rest(record.name, scenarios)
         return out_of_one([self._number(scenario) for scenario in scenarios])
 
     def _number(self, scenario: ScenarioRecord) -> Number:
@@ -48,8 +59,8 @@ class Probabilities:
         known = int(not scenarios[0].probability or is_blank(scenarios[0].probability.cell))
         entry = scenarios[known].probability
         assert entry is not None
-        chance, unit = self._number(scenarios[known])
-        if not unit.percent and not entry.shown.percent and (chance >= 1 or entry.place.unit.percent):
+        chance = (number := self._number(scenarios[known])).value
+        if not number.unit.percent and not entry.shown.percent and (chance >= 1 or entry.place.unit.percent):
             if chance <= 1:
                 self.parser.refuse_bare(entry.place, "probability", chance)
             chance /= 100

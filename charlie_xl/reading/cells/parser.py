@@ -3,8 +3,8 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from ...model.inputs import SWITCHES
 from ...words import quoted, typed_percent
@@ -14,18 +14,19 @@ from .entry import Entry, Place, as_text, is_numeric
 from .formats import Points
 from .numbers import PLAIN, Typed, parse_number
 from .parts import is_range
-from .units import Unit, tidy
+from .units import NO_UNIT, Unit, tidy
 
 # These are written with a decimal point wherever they are at home.
 _POINT_CURRENCIES = frozenset({"$", "USD", "GBP", "INR", "rs", "¥", "JPY", "CNY", "rmb", "KRW", "HKD", "AUD", "SGD"})
 _ERROR_TEXT = re.compile(r"#(N/A|[A-Z][A-Z/0_]+[!?])")
 
 
-class Number(NamedTuple):
+@dataclass(slots=True)
+class Number:
     """This is a cell read as a number."""
 
     value: float  # NaN if the cell could not be read
-    unit: Unit = Unit()  # what the cell itself says; already applied to `value`
+    unit: Unit = NO_UNIT  # what the cell itself says; already applied to `value`
 
     def scaled(self, place: Place) -> float:
         """Returns the number in whole units. The cell's own scale, as in 450M, replaces its header's."""
@@ -74,7 +75,9 @@ class Parser(Log):
         self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? {remedy}")
 
     def text(self, cell: Cell, place: Place, what: str) -> str | None:
-        if isinstance(cell, Unusable) or (isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell)):
+        if isinstance(cell, str) and not (cell.startswith("#") and _ERROR_TEXT.fullmatch(cell)):
+            return cell or None
+        if isinstance(cell, Unusable | str):
             self.refuse_cell(cell, place, what, "text")
             return None
         return as_text(cell) or None
@@ -121,8 +124,8 @@ class Parser(Log):
 
     def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
         """Reads a limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
-        value, unit = self.number(cell, place, what, expected, percent=True)
-        in_points = place.unit.percent
+        number = self.number(cell, place, what, expected, percent=True)
+        value, unit, in_points = number.value, number.unit, place.unit.percent
         if unit.percent or not (abs(value) > most_bare or (in_points and value)) or Entry(cell, place).shown.percent:
             return value
         if in_points and not abs(value) < (1 if place.grid.has_formats else 10):

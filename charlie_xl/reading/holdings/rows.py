@@ -155,7 +155,9 @@ def _add_figures(row: Row, entries: Mapping[str, Entry], parser: Parser) -> None
     row.value = Amount(numbers["value"], money["value"].currency) if "value" in money else None
     stated = as_text(entries["currency"].cell) if "currency" in entries else None
     quoted_in = money.get("price") or money.get("local_value")
-    row.currency = quoted_in._replace(stated=stated).currency if quoted_in else currency_named(stated or "")
+    row.currency = (
+        Money(quoted_in.number, quoted_in.place, stated).currency if quoted_in else currency_named(stated or "")
+    )
 
 
 def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> None:

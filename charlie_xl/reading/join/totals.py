@@ -16,8 +16,7 @@ from ..records import CompanyRecord
 
 _OR_INCLUDE = "If it is a company, set its Include to yes."
 _OR_DROP = "Set its Include to yes if that is right, and to no if not."
-
-
+_PRICES = ("market_cap", "price")
 _Numbers = dict[str, float]  # a row's price and outcomes
 
 
@@ -122,17 +121,17 @@ def _todays_weight(record: CompanyRecord) -> float:
 
 
 def _numbers(record: CompanyRecord) -> _Numbers:
-    entries: dict[str, Entry] = {name: record.fields[name] for name in ("market_cap", "price") if name in record.fields}
-    entries |= {f"outcome {s.name.casefold()}": s.outcome for s in record.scenarios}
-    if not record.scenarios and "current_weight" in record.fields:
-        entries["current_weight"] = record.fields["current_weight"]
+    own = _PRICES if record.scenarios else (*_PRICES, "current_weight")
+    entries = {name: record.fields[name] for name in own if name in record.fields}
+    for scenario in record.scenarios:
+        entries[scenario.name.upper()] = scenario.outcome  # In capitals, no name can be that of one of our columns.
     return {key: number for key, entry in entries.items() if (number := entry.roughly) is not None}
 
 
 def _summed_below(numbers: _Numbers, rows: list[_Numbers]) -> Tally | None:
     """Returns the rows of which this is the total, as a group's heading may be."""
-    key = next((key for key in ("market_cap", "price") if key in numbers), "")
-    if not key:
+    key = "market_cap" if "market_cap" in numbers else "price"
+    if key not in numbers:
         return None
     total = 0.0
     for count, row in enumerate(rows, 1):

@@ -5,6 +5,7 @@ A "case" here is a scenario's column, and a "chance" is a column of probabilitie
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import filterfalse, pairwise
 
 from ...words import quoted
@@ -59,8 +60,7 @@ class CaseColumns:
 
     @property
     def title(self) -> str:
-        head, _, last = self.name.rpartition(" ")
-        return head if head and last.lower() in MEASURES else self.name
+        return _without_measure(self.name)
 
     @property
     def has_probability(self) -> bool:
@@ -74,6 +74,12 @@ class CaseColumns:
     def holds_words(self) -> bool:
         cells = [entry.cell for entry in self.outcome.sample(200)]
         return bool(cells) and all(is_words(cell) and not (is_range(cell) or number_list(cell)) for cell in cells)
+
+
+@lru_cache(maxsize=256)
+def _without_measure(name: str) -> str:
+    head, _, last = name.rpartition(" ")
+    return head if head and last.lower() in MEASURES else name
 
 
 def _cases_listed(header: Header) -> list[str]:
