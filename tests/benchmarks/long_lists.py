@@ -18,7 +18,7 @@ from ..support.examples import family
 from ..support.tools import ROOT
 from ..test_releases import checked_out
 
-RELEASE, REPEATS = "2daf418", 3
+RELEASE, REPEATS = "2daf418", 7
 _TODAY = """
 from charlie_xl.files import csv_file, text
 from charlie_xl.run import Job, Package, TextFile, Workbook, read
@@ -70,14 +70,17 @@ def _written(path, sheets):
     return path
 
 
-def _timed(root, imports, path, expected):
-    def once():
-        command, env = [sys.executable, "-c", imports + _TIMED, path], os.environ | {"PYTHONPATH": str(root)}
-        printed = subprocess.run(command, cwd=root, env=env, check=True, capture_output=True, text=True).stdout
-        assert expected in printed, printed
-        return float(printed.split()[0])
+def _seconds(root, imports, path, expected):
+    command, env = [sys.executable, "-c", imports + _TIMED, path], os.environ | {"PYTHONPATH": str(root)}
+    printed = subprocess.run(command, cwd=root, env=env, check=True, capture_output=True, text=True).stdout
+    assert expected in printed, printed
+    return float(printed.split()[0])
 
-    return min(once() for _ in range(REPEATS))
+
+def _best_in_turn(*runs):
+    """The runs take turns, so that a slow minute of the machine weighs on them alike."""
+    rounds = [[_seconds(*run) for run in runs] for _ in range(REPEATS)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def measure(folder):
@@ -87,7 +90,7 @@ def measure(folder):
     for label, layout, suffixes in (("two sheets", two_sheets, both[:1]), ("a wide table", wide, both)):
         for suffix in suffixes:
             path, read = _written(folder / f"most{suffix}", layout(companies[:-1])), f"{MAX_COMPANIES:,} companies"
-            today, then[layout, suffix] = _timed(ROOT, _TODAY, path, read), _timed(release, _THEN, path, read)
+            today, then[layout, suffix] = _best_in_turn((ROOT, _TODAY, path, read), (release, _THEN, path, read))
             yield f"{read}, {label}, {suffix}", today, then[layout, suffix], 1
     for label, sheets, layout, suffixes in (
         ("too many companies, two sheets", two_sheets(companies), two_sheets, both[:1]),
@@ -96,7 +99,8 @@ def measure(folder):
         ("too many filled rows", long_table(MAX_ROWS + 1), wide, both),
     ):
         for suffix in suffixes:
-            today = _timed(ROOT, _TODAY, _written(folder / f"over{suffix}", sheets), "the most that can be read")
+            path = _written(folder / f"over{suffix}", sheets)
+            (today,) = _best_in_turn((ROOT, _TODAY, path, "the most that can be read"))
             yield f"Refused: {label}, {suffix}", today, then[layout, suffix], 0.25
 
 
