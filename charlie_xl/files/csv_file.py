@@ -45,7 +45,7 @@ class _OneSheet:
 
     def __init__(self, name: str, text: str, delimiter: str, header: int | None) -> None:
         self._name, self._text, self._delimiter, self._header = name, text, delimiter, header
-        self._length = text.count("\n")
+        self._length = text.count("\n") + (not text.endswith("\n"))
 
     @cached_property
     def _whole(self) -> Grid:
@@ -59,8 +59,8 @@ class _OneSheet:
                 return head
         return self._whole
 
-    def _count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
-        if self._length <= limit:
+    def _count_beside(self, column: int, other: int, past_row: int) -> Counter[Cell]:
+        if self._length <= past_row:
             return Counter()
         width, lines = max(column, other), _lines(self._text, self._delimiter)
         try:

@@ -11,5 +11,5 @@ class FirstRows(Grid):
 
     count_in_sheet: Callable[[int, int, int], Counter[Cell]]
 
-    def count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
-        return self.count_in_sheet(column, other, limit)
+    def count_beside(self, column: int, other: int, past_row: int) -> Counter[Cell]:
+        return self.count_in_sheet(column, other, past_row)

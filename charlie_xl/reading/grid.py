@@ -136,12 +136,12 @@ class Grid:
         """Returns Percent, Points or Multiple for a number in such a format."""
         return type(self.rows[row].get(column) if row in self.rows else None)
 
-    def count_beside(self, column: int, other: int, limit: int) -> Counter[Cell]:
-        """Counts the cells of `column` whose rows have `other` filled too. They may be left out if within the `limit`.
+    def count_beside(self, column: int, other: int, past_row: int) -> Counter[Cell]:
+        """Counts the cells of `column` whose rows have `other` filled too, if the sheet goes on `past_row`.
 
         A grid of a sheet's first rows counts the whole sheet, if its source has a quick way to.
         """
-        rows = self.rows.values() if len(self.rows) > limit else ()
+        rows = self.rows.values() if next(reversed(self.rows), 0) > past_row else ()
         return Counter(cells[column] for cells in rows if column in cells and other in cells)
 
     def merged_down(self, column: int, first_row: int) -> Mapping[int, int]:

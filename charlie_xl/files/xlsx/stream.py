@@ -113,10 +113,10 @@ def plain_rows(stretch: Stretch) -> list[tuple[str, ...]] | None:
     return found if len(found) == stretch.records + stretch.xml.count(b"<c") else None
 
 
-def count_beside(sheet: Iterable[Stretch], column: str, other: str, limit: int) -> Counter[tuple[str, ...]]:
+def count_beside(sheet: Iterable[Stretch], column: str, other: str, past_row: int) -> Counter[tuple[str, ...]]:
     """Counts the values of `column` whose rows have one in `other` too, each as a match of `_ROW_OR_CELL`.
 
-    Cells in a rarer form are missed, and so is all of a sheet that says that it ends within `limit` rows.
+    Cells in a rarer form are missed, and so is all of a sheet whose stated size does not go on `past_row`.
     """
     counted, beside = rf'<c r="{column}\d++"({_FILLED})', rf'<c r="{other}\d++"{_FILLED}'
     in_order = sorted([(len(column), column, counted), (len(other), other, beside)])
@@ -124,7 +124,7 @@ def count_beside(sheet: Iterable[Stretch], column: str, other: str, limit: int) 
     counts, total = Counter[bytes](), 0
     for xml, _, _, is_whole in sheet:
         extent = None if is_whole else re.search(rb'<dimension ref="[A-Z\d:]*?(\d+)"', xml)
-        is_short = extent and int(extent[1]) <= limit
+        is_short = extent and int(extent[1]) <= past_row
         if is_short or total > MAX_ROWS or not (is_whole or _has_only_tags(xml)):
             break
         counts.update(found := pair.findall(xml))

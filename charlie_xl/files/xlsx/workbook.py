@@ -179,14 +179,12 @@ class Workbook:
         grid.is_hidden = name in self._hidden
         return grid
 
-    def _count_beside(self, name: str, column: int, other: int, limit: int) -> Counter[Cell]:
+    def _count_beside(self, name: str, column: int, other: int, past_row: int) -> Counter[Cell]:
         """Counts in the sheet's bytes, and then reads each distinct cell once, as if it had a row of its own."""
         shared: _Shared = []
         with damage_reported():
             sheet = stretches(self.package, self.parts[name], b"row")
-            found = count_beside(sheet, column_letter(column), column_letter(other), limit)
-            if found.total() <= limit:
-                return Counter()
+            found = count_beside(sheet, column_letter(column), column_letter(other), past_row)
             rows = self._plain_rows([match for cell in found for match in (_A_ROW, cell)], shared)
             self._fill_in_strings(shared)
         counts = Counter[Cell]()

@@ -20,12 +20,8 @@ class Money:
     def __init__(self, number: Number, place: Place, stated: str | None = None) -> None:
         """`stated` is what a Currency column says."""
         own, header = number.unit, place.unit
-        self.number, self.place, self.scale, self.amount = (
-            number,
-            place,
-            own.scale or header.scale,
-            number.scaled(place),
-        )
+        self.number, self.place, self.scale = number, place, own.scale or header.scale
+        self.amount = number.scaled(place) if header.scale else number.value
         self.currency = _currency(own.currency, stated, header.currency) if own.currency or stated else header.currency
 
 

@@ -27,10 +27,10 @@ def refuse_if_too_long(candidate: Candidate) -> None:
 
 
 def _names_beside(names: Line, numbers: Line, limit: int) -> Counter[Cell]:
-    """Counts the names in a table's rows that have a number, without totals. They are left out if under the `limit`."""
-    grid, columns = names.label.grid, (names.column, numbers.column)
-    counts = grid.count_beside(*columns, limit)
-    if counts.total() <= limit or counts[text_at(names.label)] > 1:  # The user may ignore a second table.
+    """Counts the names that have a number and are no total's, unless the table plainly ends within the `limit`."""
+    grid = names.label.grid
+    counts = grid.count_beside(names.column, numbers.column, names.label.row + limit)
+    if not counts or counts[text_at(names.label)] > 1:  # The user may ignore a second table.
         return Counter()
     counts.subtract(grid.cell(row, names.column) for row in grid.rows.keys() - names.rows)
     return Counter({name: count for name, count in counts.items() if count > 0 and not may_be_summary(name)})

@@ -154,10 +154,8 @@ def _add_figures(row: Row, entries: Mapping[str, Entry], parser: Parser) -> None
     row.local_value, row.multiplier = numbers.get("local_value"), numbers.get("multiplier") or 1.0
     row.value = Amount(numbers["value"], money["value"].currency) if "value" in money else None
     stated = as_text(entries["currency"].cell) if "currency" in entries else None
-    quoted_in = money.get("price") or money.get("local_value")
-    row.currency = (
-        Money(quoted_in.number, quoted_in.place, stated).currency if quoted_in else currency_named(stated or "")
-    )
+    local = money.get("price") or money.get("local_value")
+    row.currency = Money(local.number, local.place, stated).currency if local else currency_named(stated or "")
 
 
 def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> None:
