@@ -116,24 +116,24 @@ class _Reader:
         if name == "day":
             return self._times.day(entry, label)
         if name == "company":
-            return self._parser.text(*entry, label)
+            return self._parser.text(entry, label)
         if name == "ticker":
             return as_text(entry.cell) or None
         low, high, expected = _SPANS[name]
         number = self._number(name, entry, expected)
         if not math.isnan(number) and not low <= number <= high:
-            self._parser.refuse_cell(*entry, label, expected)
+            self._parser.refuse_cell(entry, label, expected)
         return number
 
     def _number(self, name: str, entry: Entry, expected: str) -> float:
         cell, label = entry.cell, _LABELS[name]
         if name in ("held", "target"):
-            return self._parser.fraction(*entry, label, expected)
+            return self._parser.fraction(entry, label, expected)
         if name == "horizon" and isinstance(cell, str):
             return self._times.years(entry, label)
         if name == "split" and (ratio := _RATIO.fullmatch(as_text(cell))) and float(ratio[2]):
             return float(ratio[1]) / float(ratio[2])
-        return self._parser.number(*entry, label, expected, times=name == "split").value
+        return self._parser.number(entry, label, expected, times=name == "split").value
 
 
 def _are_plain_names(name: Cell, ticker: Cell) -> bool:

@@ -36,7 +36,7 @@ def _counts(record: CompanyRecord, parser: Parser) -> bool:
         return bool(record.scenarios)
     entry = record.given("include")
     if entry and as_text(entry.cell).casefold() not in SWITCHES:
-        parser.refuse_cell(*entry, "Include", "yes or no, or keep")
+        parser.refuse_cell(entry, "Include", "yes or no, or keep")
     return not entry or SWITCHES.get(as_text(entry.cell).casefold(), True)
 
 
@@ -137,10 +137,10 @@ class Checker:
         if name == "cost_basis":
             return amount(entry, column.label, "a number, zero or more", None, self.parser)
         if column.kind == "number":
-            return self.parser.number(*entry, column.label, "a number").scaled(entry.place)
+            return self.parser.number(entry, column.label, "a number").scaled(entry.place)
         if is_no_limit(entry.cell):
             return 0.0 if name == "margin_of_error" else None
-        return self.parser.fraction(*entry, column.label, "a percentage", most_bare=_MOST_BARE.get(name, 1))
+        return self.parser.fraction(entry, column.label, "a percentage", most_bare=_MOST_BARE.get(name, 1))
 
     def _on_basis(self, record: CompanyRecord, basis: Money | None, amounts: list[Money]) -> tuple[float, list[float]]:
         """Returns its price and its values in one unit. With no price that is 1, and any values have been reported."""
@@ -156,7 +156,7 @@ class Checker:
     def _money(self, record: CompanyRecord) -> tuple[list[Money], list[Money]]:
         """Returns a company's market cap, its price or both, and those of its outcomes that are amounts."""
         parser, stated = self.parser, record.given("currency")
-        currency = parser.text(*stated, "Currency") if stated else None
+        currency = parser.text(stated, "Currency") if stated else None
         of_values = as_text(entry.cell) if (entry := record.given("value_currency")) else None
         amounts = [self._outcomes.value(s, of_values) for s in record.scenarios if s.measure == Measure.VALUE]
         offered = [name for name in _PRICES if name in record.fields]
@@ -187,7 +187,7 @@ class Checker:
             self._outcomes.doubt_moves(record, values)
         states = [one.state and self._listed(one.state, "state", self._state_names) for one in typed]
         chances = self._probabilities.of(record, values, states)
-        names = [self.parser.text(*one.label, "scenario") or one.name for one in typed]
+        names = [self.parser.text(one.label, "scenario") or one.name for one in typed]
         return list(map(Scenario, names, values, chances, states))
 
     def _horizon(self, record: CompanyRecord, scenarios: Sequence[Scenario]) -> float | None:
@@ -209,7 +209,7 @@ class Checker:
 
     def _listed(self, found: Entry | None, what: str, known: Mapping[str, str]) -> str | None:
         """Returns a state or a sector, spelt as its own sheet spells it."""
-        name = None if found is None or is_blank(found.cell) else self.parser.text(*found, what)
+        name = None if found is None or is_blank(found.cell) else self.parser.text(found, what)
         return name and known.get(key_of(name) or name, name)
 
     def _cost_basis(self, paid: Money, basis: Money | None, share_price: Money | None, price: float) -> float:

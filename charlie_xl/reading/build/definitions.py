@@ -50,7 +50,7 @@ def _lines_of(table: Table | None, parser: Parser) -> Iterator[tuple[Definition,
         return
     for row, cells in table.body(table.columns):
         theirs, ours = (table.columns[name].entry_of(row, cells.get(name)) for name in ("header", "means"))
-        header, means = parser.text(*theirs, "Your header"), parser.text(*ours, "Means")
+        header, means = parser.text(theirs, "Your header"), parser.text(ours, "Means")
         if means and theirs.cell is None:
             parser.refuse(theirs.place, f"no header is said to mean {quoted(means)}; type yours here, or clear the row")
         elif header and means:

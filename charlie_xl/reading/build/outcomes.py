@@ -31,7 +31,7 @@ def amount(
             entry.place, f"{what} is shown as {form}, so it is not an amount; {remedy}give it as a plain number"
         )
         return Money(UNREAD, entry.place, currency)
-    return Money(parser.number(*entry, what, expected), entry.place, currency)
+    return Money(parser.number(entry, what, expected), entry.place, currency)
 
 
 def split_cells(record: CompanyRecord) -> None:
@@ -129,7 +129,7 @@ class Outcomes:
 
     def _multiple(self, scenario: ScenarioRecord) -> float:
         entry, expected = scenario.outcome, "a multiple of today's price, such as 1.5x"
-        multiple = self.parser.number(*entry, "multiple", expected, times=True).value
+        multiple = self.parser.number(entry, "multiple", expected, times=True).value
         if multiple < 0 or (entry.shown.percent and not math.isnan(multiple)):
             shown = typed_percent(multiple) if entry.shown.percent else f"{multiple:g}"
             self.parser.refuse(entry.place, f"multiple is {shown}; expected {expected}, or head the column Return")
@@ -137,7 +137,7 @@ class Outcomes:
 
     def _return(self, scenario: ScenarioRecord) -> float:
         entry, parser = scenario.outcome, self.parser
-        gain = parser.number(*entry, "return", "a percentage, such as -40%", percent=True).value
+        gain = parser.number(entry, "return", "a percentage, such as -40%", percent=True).value
         if entry.shown.times and not math.isnan(gain):
             parser.refuse(
                 entry.place, f"return is shown as {gain:g}x; type it as a percentage, or head the column Multiple"

@@ -46,7 +46,7 @@ class Probabilities:
 
     def _number(self, scenario: ScenarioRecord) -> Number:
         if scenario.probability:
-            return self.parser.number(*scenario.probability, "probability", PROBABILITY, percent=True)
+            return self.parser.number(scenario.probability, "probability", PROBABILITY, percent=True)
         where = quoted(f"{scenario.name} probability") if scenario.heading else "one"
         message = (
             f"{quoted(scenario.name)} has no probability, and none is ever assumed; "

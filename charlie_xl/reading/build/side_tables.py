@@ -45,12 +45,13 @@ def is_no_limit(cell: Cell) -> bool:
     return is_blank(cell) or key_of(as_text(cell)) in _NO_LIMIT | {"off"}
 
 
-def read_setting(setting: Setting, cell: Cell, place: Place, parser: Parser) -> Any:
+def read_setting(setting: Setting, entry: Entry, parser: Parser) -> Any:
     """Returns the setting's value, or its default for a blank."""
+    cell, place = entry
     if is_blank(cell):
         return setting.default
     if setting.kind == "switch":
-        return parser.switch(cell, place, setting.label)
+        return parser.switch(entry, setting.label)
     if setting.name == "max_leverage":
         # "Off" could mean no leverage or no limit on it, so only "none" lifts the limit.
         if key_of(as_text(cell)) in _NO_LIMIT:
@@ -58,40 +59,38 @@ def read_setting(setting: Setting, cell: Cell, place: Place, parser: Parser) -> 
     elif is_no_limit(cell) and not setting.default:
         return _OFF.get(setting.name, setting.default)
     if setting.kind == "text":
-        return parser.text(cell, place, setting.label)
+        return parser.text(entry, setting.label)
     if setting.kind == "years":
-        return Times(parser).years(Entry(cell, place), setting.label)
+        return Times(parser).years(entry, setting.label)
     if setting.kind == "date":
-        return None if key_of(as_text(cell)) == "today" else Times(parser).day(Entry(cell, place), setting.label)
+        return None if key_of(as_text(cell)) == "today" else Times(parser).day(entry, setting.label)
     if setting.kind == "probabilities":
-        return _read_probabilities(setting, cell, place, parser)
+        return _read_probabilities(setting, entry, parser)
     if setting.name in RATES and isinstance(cell, str) and (rate := A_YEAR.sub("", cell)) not in (cell, ""):
-        return Yearly(parser.fraction(rate, place, setting.label, setting.span.expected, most_bare=0.0))
+        return Yearly(parser.fraction(Entry(rate, place), setting.label, setting.span.expected, most_bare=0.0))
     if setting.kind == "fraction":
         most = MOST_BARE.get(setting.name, 1.0)
-        return parser.fraction(cell, place, setting.label, setting.span.expected, most_bare=most)
-    value = parser.number(cell, place, setting.label, setting.span.expected).scaled(place)
+        return parser.fraction(entry, setting.label, setting.span.expected, most_bare=most)
+    value = parser.number(entry, setting.label, setting.span.expected).scaled(place)
     return int(value) if setting.kind == "count" and value.is_integer() else value
 
 
-def _read_probabilities(setting: Setting, cell: Cell, place: Place, parser: Parser) -> tuple[float, ...]:
-    if parts := probability_list(cell):
-        return tuple(
-            out_of_one([parser.number(part, place, setting.label, PROBABILITY, percent=True) for part in parts])
-        )
-    if cell == DATE:
-        parser.refuse(
-            place, f"Excel turned {setting.label} into a date; type them with percent signs, as in 10%/20%/70%"
-        )
+def _read_probabilities(setting: Setting, entry: Entry, parser: Parser) -> tuple[float, ...]:
+    if parts := probability_list(entry.cell):
+        numbers = [parser.number(Entry(part, entry.place), setting.label, PROBABILITY, percent=True) for part in parts]
+        return tuple(out_of_one(numbers))
+    if entry.cell == DATE:
+        remedy = "type them with percent signs, as in 10%/20%/70%"
+        parser.refuse(entry.place, f"Excel turned {setting.label} into a date; {remedy}")
     else:
-        parser.refuse_cell(cell, place, setting.label, setting.span.expected)
+        parser.refuse_cell(entry, setting.label, setting.span.expected)
     return ()
 
 
 def typed_setting(name: str, text: str) -> tuple[Any, list[Problem]]:
     """Reads a setting that is given as text in a call, as its cell would be read."""
     parser = Parser()
-    value = read_setting(SETTINGS[name], text.strip() or None, Place(Grid("", {}), 1, 1), parser)
+    value = read_setting(SETTINGS[name], Entry(text.strip() or None, Place(Grid("", {}), 1, 1)), parser)
     return value, [Problem(problem.message) for problem in parser.problems or check_setting(name, value)]
 
 
@@ -118,7 +117,7 @@ def _named_rows(table: Table, parser: Parser) -> Iterator[tuple[str, Place, Entr
         if label.cell is None:
             if not (first == "state" and value.cell in (1, 100, "100%")):
                 parser.refuse(label.place, f"this row has a value but no {first}; name it, or clear the row")
-        elif name := parser.text(label.cell, label.place, first):
+        elif name := parser.text(label, first):
             if (earlier := seen.setdefault(key_of(name) or name, label.place)) is label.place:
                 yield name, label.place, value
             else:
@@ -149,7 +148,7 @@ def read_settings(table: Table | None, parser: Parser, places: Places, overridde
             parser.refuse(place, f"{setting.label} is set twice; keep one of them")
         elif setting.name not in overridden:
             where = where._replace(unit=header.unit if any(header.unit) else where.unit)
-            values[setting.name] = read_setting(setting, cell, where, parser)
+            values[setting.name] = read_setting(setting, Entry(cell, where), parser)
             places[Subject("settings", setting.name)] = where
     return values
 
@@ -167,15 +166,15 @@ def _currency_at(place: Place) -> str | None:
 
 def read_states(table: Table, parser: Parser, places: Places) -> dict[str, float]:
     numbers = {}
-    for name, _, (cell, where) in _named_rows(table, parser):
-        numbers[name] = parser.number(cell, where, "probability", PROBABILITY, percent=True)
-        places[Subject("states", name)] = where
+    for name, _, entry in _named_rows(table, parser):
+        numbers[name] = parser.number(entry, "probability", PROBABILITY, percent=True)
+        places[Subject("states", name)] = entry.place
     return dict(zip(numbers, out_of_one(list(numbers.values())), strict=True))
 
 
 def read_sectors(table: Table, parser: Parser, places: Places) -> dict[str, float | None]:
     caps: dict[str, float | None] = {}
-    for name, place, (cell, where) in _named_rows(table, parser):
-        cap = caps[name] = None if is_no_limit(cell) else parser.fraction(cell, where, "Max weight", "a percentage")
-        places[Subject("sectors", name)] = where if cap is not None and (math.isnan(cap) or cap < 0) else place
+    for name, place, entry in _named_rows(table, parser):
+        cap = caps[name] = None if is_no_limit(entry.cell) else parser.fraction(entry, "Max weight", "a percentage")
+        places[Subject("sectors", name)] = entry.place if cap is not None and (math.isnan(cap) or cap < 0) else place
     return caps

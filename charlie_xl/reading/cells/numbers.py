@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .units import NO_UNIT, YEARLY, Unit, read_unit
 
 # These numbers have no unit and only one reading. Most cells of a .csv are such, so they are read by `float` alone.
-PLAIN = re.compile(r"-?(?:\d{1,40}(?:\.(?:\d{4,40}|\d\d?))?|0\.\d{3})", re.ASCII)
+PLAIN = re.compile(r"-?(?:[0-9]{1,40}+(?:\.[0-9]{4,40}+|\.[0-9]{1,2}+|)|0\.[0-9]{3})")
 _TYPED = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[^\d.,+-]{0,8})(?P<late_sign>[-+]?)"
     r"(?P<digits>[.,]?\d(?:[\d.,']| (?=\d))*)(?:[eE](?P<exponent>[-+]?\d{1,3}))?(?P<after>[^\d+-]{0,24})",

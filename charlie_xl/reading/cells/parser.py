@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ...model.inputs import SWITCHES
 from ...words import quoted, typed_percent
-from ..grid import Cell, Unusable, error_cell
+from ..grid import Unusable, error_cell
 from ..log import Log
 from .entry import Entry, Place, as_text, is_numeric
 from .formats import Points
@@ -53,7 +53,8 @@ class Parser(Log):
                 marks.update(typed.values)
         return marks.pop() if len(marks) == 1 else None
 
-    def refuse_cell(self, cell: Cell, place: Place, what: str, expected: str) -> None:
+    def refuse_cell(self, entry: Entry, what: str, expected: str) -> None:
+        cell, place = entry
         if isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell):
             cell = error_cell(cell)
         if isinstance(cell, Unusable):
@@ -74,25 +75,25 @@ class Parser(Log):
             remedy += ", or take the % out of the header" if place.unit.percent else ""
         self.refuse(place, f"{what} is {value:g}; did you mean {value:g}%{other}? {remedy}")
 
-    def text(self, cell: Cell, place: Place, what: str) -> str | None:
+    def text(self, entry: Entry, what: str) -> str | None:
+        cell = entry.cell
         if isinstance(cell, str) and not (cell.startswith("#") and _ERROR_TEXT.fullmatch(cell)):
             return cell or None
         if isinstance(cell, Unusable | str):
-            self.refuse_cell(cell, place, what, "text")
+            self.refuse_cell(entry, what, "text")
             return None
         return as_text(cell) or None
 
-    def switch(self, cell: Cell, place: Place, what: str) -> bool:
+    def switch(self, entry: Entry, what: str) -> bool:
         """A cell that cannot be read counts as yes, so that the rest is still checked."""
-        found = SWITCHES.get(as_text(cell).casefold())
+        found = SWITCHES.get(as_text(entry.cell).casefold())
         if found is None:
-            self.refuse_cell(cell, place, what, "yes or no")
+            self.refuse_cell(entry, what, "yes or no")
         return found is not False
 
-    def number(
-        self, cell: Cell, place: Place, what: str, expected: str, *, percent: bool = False, times: bool = False
-    ) -> Number:
+    def number(self, entry: Entry, what: str, expected: str, *, percent: bool = False, times: bool = False) -> Number:
         """Reads an amount. With `percent` a percent sign is allowed, and with `times` an x."""
+        cell, place = entry.cell, entry.place
         if isinstance(cell, str) and PLAIN.fullmatch(cell):
             return Number(float(cell))
         if is_numeric(cell):
@@ -101,7 +102,7 @@ class Parser(Log):
             return Number(float(cell))
         typed = parse_number(cell) if isinstance(cell, str) else None
         if typed is None or not _is_allowed(typed.unit, percent, times):
-            self.refuse_cell(cell, place, what, expected)
+            self.refuse_cell(entry, what, expected)
             return UNREAD
         if not typed.is_ambiguous:
             return Number(next(iter(typed.values.values())), typed.unit)
@@ -109,7 +110,7 @@ class Parser(Log):
         # A ratio of 12,125% or -1,200% cannot be meant in thousands, but a return of 1,200% can.
         if (percent or times) and not (what == "return" and 0 < large < 100):
             return Number(small, typed.unit)
-        return self._by_decimal_mark(typed, Entry(cell, place), what, percent)
+        return self._by_decimal_mark(typed, entry, what, percent)
 
     def _by_decimal_mark(self, typed: Typed, entry: Entry, what: str, is_ratio: bool) -> Number:
         """Reads a number such as 1,234, whose one separator may mark thousands or decimals."""
@@ -122,15 +123,15 @@ class Parser(Log):
         self.refuse(entry.place, f"{found}; type it with no thousands separator, or with one more decimal")
         return UNREAD
 
-    def fraction(self, cell: Cell, place: Place, what: str, expected: str, *, most_bare: float = 1.0) -> float:
+    def fraction(self, entry: Entry, what: str, expected: str, *, most_bare: float = 1.0) -> float:
         """Reads a limit or a weight. Without a percent sign, 30 is refused rather than guessed at."""
-        number = self.number(cell, place, what, expected, percent=True)
-        value, unit, in_points = number.value, number.unit, place.unit.percent
-        if unit.percent or not (abs(value) > most_bare or (in_points and value)) or Entry(cell, place).shown.percent:
+        number = self.number(entry, what, expected, percent=True)
+        value, unit, in_points = number.value, number.unit, entry.place.unit.percent
+        if unit.percent or not (abs(value) > most_bare or (in_points and value)) or entry.shown.percent:
             return value
-        if in_points and not abs(value) < (1 if place.grid.has_formats else 10):
+        if in_points and not abs(value) < (1 if entry.place.grid.has_formats else 10):
             return value / 100
-        self.refuse_bare(place, what, value, abs(value) < 5)
+        self.refuse_bare(entry.place, what, value, abs(value) < 5)
         return math.nan
 
 

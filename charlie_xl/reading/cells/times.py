@@ -107,7 +107,7 @@ class Times:
                 return self._from_digits(entry, what, int(digits[1]), int(digits[3]), _in_full(digits[4]))
             if found := _from_words(_plain(cell)):
                 return found
-        self.parser.refuse_cell(*entry, what, A_DATE)
+        self.parser.refuse_cell(entry, what, A_DATE)
         return None
 
     def _from_digits(self, entry: Entry, what: str, first: int, second: int, year: int) -> date | None:
@@ -131,7 +131,7 @@ class Times:
                 return sum((max(values) if unit == YEARS_IN["d"] else min(values)) * unit for values, unit in lengths)
         number = entry.roughly
         if number is None or (isinstance(cell, str) and any(entry.shown)):
-            self.parser.refuse_cell(cell, place, what, A_LENGTH)
+            self.parser.refuse_cell(entry, what, A_LENGTH)
         elif place.unit.years or number <= _MOST_BARE:
             return number * (place.unit.years or 1)
         else:

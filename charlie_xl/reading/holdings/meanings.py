@@ -119,7 +119,7 @@ def _rows_agreeing(columns: Columns, parser: Parser) -> int:
     quiet, checks = quietly(parser), []
 
     def number(entry: Entry) -> float:
-        return 0.0 if is_blank(entry.cell) or entry.is_ratio else quiet.number(*entry, "", "").value
+        return 0.0 if is_blank(entry.cell) or entry.is_ratio else quiet.number(entry, "", "").value
 
     for row in columns["shares"].rows:
         shares, price, value = (number(columns[name].entry(row)) for name in FIGURES)

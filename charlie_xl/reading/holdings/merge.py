@@ -60,12 +60,12 @@ class Holdings:
     def _number(self, record: CompanyRecord, name: str) -> float | None:
         """Returns a number that the user typed for a company. If it cannot be read, the checker will say so later."""
         entry = record.given(name)
-        return entry and self._quiet.number(*entry, "", "").scaled(entry.place)
+        return entry and self._quiet.number(entry, "", "").scaled(entry.place)
 
     def _currency(self, record: CompanyRecord) -> str | None:
         stated = as_text(entry.cell) if (entry := record.given("currency")) else None
         if price := record.given("price"):
-            return Money(self._quiet.number(*price, "", ""), price.place, stated).currency
+            return Money(self._quiet.number(price, "", ""), price.place, stated).currency
         return stated and (currency_named(stated) or stated.upper())
 
     def _own_rates(self) -> dict[str, float]:

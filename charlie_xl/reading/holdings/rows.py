@@ -125,7 +125,7 @@ def _has_figures(columns: Mapping[str, Line], row: int) -> bool:
 
 def _row(table: Table, columns: Mapping[str, Line], at: int, parser: Parser) -> Row:
     entries = {name: entry for name, line in columns.items() if not is_blank((entry := line.entry(at)).cell)}
-    texts = {name: parser.text(*entries[name], EXPORT.column(name).label) or "" for name in NAMES if name in entries}
+    texts = {name: parser.text(entries[name], EXPORT.column(name).label) or "" for name in NAMES if name in entries}
     words = [as_text(cell).strip() for cell in table.grid.rows[at].values()]
     ticker = _DATE.sub("", texts.get("ticker", ""))  # A lot may have the day of its purchase in place of a ticker.
     ticker, isin = ("", ticker) if ISIN.fullmatch(ticker) else (ticker, texts.get("isin", ""))
@@ -145,7 +145,7 @@ def _row(table: Table, columns: Mapping[str, Line], at: int, parser: Parser) -> 
 
 def _add_figures(row: Row, entries: Mapping[str, Entry], parser: Parser) -> None:
     money = {
-        name: Money(parser.number(*entries[name], EXPORT.column(name).label, "a number"), entries[name].place)
+        name: Money(parser.number(entries[name], EXPORT.column(name).label, "a number"), entries[name].place)
         for name in _NUMBERS
         if name in entries
     }
@@ -163,7 +163,7 @@ def _add_costs(rows: list[Row], columns: Mapping[str, Line], parser: Parser) -> 
     quiet = quietly(parser)
     for name in [name for name in ("average_cost", "cost", "total_cost") if name in columns]:
         costs = {
-            index: Money(quiet.number(*entry, "", ""), entry.place)
+            index: Money(quiet.number(entry, "", ""), entry.place)
             for index, row in enumerate(rows)
             if row.shares and has_number((entry := columns[name].entry(row.place.row)).cell)
         }

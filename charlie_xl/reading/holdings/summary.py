@@ -47,10 +47,10 @@ def summary_of(grid: Grid, taken: Container[int], parser: Parser) -> Summary:
             is_under_rates = _heads_rates(headers)
             continue
         elif is_under_rates and code and len(numbers) == 1:
-            summary.rates[code] = parser.number(*numbers[0], "FX rate", "a number").value
+            summary.rates[code] = parser.number(numbers[0], "FX rate", "a number").value
         elif label := _amount_label(headers, len(numbers)):
             place = numbers[0].place._replace(unit=headers[label].unit)
-            money = Money(parser.number(numbers[0].cell, place, "this amount", "a number"), place, code)
+            money = Money(parser.number(numbers[0]._replace(place=place), "this amount", "a number"), place, code)
             labelled.setdefault(label, []).append((Stated(Amount(money.amount, money.currency), place), bool(code)))
         else:
             continue

@@ -107,7 +107,7 @@ class Directory:
         elif is_ambiguous:
             fault = "is the ticker of more than one company; use the company's name"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
-        elif parser.text(*label, "company"):
+        elif parser.text(label, "company"):
             hint = suggestion(record.name, self._exact) if self._unlisted <= _SUGGESTIONS else ""
             fault = f"is not on {self._home}{hint}; correct the name, or add the company there"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
@@ -146,5 +146,5 @@ def _is_named_once(record: CompanyRecord, first: CompanyRecord, parser: Parser) 
     elif label.cell is None:
         parser.refuse(label.place, "this row has no company name; type one, or clear the row")
     else:
-        return bool(parser.text(*label, "company"))
+        return bool(parser.text(label, "company"))
     return False
