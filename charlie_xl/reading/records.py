@@ -41,10 +41,10 @@ class ScenarioRecord:
     outcome: Entry
     measure: Measure
     probability: Entry | None  # None where the layout has no place for one
-    state: Entry | None = None
-    currency: str | None = None
     time: When | None = None
     heading: Place | None = None  # the header over `outcome`, where that names the scenario
+    state: Entry | None = None
+    currency: str | None = None
     is_doubtful: bool = False  # it stands among the scenarios, but has neither a usual name nor a probability
 
     @property
@@ -83,8 +83,8 @@ class CompanyRecord:
         """A Stocks cell gives one, whether it stands under Ticker or is the company's name."""
         entry = self.fields.get("ticker")
         typed = as_text(entry.cell) if entry else ""
-        grid, row, column, _ = (entry if entry and typed else self.label).place
-        cell = grid.cell(row, column)
+        place = (entry if entry and typed else self.label).place
+        cell = place.grid.cell(place.row, place.column)
         return cell.ticker if isinstance(cell, Stock) else typed
 
     @property

@@ -51,11 +51,11 @@ class Entry(NamedTuple):
     @property
     def shown(self) -> Unit:
         """Returns the unit that shows whether it has a percent sign or an x, typed or by its number format."""
-        cell, (grid, row, column, _) = self
+        cell, place = self.cell, self.place
         if isinstance(cell, str):
             typed = None if PLAIN.fullmatch(cell) else parse_number(cell)
             return typed.unit if typed else NO_UNIT
-        return _SHOWN.get(grid.shown_as(row, column), NO_UNIT)
+        return _SHOWN.get(place.grid.shown_as(place.row, place.column), NO_UNIT)
 
     @property
     def is_ratio(self) -> bool:
@@ -66,14 +66,14 @@ class Entry(NamedTuple):
     @property
     def roughly(self) -> float | None:
         """Returns its number, well enough to tell a layout by, or None if it has none."""
-        cell, (grid, row, column, _) = self
+        cell, place = self.cell, self.place
         if isinstance(cell, str):
             if PLAIN.fullmatch(cell):
                 return float(cell)
             typed = parse_number(cell)
             return typed and next(iter(typed.values.values()))
         if is_numeric(cell):
-            return cell / 100 if grid.shown_as(row, column) is Points else float(cell)
+            return cell / 100 if place.grid.shown_as(place.row, place.column) is Points else float(cell)
         return None
 
     @property

@@ -19,11 +19,10 @@ def _plain(cell: Cell) -> str:
 
 
 def outcome_and_probability(cell: Cell) -> tuple[str, str] | None:
-    text = _plain(cell)
-    if "%" not in text:
+    if not isinstance(cell, str) or (cell.isascii() and "%" not in cell):
         return None
     for form in _PAIRS:
-        if (match := form.fullmatch(text)) and (parse_number(match["outcome"]) or is_range(match["outcome"])):
+        if (match := form.fullmatch(_plain(cell))) and (parse_number(match["outcome"]) or is_range(match["outcome"])):
             return match["outcome"], match["chance"]
     return None
 

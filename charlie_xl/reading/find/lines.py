@@ -73,7 +73,8 @@ class Line:
 
     def entry_of(self, row: int, cell: Cell) -> Entry:
         """Returns its entry in a row whose cell is already in hand."""
-        return Entry(cell, Place(self.label.grid, row, self.column, self.header.unit))
+        # Every cell of a table passes here, and this takes half the time of calling the two classes.
+        return tuple.__new__(Entry, (cell, tuple.__new__(Place, (self.label.grid, row, self.column, self.header.unit))))
 
     def filled(self) -> Iterator[Entry]:
         return (e for e in map(self.entry, self.rows) if not is_blank(e.cell) and e.cell != self.header.text)

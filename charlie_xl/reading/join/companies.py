@@ -62,14 +62,16 @@ class Directory:
         if name := record.name:
             self._exact.setdefault(name, record)
             self._by_name.setdefault(match_key(name), record)
-        if record.ticker:
-            self._by_ticker.setdefault(match_key(record.ticker), []).append(record)
+        if ticker := record.ticker:
+            self._by_ticker.setdefault(match_key(ticker), []).append(record)
 
     def owners_of(self, record: CompanyRecord) -> list[CompanyRecord]:
         """Returns the earlier records that this may be more of.
 
         A name comes before a ticker, which several may share.
         """
+        if record.role == Role.NEW:
+            return []
         name = record.name
         if record.role == Role.REFERS:
             return [self._exact[name]] if name in self._exact else self._find(match_key(name))
@@ -77,7 +79,7 @@ class Directory:
             found = (owner for key in sorted(record.aliases) for owner in self._find(key))
             return [owner for owner in found if not owner.scenarios][:1]
         is_total = not record.scenarios and may_be_summary(name)
-        owner = self._by_name.get(match_key(name)) if record.role == Role.CONTINUES and not is_total else None
+        owner = self._by_name.get(match_key(name)) if not is_total else None
         return [owner] if owner else []
 
     def listed_as(self, isin: str, ticker: str, name: str) -> list[CompanyRecord]:

@@ -16,6 +16,8 @@ _LAST_WORD = re.compile(r"[ _]+\S+$")
 
 def _identity(name: str) -> str:
     """Returns a name without what differs between two spellings of one company: "Kite Inc. (old)" is KITE."""
+    if name.isalnum():
+        return name.casefold()
     return _SEPARATOR.sub("", _LEGAL_FORM.sub("", COPY.sub("", name))).casefold()
 
 

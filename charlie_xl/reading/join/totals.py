@@ -85,20 +85,21 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
     kept, rows = list[CompanyRecord](), list(map(_numbers, records))
     tallies = [Tally()]  # The first has all of the rows, and a second those since the last gap or total.
     for index, (record, following) in enumerate(zip(records, [*records[1:], None], strict=False)):
-        if record.follows_gap and record.name and not may_be_summary(record.name):
+        is_named_as_total = may_be_summary(record.name)
+        if record.follows_gap and record.name and not is_named_as_total:
             tallies[1:] = [Tally()]
-        tally, heads_group = next((tally for tally in tallies if _sums_up(record, rows[index], tally)), None), False
+        tally, heads_group = _summed_above(record, rows[index], tallies, is_named_as_total), False
         if tally is None and record.scenarios:
             tally = _summed_below(rows[index], rows[index + 1 : index + 50])
             heads_group = tally is not None
-        is_last = heads_group or following is None or following.follows_gap or may_be_summary(following.name)
         if _is_filler(record, following, tally, log):
             is_total = True
         elif is_kept(record):  # A fund with no scenarios may well be called Total Market.
             is_total = False
-        elif may_be_summary(record.name):
+        elif is_named_as_total:
             is_total = _is_named_total(record, tally, is_row_each, log)
         else:
+            is_last = tally is not None and (heads_group or _ends_group(following))
             is_total = tally is not None and _is_unnamed_total(record, rows[index], tally, is_last, log)
         if is_total:
             tallies[1:] = [Tally()]
@@ -142,10 +143,18 @@ def _summed_below(numbers: _Numbers, rows: list[_Numbers]) -> Tally | None:
     return None
 
 
-def _sums_up(record: CompanyRecord, numbers: _Numbers, tally: Tally) -> bool:
-    if not record.scenarios:
-        return any(tally.summed_up_by({key: number}) for key, number in numbers.items())
-    return tally.summed_up_by(numbers) or (may_be_summary(record.name) and tally.bounded_by(numbers))
+def _summed_above(record: CompanyRecord, numbers: _Numbers, tallies: list[Tally], is_named: bool) -> Tally | None:
+    """Returns the rows that these numbers sum up. A row that `is_named` like a total may also be their Min or Max."""
+    for tally in tallies:
+        if not record.scenarios and any(tally.summed_up_by({key: number}) for key, number in numbers.items()):
+            return tally
+        if record.scenarios and (tally.summed_up_by(numbers) or (is_named and tally.bounded_by(numbers))):
+            return tally
+    return None
+
+
+def _ends_group(following: CompanyRecord | None) -> bool:
+    return following is None or following.follows_gap or may_be_summary(following.name)
 
 
 def _is_filler(record: CompanyRecord, following: CompanyRecord | None, tally: Tally | None, log: Log) -> bool:

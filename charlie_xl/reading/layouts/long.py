@@ -181,7 +181,8 @@ def _scenario(
     else:
         stated = stated_probability(as_text(label.cell))[1]
         probability = Entry(stated, label.place) if stated else None
-    scenario = ScenarioRecord(label, line, line.entry_of(row, cells.get("outcome")), measure, probability, state)
+    scenario = ScenarioRecord(label, line, line.entry_of(row, cells.get("outcome")), measure, probability)
+    scenario.state = state
     if "currency" in cells:
         scenario.currency = as_text(cells["currency"]) or None
     if "horizon" in cells or "target_date" in cells:

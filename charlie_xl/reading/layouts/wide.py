@@ -151,10 +151,8 @@ def _scenario(case: CaseColumns, company: Entry, cells: Mapping[str, Cell]) -> S
     time = None
     if case.times:
         time = When.among({name: line.entry_of(row, cells.get(line.meaning)) for name, line in case.times.items()})
-    label = Entry(case.title, company.place)
-    return ScenarioRecord(
-        label, case.outcome, outcome, case.measure, probability, time=time, heading=case.outcome.place
-    )
+    label, line = Entry(case.title, company.place), case.outcome
+    return ScenarioRecord(label, line, outcome, case.measure, probability, time, line.label)
 
 
 def _part_of(entry: Entry, position: int, count: int) -> Entry:
