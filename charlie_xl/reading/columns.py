@@ -28,10 +28,11 @@ class Sheet(NamedTuple):
         return next(column for column in self.columns if column.name == name)
 
 
-_NAMES = "Name, Company name, Stock, Stock name, Security, Business, Candidate, Issuer"
+_COMPANY_NAMES = "Name, Company name, Stock, Stock name, Security, Business, Candidate, Issuer"
 _TICKERS = "Symbol, Ticker symbol, Stock symbol, Stock code, Code"
 _CURRENCIES = "Ccy, Curr, Crncy"
 _VALUE_CURRENCIES = "Target currency, Valuation currency, Model currency"
+NAMES, PRICES = ("company", "ticker"), ("market_cap", "price")  # A company needs one column of each pair.
 PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off
@@ -45,7 +46,7 @@ _TIMES = (
 )
 
 COMPANIES = Sheet("Companies", ("Company",), (
-    Column("company", "Company", "text", "Its name. Each company has one row.", _NAMES),
+    Column("company", "Company", "text", "Its name. Each company has one row.", _COMPANY_NAMES),
     Column("ticker", "Ticker", "text", "Optional. Scenarios may name a company by its ticker.", _TICKERS),
     Column("currency", "Currency", "text", "Optional. The currency of its price and values.", _CURRENCIES,
            "Price currency, Quote currency, Trading currency, Listing currency"),
@@ -89,10 +90,10 @@ COMPANIES = Sheet("Companies", ("Company",), (
            setting="tax_rate"),
     Column("isin", "ISIN", "text", "Optional. Finds it in a broker's export that has no tickers.",
            setting="holdings_sheet"),
-), (("company", "ticker"), ("market_cap", "price")))
+), (NAMES, PRICES))
 
 SCENARIOS = Sheet("Scenarios", ("Scenario",), (
-    Column("company", "Company", "text", "The company's name or ticker.", _NAMES),
+    Column("company", "Company", "text", "The company's name or ticker.", _COMPANY_NAMES),
     Column("scenario", "Scenario", "text", "A name for one way things may go.", "Scenario name, Case, Thesis, Outcome",
            "Scenarios, Cases"),
     Column("value", "Intrinsic value", "money", "What it is worth then, on the same basis as its price.",
@@ -115,7 +116,7 @@ SCENARIOS = Sheet("Scenarios", ("Scenario",), (
     Column("multiple", "Multiple", "number", "In place of a value: as a multiple of today's price, such as 1.5x.", "",
            "MOIC, Money multiple, Return multiple"),
     *_TIMES,
-), (("company", "ticker"), ("scenario",), ("value", "return", "multiple"), ("probability",)))
+), (NAMES, ("scenario",), ("value", "return", "multiple"), ("probability",)))
 
 SETTINGS = Sheet("Settings", ("Setting",), (
     Column("setting", "Setting", "text", "The setting's name.", "Settings, Name, Parameter, Option"),

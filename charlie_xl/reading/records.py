@@ -6,9 +6,10 @@ from enum import Enum, IntEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from ..model.inputs import SWITCHES
+from ..model.inputs import KEEP, SWITCHES
 from .cells.entry import Entry, Place, as_text, is_blank
 from .cells.stocks import Stock
+from .columns import NAMES, PRICES
 from .find.cases import Measure
 from .find.headers import match_key
 from .find.lines import Line, Region
@@ -101,12 +102,21 @@ class CompanyRecord:
         return {name for name, entry in self.fields.items() if entry.cell is not None}
 
     @property
+    def include(self) -> str:
+        """Returns what its Include says, in small letters."""
+        return as_text(self.fields["include"].cell).casefold() if "include" in self.fields else ""
+
+    @property
     def is_left_out(self) -> bool:
-        return "include" in self.fields and SWITCHES.get(as_text(self.fields["include"].cell).casefold()) is False
+        return SWITCHES.get(self.include) is False
+
+    @property
+    def is_kept(self) -> bool:
+        return self.include == KEEP
 
     @property
     def is_priced(self) -> bool:
-        return any(self.given(name) for name in ("market_cap", "price"))
+        return any(self.given(name) for name in PRICES)
 
     def given(self, name: str) -> Entry | None:
         entry = self.fields.get(name)
@@ -131,9 +141,7 @@ class CompanyRecord:
         return filter(None, (When.among(self.fields), *(scenario.time for scenario in self.scenarios)))
 
     def number_cells(self) -> Iterator[Entry]:
-        yield from (
-            entry for name, entry in self.fields.items() if name not in ("company", "ticker", "sector", "target_date")
-        )
+        yield from (entry for name, entry in self.fields.items() if name not in (*NAMES, "sector", "target_date"))
         for scenario in self.scenarios:
             yield from filter(None, (scenario.outcome, scenario.probability))
 

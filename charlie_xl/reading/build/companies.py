@@ -14,17 +14,16 @@ from ...words import quoted
 from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.parser import Parser
 from ..cells.times import Times
-from ..columns import COMPANIES
+from ..columns import COMPANIES, PRICES
 from ..find.cases import Measure
 from ..find.headers import key_of
-from ..join.totals import is_kept
 from ..records import Candidate, CompanyRecord, When
 from .money import Money, basis_of, check_values, distance, on_one_scale
 from .outcomes import Outcomes, amount, split_cells
 from .probabilities import Probabilities
 from .side_tables import MOST_BARE, is_no_limit
 
-_PRICES = {name: COMPANIES.column(name).label for name in ("market_cap", "price")}
+_PRICES = {name: COMPANIES.column(name).label for name in PRICES}
 # Each of these columns fills the field of the same name in the model's Company.
 _OPTIONAL = {"sector", "cost_basis", *(one.name for one in COMPANIES.columns if one.kind in ("fraction", "number"))}
 _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # In a column, 1 may be a rank, or 1%.
@@ -32,12 +31,11 @@ _MOST_BARE = MOST_BARE | {"confidence": 0.999, "margin_of_error": 0.999}  # In a
 
 def _counts(record: CompanyRecord, parser: Parser) -> bool:
     """Says whether its scenarios count. An Include that cannot be read is taken as yes, so that the rest is checked."""
-    if is_kept(record):
+    if record.is_kept:
         return bool(record.scenarios)
-    entry = record.given("include")
-    if entry and as_text(entry.cell).casefold() not in SWITCHES:
+    if (entry := record.given("include")) and record.include not in SWITCHES:
         parser.refuse_cell(entry, "Include", "yes or no, or keep")
-    return not entry or SWITCHES.get(as_text(entry.cell).casefold(), True)
+    return not record.is_left_out
 
 
 class Checker:
@@ -106,7 +104,7 @@ class Checker:
     ) -> Company:
         """`basis` is the price or the market cap that its values, the `amounts`, are compared with."""
         price, values = self._on_basis(record, basis, amounts)
-        scenarios, keep = self._scenarios(record, price, values), is_kept(record)
+        scenarios, keep = self._scenarios(record, price, values), record.is_kept
         is_faulty = share_price is basis and not price > 0  # It is reported once, as the company's price.
         optional: dict[str, Any] = {}
         for name, entry in record.fields.items():

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from ...words import listed, nearest
 from ..cells.units import YEARLY
-from ..columns import COMPANIES, SCENARIOS, Sheet
+from ..columns import COMPANIES, PRICES, SCENARIOS, Sheet
 from ..find.cases import Measure, case_of, is_derived, is_metric
 from ..find.headers import NOT_TODAYS, Fit, match
 from ..find.lines import Line, Option, Options
@@ -19,7 +19,6 @@ OFFER_DEFAULT = (
     "(--default-probabilities 25/50/25)"
 )
 NOT_YEARLY = "is a yearly rate, not the return over the whole horizon; give each scenario's value, or its total Return"
-_PRICES = ("price", "market_cap")
 # Such a function gives a line's cells by their row or scenario, so that lines of different blocks can be compared.
 Contents = Callable[[Line], dict[object, object]]
 
@@ -60,14 +59,14 @@ def choose_columns(sheet: Sheet, options: Options, log: Log) -> dict[str, Line]:
     """Returns a line for each of our columns that has any options. A loose name counts only where nothing else does."""
     chosen = {}
     needed = {name for group in sheet.required for name in group}
-    has_price = any(option.fit < Fit.LOOSE for name in _PRICES for option in options.get(name, ()))
+    has_price = any(option.fit < Fit.LOOSE for name in PRICES for option in options.get(name, ()))
     for name, found in options.items():
         fits = sorted(option.fit for option in found)
         is_tied = fits.count(fits[0]) > 1 and name not in needed
-        if fits[0] >= Fit.LOOSE and (is_tied or (name in _PRICES and has_price)):
+        if fits[0] >= Fit.LOOSE and (is_tied or (name in PRICES and has_price)):
             continue
         # Price beside Current price may be what was paid, so for prices our own label does not outrank a synonym.
-        reach = Fit.SYNONYM if name in _PRICES else Fit.RENAMED
+        reach = Fit.SYNONYM if name in PRICES else Fit.RENAMED
         line = chosen[name] = choose_line(sheet.column(name).label, found, log, reach)
         line.header = line.header.per_share() if name == "price" else line.header
     return chosen

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ...model.inputs import KEEP
 from ...words import quoted
-from ..cells.entry import Entry, as_text
+from ..cells.entry import Entry
+from ..columns import PRICES
 from ..find.headers import key_of
 from ..find.marks import BYGONE
 from ..find.summaries import is_prose, is_summary, may_be_summary, rounds_to
@@ -16,7 +16,6 @@ from ..records import CompanyRecord
 
 _OR_INCLUDE = "If it is a company, set its Include to yes."
 _OR_DROP = "Set its Include to yes if that is right, and to no if not."
-_PRICES = ("market_cap", "price")
 _Numbers = dict[str, float]  # a row's price and outcomes
 
 
@@ -94,7 +93,7 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
             heads_group = tally is not None
         if _is_filler(record, following, tally, log):
             is_total = True
-        elif is_kept(record):  # A fund with no scenarios may well be called Total Market.
+        elif record.is_kept:  # A fund with no scenarios may well be called Total Market.
             is_total = False
         elif is_named_as_total:
             is_total = _is_named_total(record, tally, is_row_each, log)
@@ -110,11 +109,6 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
     return kept
 
 
-def is_kept(record: CompanyRecord) -> bool:
-    entry = record.given("include")
-    return entry is not None and as_text(entry.cell).casefold() == KEEP
-
-
 def _todays_weight(record: CompanyRecord) -> float:
     entry = record.given("current_weight")
     weight = (entry and entry.roughly) or 0.0
@@ -122,7 +116,7 @@ def _todays_weight(record: CompanyRecord) -> float:
 
 
 def _numbers(record: CompanyRecord) -> _Numbers:
-    own = _PRICES if record.scenarios else (*_PRICES, "current_weight")
+    own = PRICES if record.scenarios else (*PRICES, "current_weight")
     entries = {name: record.fields[name] for name in own if name in record.fields}
     for scenario in record.scenarios:
         entries[scenario.name.upper()] = scenario.outcome  # In capitals, no name can be that of one of our columns.
@@ -221,7 +215,7 @@ def _is_unnamed_total(record: CompanyRecord, numbers: _Numbers, tally: Tally, is
         return False
     what = f"the numbers of {quoted(record.name)} are the sums or the means of the rows beside it"
     # Round returns can equal an average by chance, so we also need a matching price or three matching columns.
-    is_chance = not (varied & {"price", "market_cap"} or min(tally.count, len(varied)) > 2)
+    is_chance = not (varied & set(PRICES) or min(tally.count, len(varied)) > 2)
     is_company = _is_whole(record) and (is_chance or tally.is_in_proportion(numbers))
     if record.scenarios and (is_company or not is_last):
         log.warn("summary_row", record.label.place, f"{what}, yet it was taken for a company. {_OR_DROP}")
@@ -235,7 +229,7 @@ def _is_whole(record: CompanyRecord) -> bool:
     chances = [(scenario.probability and scenario.probability.roughly) or 0.0 for scenario in record.scenarios]
     has_states = any(scenario.state and scenario.state.cell for scenario in record.scenarios)
     is_valid = has_states or any(abs(sum(chances) - whole) <= 0.02 * whole for whole in (0, 1, 100))
-    return is_valid and (record.is_priced or not {"price", "market_cap"} & record.fields.keys())
+    return is_valid and (record.is_priced or not set(PRICES) & record.fields.keys())
 
 
 def _could_be_company(name: str) -> bool:

@@ -17,7 +17,7 @@ from ..choose.columns import (
     doubt_base,
     is_other_figure,
 )
-from ..columns import COMPANIES, SCENARIOS
+from ..columns import COMPANIES, NAMES, PRICES, SCENARIOS
 from ..find.case_blocks import Block, case_blocks
 from ..find.cases import case_named, is_derived, is_metric, may_be_value, stated_probability
 from ..find.glossary import Glossary
@@ -28,8 +28,6 @@ from ..find.summaries import may_be_summary
 from ..grid import Grid
 from ..log import Advice, Log
 from ..records import TIMES, Candidate, CompanyRecord, Rank, Role, ScenarioRecord, When
-
-_NAMES, _PRICES = ("company", "ticker"), ("price", "market_cap")
 
 
 @dataclass(eq=False)
@@ -46,7 +44,7 @@ class CompanySheet(Candidate):
 
     @property
     def price(self) -> Entry | None:
-        return next((self.record.fields[name] for name in _PRICES if name in self.labels), None)
+        return next((self.record.fields[name] for name in ("price", "market_cap") if name in self.labels), None)
 
     @property
     def is_named(self) -> bool:
@@ -70,7 +68,7 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     sheet.has_scenarios = any(map(_is_labelled, blocks))
     scenarios = _Blocks(blocks, sheet.log).read(glossary, sheet) if sheet.has_scenarios else []
     _read_labels(sheet, glossary, _scenario_cells(blocks, scenarios))
-    if not blocks and not sheet.labels.keys() & {*_PRICES, "ticker"}:
+    if not blocks and not sheet.labels.keys() & {*PRICES, "ticker"}:
         return None
     sheet.offered = [_record(sheet, scenarios)]
     sheet.regions[:1] = [region._replace(is_company_sheet=True) for region in sheet.regions[:1]]
@@ -96,7 +94,7 @@ def _likeliest_blocks(blocks: list[Block]) -> list[Block]:
 def _record(sheet: CompanySheet, scenarios: list[ScenarioRecord]) -> CompanyRecord:
     """Without a labelled name or ticker, the company has the sheet's name."""
     fields = {name: _value(line) for name, line in sheet.labels.items()}
-    named = [fields[name] for name in _NAMES if name in fields]
+    named = [fields[name] for name in NAMES if name in fields]
     corner = sheet.block.corner if sheet.block else next(iter(fields.values())).place
     label = named[0] if named else Entry(sheet.grid.name.strip(), corner)
     names = (sheet.grid.name, sheet.title, *(as_text(entry.cell) for entry in named))
@@ -116,10 +114,10 @@ def _read_labels(sheet: CompanySheet, glossary: Glossary, taken: set[tuple[int, 
         name: [option for option in found if option.line.place.on_sheet not in taken]
         for name, found in labelled_cells(sheet.grid, glossary).items()
     }
-    is_priced = any(suits(name, _value(option.line).cell) for name in _PRICES for option in options.get(name, ()))
+    is_priced = any(suits(name, _value(option.line).cell) for name in PRICES for option in options.get(name, ()))
     lines = []
     for name, found in options.items():
-        counted = found if name in _PRICES and not is_priced else _counted(name, found)
+        counted = found if name in PRICES and not is_priced else _counted(name, found)
         if counted and glossary.match(counted[0].line.header, COMPANIES):
             label, reach = COMPANIES.column(name).label, Fit.SYNONYM_WITH_REMARK
             sheet.labels[name] = choose_line(label, counted, sheet.log, reach, lambda line: {0: _value(line).roughly})
@@ -131,7 +129,7 @@ def _read_labels(sheet: CompanySheet, glossary: Glossary, taken: set[tuple[int, 
 def _counted(name: str, options: list[Option]) -> list[Option]:
     """A label that is plainly ours counts even with a wrong value beside it, so that the problem is reported."""
     suitable = [option for option in options if suits(name, _value(option.line).cell)]
-    if suitable or name in _NAMES:
+    if suitable or name in NAMES:
         return suitable
     return [option for option in options if option.fit <= Fit.LABEL and _value(option.line).cell]
 

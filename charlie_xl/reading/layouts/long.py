@@ -13,7 +13,7 @@ from ..choose.columns import (
     refuse_missing,
     require,
 )
-from ..columns import COMPANIES, SCENARIOS
+from ..columns import COMPANIES, NAMES, SCENARIOS
 from ..find.cases import Measure, case_named, may_be_value, stated_probability
 from ..find.glossary import Glossary
 from ..find.headers import Fit, match
@@ -25,7 +25,6 @@ from ..log import Log
 from ..records import TIMES, Candidate, CompanyRecord, Rank, Role, ScenarioRecord, When
 from .company_list import record_in, with_table
 
-_NAMES = ("company", "ticker")
 _TODAYS_PRICE = [("price", Fit.LABEL), ("price", Fit.SYNONYM)]
 
 
@@ -62,7 +61,7 @@ def offer_scenarios(grid: Grid, glossary: Glossary) -> Candidate:
     table, candidate = find_table(grid, SCENARIOS, glossary), Candidate(grid, Rank.CERTAIN)
     columns, measure = _scenario_columns(table, candidate)
     if not candidate.log.problems:
-        names = {name: columns[name] for name in _NAMES if name in columns}
+        names = {name: columns[name] for name in NAMES if name in columns}
         candidate.offered = _records(table, names, columns, measure, Role.REFERS)
     candidate.regions.append(table.region())
     return candidate
