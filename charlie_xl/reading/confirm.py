@@ -102,7 +102,9 @@ def _model_as_text(reading: Reading) -> str:
 def _lines_as_read(account: Account, book: Book) -> dict[str, str]:
     """Returns a line for each sheet and header that the user has not confirmed, with what it was read as."""
     lines = [line for line in account.lines if not line.header.renamed or line.doubt or line.is_guess]
-    return _by_spelling({line: meaning_of(line, book.glossary.off) for line in lines}, account.sheets, book)
+    lines = [line for line in lines if not book.glossary.says_use(line.text, line.label)]
+    meanings = {line: meaning_of(line, book.glossary.off) for line in lines}
+    return _by_spelling(meanings, account.sheets, book) | {part.names.name: CHECK for part in account.tables}
 
 
 def _blank_lines(book: Book, taken: Container[str]) -> dict[str, str]:

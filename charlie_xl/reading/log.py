@@ -12,6 +12,7 @@ class Advice(NamedTuple):
 
     condition: str  # such as "If you call it otherwise"
     lines: dict[str, str]  # the meaning of each header
+    is_long_shot: bool = False  # it is offered only if the whole file then reads
 
 
 @dataclass

@@ -24,6 +24,7 @@ from .build.side_tables import Places, portfolio_currency, read_sectors, read_se
 from .cells.entry import Place
 from .cells.parser import Parser
 from .choose.candidates import Chooser
+from .choose.other_tables import advise_on_tables
 from .columns import COLUMNS, SECTORS, SETTINGS, STATES, Sheet
 from .find.book import Book
 from .find.glossary import Glossary
@@ -86,6 +87,8 @@ def read(
         tried = _read(copy(book), overrides, {**columns, **lines})
         return tried.log, tried.inputs.companies
 
+    if reading.log.problems:
+        advise_on_tables(book, reading.log)
     reading.problems = with_advice(reading.log, trial)
     if book.glossary.met & TURNED_ON_BY_CAUTION and not reading.problems:
         reading.inputs = _with_cautious_columns(
@@ -115,7 +118,7 @@ def _read(book: Book, overrides: Mapping[str, Any], columns: Mapping[str, str]) 
     columns_table = side_table(book, taken[COLUMNS], COLUMNS, parser) if COLUMNS in taken else None
     definitions = read_definitions(columns_table, columns, parser)
     are_definitions_faulty = bool(parser.problems and definitions)
-    book.glossary = Glossary({line.header: line.means for line in definitions})
+    book.glossary = Glossary({line.header: line.means for line in definitions}, book.all_names)
     for sheet in (SETTINGS, STATES, SECTORS):
         if taken.get(sheet) in book.names and (table := side_table(book, taken[sheet], sheet, parser)):
             tables[sheet] = table

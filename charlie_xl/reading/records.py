@@ -13,6 +13,7 @@ from .columns import NAMES, PRICES
 from .find.cases import Measure
 from .find.headers import match_key
 from .find.lines import Line, Region
+from .find.parts import Part
 from .grid import Grid
 from .log import Advice, Log
 
@@ -72,7 +73,7 @@ class CompanyRecord:
     role: Role = Role.NEW
     follows_gap: bool = False
     how_to_leave_out: Sequence[Advice] = ()  # how to leave it out, where it has a sheet of its own
-    aliases: frozenset[str] = frozenset()  # the keys of other names that it may go by
+    aliases: frozenset[str] = frozenset()  # It completes a company of one of these keys that has no scenarios yet.
     price_place: Place | None = None  # of the price or market cap that its values were compared with
 
     @property
@@ -170,9 +171,11 @@ class Candidate:
     log: Log = field(default_factory=Log)
     offered: Iterable[CompanyRecord] = ()  # A generator runs only if the candidate is chosen.
     regions: list[Region] = field(default_factory=list)
+    unread: list[Part] = field(default_factory=list)  # the sheet's other tables that are rivals, or are ignored
     has_prices: bool = True
     has_probabilities: bool = True
     is_guess: bool = False  # little on the sheet says that it is meant as input
+    is_users_choice: bool = False  # the Columns sheet asks for it, so it beats its sheet's other candidates
     is_row_each: bool = False  # each company is one row, so a total may pass for one
     # These are logged if a company proves to need a price or probabilities that the layout has no place for.
     if_unpriced: Log | None = None

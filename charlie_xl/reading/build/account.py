@@ -14,6 +14,7 @@ from ..find.book import Book
 from ..find.cases import Measure, is_derived
 from ..find.headers import CHECK, IGNORE, USE, name_in
 from ..find.lines import Line, Region
+from ..find.parts import Part
 from ..grid import HEAD_ROWS
 from ..records import Candidate, CompanyRecord
 
@@ -32,6 +33,7 @@ class Account(NamedTuple):
 
     lines: list[Line]
     sheets: dict[str, str]  # Use or Ignore, for each sheet that the Columns sheet does not name
+    tables: list[Part]  # the rival tables that it does not name
     guesses: list[str]
     unused: list[str]
 
@@ -42,12 +44,15 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     `sides` are the tables such as Settings, and `taken` their sheets.
     """
     regions = [region for candidate in chosen for region in candidate.regions]
-    account = Account([], {}, [], [])
+    account = Account([], {}, [], [], [])
     if book.looks_around:
         _add_sheets(account, book, chosen, taken)
     headed = [line for region in regions for line in region.lines if not line.is_implied] + _extra_columns(book, sides)
     grids = {region.grid.name: region.grid for region in (*regions, *sides)}.values()
-    loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary)]
+    tables = [part for candidate in chosen for part in candidate.unread]
+    loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary, tables)]
+    account.tables.extend(part for part in tables if not part.names.header.renamed)
+    account.unused.extend(f"{part.title} on {part.names.label.grid.name}" for part in account.tables)
     account.lines.extend(headed + loose)
     account.guesses.extend(_guess(line) for line in headed if line.meaning and (line.is_guess or line.doubt))
     doubtful = [line for line in headed if not _is_harmless(line, book.glossary.off)] + loose

@@ -24,7 +24,7 @@ def with_advice(log: Log, trial: Trial) -> list[Problem]:
         offered = log.advice.get(problem, [])[: max(_MOST_TRIED - tried, 0)]
         tried += len(offered)
         working = [_in_words(one) for one in offered if one.lines and _works(one, problem, log, *trial(one.lines))]
-        if not working and any(set(one.lines.values()) != {IGNORE} for one in offered):
+        if not working and any(set(one.lines.values()) != {IGNORE} and not one.is_long_shot for one in offered):
             working = ["To say what your own headers mean, run charlie-xl confirm, or say Yes in Check inputs"]
         problems.append(replace(problem, message=". ".join([problem.message, *working])))
     return problems
@@ -35,6 +35,8 @@ def _works(advice: Advice, problem: Problem, before: Log, after: Log, companies:
     if any((other.sheet, other.cell) == (problem.sheet, problem.cell) != ("", "") for other in after.problems):
         return False
     included = [company for company in companies if company.include]
+    if advice.is_long_shot:
+        return not after.problems and all(_makes_sense(one, True) for one in included if one.scenarios or not one.keep)
     if not included:
         return problem not in after.problems and set(after.problems) <= set(before.problems)
     names_chances = any("probabilit" in means.lower() for means in advice.lines.values())

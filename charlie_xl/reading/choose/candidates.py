@@ -14,7 +14,7 @@ from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
-from ..layouts import SHEETS, TABLES, Layout, company_sheet
+from ..layouts import SHEETS, TABLES, Layout, company_sheet, several_tables
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
@@ -23,6 +23,7 @@ from ..records import Candidate, Rank
 from .company_sheets import choose_sheets
 from .length import refuse_if_too_long
 from .nothing_found import refuse_all
+from .other_tables import check_other_tables
 
 
 class Chooser:
@@ -86,13 +87,19 @@ class Chooser:
             if candidate := layout(self._book.grid(name, depth), self._book.glossary):
                 self._layouts[candidate] = layout, name
                 offers.append(candidate)
-        return min(offers, key=lambda candidate: candidate.rank, default=None)
+        return min(offers, key=lambda candidate: (not candidate.is_users_choice, candidate.rank), default=None)
 
     def _read_in_full(self, candidate: Candidate) -> Candidate:
         layout, name = self._layouts[candidate]
         refuse_if_too_long(candidate)
         grid = self._book.grid(name)
-        return candidate if grid is candidate.grid else layout(grid, self._book.glossary) or candidate
+        if grid is not candidate.grid:
+            # A second table may start below the rows that the layout was chosen from.
+            layouts = [several_tables.offer, layout] if layout in TABLES else [layout]
+            candidate = next(filter(None, (one(grid, self._book.glossary) for one in layouts)), candidate)
+        if layout in TABLES:
+            check_other_tables(candidate, self._book.glossary)
+        return candidate
 
     def _read_as(self, layout: Layout, name: str) -> Candidate:
         """Reads a whole sheet with a layout that always makes an offer."""

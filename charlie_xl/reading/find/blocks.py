@@ -10,12 +10,13 @@ from .cases import case_named
 from .glossary import Glossary, text_at
 from .headers import match, read_header
 from .lines import Line, Region
+from .parts import Part
 
 _Position = tuple[int, int]
 
 
-def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> list[Line]:
-    """Returns a line for each label of numbers that are outside the `regions`.
+def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary, tables: Sequence[Part] = ()) -> list[Line]:
+    """Returns a line for each label of numbers that are outside the `regions` and the unread `tables`.
 
     Numbers with no label go by their column.
     """
@@ -25,6 +26,7 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary) -> li
         if region.grid.name == grid.name
         for line in region.lines
     ]
+    areas += [part.area for part in tables if part.names.label.grid.name == grid.name]
     found: dict[_Position, Line] = {}
     for (row, column), label in _labelled_numbers(grid, areas):
         place = Place(grid, *label) if label else Place(grid, row, column)

@@ -26,6 +26,12 @@ class Book:
         return [name for name in self.all_names if self.glossary.of_sheet(name) != IGNORE]
 
     @property
+    def grids_seen(self) -> list[Grid]:
+        """Returns the longest grid that was read of each sheet."""
+        grids = sorted(self._grids.values(), key=lambda grid: len(grid.rows))
+        return list({grid.name: grid for grid in grids}.values())
+
+    @property
     def is_our_workbook(self) -> bool:
         return "Guide" in self.all_names and self._is_ours("Guide")
 

@@ -1,7 +1,7 @@
 """The glossary holds what the Columns sheet and `--column` say that the user's headers, labels and sheets mean."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from ..cells.entry import Place, as_text, has_number, is_words
@@ -38,11 +38,13 @@ def group_over(place: Place) -> Place | None:
 class Glossary:
     """It gives each header the meaning that the user chose for it, and hides the columns whose settings are off."""
 
-    def __init__(self, meanings: Mapping[str, str] | None = None) -> None:
+    def __init__(self, meanings: Mapping[str, str] | None = None, sheets: Iterable[str] = ()) -> None:
+        """`sheets` are the workbook's names, for which Use is never about a table."""
         self.off: set[str] = set()  # settings that are off, whose columns may hold anything and are not read
         self.met: set[str] = set()  # those of them whose columns the file has
         self.used: set[str] = set()  # the keys of the lines that applied to something
         self._meanings = {line_key(header): _WORDS.get(key_of(to), to) for header, to in (meanings or {}).items()}
+        self.has_lines, self._sheets = bool(meanings), set(map(line_key, sheets))
         self._all_keys = " ".join(self._meanings)
         self._places: dict[Grid, dict[str, list[tuple[int, int]]]] = {}
 
@@ -81,6 +83,15 @@ class Glossary:
         # Their header still gives the currency and the scale, unless the meaning states its own.
         unit = Unit(*(mine or other for mine, other in zip(ours.unit, theirs.unit, strict=True)))  # type: ignore[arg-type]
         return Header(theirs.text, ours.name, unit, True, ways[way])
+
+    def says_use(self, text: str, place: Place) -> bool:
+        """Says whether a line gives a header the meaning Use, which is about the table that it heads."""
+        if line_key(text) not in self._all_keys:
+            return False
+        keys = set(map(line_key, self.spellings(text, place))) - self._sheets
+        found = [key for key in keys if self._meanings.get(key) == USE]
+        self.used.update(found)
+        return bool(found)
 
     def match(self, header: Header, sheet: Sheet) -> tuple[str, Fit] | None:
         """Matches a header as `headers.match` does, except that a column whose setting is off is not found."""

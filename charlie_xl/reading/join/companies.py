@@ -70,16 +70,14 @@ class Directory:
 
         A name comes before a ticker, which several may share.
         """
-        if record.role == Role.NEW:
-            return []
-        name = record.name
         if record.role == Role.REFERS:
-            return [self._exact[name]] if name in self._exact else self._find(match_key(name))
-        if record.role == Role.COMPLETES:
-            found = (owner for key in sorted(record.aliases) for owner in self._find(key))
-            return [owner for owner in found if not owner.scenarios][:1]
-        is_total = not record.scenarios and may_be_summary(name)
-        owner = self._by_name.get(match_key(name)) if not is_total else None
+            return [self._exact[record.name]] if record.name in self._exact else self._find(match_key(record.name))
+        for key in sorted(record.aliases):
+            if waiting := [owner for owner in self._find(key) if not owner.scenarios]:
+                return waiting[:1]
+        if record.role != Role.CONTINUES or (not record.scenarios and may_be_summary(record.name)):
+            return []
+        owner = self._by_name.get(match_key(record.name))
         return [owner] if owner else []
 
     def listed_as(self, isin: str, ticker: str, name: str) -> list[CompanyRecord]:

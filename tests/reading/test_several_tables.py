@@ -1,0 +1,151 @@
+"""A sheet may hold several tables. Each can be used or ignored by a line on the Columns sheet."""
+
+import re
+from dataclasses import replace
+from itertools import zip_longest
+
+import pytest
+
+from charlie_xl import InputError, optimize
+
+from ..support.books import problems_of, reading_of, warnings_of, weights_of
+from ..support.layouts import Writer
+from .test_account import confirmed, corrected, doubt_of
+from .test_layouts import table
+
+HEADER = "Ticker|Price|Bear (50%)|Bull (50%)"
+# A coin that halves or doubles gets 50%, and one that halves or gains a quarter gets nothing.
+X, OLD_X, Y = "X|10|5|20", "X|16|8|20", "Y|16|8|20"
+X_ALONE, BOTH = pytest.approx({"X": 0.5}), pytest.approx({"X": 0.5, "Y": 0})
+
+
+def beside(first, second, lower_by=0):
+    width = max(map(len, first)) + 1
+    pairs = zip_longest(first, [[]] * lower_by + second, fillvalue=[])
+    return [[*left, *[None] * (width - len(left)), *right] for left, right in pairs]
+
+
+def below(first, second, gap=1):
+    return [*first, *[[]] * gap, *second]
+
+
+def sheet(arrange, first, second, *more):
+    return {"Ideas": arrange(table(*first)["Ideas"], table(*second)["Ideas"], *more)}
+
+
+def advised(sheets):
+    """The flags of each piece of advice in the first problem."""
+    advice = re.findall(r"run with (.*?\")\)", problems_of(sheets)[0])
+    return [dict(re.findall(r'--column "(.*?)=(.*?)"', flags)) for flags in advice]
+
+
+def plain_table(seed, names):
+    """A wide or a long table with values, known headers, and probabilities in each company's own rows."""
+    for attempt in range(seed * 1000, seed * 1000 + 1000):
+        writer = Writer(attempt)
+        writer.companies = [replace(one, name=name) for one, name in zip(writer.companies, names, strict=False)]
+        sheets, settings, _ = writer.write(["wide", "one_long_table"][attempt // 7 % 2])
+        if writer.measure == "value" and not (writer.is_foreign or writer.is_shared or settings):
+            rows = next(iter(sheets.values()))
+            return writer.companies, rows, next(cell for row in rows for cell in row if cell in ("Ticker", "Company"))
+    raise AssertionError
+
+
+@pytest.mark.parametrize("arrange", [beside, below])
+def test_any_two_tables_can_be_read_together_or_alone(arrange):
+    for seed in range(60):
+        firsts, upper, one = plain_table(2 * seed, ["ALDR", "BRCH", "CEDR", "ELMS", "FIRS"])
+        seconds, lower, other = plain_table(2 * seed + 1, ["GUMS", "HAZL", "IVYS", "JUNI", "KOAS"])
+        sheets = {"Ideas": arrange(upper, lower, seed % 3 + (arrange is below))}
+        cells = [(at, cell) for row in sheets["Ideas"] for at, cell in enumerate(row) if cell == one == other]
+        if cells:
+            one, other = f"{one} (1st)", f"{one} (2nd)"
+            one, other = (other, one) if cells[0][0] > cells[1][0] and arrange is beside else (one, other)
+        for lines, companies in (
+            ({other: "Use"}, firsts + seconds),
+            ({one: "Ignore"}, seconds),
+            ({other: "Ignore"}, firsts),
+        ):
+            expected = pytest.approx(optimize(companies).weights, abs=1e-6)
+            assert reading_of(sheets, lines).study().portfolio.weights == expected, (seed, lines)
+
+
+@pytest.mark.parametrize("lower_by", [0, 1, 4])
+def test_a_table_beside_is_named_until_it_is_used_or_ignored(lower_by):
+    sheets = sheet(beside, [HEADER, X], [HEADER, Y], lower_by)
+    warning = reading_of(sheets).study().warnings[1].message
+    assert warning.startswith(f"Ideas!F{1 + lower_by}: this is a table of companies too, but only the table at A1 was")
+    assert '"Ticker (2nd)" the meaning Use or Ignore' in warning
+    assert weights_of(sheets) == X_ALONE
+
+    sheets = confirmed(sheets)
+    assert (weights_of(sheets), warnings_of(sheets)) == (X_ALONE, ["column_ignored"])
+    for lines, weights in (
+        ({"Ticker (2nd)": "Ignore"}, X_ALONE),
+        ({"Ticker (2nd)": "Use"}, BOTH),
+        ({"Ticker (2nd)": "Use", "Ticker (1st)": "Ignore"}, pytest.approx({"Y": 0})),
+    ):
+        mended = corrected(sheets, **lines)
+        assert (weights_of(mended), doubt_of(mended), weights_of(confirmed(mended))) == (weights, "", weights)
+        assert "column_ignored" not in warnings_of(mended)
+
+
+def test_of_two_copies_either_can_be_left_out():
+    sheets = sheet(below, ["Last year", HEADER, OLD_X], ["This year", HEADER, X])
+    assert [weights_of(sheets, columns=lines) for lines in advised(sheets)] == [X_ALONE, pytest.approx({"X": 0})]
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        ["Ticker|Bull (50%)|Bear (50%)|Price", "Y|20|8|16"],
+        ["Company|Price|Case|Value|Probability", "Y|16|a|8|50%", "Y|16|b|20|50%"],
+    ],
+)
+def test_a_table_below_with_other_headers_is_refused_with_the_line_that_reads_it(second):
+    sheets = sheet(below, [HEADER, X], second)
+    assert weights_of(sheets, columns=advised(sheets)[-1]) == BOTH
+
+
+@pytest.mark.parametrize("arrange", [beside, below])
+@pytest.mark.parametrize("prices_first", [True, False])
+@pytest.mark.parametrize(
+    "scenarios",
+    [
+        ["Stock|Scenario|Value|Probability", "Y|a|8|50%", "Y|b|20|50%", "X|a|5|50%", "X|b|20|50%"],
+        ["Stock|Bear (50%)|Bull (50%)", "Y|8|20", "X|5|20"],
+    ],
+)
+def test_one_table_may_give_the_prices_and_another_the_scenarios(arrange, prices_first, scenarios):
+    tables = [["Company|Ticker|Price|Max weight", "Xylo|X|10|30%", "Yew|Y|16"], scenarios]
+    sheets = sheet(arrange, *tables[:: 1 if prices_first else -1])
+    assert weights_of(sheets, columns=advised(sheets)[-1]) == pytest.approx({"Xylo": 0.3, "Yew": 0})
+
+
+def test_two_tables_side_by_side_are_one_only_if_their_companies_are_in_step():
+    prices = ["Ticker|Price", "X|10", "Y|16"]
+    assert weights_of(sheet(beside, prices, ["Symbol|Bear (50%)|Bull (50%)", "X|5|20", "Y|8|20"])) == BOTH
+    (problem,) = problems_of(sheet(beside, prices, ["Symbol|Bear (50%)|Bull (50%)", "Y|8|20", "X|5|20"]))
+    assert problem.startswith('Ideas!D2: "Y" stands beside "X", and would get its figures; put')
+
+
+def test_a_company_in_two_used_tables_is_never_bought_twice():
+    with pytest.raises(InputError, match='"X" is also in'):
+        weights_of(sheet(beside, [HEADER, X], [HEADER, OLD_X]), columns={"Ticker (2nd)": "Use"})
+
+
+def test_a_table_that_would_not_read_is_not_advised():
+    sheets = sheet(below, [HEADER, X], ["Ticker|Price|P/E", "PEER|30|12"])
+    assert advised(sheets) == [{"Ticker (2nd)": "Ignore"}]
+
+
+def test_use_for_a_sheet_is_not_about_a_header_of_the_same_name():
+    sheets = {"Stock": sheet(beside, [HEADER, X], [HEADER.replace("Ticker", "Stock"), Y])["Ideas"]}
+    assert "could each be the Price" in problems_of(sheets, columns={"Stock": "Use"})[0]
+    assert weights_of(sheets, columns={"Stock!Stock": "Use"}) == BOTH
+
+
+def test_a_third_table_that_has_no_line_is_named():
+    sheets = table(HEADER, X, "", HEADER, Y, "", HEADER, "Z|16|8|20")
+    notices = reading_of(sheets, {"Ticker (2nd)": "Use"}).study().warnings
+    assert "Ideas!A7: the companies of this table were included too." in [notice.message for notice in notices]
