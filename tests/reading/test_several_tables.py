@@ -11,7 +11,7 @@ from charlie_xl import InputError, optimize
 from ..support.books import problems_of, reading_of, warnings_of, weights_of
 from ..support.layouts import Writer
 from .test_account import confirmed, corrected, doubt_of
-from .test_layouts import table
+from .test_layouts import own_sheet, table
 
 HEADER = "Ticker|Price|Bear (50%)|Bull (50%)"
 # A coin that halves or doubles gets 50%, and one that halves or gains a quarter gets nothing.
@@ -149,3 +149,32 @@ def test_a_third_table_that_has_no_line_is_named():
     sheets = table(HEADER, X, "", HEADER, Y, "", HEADER, "Z|16|8|20")
     notices = reading_of(sheets, {"Ticker (2nd)": "Use"}).study().warnings
     assert "Ideas!A7: the companies of this table were included too." in [notice.message for notice in notices]
+
+
+def sheet_each(header, **rows):
+    return {name: table(header, *lines)["Ideas"] for name, lines in rows.items()}
+
+
+def test_each_scenario_may_have_a_sheet():
+    header = "Ticker|Price|Value|Probability"
+    sheets = sheet_each(header, Bear=["X|10|5|50%", "Y|16|8|50%", "Total|26|13"], Bull=["Y|16|20|50%", "X|10|20|50%"])
+    assert (weights_of(sheets), doubt_of(sheets)) == (BOTH, "")
+    assert weights_of(confirmed(sheets)) == BOTH
+
+    sheets["Bull"][2][1] = 11
+    assert problems_of(sheets)[0].startswith("Bull!B3: this differs from Bear!B2 for the same company")
+
+
+def test_sheets_of_scenarios_take_their_prices_and_probabilities_from_wherever_they_are():
+    bear, bull = sheet_each("Ticker|Target", Bear=["X|5"], Bull=["X|20"]).values()
+    prices = {"Companies": table("Company|Ticker|Price", "Xylo|X|10")["Ideas"]}
+    assert weights_of(prices | {"Bear (50%)": bear, "Bull (50%)": bull}) == pytest.approx({"Xylo": 0.5})
+    sheets = prices | {"DCF_Best": bull, "DCF_Worst": bear}
+    assert weights_of(sheets, default_probabilities=(0.6, 0.4)) == pytest.approx({"Xylo": 0.2})
+    assert "there is no column Probability" in problems_of(sheets)[0]
+
+
+def test_a_sheet_called_base_beside_whole_companies_is_not_one_of_their_scenarios():
+    sheets = {"X": own_sheet()} | sheet_each("Ticker|Value|Probability", Base=["X|12|20%"], Best=["X|30|5%"])
+    assert weights_of(sheets) == X_ALONE
+    assert 'the sheet "Base"' in doubt_of(sheets)

@@ -14,7 +14,7 @@ from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
-from ..layouts import SHEETS, TABLES, Layout, company_sheet, several_tables
+from ..layouts import SHEETS, TABLES, Layout, company_sheet, scenario_sheet, several_tables
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
@@ -69,6 +69,9 @@ class Chooser:
             return self._sheets(sheets)
         if self._companies_sheet and scenarios:
             return self._two_tables(self._companies_sheet)
+        cases = list(filter(None, (self._offer([scenario_sheet.offer], name, HEAD_ROWS) for name in others)))
+        if len(cases) > 1:
+            return self._unless_refused([*self._listing(), *map(self._read_in_full, cases)])
         refuse_all(self._book, self._companies_sheet, others, sheets, bool(scenarios and scenarios.rows), self._log)
         return []
 
@@ -162,12 +165,15 @@ class Chooser:
         table = (used or rivals)[0]
         return self._with_others([self._read_in_full(table)], self._layouts[table][1])
 
+    def _listing(self) -> list[Candidate]:
+        """Returns the table on the sheet Companies, if there is one, as a list of prices and limits."""
+        home = self._companies_sheet
+        return [self._read_as(offer_list, home)] if home and self._book.table(home, COMPANIES, HEAD_ROWS).names else []
+
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
-        home = self._companies_sheet
-        is_list = home and all(self._layouts[sheet][1] != home for sheet in sheets)
-        has_list = is_list and self._book.table(home or "", COMPANIES, HEAD_ROWS).names
-        listing = [self._read_as(offer_list, home)] if home and has_list else []
+        is_list = all(self._layouts[sheet][1] != self._companies_sheet for sheet in sheets)
+        listing = self._listing() if is_list else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
         chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]

@@ -77,8 +77,11 @@ class Directory:
                 return waiting[:1]
         if record.role != Role.CONTINUES or (not record.scenarios and may_be_summary(record.name)):
             return []
-        owner = self._by_name.get(match_key(record.name))
-        return [owner] if owner else []
+        key = match_key(record.name)
+        if key in self._by_name:
+            return [self._by_name[key]]
+        # Only a record from another table may call by its ticker a company that was listed by its name.
+        return self._by_ticker.get(key, []) if record.aliases else []
 
     def listed_as(self, isin: str, ticker: str, name: str) -> list[CompanyRecord]:
         """Returns the companies that a broker's holding is, by the surest of its names. Any of them may be empty.
