@@ -178,3 +178,29 @@ def test_a_sheet_called_base_beside_whole_companies_is_not_one_of_their_scenario
     sheets = {"X": own_sheet()} | sheet_each("Ticker|Value|Probability", Base=["X|12|20%"], Best=["X|30|5%"])
     assert weights_of(sheets) == X_ALONE
     assert 'the sheet "Base"' in doubt_of(sheets)
+
+
+@pytest.mark.parametrize("name", ["Prices", "Companies"])
+@pytest.mark.parametrize(
+    "scenarios",
+    [
+        ["Ticker|Bear (50%)|Bull (50%)", "X|5|20", "Y|8|20"],
+        ["Ticker|Case|Value|Probability", "X|a|5|50%", "Y|a|8|50%", "X|b|20|50%", "Y|b|20|50%"],
+    ],
+)
+def test_the_prices_may_be_on_a_sheet_of_their_own(name, scenarios):
+    sheets = {"Mine": table(*scenarios)["Ideas"], name: table("Ticker|Price", "Y|16", "SPARE|3", "X|10")["Ideas"]}
+    lines = advised(sheets)[-1]
+    assert (weights_of(sheets, columns=lines), weights_of(confirmed(sheets, lines))) == (BOTH, BOTH)
+    (notice,) = reading_of(sheets, lines).remarks()
+    assert notice.message.startswith(f'{name}!A3: the price of "SPARE" was not used')
+
+    del sheets[name][1]
+    (problem,) = problems_of(sheets, columns=lines)
+    assert f'the list of prices at {name}!A2 lacks "Y"' in problem
+
+
+def test_a_listed_company_that_is_held_is_never_passed_over():
+    sheets = table("Ticker|Bear (50%)|Bull (50%)", "X|5|20")
+    sheets["Prices"] = table("Ticker|Price|Shares held", "X|10|0", "HELD|3|100")["Ideas"]
+    assert '"HELD" has no scenarios' in problems_of(sheets, columns={"Prices": "Use"})[0]

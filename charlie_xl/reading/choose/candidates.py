@@ -14,6 +14,7 @@ from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
+from ..join.tables import together
 from ..layouts import SHEETS, TABLES, Layout, company_sheet, scenario_sheet, several_tables
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
@@ -23,7 +24,7 @@ from ..records import Candidate, Rank
 from .company_sheets import choose_sheets
 from .length import refuse_if_too_long
 from .nothing_found import refuse_all
-from .other_tables import check_other_tables
+from .other_tables import check_other_tables, is_price_list
 
 
 class Chooser:
@@ -48,10 +49,13 @@ class Chooser:
         if home and scenarios and self._are_two_tables(home, scenarios):
             return self._two_tables(home)
         others = book.without_results(self._others)
-        tables = {name: one for name in ([home] if home else others) if (one := self._offer(TABLES, name, HEAD_ROWS))}
+        tables = self._tables_on([home] if home else others) or self._tables_on(filter(self._is_used, others))
         if complete := [one for name, one in tables.items() if one.is_complete or self._is_named_table(name, one)]:
             return self._one_table(complete, list(tables.values()))
         return self._without_complete_table(tables, others, scenarios)
+
+    def _tables_on(self, names: Iterable[str]) -> dict[str, Candidate]:
+        return {name: table for name in names if (table := self._offer(TABLES, name, HEAD_ROWS))}
 
     def _without_complete_table(
         self, tables: dict[str, Candidate], others: list[str], scenarios: Table | None
@@ -163,7 +167,14 @@ class Chooser:
             self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
-        return self._with_others([self._read_in_full(table)], self._layouts[table][1])
+        name = self._layouts[table][1]
+        return self._with_others([self._with_lists(self._read_in_full(table), name)], name)
+
+    def _with_lists(self, table: Candidate, name: str) -> Candidate:
+        """Joins the table on the sheet `name` to any list of prices that is on Companies, or that is marked Use."""
+        sheets = filter(None, [self._companies_sheet, *filter(self._is_used, self._others)])
+        lists = [self._read_as(offer_list, one) for one in sheets if one != name and is_price_list(self._book, one)]
+        return together(table.grid, lists, [table]) if lists else table
 
     def _listing(self) -> list[Candidate]:
         """Returns the table on the sheet Companies, if there is one, as a list of prices and limits."""

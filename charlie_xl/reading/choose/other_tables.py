@@ -1,12 +1,16 @@
-"""This module tells the user of a sheet's other tables of companies, and how to use or ignore each."""
+"""This module tells the user of a workbook's other tables of companies, and how to use or ignore each."""
+
+from itertools import product
 
 from ...words import quoted
 from ..cells.entry import as_text
+from ..columns import COMPANIES
 from ..find.book import Book
 from ..find.glossary import Glossary
 from ..find.headers import CHECK, IGNORE, USE, match_key
 from ..find.parts import Part, parts_of
-from ..grid import Grid
+from ..grid import HEAD_ROWS, Grid
+from ..layouts import TABLES
 from ..layouts.several_tables import scenarios_in
 from ..log import Advice, Log
 from ..records import Candidate
@@ -55,19 +59,32 @@ def _refuse_if_out_of_step(part: Part, chosen: Candidate) -> None:
             return
 
 
+def is_price_list(book: Book, name: str) -> bool:
+    """Says whether a sheet has a table of companies with prices and no scenarios."""
+    grid = book.grid(name, HEAD_ROWS)
+    return not book.table(name, COMPANIES, HEAD_ROWS).missing and not any(one(grid, book.glossary) for one in TABLES)
+
+
 def advise_on_tables(book: Book, log: Log) -> None:
-    """The topmost problem may come of taking a sheet's tables for one. The advice is tried before it is offered."""
+    """The topmost problem may be that tables were taken for one, or were not put together. Advice is tried later."""
     problem = min(log.problems, key=lambda one: int("".join(filter(str.isdecimal, one.cell)) or 0))
-    for grid in book.grids_seen:
-        parts = parts_of(grid, book.glossary) if problem.sheet in ("", grid.name) else []
-        if len(parts) == 2 and _are_copies(parts, grid, book.glossary):
-            advice = [Advice(f"To leave out {part.title}", {part.names.name: IGNORE}) for part in parts]
-        elif parts:
-            advice = [Advice("To read each table by its own headers", {one.names.name: USE for one in parts[1:]}, True)]
-        else:
-            continue
-        offered = log.advice.setdefault(problem, [])
-        offered += [one for one in advice if all(one.lines != other.lines for other in offered)]
+    offered, seen = log.advice.setdefault(problem, []), book.grids_seen
+    grids = [grid for grid in seen.values() if problem.sheet in ("", grid.name)]
+    advice = [one for grid in grids for one in _on_parts(grid, book.glossary)]
+    if lists := [name for name in seen if is_price_list(book, name)][:2]:
+        others = [name for name, grid in seen.items() if any(layout(grid, book.glossary) for layout in TABLES)]
+        for prices, values in product(lists, others[:2]):
+            condition = f"To join the prices on {quoted(prices)} to the scenarios on {quoted(values)}"
+            advice.append(Advice(condition, {prices: USE, values: USE}, is_long_shot=True))
+    offered += [one for one in advice if all(one.lines != other.lines for other in offered)]
+
+
+def _on_parts(grid: Grid, glossary: Glossary) -> list[Advice]:
+    parts = parts_of(grid, glossary)
+    if len(parts) == 2 and _are_copies(parts, grid, glossary):
+        return [Advice(f"To leave out {part.title}", {part.names.name: IGNORE}) for part in parts]
+    lines = {part.names.name: USE for part in parts[1:]}
+    return [Advice("To read each table by its own headers", lines, is_long_shot=True)] if parts else []
 
 
 def _are_copies(parts: list[Part], grid: Grid, glossary: Glossary) -> bool:

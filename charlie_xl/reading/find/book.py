@@ -26,10 +26,9 @@ class Book:
         return [name for name in self.all_names if self.glossary.of_sheet(name) != IGNORE]
 
     @property
-    def grids_seen(self) -> list[Grid]:
-        """Returns the longest grid that was read of each sheet."""
-        grids = sorted(self._grids.values(), key=lambda grid: len(grid.rows))
-        return list({grid.name: grid for grid in grids}.values())
+    def grids_seen(self) -> dict[str, Grid]:
+        """Returns the longest grid that was read of each sheet, by the sheet's name."""
+        return {name: grid for (name, _), grid in sorted(self._grids.items(), key=lambda item: len(item[1].rows))}
 
     @property
     def is_our_workbook(self) -> bool:

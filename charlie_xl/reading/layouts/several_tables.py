@@ -3,13 +3,11 @@
 Each table is read as if it had a sheet of its own, so one may give the prices and another the scenarios.
 """
 
-from collections.abc import Iterator
-
 from ..find.glossary import Glossary
 from ..find.parts import Cropped, Part, parts_of
 from ..grid import Grid
-from ..log import Log
-from ..records import Candidate, CompanyRecord
+from ..join.tables import together
+from ..records import Candidate
 from . import long, wide
 from .company_list import offer_list
 
@@ -26,31 +24,10 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
     if not any(found.values()):
         return None
     lists = [offer_list(Cropped(grid, part.area), glossary) for part in read if not found[part]]
-    candidate = _together(grid, lists, list(filter(None, found.values())))
+    candidate = together(grid, lists, list(filter(None, found.values())))
     for names in [part.names for part in read[1:] if part not in used and not part.names.header.is_exact]:
         candidate.log.warn("column_assumed", names.place, "the companies of this table were included too.")
     return candidate
-
-
-def _together(grid: Grid, lists: list[Candidate], tables: list[Candidate]) -> Candidate:
-    """Makes one candidate of some `lists` of companies and some `tables` that have scenarios."""
-    offers = [*lists, *tables]
-    log = Log()
-    for one in offers:
-        log.extend(one.log)
-    return Candidate(
-        grid,
-        min(table.rank for table in tables),
-        log,
-        _records(lists, tables),
-        [region for one in offers for region in one.regions],
-        has_prices=any(one.has_prices for one in offers),
-        has_probabilities=all(table.has_probabilities for table in tables),
-        is_users_choice=True,
-        is_row_each=all(one.is_row_each for one in offers),
-        if_unpriced=next(filter(None, (one.if_unpriced for one in offers)), None),
-        if_no_probabilities=next(filter(None, (table.if_no_probabilities for table in tables)), None),
-    )
 
 
 def scenarios_in(part: Part, grid: Grid, glossary: Glossary) -> Candidate | None:
@@ -58,11 +35,3 @@ def scenarios_in(part: Part, grid: Grid, glossary: Glossary) -> Candidate | None
     cropped = Cropped(grid, part.area)
     offers = filter(None, (long.offer(cropped, glossary), wide.offer(cropped, glossary)))
     return min(offers, key=lambda one: one.rank, default=None)
-
-
-def _records(lists: list[Candidate], tables: list[Candidate]) -> Iterator[CompanyRecord]:
-    """The `lists` of companies go first, so that the `tables` can give them scenarios by name or by ticker."""
-    yield from (record for one in lists for record in one.offered)
-    for record in (record for one in tables for record in one.offered):
-        record.aliases = frozenset(record.keys)
-        yield record
