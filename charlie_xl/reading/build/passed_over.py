@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 
 from ...model.caution import TURNED_ON_BY_CAUTION
+from ...model.inputs import SWITCHES
 from ...model.settings import SETTINGS
-from ...words import nearest
+from ...words import nearest, quoted
 from ..cells.entry import Place, as_text
 from ..choose.columns import by_row
 from ..columns import COMPANIES, SCENARIOS
 from ..find.cases import Measure, case_of, is_derived, is_metric, may_be_value, measure_of, words
+from ..find.glossary import text_at
 from ..find.headers import IGNORE, NOT_TODAYS, key_of, match, name_in
 from ..find.lines import Line, Region
 from ..log import Advice, Log
@@ -22,6 +24,8 @@ _HINTS = {
     **dict.fromkeys(("exclude", "excluded", "active"), "Include"),
     "shares": "Shares held",
 }
+_SIDE = re.compile(r"side|direction|l ?/ ?s|long ?/ ?short", re.I)
+_GONE = frozenset({"sold", "exited", "closed", "archived", "dropped", "rejected", "delisted", "inactive", "passed"})
 # Each pattern finds what a header may be about, and its text tells the user how to make the column count.
 _MATTERS = {
     r"horizon|time ?frame|time to|holding period|target (date|year)|^(years|months|yrs)\b": (
@@ -45,12 +49,21 @@ def _why_it_matters(line: Line, region: Region, used: dict[str, Line], off: set[
     """`used` are the region's lines that were read, by their meanings."""
     if name_in(line.header, COMPANIES) == "isin":
         return None  # It only serves to find a company in a broker's export, so without one nothing is lost.
-    if short := next((entry for entry in line.sample(2000) if as_text(entry.cell).casefold() == "short"), None):
-        return _doubt_short(line, short.place, used, log)
+    words_in = [(entry.cell.casefold(), entry.place) for entry in line.sample(2000) if isinstance(entry.cell, str)]
+    shorts = ("short", "s") if _SIDE.fullmatch(line.header.name) else ("short",)
+    if short := next((place for word, place in words_in if word in shorts), None):
+        return _doubt_short(line, short, used, log)
+    if gone := [place for word, place in words_in if word in _GONE and not _is_left_out(place.row, used)]:
+        found = f"it says {quoted(text_at(gone[0]))} in {gone[0].address}"
+        return f"{found}, yet that row counts; to leave a company out, give it no in a column Include"
     why = _switched_off(line, used, off)
     if not line.is_check:
         why = why or _rival(line, used) or _more_values(line, used)
     return why or (_misspelt(line, used) if region.header else None)
+
+
+def _is_left_out(row: int, used: dict[str, Line]) -> bool:
+    return "Include" in used and SWITCHES.get(as_text(used["Include"].entry(row).cell).casefold()) is False
 
 
 def _doubt_short(line: Line, place: Place, used: dict[str, Line], log: Log) -> str:

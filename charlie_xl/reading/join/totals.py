@@ -178,7 +178,8 @@ def _is_heading(record: CompanyRecord, label: str, following: CompanyRecord | No
         log.refuse(record.label.place, f"the companies under {quoted(label)} would be bought; {remedy}")
     elif heads_bygones or not is_note:
         taken = f"{quoted(label)} was taken for a heading or a note, not for a company."
-        log.warn("row_skipped", record.label.place, taken + " The rows under it were included." * heads_companies)
+        included = " The rows under it were included; to leave one out, set its Include to no."
+        log.warn("row_skipped", record.label.place, taken + included * heads_companies)
     return True
 
 
