@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import filterfalse, pairwise
 
-from ...words import quoted
+from ...words import listed, quoted
 from ..cells.entry import is_words
 from ..cells.parts import is_range, number_list, outcome_and_probability, probability_list
 from ..choose.columns import MEASURES, assume, refuse_tie
@@ -30,7 +30,7 @@ from ..find.cases import (
 from ..find.headers import BRACKETED, Header, match, read_header
 from ..find.lines import Line
 from ..find.summaries import is_gain
-from ..log import Log
+from ..log import Advice, Log
 from .wide_rows import one_cell
 
 _MIDDLES = frozenset({"", "mean", "median", "average", "avg", "consensus", "expected"})
@@ -179,8 +179,8 @@ class CaseFinder:
     def _has_probabilities(self) -> bool:
         return any(case.has_probability for case in self.cases)
 
-    def _refuse(self, line: Line, message: str) -> None:
-        self._log.refuse(line.place, f"{line.title} {message}")
+    def _refuse(self, line: Line, message: str, *advice: Advice) -> None:
+        self._log.refuse(line.place, f"{line.title} {message}", *advice)
 
     def _adopt(self, case: CaseColumns) -> None:
         """Takes a column as a scenario, and rules out the other columns about the same one."""
@@ -216,14 +216,22 @@ class CaseFinder:
                 case.measure = Measure.UNSAID  # In "Return to mean probability", Return is part of a name.
             self._adopt(case)
         elif mates or key in USUAL:
-            self._refuse(chance, "needs exactly one value column of the same name; add or rename one")
+            self._refuse_unpaired(chance, key, mates or [case for case in others if key in words(case.name)])
             self._spare = [case for case in self._spare if case.key != key]
+
+    def _refuse_unpaired(self, chance: Line, key: str, mates: list[CaseColumns]) -> None:
+        lines, meaning = [case.outcome for case in mates[:3]], f"{key.capitalize()} value"
+        found = listed([f"{line.title} in {line.place.address}" for line in lines]) if lines else ""
+        advice = [Advice(f"To use the one in {line.place.address}", {line.name: meaning}) for line in lines]
+        need = "needs exactly one value column of the same name" + f", and could go with {found}" * bool(lines)
+        self._refuse(chance, f"{need}; add or rename one", *advice)
 
     def _percent_columns(self) -> list[Line]:
         """Returns the columns such as "Bull %" as probabilities, unless one is negative or they are the gains."""
         keys = {case.key for case in self._spare if not case.outcome.header.unit.percent}
         lines = [case.outcome for case in self._spare if case.outcome.header.unit.percent and case.key in keys]
         lines = [line for line in lines if measure_of(read_header(line.header.name)) < Measure.RETURN]
+        lines = [line for line in lines if not line.header.renamed]
         has_negative = any((entry.roughly or 0) < 0 for line in lines for entry in line.sample(200))
         if has_negative or all(map(self._is_gain, lines)):
             return []
