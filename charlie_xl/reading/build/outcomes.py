@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from ...words import quoted, typed_percent
-from ..cells.entry import Entry, Place, as_text, is_numeric
+from ..cells.entry import Entry, Place, as_text, has_number, is_numeric
 from ..cells.parser import UNREAD, Parser
 from ..cells.parts import outcome_and_probability
 from ..find.cases import FALLS, Measure, case_of, stem
@@ -40,14 +40,14 @@ def split_cells(record: CompanyRecord) -> None:
     if not any(pairs):
         return
     is_given = any(s.probability and s.probability.cell is not None for s in record.scenarios)
-    is_signed = any(
-        not pair and "%)" in as_text(s.outcome.cell) for pair, s in zip(pairs, record.scenarios, strict=True)
-    )
+    odd = [s for pair, s in zip(pairs, record.scenarios, strict=True) if not pair and "%)" in as_text(s.outcome.cell)]
+    are_chances = not is_given and not any(has_number(scenario.outcome.cell) for scenario in odd)
     for pair, scenario in zip(pairs, record.scenarios, strict=True):
+        # A cell that cannot be read stands for both, so that we never say that it has no probability.
+        if are_chances and (pair or scenario in odd):
+            scenario.probability = scenario.outcome._replace(cell=pair[1]) if pair else scenario.outcome
         if pair:
             scenario.outcome = scenario.outcome._replace(cell=pair[0])
-            if not (is_given or is_signed):
-                scenario.probability = scenario.outcome._replace(cell=pair[1])
 
 
 class Outcomes:

@@ -80,12 +80,18 @@ def _figures(record: CompanyRecord) -> tuple[float | None, ...]:
 
 def _repeats_values(sheet: CompanySheet, others: list[CompanySheet], log: Log) -> bool:
     values = sorted(_values(sheet.record))
-    if twin := next((other for other in others if other.price and sorted(_values(other.record)) == values), None):
-        message = (
-            f"this sheet was passed over, since it has no price and repeats the values of {quoted(twin.grid.name)}."
-        )
-        log.warn("sheet_skipped", sheet.corner, message)
-    return twin is not None
+    twin = next((other for other in others if other.price and sorted(_values(other.record)) == values), None)
+    if twin is None:
+        return False
+    message = f"this sheet was passed over, since it has no price and repeats the values of {quoted(twin.grid.name)}."
+    if twin.if_no_probabilities and not sheet.if_no_probabilities:
+        name, other = quoted(sheet.grid.name), quoted(twin.grid.name)
+        remedy = f"put the price on {name} too, and give {other} the meaning Ignore on the sheet Columns"
+        message += f" Only this one has probabilities; to use them, {remedy}."
+        found = f"these scenarios have no probabilities, but the same values on {name} have"
+        twin.if_no_probabilities = Log().refuse(twin.corner, f"{found}; {remedy}")
+    log.warn("sheet_skipped", sheet.corner, message)
+    return True
 
 
 def _complete_lone_model(sheet: CompanySheet, parts: list[CompanySheet], glossary: Glossary) -> None:
