@@ -70,6 +70,7 @@ _SYMBOLS = {
     "euros": "EUR", "£": "GBP", "p": "GBX", "pence": "GBX", "¥": "JPY CNY CNH", "rmb": "CNY CNH", "₹": "INR",
     "₩": "KRW", "₪": "ILS", "₺": "TRY", "₽": "RUB", "zł": "PLN", "kč": "CZK", "kr": "SEK NOK DKK ISK", "fr": "CHF",
     "rs": "INR PKR LKR", "rp": "IDR", "rm": "MYR", "円": "JPY", "元": "CNY CNH TWD", "원": "KRW",
+    "₫": "VND", "đ": "VND", "฿": "THB", "₱": "PHP",
 }  # fmt: skip
 _BY_CASE = {"GBp": "GBX", "ZAc": "ZAC", "ILa": "ILA"}
 

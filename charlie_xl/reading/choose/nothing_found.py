@@ -1,20 +1,24 @@
 """This module finds the most useful thing to say when no layout fits."""
 
+import re
 from collections.abc import Sequence
+from itertools import islice
 
 from ...words import listed, quoted
-from ..columns import COMPANIES, SCENARIOS
+from ..cells.entry import Place, as_text, is_words
+from ..columns import COMPANIES, PRICES, SCENARIOS
 from ..find.book import Book
-from ..find.cases import is_derived
-from ..find.headers import match
+from ..find.cases import USUAL, case_of, is_derived, is_metric
+from ..find.headers import match, name_in, read_header
 from ..find.table import Table
-from ..grid import HEAD_ROWS
+from ..grid import HEAD_ROWS, Grid, Transposed
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import repeats_names
 from ..log import Advice, Log
 from ..records import Candidate
 from .columns import is_other_figure, refuse_missing
 
+_TICKER = re.compile(r"[A-Z][A-Z.]{0,5}")
 _ADD_ONE = "add one, with the columns Company and Market cap or Price"
 
 
@@ -27,8 +31,11 @@ def refuse_all(
     closest = whole or max(tables, key=lambda table: (len(table.options), len(table.lines)), default=None)
     price = next((sheet.price for sheet in sheets if isinstance(sheet, CompanySheet) and sheet.price), None)
     no_sheet = f"there is no sheet Companies with data among {listed([quoted(name) for name in book.names], 8)}"
+    corners = (_blank_corner(view) for table in tables for view in (table.grid, Transposed(table.grid)))
     if has_scenarios and not home:
         log.refuse("", f"{no_sheet}; {f'if {quoted(whole.grid.name)} is it, rename it' if whole else _ADD_ONE}")
+    elif corner := next(filter(None, corners), None):
+        log.refuse(corner, "the companies' names have no header; type Company in this cell")
     elif price and not whole:
         remedy = "add a table headed Scenario, Intrinsic value and Probability"
         log.refuse(price.place, f"this looks like a company's sheet, but no scenarios were found; {remedy}")
@@ -36,6 +43,20 @@ def refuse_all(
         log.refuse("", f"{no_sheet}; {_ADD_ONE}")
     else:
         _refuse_table(closest, book, log)
+
+
+def _blank_corner(grid: Grid) -> Place | None:
+    """Returns the empty cell that is over some names, and beside a header that has two of the usual scenarios."""
+    for row, cells in islice(grid.rows.items(), HEAD_ROWS):
+        left, texts = min(cells) - 1, [cell for cell in cells.values() if is_words(cell)]
+        names = [grid.cell(under, left) for under in (row + 1, row + 2) if under in grid.rows]
+        if len(USUAL.intersection(map(case_of, texts))) < 2 or not names or not all(map(is_words, names)):
+            continue
+        # Under a blank corner, one company's model has labels such as Value and Net debt instead of names.
+        is_priced = any(name_in(read_header(text), COMPANIES) in PRICES for text in texts)
+        if is_priced or all(_TICKER.fullmatch(str(name)) and not is_metric(str(name)) for name in names):
+            return Place(grid, row, left)
+    return None
 
 
 def _refuse_table(table: Table, book: Book, log: Log) -> None:
@@ -49,6 +70,12 @@ def _refuse_table(table: Table, book: Book, log: Log) -> None:
             options[0].line.meaning = "known"
     if wanted:
         refuse_missing(table, wanted, log)
+        return
+    cases_in_words = [line for line in table.unread if case_of(line.header.name) in USUAL and line.kind == "text"]
+    if len(cases_in_words) > 1:
+        line, entry = cases_in_words[0], cases_in_words[0].sample()[0]
+        found = f"{quoted(as_text(entry.cell))} is not a number that we can read, so {line.title} gives no scenario"
+        log.refuse(entry.place, f"{found}; type each scenario's value as a plain number")
         return
     message = (
         "there are no scenarios; add a sheet Scenarios with the columns Company, Scenario, Intrinsic value and "
