@@ -109,6 +109,7 @@ class Grid:
     """A grid holds the filled cells of one sheet, by row and then column, both ascending from 1."""
 
     is_hidden = False
+    is_on_its_side = False
     has_formats = True  # False where only the values are known, so that 150% and a bare 1.5 look alike
 
     def __init__(self, name: str, rows: Rows, merges: Sequence[tuple[int, int, int]] = ()) -> None:
@@ -153,6 +154,8 @@ class Grid:
 
 class Transposed(Grid):
     """This is a sheet on its side, so that a layout for rows also reads columns. Addresses stay the sheet's own."""
+
+    is_on_its_side = True
 
     def __init__(self, grid: Grid) -> None:
         columns: Rows = {}

@@ -115,7 +115,7 @@ def _is_label(text: str) -> bool:
 
 def _lines(view: Grid, glossary: Glossary, rows: list[int], start: int, end: int) -> Iterator[Line]:
     """Yields the lines beside the names in the column `start`, up to a gap or the column `end`."""
-    is_across = view is not view.upright
+    is_across = view.is_on_its_side
     above = [row for row in view.rows if row < rows[0]][::-1][: 4 if is_across else 2]
     first = start if is_across else start - 3
     columns = {column for row in (*rows, *above[:1]) for column in view.rows[row] if first <= column < end}

@@ -3,7 +3,7 @@
 A model may list its scenarios several times, with the probabilities in one block and the values in another.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..cells.entry import Entry, Place, as_text, is_blank
 from ..cells.parts import outcome_and_probability
@@ -70,6 +70,7 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
     _read_labels(sheet, glossary, _scenario_cells(blocks, scenarios))
     if not blocks and not sheet.labels.keys() & {*PRICES, "ticker"}:
         return None
+    _doubt_one_company(sheet, blocks, glossary)
     sheet.offered = [_record(sheet, scenarios)]
     sheet.regions[:1] = [region._replace(is_company_sheet=True) for region in sheet.regions[:1]]
     sheet.is_guess = grid.is_hidden or not (sheet.is_named or sheet.price)
@@ -79,6 +80,16 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
         message = "these scenarios have no probabilities, and none is ever assumed; label them Probability"
         sheet.if_no_probabilities = Log().refuse(scenarios[0].label.place, f"{message}, {OFFER_DEFAULT}")
     return sheet
+
+
+def _doubt_one_company(sheet: CompanySheet, blocks: list[Block], glossary: Glossary) -> None:
+    """Several blocks that each have a price of their own tie with one another, but the remedy may not be to choose."""
+    prices = labelled_cells(sheet.grid, glossary).get("price", ()) if sheet.log.problems else ()
+    if len(blocks) > 1 and len({_value(line).roughly for _, line in prices} - {None}) >= len(blocks):
+        problem = sheet.log.problems[0]
+        remedy = f"If the {len(blocks)} sets of scenarios here are of different companies, give each a sheet of its own"
+        sheet.log.problems[0] = replace(problem, message=f"{problem.message}. {remedy}")
+        sheet.log.advice[sheet.log.problems[0]] = sheet.log.advice.pop(problem)
 
 
 def _is_labelled(block: Block) -> bool:
@@ -148,7 +159,7 @@ def _role(line: Line) -> tuple[str, Fit] | None:
     """Returns "probability" or one of MEASURES, with its fit, if a line gives that for the scenarios."""
     entries, found = line.sample(len(line.rows)), match(line.header, SCENARIOS)
     numbers = {entry.roughly for entry in entries} - {None}
-    is_across = line.place.grid is not line.place.grid.upright
+    is_across = line.place.grid.is_on_its_side
     if is_across and len(entries) == 1 and found not in (("probability", Fit.LABEL), ("probability", Fit.RENAMED)):
         return None  # It is one figure under the scenarios, such as their weighted value.
     if found and found[0] in (*MEASURES, "probability") and (numbers or found[1] <= Fit.SYNONYM):

@@ -29,10 +29,31 @@ def join_header_rows(table: Table, glossary: Glossary) -> None:
         table.lines = sorted(kept + lower, key=lambda line: line.column)
         table.take_row()
         return
+    if table.grid.is_on_its_side:
+        _join_sections(table)
     unread = table.unread
     repeats = len({key_of(line.header.name) for line in unread}) < len(unread)
     for line in [line for line in unread if _is_named_by_group(line, unread, repeats)]:
         _name_with_group(line)
+
+
+def _join_sections(table: Table) -> None:
+    """Where companies run across, a row that holds only "Bear case" heads the Value and the Probability under it."""
+    sections: dict[Line, list[Line]] = {}
+    for line in table.unread:
+        if case_of(line.header.name) and not any(line.filled()):
+            sections[line] = []
+        elif sections and not stem(line.header.name):
+            sections[next(reversed(sections))].append(line)
+    # A scenario that every company leaves blank is such a row too, but it has no value under it.
+    valued = [head for head, lines in sections.items() if not all(is_probability(one.header.name) for one in lines)]
+    if len(valued) < 2:
+        return
+    for head in valued:
+        table.lines.remove(head)
+        for line in sections[head]:
+            line.group = head
+            _name_with_group(line)
 
 
 def _is_named_by_group(line: Line, lines: list[Line], repeats: bool) -> bool:
