@@ -172,6 +172,7 @@ class Candidate:
     offered: Iterable[CompanyRecord] = ()  # A generator runs only if the candidate is chosen.
     regions: list[Region] = field(default_factory=list)
     unread: list[Part] = field(default_factory=list)  # the sheet's other tables that are rivals, or are ignored
+    sheet: str = ""  # its name in the source, which for a .csv is not the grid's
     has_prices: bool = True
     has_probabilities: bool = True
     is_guess: bool = False  # little on the sheet says that it is meant as input

@@ -38,7 +38,7 @@ class Chooser:
             for sheet in (COMPANIES, SCENARIOS)
         )
         self._others = [name for name in book.names if name not in (*taken, self._companies_sheet)]
-        self._layouts: dict[Candidate, tuple[Layout, str]] = {}  # the layout and the sheet of each offer
+        self._layouts: dict[Candidate, Layout] = {}
 
     def choose(self) -> list[Candidate]:
         """Returns the candidates to join. There are none if a problem was logged instead."""
@@ -92,12 +92,12 @@ class Chooser:
         offers = []
         for layout in layouts:
             if candidate := layout(self._book.grid(name, depth), self._book.glossary):
-                self._layouts[candidate] = layout, name
+                self._layouts[candidate], candidate.sheet = layout, name
                 offers.append(candidate)
         return min(offers, key=lambda candidate: (not candidate.is_users_choice, candidate.rank), default=None)
 
     def _read_in_full(self, candidate: Candidate) -> Candidate:
-        layout, name = self._layouts[candidate]
+        layout, name = self._layouts[candidate], candidate.sheet
         refuse_if_too_long(candidate)
         grid = self._book.grid(name)
         if grid is not candidate.grid:
@@ -145,7 +145,7 @@ class Chooser:
             return not table.has_prices and "value" in scenarios.options
         whole = [sheet for sheet in sheets if sheet.rank == Rank.WHOLE_SHEET]
         known = {alias for sheet in whole for alias in sheet.records[0].aliases}
-        names = self._book.table(self._layouts[table][1], COMPANIES, HEAD_ROWS).names
+        names = self._book.table(table.sheet, COMPANIES, HEAD_ROWS).names
         keys = [match_key(as_text(entry.cell)) for entry in (names.sample(HEAD_ROWS) if names else ())]
         return bool(whole) and all(may_be_summary(key) or key in known for key in keys)
 
@@ -155,7 +155,7 @@ class Chooser:
         `tables` include the less complete ones. If the only rival has a name such as Old, those with prices are rivals
         too.
         """
-        used = [rival for rival in rivals if self._is_used(self._layouts[rival][1])]
+        used = [rival for rival in rivals if self._is_used(rival.sheet)]
         if len(rivals) == 1 and _is_spare(rivals[0].grid.name):
             rivals = [table for table in tables if table.has_prices or table is rivals[0]] or rivals
         if len(rivals) > 1 and not used:
@@ -167,8 +167,7 @@ class Chooser:
             self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
-        name = self._layouts[table][1]
-        return self._with_others([self._with_lists(self._read_in_full(table), name)], name)
+        return self._with_others([self._with_lists(self._read_in_full(table), table.sheet)], table.sheet)
 
     def _with_lists(self, table: Candidate, name: str) -> Candidate:
         """Joins the table on the sheet `name` to any list of prices that is on Companies, or that is marked Use."""
@@ -183,8 +182,7 @@ class Chooser:
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
-        is_list = all(self._layouts[sheet][1] != self._companies_sheet for sheet in sheets)
-        listing = self._listing() if is_list else []
+        listing = self._listing() if all(one.sheet != self._companies_sheet for one in sheets) else []
         own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
         chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
