@@ -33,6 +33,10 @@ def workbook(path, seed):
     }
     sheets["Settings"] = [["Setting", "Value"], *map(list, typed.items())]
     sheets |= {"Columns": [["Your header", "Means"], *map(list, columns.items())]} if columns else {}
+    return written(path, sheets)
+
+
+def written(path, sheets):
     with xlsxwriter.Workbook(path) as book:
         for name, rows in (sheets | {"Formulas": []}).items():
             sheet = book.add_worksheet(name)
@@ -44,7 +48,38 @@ def workbook(path, seed):
 
 @pytest.mark.parametrize("seed", range(16))
 def test_three_doors_one_answer(office, windows, tmp_path, seed):
-    path = workbook(tmp_path / "book.xlsx", seed)
+    assert_doors_agree(office, windows, workbook(tmp_path / "book.xlsx", seed))
+
+
+RETURNS = [["Ticker", "Bear (50%)", "Bull (50%)"], ["X", Percent(-0.5), Points(100)], ["Y", Points(-40), Percent(0.5)]]
+VALUES = [["Ticker", "Bear (50%)", "Bull (50%)"], ["X", 5, 20], ["Y", 6, 15]]
+ONE_CASE = ["Ticker", "Price", "Value"]
+PRICES = [["Ticker", "Price"], ["Y", 10], ["X", 10]]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "used"),
+    [
+        ({"Ideas": [*RETURNS[:2], [], RETURNS[0], RETURNS[2]]}, ["Ticker (2nd)"]),
+        ({"Ideas": [[*left, None, *right] for left, right in zip(PRICES, VALUES, strict=True)]}, ["Ticker (2nd)"]),
+        ({"Ideas": VALUES, "Prices": PRICES}, ["Ideas", "Prices"]),
+        (
+            {
+                "Bear (50%)": [ONE_CASE, ["X", 10, 5], ["Y", 10, 6]],
+                "Bull (50%)": [ONE_CASE, ["X", 10, 20], ["Y", 10, 15]],
+            },
+            [],
+        ),
+    ],
+)
+def test_three_doors_put_several_tables_together_alike(office, windows, tmp_path, sheets, used):
+    columns = [["Your header", "Means"], *([name, "Use"] for name in used)]
+    path = written(tmp_path / "book.xlsx", sheets | {"Columns": columns})
+    assert sorted(optimize_file(path, dry_run=True).weights) == ["X", "Y"]
+    assert_doors_agree(office, windows, path)
+
+
+def assert_doors_agree(office, windows, path):
     with connected(office, windows, path) as book:
         spilt = windows.call("KELLY_ALLOC", caller=book.app.books.active.sheets("Formulas").range("A1"))
         buttons.optimize()
@@ -53,9 +88,9 @@ def test_three_doors_one_answer(office, windows, tmp_path, seed):
         except InputError as error:
             assert spilt[0][0] == book.app.alerts[0] == str(error)
         else:
-            written = book.cell("Allocation", f"B33:C{32 + len(weights)}").DataArray
+            cells = book.cell("Allocation", f"B33:C{32 + len(weights)}").DataArray
             assert dict(spilt[1 : 1 + len(weights)]) == pytest.approx(weights, abs=1e-9)
-            assert dict(written) == pytest.approx(weights, abs=1e-9)
+            assert dict(cells) == pytest.approx(weights, abs=1e-9)
 
 
 def test_what_follows_from_a_kelly_formula_is_traced_through_sheets_spills_and_tables():

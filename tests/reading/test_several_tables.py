@@ -204,3 +204,14 @@ def test_a_listed_company_that_is_held_is_never_passed_over():
     sheets = table("Ticker|Bear (50%)|Bull (50%)", "X|5|20")
     sheets["Prices"] = table("Ticker|Price|Shares held", "X|10|0", "HELD|3|100")["Ideas"]
     assert '"HELD" has no scenarios' in problems_of(sheets, columns={"Prices": "Use"})[0]
+
+
+def test_a_used_sheet_is_a_list_of_prices_only_if_it_has_prices_and_no_scenarios():
+    sheets = {"Europe": table(HEADER, X)["Ideas"], "Asia": table(HEADER, Y)["Ideas"], "Notes": [["Ticker"], ["Z"]]}
+    assert weights_of(sheets, columns=dict.fromkeys(sheets, "Use")) == BOTH
+
+
+def test_prices_and_scenarios_on_one_sheet_are_a_rival_of_another_sheet():
+    sheets = sheet(below, ["Ticker|Price", "X|10"], ["Ticker|Bear (50%)|Bull (50%)", "X|5|20"])
+    sheets["Other"] = table(HEADER, Y)["Ideas"]
+    assert "each hold a table of companies" in problems_of(sheets, columns={"Ticker (2nd)": "Use"})[0]

@@ -47,6 +47,19 @@ BOOKS = {
             "no export yet": [],
         }.items()
     },
+    "two tables": {
+        "Ideas": [[*WIDE, None, *WIDE], ["X", 12, 5, 0.5, 20, 0.5, None, "Y", 9, 5, 0.5, 20, 0.5]],
+        "Columns": [["Your header", "Means"], ["Company (2nd)", "Use"]],
+    },
+    "prices apart": {
+        "Ideas": [[WIDE[0], *WIDE[2:]], ["X", 5, 0.5, 20, 0.5]],
+        "Prices": [WIDE[:2], ["X", 12]],
+        "Columns": [["Your header", "Means"], ["Ideas", "Use"], ["Prices", "Use"]],
+    },
+    "a sheet a scenario": {
+        name: [["Company", "Price", "Value", "Probability"], ["X", 12, value, 0.5]]
+        for name, value in (("Bear", 5), ("Bull", 20))
+    },
     "dates": {
         "Ideas": [[*WIDE, "Target date"], ["X", 12, 5, 0.5, 20, 0.5, date(2090, 6, 30)]],
         "Settings": [["Setting", "Value"], ["Round length", 1], ["As of", date(2088, 1, 1)]],
@@ -105,6 +118,10 @@ def red_line(office, tmp_path):
         ("wide", "Ideas.E2=23"),
         ("wide", "Ideas.E2=20.01"),
         ("wide", "+Settings; Settings.A1=Max weight; Settings.B1=0.1"),
+        ("two tables", "Ideas.I2=10"),
+        ("two tables", "Ideas.H3=Z; Ideas.I3=7"),
+        ("prices apart", "Prices.B2=11"),
+        ("a sheet a scenario", "Bull.C2=25"),
         ("sideways", "Ideas.C3=6"),
         ("sideways", "Ideas.D1=Z; Ideas.D2=7"),
         ("sideways", "Ideas.A7=Max weight; Ideas.B7=0.1"),
