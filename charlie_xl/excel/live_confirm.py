@@ -13,7 +13,8 @@ from .live_read import LiveBook
 
 def needs_lines(reading: Reading) -> bool:
     """A mistyped number in a table that was understood is no reason to ask about its headers."""
-    is_not_understood = bool(reading.problems) and (not reading.records or any(reading.log.advice.values()))
+    advice = [one for offered in reading.log.advice.values() for one in offered if not one.is_long_shot]
+    is_not_understood = bool(reading.problems) and (not reading.records or bool(advice))
     return is_not_understood or bool(read_back(reading))
 
 

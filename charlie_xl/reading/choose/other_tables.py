@@ -1,5 +1,6 @@
 """This module tells the user of a workbook's other tables of companies, and how to use or ignore each."""
 
+from collections.abc import Sequence
 from itertools import product
 
 from ...words import quoted
@@ -8,6 +9,7 @@ from ..columns import COMPANIES
 from ..find.book import Book
 from ..find.glossary import Glossary
 from ..find.headers import CHECK, IGNORE, USE, match_key
+from ..find.lines import Region
 from ..find.parts import Part, parts_of
 from ..grid import HEAD_ROWS, Grid
 from ..layouts import TABLES
@@ -65,13 +67,14 @@ def is_price_list(book: Book, name: str) -> bool:
     return not book.table(name, COMPANIES, HEAD_ROWS).missing and not any(one(grid, book.glossary) for one in TABLES)
 
 
-def advise_on_tables(book: Book, log: Log) -> None:
+def advise_on_tables(book: Book, regions: Sequence[Region], log: Log) -> None:
     """The topmost problem may be that tables were taken for one, or were not put together. Advice is tried later."""
     problem = min(log.problems, key=lambda one: int("".join(filter(str.isdecimal, one.cell)) or 0))
     offered, seen = log.advice.setdefault(problem, []), book.grids_seen
     grids = [grid for grid in seen.values() if problem.sheet in ("", grid.name)]
     advice = [one for grid in grids for one in _on_parts(grid, book.glossary)]
-    if lists := [name for name in seen if is_price_list(book, name)][:2]:
+    read = {region.grid.name for region in regions}
+    if lists := [name for name, grid in seen.items() if grid.name not in read and is_price_list(book, name)][:2]:
         others = [name for name, grid in seen.items() if any(layout(grid, book.glossary) for layout in TABLES)]
         for prices, values in product(lists, others[:2]):
             condition = f"To join the prices on {quoted(prices)} to the scenarios on {quoted(values)}"
