@@ -9,8 +9,8 @@ from collections.abc import Callable
 from ..find.glossary import Glossary
 from ..grid import Grid
 from ..records import Candidate
-from . import company_sheet, long, several_tables, wide
+from . import company_sheet, long, several_tables, sideways, wide
 
 Layout = Callable[[Grid, Glossary], Candidate | None]
 TABLES: list[Layout] = [several_tables.offer, long.offer, wide.offer]  # One sheet lists all of the companies.
-SHEETS: list[Layout] = [company_sheet.offer, wide.offer_sideways]  # Each sheet has one company, or a few.
+SHEETS: list[Layout] = [company_sheet.offer, sideways.offer]  # Each sheet has one company, or a few.

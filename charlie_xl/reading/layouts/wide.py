@@ -1,4 +1,4 @@
-"""The wide layout has a row for each company and a column for each scenario, or is the same on its side."""
+"""The wide layout has a row for each company and a column for each scenario."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ from ..find.glossary import Glossary
 from ..find.headers import match, read_header
 from ..find.lines import Line, region_of
 from ..find.table import Table, find_table, lines_in
-from ..grid import Cell, Grid, Transposed, Unusable
+from ..grid import Cell, Grid, Unusable
 from ..log import Advice, Log
 from ..records import TIMES, Candidate, CompanyRecord, Rank, ScenarioRecord, When
 from .company_list import company_rows, with_table
@@ -47,18 +47,6 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
         message = f"the scenarios have no probabilities, and none is ever assumed; add a column such as {example}"
         candidate.if_no_probabilities = Log().refuse(cases[0].outcome.place, f"{message} for each, {OFFER_DEFAULT}")
     return with_table(candidate, table)
-
-
-def offer_sideways(grid: Grid, glossary: Glossary) -> Candidate | None:
-    """Offers a column for each company. It needs prices and two scenarios, since any labels look like a header."""
-    candidate = offer(Transposed(grid), glossary)
-    if not candidate or not candidate.has_prices:
-        return None
-    outcomes = [line for line in candidate.regions[0].lines if line.is_outcome]
-    if len(outcomes) < 2 and not any(len(record.scenarios) > 1 for record in candidate.records):
-        return None
-    candidate.grid, candidate.rank, candidate.is_row_each = grid, Rank.SIDEWAYS, False
-    return candidate
 
 
 def _find_cases(table: Table, price: Line | None, glossary: Glossary, log: Log) -> list[CaseColumns]:
