@@ -14,7 +14,7 @@ from ..find.marks import BYGONE, COPY, SPARE_SHEET
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
-from ..join.tables import together
+from ..join.lists import together
 from ..layouts import SHEETS, TABLES, Layout, company_sheet, scenario_sheet, several_tables
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet

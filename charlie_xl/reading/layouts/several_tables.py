@@ -6,7 +6,7 @@ Each table is read as if it had a sheet of its own, so one may give the prices a
 from ..find.glossary import Glossary
 from ..find.parts import Cropped, Part, parts_of
 from ..grid import Grid
-from ..join.tables import together
+from ..join.lists import together
 from ..records import Candidate
 from . import long, wide
 from .company_list import offer_list
