@@ -32,6 +32,7 @@ def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
             if (first := seen.setdefault(key, record)) is not record:
                 _report(record, first, _is_plainly_one(record, first, key), log)
                 break
+    _doubt_tickers(included, log)
     for record in included:
         if len(included) > 1:
             _warn_if_spare(record, log)
@@ -40,6 +41,24 @@ def refuse_copies(records: Sequence[CompanyRecord], log: Log) -> None:
         first = seen.get(_identity(shorter), record) if marks else record
         if first is not record and _identity(first.name) != _identity(record.name):
             _report(record, first, False, log)
+
+
+def _doubt_tickers(records: Sequence[CompanyRecord], log: Log) -> None:
+    """A ticker that is the first word of another company's name suggests that some columns were sorted alone."""
+    named = [record for record in records if "company" in record.fields and "ticker" in record.fields]
+    by_word = {record.name.casefold().partition(" ")[0]: record for record in named}
+    tickers = ((record, record.ticker.casefold()) for record in named)
+    unlike = [(record, ticker) for record, ticker in tickers if ticker[:1] != record.name.casefold()[:1]]
+    slipped = [(record, by_word[ticker]) for record, ticker in unlike if len(ticker) > 2 and ticker in by_word]
+    if not slipped:
+        return
+    record, other = slipped[0]
+    found = f"the ticker {quoted(record.ticker)} is given to {quoted(record.name)}, but looks like {quoted(other.name)}"
+    message = f"{found}; see whether some columns are in another order than the names"
+    if len(slipped) > 1:
+        log.refuse(record.fields["ticker"].place, message)
+    else:
+        log.warn("column_assumed", record.fields["ticker"].place, f"{message}.")
 
 
 def _warn_if_spare(record: CompanyRecord, log: Log) -> None:
@@ -60,7 +79,8 @@ def _is_plainly_one(record: CompanyRecord, first: CompanyRecord, key: str) -> bo
 
 
 def _report(record: CompanyRecord, first: CompanyRecord, is_plain: bool, log: Log) -> None:
-    if record.ticker and first.ticker and _identity(record.ticker) != _identity(first.ticker):
+    is_longer_ticker = not is_plain and record.ticker.startswith(f"{first.ticker} ")  # Such as "ACME US".
+    if record.ticker and first.ticker and _identity(record.ticker) != _identity(first.ticker) and not is_longer_ticker:
         return
     place = record.label.place
     both = f"{quoted(record.name)} and {quoted(first.name)}, in {first.label.place.seen_from(place)},"
