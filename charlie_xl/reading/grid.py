@@ -120,6 +120,11 @@ class Grid:
         """Returns the sheet as the user sees it."""
         return self
 
+    @property
+    def uncropped(self) -> "Grid":
+        """Returns the grid of which this is one table's part, or else itself."""
+        return self
+
     def on_sheet(self, area: Area) -> Area:
         """Returns where `area` is in `upright`."""
         return area

@@ -19,12 +19,12 @@ from .build.companies import Checker
 from .build.definitions import Definition, read_definitions, unused
 from .build.header_words import check_header_words
 from .build.misplaced_settings import find_misplaced_settings
-from .build.passed_over import warn_of_passed_over
+from .build.passed_over import warn_of_passed_over, warn_of_strays
 from .build.side_tables import Places, portfolio_currency, read_sectors, read_settings, read_states, side_table
 from .cells.entry import Place
 from .cells.parser import Parser
 from .choose.candidates import Chooser
-from .choose.other_tables import advise_on_tables
+from .choose.table_advice import advise_on_tables
 from .columns import COLUMNS, SECTORS, SETTINGS, STATES, Sheet
 from .find.book import Book
 from .find.glossary import Glossary
@@ -192,6 +192,7 @@ def _add_account(
     check_header_words(regions, log)
     warn_of_passed_over(regions, book.glossary.off, log)
     reading.account = account_of(book, chosen, sides, list(reading.taken.values()))
+    warn_of_strays(reading.account.strays, log)
     log.warnings += unused(lines, book.glossary)
     if not log.problems:
         log.warnings[:0] = unconfirmed(reading.account, reading.records, companies)

@@ -1,6 +1,6 @@
 """A layout yields these records: cells as it found them, each with its place and its meaning. None is judged yet."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 from functools import cached_property
@@ -11,6 +11,7 @@ from .cells.entry import Entry, Place, as_text, is_blank
 from .cells.stocks import Stock
 from .columns import NAMES, PRICES
 from .find.cases import Measure
+from .find.glossary import Glossary
 from .find.headers import match_key
 from .find.lines import Line, Region
 from .find.parts import Part
@@ -61,6 +62,7 @@ class Role(Enum):
     CONTINUES = auto()  # It is more of the same company, if there is one.
     COMPLETES = auto()  # It gives scenarios to a company that has none, or else is new.
     REFERS = auto()  # It gives scenarios to a company that must be listed elsewhere.
+    ADDS = auto()  # It gives a price or limits to a company whose scenarios are elsewhere.
 
 
 @dataclass(slots=True)
@@ -73,7 +75,7 @@ class CompanyRecord:
     role: Role = Role.NEW
     follows_gap: bool = False
     how_to_leave_out: Sequence[Advice] = ()  # how to leave it out, where it has a sheet of its own
-    aliases: frozenset[str] = frozenset()  # It completes a company of one of these keys that has no scenarios yet.
+    aliases: frozenset[str] = frozenset()  # the keys of other names that it may go by
     price_place: Place | None = None  # of the price or market cap that its values were compared with
 
     @property
@@ -194,3 +196,6 @@ class Candidate:
     @property
     def is_complete(self) -> bool:
         return self.is_table and self.has_prices and self.has_probabilities
+
+
+Layout = Callable[[Grid, Glossary], Candidate | None]

@@ -99,4 +99,4 @@ def test_lines_that_take_the_numbers_of_the_table_beside_stop_if_its_order_diffe
     sheets = sheet(beside, [HEADER, X, Y], [HEADER, Y, X])
     theirs = {"Price": "Price", "Bear (50%)": "Bear (50%) value", "Bull (50%)": "Bull (50%) value"}
     lines = {f"{header} (1st)": "Ignore" for header in theirs} | {f"{one} (2nd)": to for one, to in theirs.items()}
-    assert '"Y" stands beside "X"' in problems_of(sheets, columns=lines | {"Ticker (1st)": "Ticker"})[0]
+    assert '"Y" is in line with "X"' in problems_of(sheets, columns=lines | {"Ticker (1st)": "Ticker"})[0]

@@ -126,7 +126,7 @@ def test_two_tables_side_by_side_are_one_only_if_their_companies_are_in_step():
     prices = ["Ticker|Price", "X|10", "Y|16"]
     assert weights_of(sheet(beside, prices, ["Symbol|Bear (50%)|Bull (50%)", "X|5|20", "Y|8|20"])) == BOTH
     (problem,) = problems_of(sheet(beside, prices, ["Symbol|Bear (50%)|Bull (50%)", "Y|8|20", "X|5|20"]))
-    assert problem.startswith('Ideas!D2: "Y" stands beside "X", and would get its figures; put')
+    assert problem.startswith('Ideas!D2: "Y" is in line with "X", which would get its figures; put')
 
 
 def test_a_company_in_two_used_tables_is_never_bought_twice():
@@ -206,12 +206,142 @@ def test_a_listed_company_that_is_held_is_never_passed_over():
     assert '"HELD" has no scenarios' in problems_of(sheets, columns={"Prices": "Use"})[0]
 
 
-def test_a_used_sheet_is_a_list_of_prices_only_if_it_has_prices_and_no_scenarios():
+def test_a_used_sheet_is_read_or_refused():
     sheets = {"Europe": table(HEADER, X)["Ideas"], "Asia": table(HEADER, Y)["Ideas"], "Notes": [["Ticker"], ["Z"]]}
-    assert weights_of(sheets, columns=dict.fromkeys(sheets, "Use")) == BOTH
+    assert weights_of(sheets, columns={"Europe": "Use", "Asia": "Use"}) == BOTH
+    assert problems_of(sheets, columns=dict.fromkeys(sheets, "Use"))[0].startswith(
+        "Notes: this sheet is marked Use, but"
+    )
 
 
 def test_prices_and_scenarios_on_one_sheet_are_a_rival_of_another_sheet():
     sheets = sheet(below, ["Ticker|Price", "X|10"], ["Ticker|Bear (50%)|Bull (50%)", "X|5|20"])
     sheets["Other"] = table(HEADER, Y)["Ideas"]
     assert "each hold a table of companies" in problems_of(sheets, columns={"Ticker (2nd)": "Use"})[0]
+
+
+LIMITS = ["Ticker|Max weight", "Y|10%", "X|20%"]
+CAPPED = pytest.approx({"X": 0.2, "Y": 0})
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        table(HEADER, X, Y),
+        table("Ticker|X|Y", "Price|10|16", "Bear (50%)|5|8", "Bull (50%)|20|20"),
+        sheet_each(
+            "Ticker|Price|Value|Probability", Bear=["X|10|5|.5", "Y|16|8|.5"], Bull=["X|10|20|.5", "Y|16|20|.5"]
+        ),
+        {"X": own_sheet(), "Y": table("Price|16", "", "|Bear (50%)|Bull (50%)", "Value|8|20")["Ideas"]},
+    ],
+)
+def test_a_sheet_of_limits_counts_once_it_is_marked_use_whatever_the_layout(sheets):
+    sheets = confirmed(sheets | {"Caps": table(*LIMITS)["Ideas"]})
+    assert weights_of(sheets) == BOTH
+    assert weights_of(corrected(sheets, Caps="Use")) == CAPPED
+
+
+@pytest.mark.parametrize(
+    ("sheets", "weights"),
+    [
+        (sheet(beside, [HEADER, X, Y], LIMITS), CAPPED),
+        (sheet(beside, [HEADER, X, Y], ["Ticker|Include", "Y|yes", "X|no"]), {"X": 0, "Y": 0}),
+        (sheet(below, [HEADER, Y], [f"{HEADER}|Max weight", f"{X}|20%"]), CAPPED),
+        (
+            table(
+                "Ticker|Y",
+                "Price|16",
+                "Bear (50%)|8",
+                "Bull (50%)|20",
+                "",
+                "Ticker|X",
+                "Price|10",
+                "Bear (50%)|5",
+                "Bull (50%)|20",
+            ),
+            BOTH,
+        ),
+    ],
+)
+def test_another_table_that_would_change_the_answer_is_named_with_the_line_that_reads_it(sheets, weights):
+    assert any('give "Ticker (2nd)" the meaning Use' in notice.message for notice in reading_of(sheets).remarks())
+    assert weights_of(sheets, columns={"Ticker (2nd)": "Use"}) == weights
+
+
+def test_scenarios_prices_and_limits_may_be_three_tables_with_names_in_only_one():
+    scenarios = table("Ticker|Bear (50%)|Bull (50%)", "X|5|20", "Y|8|20")["Ideas"]
+    limits, prices = (
+        table("Company|Max weight", "Xylo|20%")["Ideas"],
+        table("Company|Ticker|Price", "Yew|Y|16", "Xylo|X|10"),
+    )
+    sheets = {"Ideas": scenarios, "Caps": limits, "Prices": prices["Ideas"]}
+    assert weights_of(sheets, columns=dict.fromkeys(sheets, "Use")) == pytest.approx({"Xylo": 0.2, "Yew": 0})
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"), [(["X|20%", "X|30%"], '"X" is also in row 2'), (["X|20%", "Xx|5%"], '"Xx" has no scenarios')]
+)
+def test_a_limit_that_matches_no_one_company_stops_the_run(rows, words):
+    sheets = table(HEADER, X) | {"Caps": table(LIMITS[0], *rows)["Ideas"]}
+    assert words in " ".join(problems_of(sheets, columns={"Caps": "Use"}))
+
+
+def test_a_meaning_for_numbers_outside_the_table_is_never_taken_in_silence():
+    sheets = table(HEADER, X, Y)
+    sheets["Ideas"] += [[], [*[None] * 6, "Limit"], [*[None] * 6, 0.2]]
+    (notice,) = reading_of(sheets, {"Limit": "Max weight"}).remarks()
+    assert notice.message.startswith('Ideas!G5: "Limit" is said to mean Max weight, but here it is outside')
+
+
+def test_the_advice_never_reads_a_table_of_what_is_sold():
+    sheets = table(HEADER, X, "", "Watch", HEADER, Y, "", "Sold", HEADER, "Z|10|6|30")
+    assert [weights_of(sheets, columns=lines) for lines in advised(sheets)] == [BOTH]
+
+
+def test_an_old_copy_of_a_scenario_s_sheet_is_refused():
+    rows = {"Bear": ["X|10|5|.5"], "Bull": ["X|10|20|.5"], "Bull (old)": ["X|10|25|.5"]}
+    sheets = sheet_each("Ticker|Price|Value|Probability", **rows)
+    assert weights_of(sheets, columns=advised(sheets)[0]) == X_ALONE
+
+
+@pytest.mark.parametrize("label", ["", "Market data", "Bull case"])
+def test_companies_that_run_across_must_be_in_one_order_all_the_way_down(label):
+    def with_second_row(*rows):
+        return table("Ticker|X|Y", "Bear (50%)|5|8", "Bull (50%)|20|20", "", *rows)
+
+    (problem,) = problems_of(with_second_row(f"{label}|Y|X", "Price|16|10"))
+    assert problem.startswith('Ideas!B5: "Y" is in line with "X"')
+    if label != "Bull case":
+        assert weights_of(with_second_row(f"{label}|X|Y", "Price|10|16")) == BOTH
+
+
+def test_a_column_of_peers_is_not_a_second_table():
+    assert weights_of(table("Ticker|Closest peer|Price|Bear (50%)|Bull (50%)", "X|Y|10|5|20", "Y|X|16|8|20")) == BOTH
+
+
+def test_names_beside_tickers_are_in_doubt_and_stop_the_run_if_they_are_plainly_crossed():
+    def with_prices(*rows):
+        values = ["Company|Bear (50%)|Bull (50%)", "Acme Corp|5|20", "Kite Systems|8|20"]
+        return sheet(beside, values, ["Ticker|Price", *rows])
+
+    assert 'Guessed: "Ticker" (E1)' in doubt_of(with_prices("ACME|10", "KITE|16"))
+    assert warnings_of(confirmed(with_prices("ACME|10", "KITE|16"))) == []
+    assert warnings_of(confirmed(with_prices("KITE|16", "ZZZ|10"))) == ["column_assumed"]
+    assert 'looks like "Kite Systems"' in problems_of(with_prices("KITE|16", "ACME|10"))[0]
+
+
+def test_a_ticker_with_its_exchange_may_be_the_same_company():
+    assert warnings_of(table(HEADER, X, "X US|10|5|20")) == ["column_assumed"]
+
+
+def test_prices_may_be_joined_to_companies_that_run_across():
+    sheets = table("Ticker|X|Y", "Bear (50%)|5|8", "Bull (50%)|20|20") | {
+        "Prices": [["Ticker", "Price"], ["Y", 16], ["X", 10]]
+    }
+    assert weights_of(sheets, columns=advised(sheets)[-1]) == BOTH
+
+
+def test_prices_under_sections_in_another_order_are_read_by_their_own_tickers():
+    sections = ["Bear case", "Value|5|8", "Probability|.5|.5", "", "Bull case", "Value|20|20", "Probability|.5|.5"]
+    sheets = table("Ticker|X|Y", "", *sections, "", "Ticker|Y|X", "Price|16|10")
+    assert [weights_of(sheets, columns=lines) for lines in advised(sheets)] == [BOTH]

@@ -8,7 +8,7 @@ from ...errors import Notice
 from ...model.inputs import Company
 from ...words import amount, listed, quoted, typed_percent
 from ..cells.entry import Entry, has_number
-from ..columns import COMPANIES
+from ..columns import COMPANIES, SHEETS
 from ..find.blocks import loose_lines
 from ..find.book import Book
 from ..find.cases import Measure, is_derived
@@ -34,6 +34,7 @@ class Account(NamedTuple):
     lines: list[Line]
     sheets: dict[str, str]  # Use or Ignore, for each sheet that the Columns sheet does not name
     tables: list[Part]  # the rival tables that it does not name
+    strays: list[Line]  # numbers that it gives a meaning, but that are in no table that was read
     guesses: list[str]
     unused: list[str]
 
@@ -44,13 +45,15 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     `sides` are the tables such as Settings, and `taken` their sheets.
     """
     regions = [region for candidate in chosen for region in candidate.regions]
-    account = Account([], {}, [], [], [])
+    account = Account([], {}, [], [], [], [])
     if book.looks_around:
         _add_sheets(account, book, chosen, taken)
     headed = [line for region in regions for line in region.lines if not line.is_implied] + _extra_columns(book, sides)
     grids = {region.grid.name: region.grid for region in (*regions, *sides)}.values()
     tables = [part for candidate in chosen for part in candidate.unread]
     loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary, tables)]
+    labels = {line.label.full_address for line in headed if line.meaning}
+    account.strays.extend(line for line in loose if _names_numbers(line) and line.label.full_address not in labels)
     account.tables.extend(part for part in tables if not part.names.header.renamed)
     account.unused.extend(f"{part.title} on {part.names.label.grid.name}" for part in account.tables)
     account.lines.extend(headed + loose)
@@ -58,6 +61,12 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     doubtful = [line for line in headed if not _is_harmless(line, book.glossary.off)] + loose
     account.unused.extend(_once_each([line for line in doubtful if not line.header.renamed]))
     return account
+
+
+def _names_numbers(line: Line) -> bool:
+    """Says whether the user has given a line a meaning that is of numbers, such as Price and unlike Scenario."""
+    texts = [column.label for sheet in SHEETS for column in sheet.columns if column.kind == "text"]
+    return line.header.renamed and not line.header.is_ignored and line.header.name not in texts
 
 
 def _extra_columns(book: Book, sides: Sequence[Region]) -> list[Line]:

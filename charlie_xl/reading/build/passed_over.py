@@ -45,6 +45,14 @@ def warn_of_passed_over(regions: Sequence[Region], off: set[str], log: Log) -> N
                 log.warn("column_ignored", line.place, f"{line.title} was ignored; {why}.")
 
 
+def warn_of_strays(lines: Sequence[Line], log: Log) -> None:
+    """A line of the Columns sheet cannot bring in numbers that are outside what was read, so it must not seem to."""
+    for line in lines:
+        found = f"{line.title} is said to mean {line.header.name}, but here it is outside what was read"
+        remedy = f"move it there, or give {quoted(line.name)} the meaning Ignore"
+        log.warn("column_ignored", line.place, f"{found}; {remedy}.")
+
+
 def _why_it_matters(line: Line, region: Region, used: dict[str, Line], off: set[str], log: Log) -> str | None:
     """`used` are the region's lines that were read, by their meanings."""
     if name_in(line.header, COMPANIES) == "isin":

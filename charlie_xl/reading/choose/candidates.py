@@ -4,27 +4,27 @@ Only the first rows of each sheet are looked at until it is chosen. A doubt is a
 """
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from ...words import listed, quoted
 from ..cells.entry import Place, as_text
 from ..columns import COMPANIES, SCENARIOS
 from ..find.book import Book
 from ..find.headers import IGNORE, USE, match_key
-from ..find.marks import BYGONE, COPY, SPARE_SHEET
+from ..find.marks import COPY, is_spare
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
-from ..join.lists import together
-from ..layouts import SHEETS, TABLES, Layout, company_sheet, scenario_sheet, several_tables
+from ..layouts import CASES, SHEETS, TABLES, company_sheet, is_list
 from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
 from ..log import Advice, Log
-from ..records import Candidate, Rank
+from ..records import Candidate, Layout, Rank, Role
 from .company_sheets import choose_sheets
 from .length import refuse_if_too_long
 from .nothing_found import refuse_all
-from .other_tables import check_other_tables, is_price_list
+from .other_tables import check_other_tables
 
 
 class Chooser:
@@ -42,6 +42,27 @@ class Chooser:
 
     def choose(self) -> list[Candidate]:
         """Returns the candidates to join. There are none if a problem was logged instead."""
+        chosen = self._with_scenarios()
+        lists = self._lists(chosen) if chosen else []
+        return [*chosen, *lists] if not lists or self._unless_refused(lists) else []
+
+    def _lists(self, chosen: list[Candidate]) -> list[Candidate]:
+        """Returns the lists of prices or limits on Companies, and on the sheets marked Use that gave nothing so far."""
+        book, lists = self._book, []
+        read = {region.grid.name for candidate in chosen for region in candidate.regions}
+        read |= {problem.sheet for problem in self._log.problems}
+        for name in filter(None, [self._companies_sheet, *filter(self._is_used, self._others)]):
+            head = book.grid(name, HEAD_ROWS)
+            if head.name in read or not head.rows:
+                continue
+            if is_list(head, book.glossary):
+                lists.append(self._read_as(partial(offer_list, role=Role.ADDS), name))
+            elif self._is_used(name):
+                found = "this sheet is marked Use, but it has no table of companies that can be read with the others"
+                self._log.refuse(name, f"{found}; give it one, or the meaning Ignore on the sheet Columns")
+        return lists
+
+    def _with_scenarios(self) -> list[Candidate]:
         book, home = self._book, self._companies_sheet
         scenarios = book.table(self._scenarios_sheet, SCENARIOS, HEAD_ROWS) if self._scenarios_sheet else None
         # A sheet of that name with hardly a known column is the user's own notes.
@@ -73,9 +94,11 @@ class Chooser:
             return self._sheets(sheets)
         if self._companies_sheet and scenarios:
             return self._two_tables(self._companies_sheet)
-        cases = list(filter(None, (self._offer([scenario_sheet.offer], name, HEAD_ROWS) for name in others)))
+        cases = list(filter(None, (self._offer(CASES, name, HEAD_ROWS) for name in others)))
         if len(cases) > 1:
-            return self._unless_refused([*self._listing(), *map(self._read_in_full, cases)])
+            cases = list(map(self._read_in_full, cases))
+            self._refuse_copies(cases)
+            return self._unless_refused(cases)
         refuse_all(self._book, self._companies_sheet, others, sheets, bool(scenarios and scenarios.rows), self._log)
         return []
 
@@ -102,9 +125,10 @@ class Chooser:
         grid = self._book.grid(name)
         if grid is not candidate.grid:
             # A second table may start below the rows that the layout was chosen from.
-            layouts = [several_tables.offer, layout] if layout in TABLES else [layout]
-            candidate = next(filter(None, (one(grid, self._book.glossary) for one in layouts)), candidate)
-        if layout in TABLES:
+            family = next((family for family in (TABLES, CASES) if layout in family), [layout])
+            offers = (one(grid, self._book.glossary) for one in (family[0], layout))
+            candidate = next(filter(None, offers), candidate)
+        if layout in (*TABLES, *SHEETS, *CASES):
             check_other_tables(candidate, self._book.glossary)
         return candidate
 
@@ -156,46 +180,39 @@ class Chooser:
         too.
         """
         used = [rival for rival in rivals if self._is_used(rival.sheet)]
-        if len(rivals) == 1 and _is_spare(rivals[0].grid.name):
+        if len(rivals) == 1 and is_spare(rivals[0].grid.name):
             rivals = [table for table in tables if table.has_prices or table is rivals[0]] or rivals
         if len(rivals) > 1 and not used:
             names = [rival.grid.name for rival in rivals]
             message = (
                 f"{listed(list(map(quoted, names)))} each hold a table of companies; name the one to use Companies"
             )
-            advice = [Advice(f"To use {quoted(name)}", {name: USE}) for name in names if not _is_spare(name)]
+            advice = [Advice(f"To use {quoted(name)}", {name: USE}) for name in names if not is_spare(name)]
             self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
-        return self._with_others([self._with_lists(self._read_in_full(table), table.sheet)], table.sheet)
-
-    def _with_lists(self, table: Candidate, name: str) -> Candidate:
-        """Joins the table on the sheet `name` to any list of prices that is on Companies, or that is marked Use."""
-        sheets = filter(None, [self._companies_sheet, *filter(self._is_used, self._others)])
-        lists = [self._read_as(offer_list, one) for one in sheets if one != name and is_price_list(self._book, one)]
-        return together(table.grid, lists, [table]) if lists else table
-
-    def _listing(self) -> list[Candidate]:
-        """Returns the table on the sheet Companies, if there is one, as a list of prices and limits."""
-        home = self._companies_sheet
-        return [self._read_as(offer_list, home)] if home and self._book.table(home, COMPANIES, HEAD_ROWS).names else []
+        return self._with_others([self._read_in_full(table)], table.sheet)
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
-        listing = self._listing() if all(one.sheet != self._companies_sheet for one in sheets) else []
-        own = [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
+        home, own = self._companies_sheet, [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
+        is_listing = own and all(sheet.sheet != home for sheet in sheets)
+        table = self._book.table(home, COMPANIES, HEAD_ROWS) if home and is_listing else None
+        listing = [self._read_as(offer_list, home)] if home and table and table.names else []
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
-        chosen = [*listing, *whole, *(sheet for sheet in sheets if sheet not in own)]
-        if len(chosen) > len(listing) + 1:
-            self._refuse_sideways_copies(chosen)
+        sideways = [sheet for sheet in sheets if sheet not in own]
+        for sheet in sideways:
+            check_other_tables(sheet, self._book.glossary)
+        if len(whole) + len(sideways) > 1:
+            self._refuse_copies(sideways)
         if listing:
-            return self._unless_refused(chosen)
-        return [sheet for one in chosen for sheet in self._unless_refused([one])]
+            return self._unless_refused([*listing, *whole, *sideways])
+        return [sheet for one in (*whole, *sideways) for sheet in self._unless_refused([one])]
 
-    def _refuse_sideways_copies(self, chosen: list[Candidate]) -> None:
-        for sheet in chosen:
+    def _refuse_copies(self, sheets: list[Candidate]) -> None:
+        for sheet in sheets:
             name = sheet.grid.name
-            if sheet.rank == Rank.SIDEWAYS and (_is_spare(name) or COPY.search(name)) and not self._is_used(name):
+            if (is_spare(name) or COPY.search(name)) and not self._is_used(name):
                 advice = [Advice(f"To {meaning.lower()} it", {name: meaning}) for meaning in (IGNORE, USE)]
                 sheet.log.refuse(name, "by its name, this sheet is a copy; rename it if it is to count", *advice)
 
@@ -221,11 +238,6 @@ class Chooser:
                 remedy = f"On the sheet Columns, give it and {quoted(other)} each the meaning Use or Ignore"
                 chosen[0].log.warn("sheet_skipped", place, f"{found}. {remedy}.")
         return self._unless_refused(chosen)
-
-
-def _is_spare(sheet: str) -> bool:
-    """Says whether a sheet's name says that it is not the live one."""
-    return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))
 
 
 def _place_of_unread_companies(rival: Candidate, table: Candidate) -> Place | None:

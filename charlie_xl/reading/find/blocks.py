@@ -26,7 +26,7 @@ def loose_lines(grid: Grid, regions: Sequence[Region], glossary: Glossary, table
         if region.grid.name == grid.name
         for line in region.lines
     ]
-    areas += [part.area for part in tables if part.names.label.grid.name == grid.name]
+    areas += [part.names.label.grid.on_sheet(part.area) for part in tables if part.names.label.grid.name == grid.name]
     found: dict[_Position, Line] = {}
     for (row, column), label in _labelled_numbers(grid, areas):
         place = Place(grid, *label) if label else Place(grid, row, column)

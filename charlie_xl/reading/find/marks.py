@@ -11,3 +11,8 @@ SPARE_SHEET = re.compile(r"\s*(old|copy|template|example|sample|blank|backup|arc
 NEVER_A_VALUE = re.compile(r"(?i:\benterprise val|\(enterprise|52.?w|\bdays?'?s? range)|\bT?EV\b(?!/| \w)")
 # In "Bear (10x P/E)" the ratio is only a remark, so a number before it excuses it.
 RATIO = re.compile(r"(?<![\dx%] )\b(p/?e|eps|p/[bs]|ev/\w+|ebitda?)\b(?! \w)", re.I)
+
+
+def is_spare(sheet: str) -> bool:
+    """Says whether a sheet's name says that it is not the live one."""
+    return bool(SPARE_SHEET.fullmatch(sheet) or BYGONE.search(sheet))

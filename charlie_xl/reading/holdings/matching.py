@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ...model.inputs import Review
 from ...words import quoted
-from ..join.companies import Directory
+from ..join.directory import Directory
 from ..log import Log
 from ..records import CompanyRecord
 from .rows import Row

@@ -14,7 +14,7 @@ from ..cells.parser import Parser
 from ..cells.units import Unit
 from ..find.glossary import Glossary
 from ..grid import Cell, Grid
-from ..join.companies import Directory
+from ..join.directory import Directory
 from ..log import Log
 from ..records import CompanyRecord
 from .export import read_export

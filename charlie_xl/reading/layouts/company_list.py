@@ -10,17 +10,17 @@ from ..find.lines import Line
 from ..find.table import Table, find_table
 from ..grid import Cell, Grid
 from ..log import Advice, Log
-from ..records import Candidate, CompanyRecord, Rank
+from ..records import Candidate, CompanyRecord, Rank, Role
 
 
-def offer_list(grid: Grid, glossary: Glossary) -> Candidate:
-    """Offers the table of the sheet Companies, whose scenarios are on other sheets."""
+def offer_list(grid: Grid, glossary: Glossary, role: Role = Role.NEW) -> Candidate:
+    """Offers a table of companies whose scenarios are elsewhere."""
     table = find_table(grid, COMPANIES, glossary)
     candidate = Candidate(grid, Rank.DOUBTFUL, is_row_each=True)
     columns = choose_columns(COMPANIES, table.options, candidate.log)
     require(table, candidate.log)
     if not candidate.log.problems:
-        candidate.offered = (record for record, _ in company_rows(table, columns))
+        candidate.offered = (record for record, _ in company_rows(table, columns, role=role))
     return with_table(candidate, table)
 
 
@@ -51,11 +51,11 @@ def record_in(columns: Mapping[str, Line], row: int, cells: Mapping[str, Cell]) 
 
 
 def company_rows(
-    table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}
+    table: Table, columns: Mapping[str, Line], more: Mapping[str, Line] = {}, role: Role = Role.NEW
 ) -> Iterator[tuple[CompanyRecord, dict[str, Cell]]]:
     """Yields a record for each row, with the row's cells in `columns` and in `more`."""
     previous = table.row
     for row, cells in table.body({**columns, **more}):
         record = record_in(columns, row, cells)
-        record.follows_gap, previous = row > previous + 1, row
+        record.role, record.follows_gap, previous = role, row > previous + 1, row
         yield record, cells

@@ -41,8 +41,8 @@ def _records(
 ) -> Iterator[CompanyRecord]:
     """`own` are a company's columns, and `lines` the scenario's. A sheet's name may state its probability."""
     (name, stated), line = stated_probability(table.grid.name), lines["outcome"]
-    for record, cells in company_rows(table, own, lines):
-        record.role, record.aliases, place = Role.CONTINUES, frozenset(record.keys), record.label.place
+    for record, cells in company_rows(table, own, lines, Role.CONTINUES):
+        place = record.label.place
         entries = {key: one.entry_of(place.row, cells.get(key)) for key, one in lines.items()}
         if cells.keys() & lines:
             chance = entries.get("probability") or (Entry(stated, place) if stated else None)

@@ -1,18 +1,20 @@
 """This layout is a sheet with several tables, once the Columns sheet says to use or to ignore one of them.
 
-Each table is read as if it had a sheet of its own, so one may give the prices and another the scenarios.
+Each table is read as if it had a sheet of its own, so one may give the scenarios and others the prices or the limits.
 """
+
+from collections.abc import Sequence
+from itertools import chain
 
 from ..find.glossary import Glossary
 from ..find.parts import Cropped, Part, parts_of
 from ..grid import Grid
-from ..join.lists import together
-from ..records import Candidate
+from ..records import Candidate, Layout, Role
 from . import long, wide
 from .company_list import offer_list
 
 
-def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
+def offer(grid: Grid, glossary: Glossary, layouts: Sequence[Layout] = (long.offer, wide.offer)) -> Candidate | None:
     """Offers the tables that are marked Use, with the first that is not ignored and those under it."""
     parts = parts_of(grid, glossary) if glossary.has_lines else []
     live = [part for part in parts if not part.names.header.is_ignored]
@@ -20,18 +22,31 @@ def offer(grid: Grid, glossary: Glossary) -> Candidate | None:
     if not used and live == parts:
         return None
     read = [part for part in live if part in used or part.area.left == live[0].area.left]
-    found = {part: scenarios_in(part, grid, glossary) for part in read}
+    found = {part: scenarios_in(part, glossary, layouts) for part in read}
     if not any(found.values()):
         return None
-    lists = [offer_list(Cropped(grid, part.area), glossary) for part in read if not found[part]]
-    candidate = together(grid, lists, list(filter(None, found.values())))
+    lists = [offer_list(Cropped(grid, part.area), glossary, Role.ADDS) for part in read if not found[part]]
+    candidate = _together(grid, list(filter(None, found.values())), lists)
     for names in [part.names for part in read[1:] if part not in used and not part.names.header.is_exact]:
         candidate.log.warn("column_assumed", names.place, "the companies of this table were included too.")
     return candidate
 
 
-def scenarios_in(part: Part, grid: Grid, glossary: Glossary) -> Candidate | None:
+def scenarios_in(part: Part, glossary: Glossary, layouts: Sequence[Layout]) -> Candidate | None:
     """Returns the surest offer for one table, or None if it has no scenarios."""
-    cropped = Cropped(grid, part.area)
-    offers = filter(None, (long.offer(cropped, glossary), wide.offer(cropped, glossary)))
-    return min(offers, key=lambda one: one.rank, default=None)
+    cropped = Cropped(part.names.label.grid, part.area)
+    return min(filter(None, (one(cropped, glossary) for one in layouts)), key=lambda one: one.rank, default=None)
+
+
+def _together(grid: Grid, tables: list[Candidate], lists: list[Candidate]) -> Candidate:
+    offers, joint = [*tables, *lists], Candidate(grid, min(table.rank for table in tables), is_users_choice=True)
+    for one in offers:
+        joint.log.extend(one.log)
+        joint.regions += one.regions
+        joint.if_unpriced = joint.if_unpriced or one.if_unpriced
+        joint.if_no_probabilities = joint.if_no_probabilities or one.if_no_probabilities
+    joint.offered = chain.from_iterable(one.offered for one in offers)
+    joint.has_prices = any(one.has_prices for one in offers)
+    joint.has_probabilities = all(table.has_probabilities for table in tables)
+    joint.is_row_each = all(table.is_row_each for table in tables)
+    return joint

@@ -38,10 +38,10 @@ def join_header_rows(table: Table, glossary: Glossary) -> None:
 
 
 def _join_sections(table: Table) -> None:
-    """Where companies run across, a row that holds only "Bear case" heads the Value and the Probability under it."""
+    """Where companies run across, a row "Bear case" with no numbers heads the Value and the Probability under it."""
     sections: dict[Line, list[Line]] = {}
     for line in table.unread:
-        if case_of(line.header.name) and not any(line.filled()):
+        if case_of(line.header.name) and not line.has_numbers:
             sections[line] = []
         elif sections and not stem(line.header.name):
             sections[next(reversed(sections))].append(line)
@@ -54,6 +54,7 @@ def _join_sections(table: Table) -> None:
         for line in sections[head]:
             line.group = head
             _name_with_group(line)
+            line.group = None  # Its words are all in the header now, so none is left in doubt.
 
 
 def _is_named_by_group(line: Line, lines: list[Line], repeats: bool) -> bool:

@@ -1,0 +1,74 @@
+"""A problem may be that several tables were taken for one, or were not put together. This module offers the lines."""
+
+from collections.abc import Sequence
+
+from ...words import listed, quoted
+from ..find.book import Book
+from ..find.glossary import Glossary
+from ..find.headers import IGNORE, USE
+from ..find.lines import Region
+from ..find.marks import BYGONE, is_spare
+from ..find.parts import Part, parts_of
+from ..grid import SEARCHED_ROWS, Grid, Transposed
+from ..layouts import TABLES, company_sheet, is_list, scenario_sheet, sideways
+from ..layouts.several_tables import scenarios_in
+from ..log import Advice, Log
+
+
+def advise_on_tables(book: Book, regions: Sequence[Region], log: Log) -> None:
+    """Adds advice to the topmost problem. Like all advice, it is tried before the user sees it."""
+    problem = min(log.problems, key=lambda one: int("".join(filter(str.isdecimal, one.cell)) or 0))
+    grids = [grid for grid in book.grids_seen.values() if problem.sheet in ("", grid.name)]
+    advice = [one for grid in grids for one in _on_parts(_as_laid_out(grid, book.glossary), book.glossary)]
+    advice += _on_lists(book, regions)
+    offered = log.advice.setdefault(problem, [])
+    offered += [one for one in advice if all(one.lines != other.lines for other in offered)]
+
+
+def _as_laid_out(grid: Grid, glossary: Glossary) -> Grid:
+    """Turns a sheet whose companies run across."""
+    is_across = len(grid.rows) < SEARCHED_ROWS and sideways.with_or_without_prices(grid, glossary)
+    return Transposed(grid) if is_across else grid
+
+
+def _on_parts(grid: Grid, glossary: Glossary) -> list[Advice]:
+    parts = parts_of(grid, glossary)
+    if len(parts) == 2 and _are_copies(parts, glossary):
+        return [Advice(f"To leave out {part.title}", {part.names.name: IGNORE}) for part in parts]
+    lines = {part.names.name: IGNORE if BYGONE.search(part.caption) else USE for part in parts[1:]}
+    gone = listed([quoted(part.caption) for part in parts if lines.get(part.names.name) == IGNORE] or [""])
+    condition = "To read each table by its own headers" + f", without {gone}" * (IGNORE in lines.values())
+    return [Advice(condition, lines, is_long_shot=True)] if parts else []
+
+
+def _are_copies(parts: list[Part], glossary: Glossary) -> bool:
+    """Says whether two tables both give scenarios for some company."""
+    offers = [scenarios_in(part, glossary, TABLES) for part in parts]
+    first, second = ({record.name for record in one.records if record.scenarios} if one else set() for one in offers)
+    return bool(first & second)
+
+
+def _is_only_prices(grid: Grid, glossary: Glossary) -> bool:
+    """A company's own sheet may have a table of its peers' prices, which is no list to join."""
+    if not is_list(grid, glossary, priced=True):
+        return False
+    own = company_sheet.offer(grid, glossary) if len(grid.rows) < SEARCHED_ROWS else None
+    return not (own and own.has_scenarios)
+
+
+def _on_lists(book: Book, regions: Sequence[Region]) -> list[Advice]:
+    """Offers to join a list of prices that was not read to all of the sheets that have scenarios."""
+    glossary, read = book.glossary, {region.grid.name for region in regions}
+    seen = {name: grid for name, grid in book.grids_seen.items() if name in book.names and not is_spare(name)}
+    lists = [name for name, grid in seen.items() if grid.name not in read and _is_only_prices(grid, glossary)]
+    layouts = [*TABLES, scenario_sheet.offer, sideways.with_or_without_prices] if lists else []
+    valued = [name for name, grid in seen.items() if any(layout(grid, glossary) for layout in layouts)]
+    return [
+        Advice(
+            f"To join the prices on {quoted(prices)} to the scenarios on {listed(list(map(quoted, valued)))}",
+            dict.fromkeys([prices, *valued], USE),
+            is_long_shot=True,
+        )
+        for prices in lists[:2]
+        if valued
+    ]
