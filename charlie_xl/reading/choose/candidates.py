@@ -20,10 +20,10 @@ from ..layouts.company_list import offer_list
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
 from ..log import Advice, Log
-from ..records import Candidate, Layout, Rank, Role
+from ..records import Candidate, Rank, Role
 from .company_sheets import choose_sheets
-from .length import refuse_if_too_long
 from .nothing_found import refuse_all
+from .offers import Offers
 from .other_tables import check_other_tables
 
 
@@ -38,7 +38,7 @@ class Chooser:
             for sheet in (COMPANIES, SCENARIOS)
         )
         self._others = [name for name in book.names if name not in (*taken, self._companies_sheet)]
-        self._layouts: dict[Candidate, Layout] = {}
+        self._offers = Offers(book)
 
     def choose(self) -> list[Candidate]:
         """Returns the candidates to join. There are none if a problem was logged instead."""
@@ -56,7 +56,7 @@ class Chooser:
             if head.name in read or not head.rows:
                 continue
             if is_list(head, book.glossary):
-                lists.append(self._read_as(partial(offer_list, role=Role.ADDS), name))
+                lists.append(self._offers.read_as(partial(offer_list, role=Role.ADDS), name))
             elif self._is_used(name):
                 found = "this sheet is marked Use, but it has no table of companies that can be read with the others"
                 self._log.refuse(name, f"{found}; give it one, or the meaning Ignore on the sheet Columns")
@@ -76,7 +76,7 @@ class Chooser:
         return self._without_complete_table(tables, others, scenarios)
 
     def _tables_on(self, names: Iterable[str]) -> dict[str, Candidate]:
-        return {name: table for name in names if (table := self._offer(TABLES, name, HEAD_ROWS))}
+        return {name: table for name in names if (table := self._offers.best(TABLES, name, HEAD_ROWS))}
 
     def _without_complete_table(
         self, tables: dict[str, Candidate], others: list[str], scenarios: Table | None
@@ -94,9 +94,9 @@ class Chooser:
             return self._sheets(sheets)
         if self._companies_sheet and scenarios:
             return self._two_tables(self._companies_sheet)
-        cases = list(filter(None, (self._offer(CASES, name, HEAD_ROWS) for name in others)))
+        cases = list(filter(None, (self._offers.best(CASES, name, HEAD_ROWS) for name in others)))
         if len(cases) > 1:
-            cases = list(map(self._read_in_full, cases))
+            cases = list(map(self._offers.in_full, cases))
             self._refuse_copies(cases)
             return self._unless_refused(cases)
         refuse_all(self._book, self._companies_sheet, others, sheets, bool(scenarios and scenarios.rows), self._log)
@@ -110,45 +110,20 @@ class Chooser:
         """Says whether the user has said to use a table, which then counts even if it is incomplete."""
         return name != self._companies_sheet and table.rank < Rank.WHOLE_SHEET and self._is_used(name)
 
-    def _offer(self, layouts: Iterable[Layout], name: str, depth: int) -> Candidate | None:
-        """Returns the surest offer for the first `depth` filled rows of a sheet."""
-        offers = []
-        for layout in layouts:
-            if candidate := layout(self._book.grid(name, depth), self._book.glossary):
-                self._layouts[candidate], candidate.sheet = layout, name
-                offers.append(candidate)
-        return min(offers, key=lambda candidate: (not candidate.is_users_choice, candidate.rank), default=None)
-
-    def _read_in_full(self, candidate: Candidate) -> Candidate:
-        layout, name = self._layouts[candidate], candidate.sheet
-        refuse_if_too_long(candidate)
-        grid = self._book.grid(name)
-        if grid is not candidate.grid:
-            # A second table may start below the rows that the layout was chosen from.
-            family = next((family for family in (TABLES, CASES) if layout in family), [layout])
-            offers = (one(grid, self._book.glossary) for one in (family[0], layout))
-            candidate = next(filter(None, offers), candidate)
-        if layout in (*TABLES, *SHEETS, *CASES):
-            check_other_tables(candidate, self._book.glossary)
-        return candidate
-
-    def _read_as(self, layout: Layout, name: str) -> Candidate:
-        """Reads a whole sheet with a layout that always makes an offer."""
-        candidate = self._offer([layout], name, HEAD_ROWS)
-        assert candidate is not None
-        return self._read_in_full(candidate)
-
     def _are_two_tables(self, home: str, scenarios: Table) -> bool:
         """Says whether the sheet Scenarios has rows for the sheet Companies, and is not itself one company's."""
         own = None if scenarios.names else company_sheet.offer(scenarios.grid, self._book.glossary)
         if own and own.rank == Rank.WHOLE_SHEET:
             return False
         has_rows = any(option.line.sample() for options in scenarios.options.values() for option in options)
-        return has_rows or (bool(scenarios.missing) and not self._offer(TABLES, home, HEAD_ROWS))
+        return has_rows or (bool(scenarios.missing) and not self._offers.best(TABLES, home, HEAD_ROWS))
 
     def _two_tables(self, home: str) -> list[Candidate]:
-        own = self._offer(TABLES, home, HEAD_ROWS)
-        chosen = [self._read_as(offer_list, home), self._read_as(offer_scenarios, self._scenarios_sheet or "")]
+        own = self._offers.best(TABLES, home, HEAD_ROWS)
+        chosen = [
+            self._offers.read_as(offer_list, home),
+            self._offers.read_as(offer_scenarios, self._scenarios_sheet or ""),
+        ]
         if own and own.is_row_each:
             message = "the scenario columns here were ignored, since the Scenarios sheet has rows."
             chosen[0].log.warn("column_ignored", self._book.table(home, COMPANIES).corner, message)
@@ -158,7 +133,7 @@ class Chooser:
         """Returns the surer of a sheet's offer as a `table` and its offer as one company's sheet."""
         if table and table.rank < Rank.WHOLE_SHEET:
             return table
-        sheet = self._offer(SHEETS, name, SEARCHED_ROWS)
+        sheet = self._offers.best(SHEETS, name, SEARCHED_ROWS)
         if sheet and sheet.rank == Rank.PART_OF_SHEET and name == self._companies_sheet and has_others:
             sheet = None  # The sheet Companies lists the companies that the other sheets describe.
         return min(filter(None, (table, sheet)), key=lambda candidate: candidate.rank, default=None)
@@ -191,14 +166,14 @@ class Chooser:
             self._log.refuse("", message, *advice[:3])
             return []
         table = (used or rivals)[0]
-        return self._with_others([self._read_in_full(table)], table.sheet)
+        return self._with_others([self._offers.in_full(table)], table.sheet)
 
     def _sheets(self, sheets: list[Candidate]) -> list[Candidate]:
         """Chooses among the sheets of single companies. The sheet Companies may give their prices and limits."""
         home, own = self._companies_sheet, [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         is_listing = own and all(sheet.sheet != home for sheet in sheets)
         table = self._book.table(home, COMPANIES, HEAD_ROWS) if home and is_listing else None
-        listing = [self._read_as(offer_list, home)] if home and table and table.names else []
+        listing = [self._offers.read_as(offer_list, home)] if home and table and table.names else []
         whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
         sideways = [sheet for sheet in sheets if sheet not in own]
         for sheet in sideways:
@@ -228,9 +203,9 @@ class Chooser:
         """
         others = [one for one in self._others if one != name and (self._book.looks_around or self._is_used(one))]
         for other in self._book.without_results(others):
-            rival = self._offer([*TABLES, *SHEETS], other, HEAD_ROWS)
+            rival = self._offers.best([*TABLES, *SHEETS], other, HEAD_ROWS)
             if rival and self._is_used(other) and rival.rank != Rank.PART_OF_SHEET:
-                chosen.append(self._read_in_full(rival))
+                chosen.append(self._offers.in_full(rival))
             elif rival and (place := _place_of_unread_companies(rival, chosen[0])):
                 self._book.rivals.add(other)
                 what = "is a table of companies too" if rival.is_table else "looks like a company's sheet"
