@@ -97,7 +97,7 @@ def tidied(cell: Cell) -> Cell:
 
 def is_blank(cell: Cell) -> bool:
     """Says whether a cell is empty, or holds only a dash or "n/a"."""
-    return cell is None or (isinstance(cell, str) and cell.casefold() in _NOTHING)
+    return cell is None or (isinstance(cell, str) and len(cell) <= 3 and cell.casefold() in _NOTHING)
 
 
 def is_numeric(cell: Cell) -> TypeGuard[float]:

@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from ..cells.numbers import PLAIN
 from ..cells.units import YEARLY, YEARS_IN, Unit, read_unit, tidy
 from ..columns import Sheet
 
@@ -62,6 +63,8 @@ class Header(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read_header(cell: str) -> Header:
+    if PLAIN.fullmatch(cell):  # In a .csv every number is a text, and is asked whether it is a header.
+        return Header(cell, cell, Unit())
     text = tidy(cell)[:200]
     header = Header(text, *_split_unit(unicodedata.normalize("NFKC", text).strip("*: ")))
     return header.per_share() if _PER_SHARE.search(text) else header

@@ -65,7 +65,7 @@ def _warn_if_spare(record: CompanyRecord, log: Log) -> None:
     """A row or a sheet called Template is probably no company. It only warns, since TEST may be a real ticker."""
     place = record.label.place
     sheet = place.grid.name if record.how_to_leave_out else ""
-    if spare := SPARE_SHEET.fullmatch(record.name) or SPARE_SHEET.fullmatch(sheet):
+    if spare := SPARE_SHEET.fullmatch(record.name) or (sheet and SPARE_SHEET.fullmatch(sheet)):
         remedy = "give its sheet the meaning Ignore on the sheet Columns" if sheet else "set its Include to no"
         message = f"{quoted(record.name)} was taken for a real company, despite the name {quoted(spare[0])}."
         log.warn("column_assumed", place, f"{message} If it is not one, {remedy}.")
