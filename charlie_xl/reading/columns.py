@@ -33,6 +33,7 @@ _TICKERS = "Symbol, Ticker symbol, Stock symbol, Stock code, Code"
 _CURRENCIES = "Ccy, Curr, Crncy"
 _VALUE_CURRENCIES = "Target currency, Valuation currency, Model currency"
 NAMES, PRICES = ("company", "ticker"), ("market_cap", "price")  # A company needs one column of each pair.
+LIMITS = ("include", "min_weight", "max_weight", "current_weight", "shares_held")  # These are never lost in silence.
 PROBABILITIES = "Prob, Probabilities, Likelihood, Chance, P"
 
 # fmt: off

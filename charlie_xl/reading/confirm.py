@@ -103,8 +103,9 @@ def _lines_as_read(account: Account, book: Book) -> dict[str, str]:
     """Returns a line for each sheet and header that the user has not confirmed, with what it was read as."""
     lines = [line for line in account.lines if not line.header.renamed or line.doubt or line.is_guess]
     lines = [line for line in lines if not book.glossary.says_use(line.text, line.label)]
-    meanings = {line: meaning_of(line, book.glossary.off) for line in lines}
-    return _by_spelling(meanings, account.sheets, book) | {part.names.name: CHECK for part in account.tables}
+    starts = {part.names.label for part in account.tables}
+    meanings = {line: meaning_of(line, book.glossary.off) for line in lines if line.label not in starts}
+    return _by_spelling(meanings, account.sheets, book) | {one.names.name: to for one, to in account.tables.items()}
 
 
 def _blank_lines(book: Book, taken: Container[str]) -> dict[str, str]:

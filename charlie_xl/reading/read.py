@@ -88,7 +88,7 @@ def read(
         return tried.log, tried.inputs.companies
 
     if reading.log.problems:
-        advise_on_tables(book, reading.regions, reading.log)
+        advise_on_tables(book, reading.regions, reading.taken.values(), reading.log)
     reading.problems = with_advice(reading.log, trial)
     if book.glossary.met & TURNED_ON_BY_CAUTION and not reading.problems:
         reading.inputs = _with_cautious_columns(

@@ -174,6 +174,7 @@ class Candidate:
     offered: Iterable[CompanyRecord] = ()  # A generator runs only if the candidate is chosen.
     regions: list[Region] = field(default_factory=list)
     unread: list[Part] = field(default_factory=list)  # the sheet's other tables that are rivals, or are ignored
+    in_step: list[Part] = field(default_factory=list)  # tables beside the first that repeat its companies, in order
     sheet: str = ""  # its name in the source, which for a .csv is not the grid's
     has_prices: bool = True
     has_probabilities: bool = True

@@ -203,7 +203,7 @@ def test_the_prices_may_be_on_a_sheet_of_their_own(name, scenarios):
 def test_a_listed_company_that_is_held_is_never_passed_over():
     sheets = table("Ticker|Bear (50%)|Bull (50%)", "X|5|20")
     sheets["Prices"] = table("Ticker|Price|Shares held", "X|10|0", "HELD|3|100")["Ideas"]
-    assert '"HELD" has no scenarios' in problems_of(sheets, columns={"Prices": "Use"})[0]
+    assert '"HELD" is no company that has scenarios' in problems_of(sheets, columns={"Prices": "Use"})[0]
 
 
 def test_a_used_sheet_is_read_or_refused():
@@ -279,7 +279,8 @@ def test_scenarios_prices_and_limits_may_be_three_tables_with_names_in_only_one(
 
 
 @pytest.mark.parametrize(
-    ("rows", "words"), [(["X|20%", "X|30%"], '"X" is also in row 2'), (["X|20%", "Xx|5%"], '"Xx" has no scenarios')]
+    ("rows", "words"),
+    [(["X|20%", "X|30%"], '"X" is also in row 2'), (["X|20%", "Xx|5%"], '"Xx" is no company that has scenarios')],
 )
 def test_a_limit_that_matches_no_one_company_stops_the_run(rows, words):
     sheets = table(HEADER, X) | {"Caps": table(LIMITS[0], *rows)["Ideas"]}
@@ -325,8 +326,8 @@ def test_names_beside_tickers_are_in_doubt_and_stop_the_run_if_they_are_plainly_
         return sheet(beside, values, ["Ticker|Price", *rows])
 
     assert 'Guessed: "Ticker" (E1)' in doubt_of(with_prices("ACME|10", "KITE|16"))
-    assert warnings_of(confirmed(with_prices("ACME|10", "KITE|16"))) == []
-    assert warnings_of(confirmed(with_prices("KITE|16", "ZZZ|10"))) == ["column_assumed"]
+    assert warnings_of(confirmed(with_prices("ACME|10", "KITE|16"))) == ["column_assumed"]
+    assert warnings_of(confirmed(with_prices("KITE|16", "ZZZ|10"))) == ["column_assumed"] * 2
     assert 'looks like "Kite Systems"' in problems_of(with_prices("KITE|16", "ACME|10"))[0]
 
 

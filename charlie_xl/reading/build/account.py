@@ -14,17 +14,14 @@ from ..find.book import Book
 from ..find.cases import Measure, is_derived
 from ..find.headers import CHECK, IGNORE, USE, name_in
 from ..find.lines import Line, Region
+from ..find.marks import NOTES
 from ..find.parts import Part
 from ..grid import HEAD_ROWS
 from ..records import Candidate, CompanyRecord
 
 _HELPERS = ("Overall chance", "Probability total", "Adds up to", "If blank", "What it does")  # in our own workbooks
-_NOTES = re.compile(
-    r"note|comment|remark|thesis|descr|rationale|reason|why|catalyst|source|link|url|analyst|updated|^date$|as of"
-    r"|country|region|industry|exchange|isin|name|outcome",
-    re.I,
-)
 _SCENARIO_TIME = re.compile(r". (horizon|target date)$", re.I)
+_OUR_SHEETS = [sheet.name for sheet in SHEETS]
 _MOST_NAMED = 12
 
 
@@ -33,7 +30,7 @@ class Account(NamedTuple):
 
     lines: list[Line]
     sheets: dict[str, str]  # Use or Ignore, for each sheet that the Columns sheet does not name
-    tables: list[Part]  # the rival tables that it does not name
+    tables: dict[Part, str]  # Use or Check, for a sheet's other tables that it does not name
     strays: list[Line]  # numbers that it gives a meaning, but that are in no table that was read
     guesses: list[str]
     unused: list[str]
@@ -45,7 +42,7 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     `sides` are the tables such as Settings, and `taken` their sheets.
     """
     regions = [region for candidate in chosen for region in candidate.regions]
-    account = Account([], {}, [], [], [], [])
+    account = Account([], {}, {}, [], [], [])
     if book.looks_around:
         _add_sheets(account, book, chosen, taken)
     headed = [line for region in regions for line in region.lines if not line.is_implied] + _extra_columns(book, sides)
@@ -54,8 +51,9 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary, tables)]
     labels = {line.label.full_address for line in headed if line.meaning}
     account.strays.extend(line for line in loose if _names_numbers(line) and line.label.full_address not in labels)
-    account.tables.extend(part for part in tables if not part.names.header.renamed)
+    account.tables.update({part: CHECK for part in tables if not part.names.header.renamed})
     account.unused.extend(f"{part.title} on {part.names.label.grid.name}" for part in account.tables)
+    account.tables.update({part: USE for candidate in chosen for part in candidate.in_step})
     account.lines.extend(headed + loose)
     account.guesses.extend(_guess(line) for line in headed if line.meaning and (line.is_guess or line.doubt))
     doubtful = [line for line in headed if not _is_harmless(line, book.glossary.off)] + loose
@@ -86,7 +84,7 @@ def _add_sheets(account: Account, book: Book, chosen: Sequence[Candidate], taken
         shown = book.grid(name, HEAD_ROWS).name
         if shown in read:
             account.sheets[name] = USE
-            if read[shown].is_guess or is_any_confirmed:
+            if read[shown].is_guess or (is_any_confirmed and not (book.is_our_workbook and name in _OUR_SHEETS)):
                 account.guesses.append(f"the sheet {quoted(shown)} as input")
         elif _has_numbers(book, name):
             account.sheets[name] = CHECK if name in book.rivals else IGNORE
@@ -117,7 +115,7 @@ def _is_harmless(line: Line, off: set[str]) -> bool:
     name = line.header.name
     if line.is_check or meaning_of(line, off) not in (IGNORE, CHECK) or name in _HELPERS or is_derived(name):
         return True
-    return not any(line.filled()) or (bool(_NOTES.search(name)) and line.kind == "text")
+    return not any(line.filled()) or (bool(NOTES.search(name)) and line.kind == "text")
 
 
 def _guess(line: Line) -> str:

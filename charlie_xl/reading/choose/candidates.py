@@ -4,7 +4,6 @@ Only the first rows of each sheet are looked at until it is chosen. A doubt is a
 """
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 
 from ...words import listed, quoted
 from ..cells.entry import Place, as_text
@@ -15,13 +14,14 @@ from ..find.marks import COPY, is_spare
 from ..find.summaries import may_be_summary
 from ..find.table import Table
 from ..grid import HEAD_ROWS, SEARCHED_ROWS
-from ..layouts import CASES, SHEETS, TABLES, company_sheet, is_list
-from ..layouts.company_list import offer_list
+from ..layouts import CASES, SHEETS, TABLES, company_sheet
 from ..layouts.company_sheet import CompanySheet
 from ..layouts.long import offer_scenarios
+from ..layouts.several_tables import offer_lists
 from ..log import Advice, Log
-from ..records import Candidate, Rank, Role
+from ..records import Candidate, Rank
 from .company_sheets import choose_sheets
+from .lists import Lists
 from .nothing_found import refuse_all
 from .offers import Offers
 from .other_tables import check_other_tables
@@ -39,28 +39,13 @@ class Chooser:
         )
         self._others = [name for name in book.names if name not in (*taken, self._companies_sheet)]
         self._offers = Offers(book)
+        self._lists = Lists(book, self._offers, self._companies_sheet, self._others)
 
     def choose(self) -> list[Candidate]:
         """Returns the candidates to join. There are none if a problem was logged instead."""
         chosen = self._with_scenarios()
-        lists = self._lists(chosen) if chosen else []
+        lists = self._lists.beside(chosen, self._log) if chosen else []
         return [*chosen, *lists] if not lists or self._unless_refused(lists) else []
-
-    def _lists(self, chosen: list[Candidate]) -> list[Candidate]:
-        """Returns the lists of prices or limits on Companies, and on the sheets marked Use that gave nothing so far."""
-        book, lists = self._book, []
-        read = {region.grid.name for candidate in chosen for region in candidate.regions}
-        read |= {problem.sheet for problem in self._log.problems}
-        for name in filter(None, [self._companies_sheet, *filter(self._is_used, self._others)]):
-            head = book.grid(name, HEAD_ROWS)
-            if head.name in read or not head.rows:
-                continue
-            if is_list(head, book.glossary):
-                lists.append(self._offers.read_as(partial(offer_list, role=Role.ADDS), name))
-            elif self._is_used(name):
-                found = "this sheet is marked Use, but it has no table of companies that can be read with the others"
-                self._log.refuse(name, f"{found}; give it one, or the meaning Ignore on the sheet Columns")
-        return lists
 
     def _with_scenarios(self) -> list[Candidate]:
         book, home = self._book, self._companies_sheet
@@ -121,7 +106,7 @@ class Chooser:
     def _two_tables(self, home: str) -> list[Candidate]:
         own = self._offers.best(TABLES, home, HEAD_ROWS)
         chosen = [
-            self._offers.read_as(offer_list, home),
+            self._offers.read_as(offer_lists, home),
             self._offers.read_as(offer_scenarios, self._scenarios_sheet or ""),
         ]
         if own and own.is_row_each:
@@ -173,8 +158,9 @@ class Chooser:
         home, own = self._companies_sheet, [sheet for sheet in sheets if isinstance(sheet, CompanySheet)]
         is_listing = own and all(sheet.sheet != home for sheet in sheets)
         table = self._book.table(home, COMPANIES, HEAD_ROWS) if home and is_listing else None
-        listing = [self._offers.read_as(offer_list, home)] if home and table and table.names else []
-        whole = choose_sheets(own, listing[0].records if listing else [], self._book.glossary, self._log)
+        listing = [self._offers.read_as(offer_lists, home)] if home and table and table.names else []
+        rows = [record for one in (*listing, *self._lists.marked_use()) for record in one.records]
+        whole = choose_sheets(own, rows, self._book.glossary, self._log)
         sideways = [sheet for sheet in sheets if sheet not in own]
         for sheet in sideways:
             check_other_tables(sheet, self._book.glossary)

@@ -13,7 +13,7 @@ from ..find.headers import IGNORE, USE, name_in
 from ..find.marks import SPARE_SHEET
 from ..layouts.company_sheet import CompanySheet
 from ..log import Advice, Log
-from ..records import CompanyRecord
+from ..records import CompanyRecord, Role
 from .columns import likeliest
 
 _UNNAMED = re.compile(
@@ -26,7 +26,7 @@ def choose_sheets(
 ) -> list[CompanySheet]:
     """Returns the sheets that give a company.
 
-    `rows` are those of a Companies table, which may give prices and limits.
+    `rows` are those of a Companies table or another list, which may give prices and limits.
     """
     owners = {key: row for row in rows for key in row.keys}
     whole = [sheet for sheet in sheets if sheet.has_scenarios]
@@ -49,7 +49,9 @@ def _check(
     if owner or (sheet.price and not sheet.grid.is_hidden):
         sheet.is_guess = False
     _check_price(sheet, owner, glossary)
-    if not (owner or glossary.of_sheet(sheet.grid.name) == USE):
+    if owner and owner.role == Role.ADDS:  # That list is matched by name or ticker, and not by a sheet's title.
+        sheet.if_unpriced = Log().refuse(sheet.corner, "these scenarios have no price; name them as your list does")
+    if not ((owner and owner.role == Role.NEW) or glossary.of_sheet(sheet.grid.name) == USE):
         _check_not_copy(sheet, whole[: whole.index(sheet)], len(whole) > 1)
     del sheet.log.problems[1:]
     sheet.record.how_to_leave_out = [_or_ignore(sheet)]

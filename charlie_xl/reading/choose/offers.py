@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from ..find.book import Book
 from ..grid import HEAD_ROWS
-from ..layouts import CASES, SHEETS, TABLES
+from ..layouts import CASES, TABLES
+from ..layouts.long import offer_scenarios
 from ..records import Candidate, Layout
 from .length import refuse_if_too_long
 from .other_tables import check_other_tables
@@ -36,7 +37,7 @@ class Offers:
             family = next((family for family in (TABLES, CASES) if layout in family), [layout])
             offers = (one(grid, self._book.glossary) for one in (family[0], layout))
             candidate = next(filter(None, offers), candidate)
-        if layout in (*TABLES, *SHEETS, *CASES):
+        if layout is not offer_scenarios:
             check_other_tables(candidate, self._book.glossary)
         return candidate
 

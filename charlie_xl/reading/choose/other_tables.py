@@ -1,7 +1,7 @@
 """This module checks the other tables on a sheet that was chosen, so that none is lost or mixed up without a word."""
 
 from ...words import quoted
-from ..columns import COMPANIES, NAMES
+from ..columns import COMPANIES, LIMITS, NAMES
 from ..find.glossary import Glossary
 from ..find.headers import CHECK
 from ..find.lines import Line
@@ -12,8 +12,8 @@ from ..layouts import long, scenario_sheet, wide
 from ..layouts.several_tables import scenarios_in
 from ..records import Candidate
 from .out_of_step import refuse_if_out_of_step
+from .side_by_side import doubt_side_tables
 
-_LIMITS = ("include", "min_weight", "max_weight", "current_weight", "shares_held")
 _NAME_LABELS = [COMPANIES.column(name).label for name in NAMES]
 
 
@@ -25,6 +25,8 @@ def check_other_tables(chosen: Candidate, glossary: Glossary) -> None:
         return
     if not chosen.is_users_choice:
         refuse_if_out_of_step(chosen, names, glossary)
+    if not (chosen.is_users_choice or chosen.log.problems):
+        doubt_side_tables(chosen, names)
     areas, parts = [line.area for line in lines], parts_of(names.label.grid.uncropped, glossary)
     read = [part for part in parts if any(map(part.area.overlap, areas))]
     for part in parts if read else []:
@@ -37,7 +39,7 @@ def check_other_tables(chosen: Candidate, glossary: Glossary) -> None:
 def _limits_in(part: Part, read: list[Area], glossary: Glossary) -> list[Line]:
     """Returns a table's columns of limits or holdings that are outside the areas that were `read`."""
     options = find_table(Cropped(part.names.label.grid, part.area), COMPANIES, glossary).options
-    lines = [option.line for name in _LIMITS for option in options.get(name, ())]
+    lines = [option.line for name in LIMITS for option in options.get(name, ())]
     return [line for line in lines if not any(map(line.area.overlap, read))]
 
 
@@ -63,9 +65,7 @@ def _note_read_with(part: Part, first: Part, chosen: Candidate, lost: list[Line]
     remedy = f"give {quoted(part.names.name)} the meaning Use on the sheet Columns"
     for line in lost:
         chosen.log.warn("column_ignored", line.place, f"{line.title} was ignored; for it to count, {remedy}.")
-    own = next((line for line in chosen.regions[0].lines if line.label == part.names.label and line.meaning), None)
-    # One has names and the other tickers, so we cannot see whether their rows are in the same order.
-    if own and part.area.left > first.area.left and not own.header.renamed:
-        own.is_guess = True
-        found = f"this table and {first.title} were read as one, row by row"
-        chosen.log.warn("column_assumed", own.place, f"{found}; check that both have their companies in one order.")
+    # Its names were not read, so `confirm` marks it Use. It is then matched by name, even if it is sorted later.
+    are_names_read = any(line.meaning and line.label == part.names.label for line in chosen.regions[0].lines)
+    if part.area.left > first.area.left and not are_names_read and not part.names.header.renamed:
+        chosen.in_step.append(part)

@@ -1,6 +1,6 @@
 """A problem may be that several tables were taken for one, or were not put together. This module offers the lines."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from ...words import listed, quoted
 from ..find.book import Book
@@ -9,18 +9,21 @@ from ..find.headers import IGNORE, USE
 from ..find.lines import Region
 from ..find.marks import BYGONE, is_spare
 from ..find.parts import Part, parts_of
-from ..grid import SEARCHED_ROWS, Grid, Transposed
+from ..grid import HEAD_ROWS, SEARCHED_ROWS, Grid, Transposed
 from ..layouts import TABLES, company_sheet, is_list, scenario_sheet, sideways
 from ..layouts.several_tables import scenarios_in
 from ..log import Advice, Log
+from ..records import Rank
 
 
-def advise_on_tables(book: Book, regions: Sequence[Region], log: Log) -> None:
+def advise_on_tables(book: Book, regions: Sequence[Region], taken: Container[str], log: Log) -> None:
     """Adds advice to the topmost problem. Like all advice, it is tried before the user sees it."""
     problem = min(log.problems, key=lambda one: int("".join(filter(str.isdecimal, one.cell)) or 0))
     grids = [grid for grid in book.grids_seen.values() if problem.sheet in ("", grid.name)]
     advice = [one for grid in grids for one in _on_parts(_as_laid_out(grid, book.glossary), book.glossary)]
-    advice += _on_lists(book, regions)
+    names = [name for name in book.names if name not in taken and (book.looks_around or name in book.grids_seen)]
+    seen = {name: book.grid(name, HEAD_ROWS) for name in book.without_results(names)}
+    advice += _on_lists(seen, {region.grid.name for region in regions}, book.glossary)
     offered = log.advice.setdefault(problem, [])
     offered += [one for one in advice if all(one.lines != other.lines for other in offered)]
 
@@ -48,27 +51,20 @@ def _are_copies(parts: list[Part], glossary: Glossary) -> bool:
     return bool(first & second)
 
 
-def _is_only_prices(grid: Grid, glossary: Glossary) -> bool:
-    """A company's own sheet may have a table of its peers' prices, which is no list to join."""
-    if not is_list(grid, glossary, priced=True):
-        return False
-    own = company_sheet.offer(grid, glossary) if len(grid.rows) < SEARCHED_ROWS else None
-    return not (own and own.has_scenarios)
-
-
-def _on_lists(book: Book, regions: Sequence[Region]) -> list[Advice]:
-    """Offers to join a list of prices that was not read to all of the sheets that have scenarios."""
-    glossary, read = book.glossary, {region.grid.name for region in regions}
-    seen = {name: grid for name, grid in book.grids_seen.items() if name in book.names and not is_spare(name)}
-    lists = [name for name, grid in seen.items() if grid.name not in read and _is_only_prices(grid, glossary)]
-    layouts = [*TABLES, scenario_sheet.offer, sideways.with_or_without_prices] if lists else []
-    valued = [name for name, grid in seen.items() if any(layout(grid, glossary) for layout in layouts)]
+def _on_lists(seen: dict[str, Grid], read: set[str], glossary: Glossary) -> list[Advice]:
+    """Offers to add a list of prices that was not read. Tables of scenarios must then all be marked Use too."""
+    sheets = {name: grid for name, grid in seen.items() if not is_spare(name)}
+    lists = [name for name, grid in sheets.items() if grid.name not in read and is_list(grid, glossary, priced=True)]
+    if not lists:
+        return []
+    offers = ((name, layout(grid, glossary)) for name, grid in sheets.items() for layout in TABLES)
+    tables = {name for name, offer in offers if offer and offer.rank < Rank.WHOLE_SHEET}
+    # A company's own sheet may have a table of its peers' prices, and marking it Use would excuse it as a copy.
+    models = [name for name in sheets if name not in tables and company_sheet.has_scenarios(sheets[name], glossary)]
+    layouts = [*TABLES, scenario_sheet.offer, sideways.with_or_without_prices]
+    valued = [name for name in sheets if name not in models and any(one(sheets[name], glossary) for one in layouts)]
+    to = f" to the scenarios on {listed(list(map(quoted, valued)))}" if valued else ""
     return [
-        Advice(
-            f"To join the prices on {quoted(prices)} to the scenarios on {listed(list(map(quoted, valued)))}",
-            dict.fromkeys([prices, *valued], USE),
-            is_long_shot=True,
-        )
-        for prices in lists[:2]
-        if valued
+        Advice(f"To add the prices on {quoted(prices)}{to}", dict.fromkeys([prices, *valued], USE), is_long_shot=True)
+        for prices in [name for name in lists if name not in models][:2]
     ]

@@ -88,20 +88,23 @@ class Directory:
     def _find(self, key: str) -> list[CompanyRecord]:
         return [self._by_name[key]] if key in self._by_name else self._by_ticker.get(key, [])
 
+    def hint(self, name: str) -> str:
+        """Returns a suggestion in brackets for a name that is not found, the first few times."""
+        self._unlisted += 1
+        return suggestion(name, self._exact) if self._unlisted <= _SUGGESTIONS else ""
+
     def refuse_unlisted(self, record: CompanyRecord, is_ambiguous: bool) -> None:
         """Refuses scenarios that match no one company. A name that has no numbers is only a heading or a note."""
         label, parser = record.label, self._parser
         if not any(s.outcome.cell is not None or (s.probability and s.probability.cell) for s in record.scenarios):
             return
-        self._unlisted += 1
         if label.cell is None:
             parser.refuse(label.place, "this scenario names no company; type its company here")
         elif is_ambiguous:
             fault = "is the ticker of more than one company; use the company's name"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
         elif parser.text(label, "company"):
-            hint = suggestion(record.name, self._exact) if self._unlisted <= _SUGGESTIONS else ""
-            fault = f"is not on {self._home}{hint}; correct the name, or add the company there"
+            fault = f"is not on {self._home}{self.hint(record.name)}; correct the name, or add the company there"
             parser.refuse(label.place, f"company {quoted(record.name)} {fault}")
 
 

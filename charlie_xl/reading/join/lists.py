@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...words import listed, quoted
 from ..columns import NAMES, PRICES
+from ..find.headers import key_of
 from ..find.summaries import may_be_summary
 from ..grid import Grid
 from ..log import Log
@@ -14,7 +15,7 @@ _OF_A_QUOTE = {*NAMES, *PRICES, "currency", "fx_rate", "sector"}
 
 
 def add_lists(rows: Sequence[CompanyRecord], directory: Directory, log: Log) -> None:
-    """Adds each row to its company. A row that matches none is a company too, unless it only quotes a price."""
+    """Adds each row to its company. One that matches none is refused, unless it only quotes a price."""
     lists: dict[Grid, list[CompanyRecord]] = {}
     for row in rows:
         lists.setdefault(row.label.place.grid, []).append(row)
@@ -29,8 +30,12 @@ def _add_list(records: list[CompanyRecord], directory: Directory, log: Log) -> N
         owners, place = directory.called_as(record), record.label.place
         if not owners and record.filled <= _OF_A_QUOTE:
             spare.append(record)
-        elif not owners:
+        elif not owners and _needs_no_scenarios(record):
             directory.add(record)
+        elif not owners:
+            found = f"{quoted(record.name)} is no company that has scenarios{directory.hint(record.name)}"
+            remedy = "spell it as its scenarios do or, if it is another one, set its Include to keep or no"
+            log.refuse(place, f"{found}; {remedy}")
         elif len(owners) > 1:
             log.refuse(place, f"{quoted(record.name)} is the ticker of more than one company; use the company's name")
         elif (first := seen.setdefault(id(owners[0]), record)) is not record:
@@ -45,6 +50,12 @@ def _add_list(records: list[CompanyRecord], directory: Directory, log: Log) -> N
         names = listed([quoted(record.name) for record in priced])
         message = f"the price of {names} was not used, since no table has scenarios to go with it."
         log.warn("row_skipped", priced[0].label.place, message)
+
+
+def _needs_no_scenarios(record: CompanyRecord) -> bool:
+    """A total or a row of cash is let through too, for the filter of totals to judge."""
+    is_no_company = not record.name or may_be_summary(record.name) or key_of(record.name).startswith("cash")
+    return record.is_kept or record.is_left_out or is_no_company
 
 
 def point_unpriced_at_list(

@@ -25,7 +25,7 @@ from ..find.headers import Fit, match, match_key, name_in, read_header
 from ..find.labels import labelled_cells, suits
 from ..find.lines import Line, Option, Options, Region, region_of
 from ..find.summaries import may_be_summary
-from ..grid import Grid
+from ..grid import SEARCHED_ROWS, Grid
 from ..log import Advice, Log
 from ..records import TIMES, Candidate, CompanyRecord, Rank, Role, ScenarioRecord, When
 
@@ -80,6 +80,11 @@ def offer(grid: Grid, glossary: Glossary) -> CompanySheet | None:
         message = "these scenarios have no probabilities, and none is ever assumed; label them Probability"
         sheet.if_no_probabilities = Log().refuse(scenarios[0].label.place, f"{message}, {OFFER_DEFAULT}")
     return sheet
+
+
+def has_scenarios(grid: Grid, glossary: Glossary) -> bool:
+    """Says whether a sheet has one company's scenarios."""
+    return len(grid.rows) <= SEARCHED_ROWS and any(map(_is_labelled, case_blocks(grid, glossary)))
 
 
 def _doubt_one_company(sheet: CompanySheet, blocks: list[Block], glossary: Glossary) -> None:

@@ -16,12 +16,7 @@ from .company_list import offer_list
 
 def offer(grid: Grid, glossary: Glossary, layouts: Sequence[Layout] = (long.offer, wide.offer)) -> Candidate | None:
     """Offers the tables that are marked Use, with the first that is not ignored and those under it."""
-    parts = parts_of(grid, glossary) if glossary.has_lines else []
-    live = [part for part in parts if not part.names.header.is_ignored]
-    used = [part for part in live if glossary.says_use(part.names.text, part.names.label)]
-    if not used and live == parts:
-        return None
-    read = [part for part in live if part in used or part.area.left == live[0].area.left]
+    read, used = _parts_to_read(grid, glossary)
     found = {part: scenarios_in(part, glossary, layouts) for part in read}
     if not any(found.values()):
         return None
@@ -30,6 +25,26 @@ def offer(grid: Grid, glossary: Glossary, layouts: Sequence[Layout] = (long.offe
     for names in [part.names for part in read[1:] if part not in used and not part.names.header.is_exact]:
         candidate.log.warn("column_assumed", names.place, "the companies of this table were included too.")
     return candidate
+
+
+def offer_lists(grid: Grid, glossary: Glossary, role: Role = Role.NEW) -> Candidate:
+    """Offers a sheet whose scenarios are elsewhere. Its first table has the `role`, and any others add to that."""
+    read, _ = _parts_to_read(grid, glossary)
+    if not read:
+        return offer_list(grid, glossary, role)
+    first, *others = (Cropped(grid, part.area) for part in read)
+    added = [offer_list(one, glossary, Role.ADDS) for one in others]
+    return _together(grid, [offer_list(first, glossary, role)], added)
+
+
+def _parts_to_read(grid: Grid, glossary: Glossary) -> tuple[list[Part], list[Part]]:
+    """Returns the tables to read, and those of them that are marked Use. There are none if no table is marked."""
+    parts = parts_of(grid, glossary) if glossary.has_lines else []
+    live = [part for part in parts if not part.names.header.is_ignored]
+    used = [part for part in live if glossary.says_use(part.names.text, part.names.label)]
+    if not used and live == parts:
+        return [], []
+    return [part for part in live if part in used or part.area.left == live[0].area.left], used
 
 
 def scenarios_in(part: Part, glossary: Glossary, layouts: Sequence[Layout]) -> Candidate | None:
