@@ -95,11 +95,14 @@ def _between(rows: Rows, left: int, right: int) -> Rows:
 def _headers(grid: Grid, rows: Rows, glossary: Glossary) -> Iterator[tuple[int, Line]]:
     """Yields each header of names that has data under it, with the row at which its title or group starts."""
     of_words = {row for row, cells in rows.items() if not any(map(has_number, reversed(cells.values())))}
+    previous = 0
     for row in sorted(of_words):
         body = [under for under in range(row + 1, row + 4) if under in rows]
         has_data = not of_words.issuperset(body) or (body and "Include" in rows[row].values())
         if has_data and len(rows[row]) > 1 and (names := _names_in(grid, row, rows[row], body, glossary)):
-            yield row - (row - 1 in of_words and len(rows[row - 1]) < len(rows[row])), names
+            has_title = row - 1 > previous and row - 1 in of_words and len(rows[row - 1]) < len(rows[row])
+            yield row - has_title, names
+            previous = row
 
 
 def _names_in(grid: Grid, row: int, cells: Mapping[int, Cell], body: list[int], glossary: Glossary) -> Line | None:
