@@ -4,7 +4,7 @@ import pytest
 
 from ..support.books import paper_sheets, problems_of, reading_of, warnings_of, weights_of
 from .test_account import confirmed, corrected, doubt_of
-from .test_layouts import table
+from .test_layouts import own_sheet, table
 from .test_several_tables import BOTH, CAPPED, HEADER, LIMITS, X, Y, advised, below, beside, sheet
 
 THREE = [HEADER, X, Y, "Z|16|8|20"]
@@ -73,6 +73,11 @@ def test_a_sheet_of_lists_may_have_several(arrange, name):
     }
     lines = {"Ticker (2nd)": "Use"} | dict.fromkeys(sheets if name == "Data" else (), "Use")
     assert weights_of(sheets, columns=lines) == CAPPED
+
+
+def test_a_company_s_sheet_with_a_table_of_peers_can_be_confirmed():
+    sheets = {"X": [*own_sheet(), [], [], *table("Ticker|Value", "AAA|30", "BBB|70")["Ideas"]]}
+    assert (weights_of(confirmed(sheets)), doubt_of(confirmed(sheets))) == (pytest.approx({"X": 0.5}), "")
 
 
 def test_a_list_may_price_a_sheet_for_each_company():

@@ -5,7 +5,7 @@ from ..cells.entry import Place, has_number, is_switch
 from ..columns import COMPANIES, SCENARIOS
 from ..grid import Cell, Grid, Unusable
 from .glossary import Glossary
-from .headers import Fit, key_of, match
+from .headers import Fit, key_of, match, read_header
 from .lines import Line, Option, Options
 
 # These are good names for a column of prices or holdings, but in a valuation model they label other things.
@@ -58,7 +58,9 @@ def _is_known_label(place: Place, glossary: Glossary) -> bool:
     if not isinstance(cell, str) or len(cell) < 2:
         return False
     header = glossary.header(cell, place)
-    return bool(match(header, COMPANIES) or match(header, SCENARIOS))
+    # A header that the user ignores is still a header, and so is not the value of the label before it.
+    plain = read_header(cell) if header.is_ignored else header
+    return bool(match(plain, COMPANIES) or match(plain, SCENARIOS))
 
 
 def suits(name: str, cell: Cell) -> bool:
