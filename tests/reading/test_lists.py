@@ -106,3 +106,44 @@ def test_a_list_of_holdings_may_have_a_total_cash_and_what_is_kept():
         ("FUND", 0.5, True),
     ]
     assert reading.problems == []
+
+
+def test_a_lookup_is_refused_beside_a_list_of_prices_too():
+    sheets = paper_sheets()
+    sheets["Companies"] = beside(sheets["Companies"], table("Sector|Max weight", "Tech|10%", "Food|12%")["Ideas"])
+    assert "look like a table of their own" in problems_of(sheets)[0]
+
+
+def test_of_two_tables_with_names_it_is_the_one_without_scenarios_that_is_doubted():
+    notices = reading_of(sheet(beside, [HEADER, X, Y], ["Company|P/E", "Globex|12", "Initech|9"])).remarks()
+    assert notices[-1].message.startswith('Ideas!F1: "Company" and "P/E" may be a table of their own')
+
+
+def test_advice_names_only_the_sheets_that_it_needs():
+    sheets = table(*VALUES) | {"Notes": [["Fees", 3]], "Prices": table("Ticker|Price", "X|10", "Y|16")["Ideas"]}
+    assert advised(sheets) == [{"Prices": "Use", "Ideas": "Use"}]
+
+
+def test_a_sold_table_of_companies_that_run_across_is_not_advised_either():
+    def block(name, price, low):
+        return [f"Ticker|{name}", f"Price|{price}", f"Bear (50%)|{low}", "Bull (50%)|20", ""]
+
+    sheets = table(*block("X", 10, 5), "Sold", *block("Z", 12, 6))
+    sheets["Ideas"][0][0] = "Company"
+    assert advised(sheets)[-1] == {"Ticker": "Ignore"}
+    assert 'without "Sold"' in problems_of(sheets)[0]
+
+
+def test_ignoring_one_of_two_columns_of_names_keeps_its_table():
+    sheets = sheet(below, [f"Name|{HEADER}", f"Glue|{X}"], [HEADER, Y])
+    assert weights_of(sheets, columns={"Name": "Ignore", "Ticker (2nd)": "Use"}) == BOTH
+
+
+def test_one_mention_of_another_company_is_not_a_second_table():
+    assert weights_of(table("Ticker|Sell for|Price|Bear (50%)|Bull (50%)", "X||10|5|20", "Y|X|16|8|20")) == BOTH
+
+
+def test_companies_that_run_across_may_list_their_scenarios_in_one_row():
+    assert (
+        weights_of(table("Ticker|X|Y", "Price|10|16", "Bear / Bull|5 / 20|8 / 20", "Probability|50/50|50/50")) == BOTH
+    )
