@@ -47,13 +47,9 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
         _add_sheets(account, book, chosen, taken)
     headed = [line for region in regions for line in region.lines if not line.is_implied] + _extra_columns(book, sides)
     grids = {region.grid.name: region.grid for region in (*regions, *sides)}.values()
-    tables = [part for candidate in chosen for part in candidate.unread]
+    tables = _add_tables(account, chosen)
     loose = [line for grid in grids for line in loose_lines(grid, (*regions, *sides), book.glossary, tables)]
-    labels = {line.label.full_address for line in headed if line.meaning}
-    account.strays.extend(line for line in loose if _names_numbers(line) and line.label.full_address not in labels)
-    account.tables.update({part: CHECK for part in tables if not part.names.header.renamed})
-    account.unused.extend(f"{part.title} on {part.names.label.grid.name}" for part in account.tables)
-    account.tables.update({part: USE for candidate in chosen for part in candidate.in_step})
+    account.strays.extend(_strays(loose, headed))
     account.lines.extend(headed + loose)
     account.guesses.extend(_guess(line) for line in headed if line.meaning and (line.is_guess or line.doubt))
     doubtful = [line for line in headed if not _is_harmless(line, book.glossary.off)] + loose
@@ -61,10 +57,22 @@ def account_of(book: Book, chosen: Sequence[Candidate], sides: Sequence[Region],
     return account
 
 
-def _names_numbers(line: Line) -> bool:
-    """Says whether the user has given a line a meaning that is of numbers, such as Price and unlike Scenario."""
+def _add_tables(account: Account, chosen: Sequence[Candidate]) -> list[Part]:
+    """Adds the sheets' other tables, and returns those that are accounted for as a whole."""
+    unread = [part for candidate in chosen for part in candidate.unread]
+    rivals = [part for part in unread if not part.names.header.renamed]
+    account.unused.extend(f"{part.title} on {part.names.label.grid.name}" for part in rivals)
+    account.tables.update(dict.fromkeys(rivals, CHECK))
+    account.tables.update({part: USE for candidate in chosen for part in candidate.in_step})
+    return unread
+
+
+def _strays(loose: list[Line], headed: list[Line]) -> list[Line]:
+    """Returns the loose lines that the user has given a meaning of numbers, such as Price and unlike Scenario."""
     texts = [column.label for sheet in SHEETS for column in sheet.columns if column.kind == "text"]
-    return line.header.renamed and not line.header.is_ignored and line.header.name not in texts
+    read = {line.label.full_address for line in headed if line.meaning}
+    meant = [line for line in loose if line.header.renamed and not line.header.is_ignored]
+    return [line for line in meant if line.header.name not in texts and line.label.full_address not in read]
 
 
 def _extra_columns(book: Book, sides: Sequence[Region]) -> list[Line]:

@@ -27,9 +27,15 @@ def check_other_tables(chosen: Candidate, glossary: Glossary) -> None:
         refuse_if_out_of_step(chosen, names, glossary)
     if not (chosen.is_users_choice or chosen.log.problems):
         doubt_side_tables(chosen, names)
-    areas, parts = [line.area for line in lines], parts_of(names.label.grid.uncropped, glossary)
+    _note_parts(parts_of(names.label.grid.uncropped, glossary), [line.area for line in lines], chosen, glossary)
+
+
+def _note_parts(parts: list[Part], areas: list[Area], chosen: Candidate, glossary: Glossary) -> None:
+    """`areas` are those of the lines that were read."""
     read = [part for part in parts if any(map(part.area.overlap, areas))]
-    for part in parts if read else []:
+    if not read:
+        return
+    for part in parts:
         if part not in read:
             _note_unread(part, read[0], chosen, glossary)
         elif not chosen.is_users_choice and part is not read[0]:

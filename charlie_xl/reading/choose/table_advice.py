@@ -51,18 +51,24 @@ def _are_copies(parts: list[Part], glossary: Glossary) -> bool:
     return bool(first & second)
 
 
+def _is_one_companys(grid: Grid, glossary: Glossary) -> bool:
+    offers = filter(None, (layout(grid, glossary) for layout in TABLES))
+    return all(offer.rank >= Rank.WHOLE_SHEET for offer in offers) and company_sheet.has_scenarios(grid, glossary)
+
+
+def _has_table_of_scenarios(grid: Grid, glossary: Glossary) -> bool:
+    return any(layout(grid, glossary) for layout in (*TABLES, scenario_sheet.offer, sideways.with_or_without_prices))
+
+
 def _on_lists(seen: dict[str, Grid], read: set[str], glossary: Glossary) -> list[Advice]:
     """Offers to add a list of prices that was not read. Tables of scenarios must then all be marked Use too."""
     sheets = {name: grid for name, grid in seen.items() if not is_spare(name)}
     lists = [name for name, grid in sheets.items() if grid.name not in read and is_list(grid, glossary, priced=True)]
     if not lists:
         return []
-    offers = ((name, layout(grid, glossary)) for name, grid in sheets.items() for layout in TABLES)
-    tables = {name for name, offer in offers if offer and offer.rank < Rank.WHOLE_SHEET}
     # A company's own sheet may have a table of its peers' prices, and marking it Use would excuse it as a copy.
-    models = [name for name in sheets if name not in tables and company_sheet.has_scenarios(sheets[name], glossary)]
-    layouts = [*TABLES, scenario_sheet.offer, sideways.with_or_without_prices]
-    valued = [name for name in sheets if name not in models and any(one(sheets[name], glossary) for one in layouts)]
+    models = [name for name, grid in sheets.items() if _is_one_companys(grid, glossary)]
+    valued = [name for name, grid in sheets.items() if name not in models and _has_table_of_scenarios(grid, glossary)]
     to = f" to the scenarios on {listed(list(map(quoted, valued)))}" if valued else ""
     return [
         Advice(f"To add the prices on {quoted(prices)}{to}", dict.fromkeys([prices, *valued], USE), is_long_shot=True)

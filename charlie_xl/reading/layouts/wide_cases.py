@@ -216,10 +216,11 @@ class CaseFinder:
                 case.measure = Measure.UNSAID  # In "Return to mean probability", Return is part of a name.
             self._adopt(case)
         elif mates or key in USUAL:
-            self._refuse_unpaired(chance, key, mates or [case for case in others if key in words(case.name)])
+            self._refuse_unpaired(chance, key, mates)
             self._spare = [case for case in self._spare if case.key != key]
 
     def _refuse_unpaired(self, chance: Line, key: str, mates: list[CaseColumns]) -> None:
+        mates = mates or [case for case in self._spare if case.outcome is not chance and key in words(case.name)]
         lines, meaning = [case.outcome for case in mates[:3]], f"{key.capitalize()} value"
         found = listed([f"{line.title} in {line.place.address}" for line in lines]) if lines else ""
         advice = [Advice(f"To use the one in {line.place.address}", {line.name: meaning}) for line in lines]
