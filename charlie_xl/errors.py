@@ -38,6 +38,11 @@ class Notice:
     message: str
 
 
+def row_of(problem: Problem) -> int:
+    """Returns the row of a problem's cell, or 0 if it names none."""
+    return int("".join(filter(str.isdecimal, problem.cell)) or 0)
+
+
 def in_order(notices: Iterable[Notice]) -> list[Notice]:
     """A doubt about how the file was read comes first, since every other warning rests on that reading."""
     return sorted(notices, key=lambda notice: notice.code != "unconfirmed_reading")

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from .analysis.study import Study, study_holdings, study_optimum
-from .errors import InputError, Notice, Problem, Subject
+from .errors import InputError, Notice, Problem, Subject, row_of
 from .model.inputs import Inputs
 from .model.rules import check
 from .model.settings import SETTINGS, check_settings, shown
@@ -73,7 +73,7 @@ def _located(reading: Reading, problems: Sequence[Problem]) -> list[Problem]:
         if address not in unread:
             found.append(aside.get(address) or replace(problem, sheet=sheet, cell=cell))
     order = {region.grid.name: index for index, region in enumerate(reading.regions)}
-    return sorted(found, key=lambda p: (order.get(p.sheet, -1), int("".join(filter(str.isdecimal, p.cell)) or 0)))
+    return sorted(found, key=lambda p: (order.get(p.sheet, -1), row_of(p)))
 
 
 def _is_unread(inputs: Inputs, subject: Subject | None) -> bool:

@@ -142,4 +142,5 @@ COLUMNS = Sheet("Columns", (), (
 ), (("header",), ("means",)))
 # fmt: on
 
+NAME_LABELS = tuple(COMPANIES.column(name).label for name in NAMES)
 SHEETS = (COMPANIES, SCENARIOS, SETTINGS, STATES, SECTORS, COLUMNS)

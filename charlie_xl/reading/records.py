@@ -6,8 +6,8 @@ from enum import Enum, IntEnum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from ..model.inputs import KEEP, SWITCHES
-from .cells.entry import Entry, Place, as_text, is_blank
+from ..model.inputs import KEEP
+from .cells.entry import Entry, Place, as_text, is_blank, says_no
 from .cells.stocks import Stock
 from .columns import NAMES, PRICES
 from .find.cases import Measure
@@ -111,7 +111,7 @@ class CompanyRecord:
 
     @property
     def is_left_out(self) -> bool:
-        return SWITCHES.get(self.include) is False
+        return "include" in self.fields and says_no(self.fields["include"].cell)
 
     @property
     def is_kept(self) -> bool:

@@ -3,7 +3,6 @@
 Times are the processor's, each in a fresh process and without its imports, so a busy machine changes them little.
 """
 
-import csv
 import os
 import subprocess
 import sys
@@ -13,7 +12,7 @@ from pathlib import Path
 from charlie_xl.model.inputs import MAX_COMPANIES, MAX_SCENARIO_ROWS
 from charlie_xl.reading.grid import MAX_ROWS
 
-from ..support.books import write_book
+from ..support.books import write_table
 from ..support.examples import family
 from ..support.tools import ROOT
 from ..test_releases import checked_out
@@ -62,14 +61,6 @@ def long_table(count):
     return {"Companies": [["Company", "Price", "Scenario", "Intrinsic value", "Probability"], *rows]}
 
 
-def _written(path, sheets):
-    if path.suffix == ".xlsx":
-        return write_book(path, sheets)
-    with path.open("w", newline="") as stream:
-        csv.writer(stream).writerows(sheets["Companies"])
-    return path
-
-
 def _seconds(root, imports, path, expected):
     command, env = [sys.executable, "-c", imports + _TIMED, path], os.environ | {"PYTHONPATH": str(root)}
     printed = subprocess.run(command, cwd=root, env=env, check=True, capture_output=True, text=True).stdout
@@ -89,7 +80,7 @@ def measure(folder):
     both, then = (".xlsx", ".csv"), {}
     for label, layout, suffixes in (("two sheets", two_sheets, both[:1]), ("a wide table", wide, both)):
         for suffix in suffixes:
-            path, read = _written(folder / f"most{suffix}", layout(companies[:-1])), f"{MAX_COMPANIES:,} companies"
+            path, read = write_table(folder / f"most{suffix}", layout(companies[:-1])), f"{MAX_COMPANIES:,} companies"
             today, then[layout, suffix] = _best_in_turn((ROOT, _TODAY, path, read), (release, _THEN, path, read))
             yield f"{read}, {label}, {suffix}", today, then[layout, suffix], 1
     for label, sheets, layout, suffixes in (
@@ -99,7 +90,7 @@ def measure(folder):
         ("too many filled rows", long_table(MAX_ROWS + 1), wide, both),
     ):
         for suffix in suffixes:
-            path = _written(folder / f"over{suffix}", sheets)
+            path = write_table(folder / f"over{suffix}", sheets)
             (today,) = _best_in_turn((ROOT, _TODAY, path, "the most that can be read"))
             yield f"Refused: {label}, {suffix}", today, then[layout, suffix], 0.25
 

@@ -1,7 +1,5 @@
 """A list one row past a limit is refused from its first rows and a count, and one at the limit is read."""
 
-import csv
-
 import pytest
 
 from charlie_xl import InputError, optimize_file
@@ -9,7 +7,7 @@ from charlie_xl.files import csv_file
 from charlie_xl.model import inputs
 from charlie_xl.reading.records import Candidate
 
-from ..support.books import write_book
+from ..support.books import write_book, write_table
 
 MOST = 300  # This is more than the first rows that a layout is chosen from.
 LONG = ["Company", "Price", "Scenario", "Intrinsic value", "Probability"]
@@ -54,14 +52,6 @@ CASES = [
 ]
 
 
-def written(path, sheets):
-    if path.suffix == ".xlsx":
-        return write_book(path, sheets)
-    with path.open("w", newline="") as stream:
-        csv.writer(stream).writerows(sheets["Ideas"])
-    return path
-
-
 @pytest.fixture(autouse=True)
 def _short_files_count_as_long(monkeypatch):
     monkeypatch.setattr(csv_file, "MAX_COMPANIES", MOST // 2)
@@ -73,23 +63,23 @@ def _short_files_count_as_long(monkeypatch):
 )
 def test_the_count_is_exact_at_the_limit(tmp_path, monkeypatch, suffix, layout, rows_each, limit):
     monkeypatch.setattr(inputs, limit, MOST)
-    path = written(tmp_path / f"most{suffix}", layout(MOST * rows_each))
+    path = write_table(tmp_path / f"most{suffix}", layout(MOST * rows_each))
     assert len(optimize_file(path, dry_run=True).weights) == (MOST if limit == "MAX_COMPANIES" else MOST // 2)
 
     monkeypatch.delattr(Candidate, "records")  # So no row can be read as a record.
     with pytest.raises(InputError, match=f"more than {MOST} "):
-        optimize_file(written(tmp_path / f"over{suffix}", layout((MOST + 1) * rows_each)), dry_run=True)
+        optimize_file(write_table(tmp_path / f"over{suffix}", layout((MOST + 1) * rows_each)), dry_run=True)
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".csv"])
 def test_rows_that_are_not_read_do_not_count(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(inputs, "MAX_COMPANIES", MOST)
     rows = wide_table(MOST)["Ideas"][2:-3]
-    twice = written(tmp_path / f"twice{suffix}", {"Ideas": [*rows, [], WIDE, ["Old one", 10, 5, 0.5, 20, 0.5]]})
+    twice = write_table(tmp_path / f"twice{suffix}", {"Ideas": [*rows, [], WIDE, ["Old one", 10, 5, 0.5, 20, 0.5]]})
     assert len(optimize_file(twice, dry_run=True, columns={"Company (2nd)": "Ignore"}).weights) == MOST
 
     header, chances, *rows = returns_alone(MOST)["Ideas"]
-    at_foot = written(tmp_path / f"foot{suffix}", {"Ideas": [header, *rows, chances]})
+    at_foot = write_table(tmp_path / f"foot{suffix}", {"Ideas": [header, *rows, chances]})
     assert len(optimize_file(at_foot, dry_run=True).weights) == MOST
 
 

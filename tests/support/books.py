@@ -1,5 +1,6 @@
 """Workbooks to test on, and ways to look inside them that do not use our own reader."""
 
+import csv
 import re
 import zipfile
 from datetime import date
@@ -41,6 +42,16 @@ class Read(Reading):
 def reading_of(sheets, columns=None, **settings):
     grids = Grids({name: Grid(name, rows_from(rows)) for name, rows in sheets.items()})
     return Read(**vars(read(grids, settings, columns)))
+
+
+def write_table(path, sheets):
+    """Writes a workbook or, under any other suffix, the only sheet as a .csv."""
+    if path.suffix == ".xlsx":
+        return write_book(path, sheets)
+    (rows,) = sheets.values()
+    with path.open("w", newline="") as stream:
+        csv.writer(stream).writerows(rows)
+    return path
 
 
 def write_book(path, sheets, more=None):

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 
 from ...model.caution import TURNED_ON_BY_CAUTION
-from ...model.inputs import SWITCHES
 from ...model.settings import SETTINGS
 from ...words import nearest, quoted
-from ..cells.entry import Place, as_text
+from ..cells.entry import Place, says_no
 from ..choose.columns import by_row
 from ..columns import COMPANIES, SCENARIOS
 from ..find.cases import Measure, case_of, is_derived, is_metric, may_be_value, measure_of, words
@@ -71,7 +70,7 @@ def _why_it_matters(line: Line, region: Region, used: dict[str, Line], off: set[
 
 
 def _is_left_out(row: int, used: dict[str, Line]) -> bool:
-    return "Include" in used and SWITCHES.get(as_text(used["Include"].entry(row).cell).casefold()) is False
+    return "Include" in used and says_no(used["Include"].entry(row).cell)
 
 
 def _doubt_short(line: Line, place: Place, used: dict[str, Line], log: Log) -> str:

@@ -116,6 +116,10 @@ def is_switch(text: str) -> bool:
     return text.strip().casefold() in SWITCHES
 
 
+def says_no(cell: Cell) -> bool:
+    return SWITCHES.get(as_text(cell).casefold()) is False
+
+
 def as_text(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell

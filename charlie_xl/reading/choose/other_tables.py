@@ -1,11 +1,11 @@
 """This module checks the other tables on a sheet that was chosen, so that none is lost or mixed up without a word."""
 
 from ...words import quoted
-from ..columns import COMPANIES, LIMITS, NAMES
+from ..columns import COMPANIES, LIMITS, NAME_LABELS
 from ..find.glossary import Glossary
 from ..find.headers import CHECK
 from ..find.lines import Line
-from ..find.parts import Cropped, Part, parts_of
+from ..find.parts import Part, parts_of
 from ..find.table import find_table
 from ..grid import Area
 from ..layouts import long, scenario_sheet, wide
@@ -14,13 +14,11 @@ from ..records import Candidate
 from .out_of_step import refuse_if_out_of_step
 from .side_by_side import doubt_side_tables
 
-_NAME_LABELS = [COMPANIES.column(name).label for name in NAMES]
-
 
 def check_other_tables(chosen: Candidate, glossary: Glossary) -> None:
     """Logs what it finds with the `chosen` candidate, which may be of any layout that has a column of names."""
     lines = [line for region in chosen.regions for line in region.lines if line.meaning]
-    names = next((line for label in _NAME_LABELS for line in lines if line.meaning == label), None)
+    names = next((line for label in NAME_LABELS for line in lines if line.meaning == label), None)
     if names is None or names.is_lone or chosen.log.problems:
         return
     if not chosen.is_users_choice:
@@ -44,7 +42,7 @@ def _note_parts(parts: list[Part], areas: list[Area], chosen: Candidate, glossar
 
 def _limits_in(part: Part, read: list[Area], glossary: Glossary) -> list[Line]:
     """Returns a table's columns of limits or holdings that are outside the areas that were `read`."""
-    options = find_table(Cropped(part.names.label.grid, part.area), COMPANIES, glossary).options
+    options = find_table(part.cropped(), COMPANIES, glossary).options
     lines = [option.line for name in LIMITS for option in options.get(name, ())]
     return [line for line in lines if not any(map(line.area.overlap, read))]
 

@@ -2,7 +2,7 @@
 
 from ...words import listed
 from ..cells.entry import as_text
-from ..columns import COMPANIES, NAMES
+from ..columns import COMPANIES, NAME_LABELS, NAMES
 from ..find.headers import IGNORE, match_key, name_in, read_header
 from ..find.lines import Line
 from ..find.marks import NOTES
@@ -17,7 +17,7 @@ _IF_ONE = "If they are of the companies in their rows, remove the blank column b
 def doubt_side_tables(chosen: Candidate, names: Line) -> None:
     """No line on the Columns sheet ends this doubt, since sorting either side would bring it back."""
     runs = _runs(chosen, names)
-    named = [run for run in runs if any(line.meaning in ("Company", "Ticker") for line in run)]
+    named = [run for run in runs if any(line.meaning in NAME_LABELS for line in run)]
     main = max(named, key=lambda run: (any(line.is_outcome for line in run), names in run))
     for key, *rest in (run for run in runs if run is not main):
         read = [line for line in (key, *rest) if line.meaning]

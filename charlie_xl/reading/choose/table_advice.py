@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+from ...errors import row_of
 from ...words import listed, quoted
 from ..find.book import Book
 from ..find.glossary import Glossary
@@ -18,7 +19,7 @@ from ..records import Rank
 
 def advise_on_tables(book: Book, regions: Sequence[Region], taken: Container[str], log: Log) -> None:
     """Adds advice to the topmost problem. Like all advice, it is tried before the user sees it."""
-    problem = min(log.problems, key=lambda one: int("".join(filter(str.isdecimal, one.cell)) or 0))
+    problem = min(log.problems, key=row_of)
     grids = [grid for grid in book.grids_seen.values() if problem.sheet in ("", grid.name)]
     advice = [one for grid in grids for one in _on_parts(_as_laid_out(grid, book.glossary), book.glossary)]
     names = [name for name in book.names if name not in taken and (book.looks_around or name in book.grids_seen)]

@@ -25,6 +25,10 @@ class Part(NamedTuple):
     def title(self) -> str:
         return f"the table at {self.names.label.address}"
 
+    def cropped(self) -> "Cropped":
+        """Returns a grid that has only this table."""
+        return Cropped(self.names.label.grid, self.area)
+
     @property
     def caption(self) -> str:
         """Returns the nearest text that stands alone just above it, such as Sold."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from ..find.glossary import Glossary
-from ..find.parts import Cropped, Part, parts_of
+from ..find.parts import Part, parts_of
 from ..grid import Grid
 from ..records import Candidate, Layout, Role
 from . import long, wide
@@ -20,7 +20,7 @@ def offer(grid: Grid, glossary: Glossary, layouts: Sequence[Layout] = (long.offe
     found = {part: scenarios_in(part, glossary, layouts) for part in read}
     if not any(found.values()):
         return None
-    lists = [offer_list(Cropped(grid, part.area), glossary, Role.ADDS) for part in read if not found[part]]
+    lists = [offer_list(part.cropped(), glossary, Role.ADDS) for part in read if not found[part]]
     candidate = _together(grid, list(filter(None, found.values())), lists)
     for names in [part.names for part in read[1:] if part not in used and not part.names.header.is_exact]:
         candidate.log.warn("column_assumed", names.place, "the companies of this table were included too.")
@@ -32,7 +32,7 @@ def offer_lists(grid: Grid, glossary: Glossary, role: Role = Role.NEW) -> Candid
     read, _ = _parts_to_read(grid, glossary)
     if not read:
         return offer_list(grid, glossary, role)
-    first, *others = (Cropped(grid, part.area) for part in read)
+    first, *others = (part.cropped() for part in read)
     added = [offer_list(one, glossary, Role.ADDS) for one in others]
     return _together(grid, [offer_list(first, glossary, role)], added)
 
@@ -49,7 +49,7 @@ def _parts_to_read(grid: Grid, glossary: Glossary) -> tuple[list[Part], list[Par
 
 def scenarios_in(part: Part, glossary: Glossary, layouts: Sequence[Layout]) -> Candidate | None:
     """Returns the surest offer for one table, or None if it has no scenarios."""
-    cropped = Cropped(part.names.label.grid, part.area)
+    cropped = part.cropped()
     return min(filter(None, (one(cropped, glossary) for one in layouts)), key=lambda one: one.rank, default=None)
 
 
