@@ -10,6 +10,7 @@ from .numbers import PLAIN, parse_number
 from .units import NO_UNIT, Unit, tidy
 
 _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "na"})
+_LONGEST_NOTHING = max(map(len, _NOTHING))
 _SHOWN: dict[type, Unit] = {Percent: Unit(percent=True), Points: Unit(percent=True), Multiple: Unit(times=True)}
 
 
@@ -97,7 +98,7 @@ def tidied(cell: Cell) -> Cell:
 
 def is_blank(cell: Cell) -> bool:
     """Says whether a cell is empty, or holds only a dash or "n/a"."""
-    return cell is None or (isinstance(cell, str) and len(cell) <= 3 and cell.casefold() in _NOTHING)
+    return cell is None or (isinstance(cell, str) and len(cell) <= _LONGEST_NOTHING and cell.casefold() in _NOTHING)
 
 
 def is_numeric(cell: Cell) -> TypeGuard[float]:

@@ -21,8 +21,9 @@ def _plain(cell: Cell) -> str:
 def outcome_and_probability(cell: Cell) -> tuple[str, str] | None:
     if not isinstance(cell, str) or (cell.isascii() and "%" not in cell):
         return None
+    text = _plain(cell)
     for form in _PAIRS:
-        if (match := form.fullmatch(_plain(cell))) and (parse_number(match["outcome"]) or is_range(match["outcome"])):
+        if (match := form.fullmatch(text)) and (parse_number(match["outcome"]) or is_range(match["outcome"])):
             return match["outcome"], match["chance"]
     return None
 

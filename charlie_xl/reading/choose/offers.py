@@ -33,11 +33,11 @@ class Offers:
         refuse_if_too_long(candidate)
         grid = self._book.grid(name)
         if grid is not candidate.grid:
-            # A second table may start below the rows that the layout was chosen from.
+            # A second table may start below the rows that were seen, so the family's layout for several goes first.
             family = next((family for family in (TABLES, CASES) if layout in family), [layout])
             offers = (one(grid, self._book.glossary) for one in (family[0], layout))
             candidate = next(filter(None, offers), candidate)
-        if layout is not offer_scenarios:
+        if layout is not offer_scenarios:  # That one reads a single table, so Use would be no remedy.
             check_other_tables(candidate, self._book.glossary)
         return candidate
 

@@ -20,9 +20,10 @@ from ..records import Rank
 def advise_on_tables(book: Book, regions: Sequence[Region], taken: Container[str], log: Log) -> None:
     """Adds advice to the topmost problem. Like all advice, it is tried before the user sees it."""
     problem = min(log.problems, key=row_of)
-    grids = [grid for grid in book.grids_seen.values() if problem.sheet in ("", grid.name)]
+    opened = book.grids_seen
+    grids = [grid for grid in opened.values() if problem.sheet in ("", grid.name)]
     advice = [one for grid in grids for one in _on_parts(_as_laid_out(grid, book.glossary), book.glossary)]
-    names = [name for name in book.names if name not in taken and (book.looks_around or name in book.grids_seen)]
+    names = [name for name in book.names if name not in taken and (book.looks_around or name in opened)]
     seen = {name: book.grid(name, HEAD_ROWS) for name in book.without_results(names)}
     advice += _on_lists(seen, {region.grid.name for region in regions}, book.glossary)
     offered = log.advice.setdefault(problem, [])
@@ -37,12 +38,14 @@ def _as_laid_out(grid: Grid, glossary: Glossary) -> Grid:
 
 def _on_parts(grid: Grid, glossary: Glossary) -> list[Advice]:
     parts = parts_of(grid, glossary)
+    if not parts:
+        return []
     if len(parts) == 2 and _are_copies(parts, glossary):
         return [Advice(f"To leave out {part.title}", {part.names.name: IGNORE}) for part in parts]
-    lines = {part.names.name: IGNORE if BYGONE.search(part.caption) else USE for part in parts[1:]}
-    gone = listed([quoted(part.caption) for part in parts if lines.get(part.names.name) == IGNORE] or [""])
-    condition = "To read each table by its own headers" + f", without {gone}" * (IGNORE in lines.values())
-    return [Advice(condition, lines, is_long_shot=True)] if parts else []
+    gone = [part for part in parts[1:] if BYGONE.search(part.caption)]
+    without = f", without {listed([quoted(part.caption) for part in gone])}" if gone else ""
+    lines = {part.names.name: IGNORE if part in gone else USE for part in parts[1:]}
+    return [Advice(f"To read each table by its own headers{without}", lines, is_long_shot=True)]
 
 
 def _are_copies(parts: list[Part], glossary: Glossary) -> bool:

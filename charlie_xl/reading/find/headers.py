@@ -11,7 +11,7 @@ from ..cells.units import YEARLY, YEARS_IN, Unit, read_unit, tidy
 from ..columns import Sheet
 
 BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-# On the Columns sheet, Ignore skips a line, Check only compares it with the values, and Use reads a sheet.
+# On the Columns sheet, Ignore skips a line, Check only compares it with the values, and Use reads a sheet or a table.
 IGNORE, CHECK, USE = "Ignore", "Check", "Use"
 _PER_SHARE = re.compile(r"price|per.share|/ ?sh", re.I)
 NOT_TODAYS = re.compile(r"cost|purchase|entry|av[eg]|buy|bought|paid|target|old|prev|prior", re.I)

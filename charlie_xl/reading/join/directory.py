@@ -35,22 +35,27 @@ class Directory:
 
     def add(self, record: CompanyRecord) -> None:
         self.records.append(record)
-        self._index(record)
+        self._index_name(record)
+        self._index_ticker(record)
 
-    def rename(self, owner: CompanyRecord, listed: CompanyRecord) -> None:
-        """A company that went by its ticker takes the name that a list gives it, and is then found by both."""
+    def complete(self, owner: CompanyRecord, listed: CompanyRecord) -> None:
+        """Adds a list's row to its company. One that went by its ticker takes the list's name, and is found by both."""
+        had_ticker = bool(owner.ticker)
+        merge(listed, owner, self._parser)
         if match_key(owner.name) == match_key(listed.ticker):
             owner.label = listed.label
-        self._index(owner)
+            self._index_name(owner)
+        if not had_ticker:
+            self._index_ticker(owner)
 
-    def _index(self, record: CompanyRecord) -> None:
+    def _index_name(self, record: CompanyRecord) -> None:
         if name := record.name:
             self._exact.setdefault(name, record)
             self._by_name.setdefault(match_key(name), record)
+
+    def _index_ticker(self, record: CompanyRecord) -> None:
         if ticker := record.ticker:
-            holders = self._by_ticker.setdefault(match_key(ticker), [])
-            if not any(holder is record for holder in holders[:1]):
-                holders.append(record)
+            self._by_ticker.setdefault(match_key(ticker), []).append(record)
 
     def called_as(self, record: CompanyRecord) -> list[CompanyRecord]:
         """Returns the companies that go by a record's name or, failing that, by its ticker."""

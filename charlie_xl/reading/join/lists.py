@@ -9,7 +9,7 @@ from ..find.summaries import may_be_summary
 from ..grid import Grid
 from ..log import Log
 from ..records import Candidate, CompanyRecord
-from .directory import Directory, merge
+from .directory import Directory
 
 _OF_A_QUOTE = {*NAMES, *PRICES, "currency", "fx_rate", "sector"}
 
@@ -41,8 +41,7 @@ def _add_list(records: list[CompanyRecord], directory: Directory, log: Log) -> N
         elif (first := seen.setdefault(id(owners[0]), record)) is not record:
             log.refuse(place, f"{quoted(record.name)} is also in {first.label.place.seen_from(place)}; keep one row")
         else:
-            merge(record, owners[0], log)
-            directory.rename(owners[0], record)
+            directory.complete(owners[0], record)
     if len(spare) == len(records):
         remedy = "spell them as their scenarios do or, on the sheet Columns, give this table the meaning Ignore"
         log.refuse(spare[0].label.place, f"no table has scenarios for any of these companies; {remedy}")

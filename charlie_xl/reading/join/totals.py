@@ -97,9 +97,10 @@ def without_totals(records: Sequence[CompanyRecord], is_row_each: bool, log: Log
             is_total = False
         elif is_named_as_total:
             is_total = _is_named_total(record, tally, is_row_each, log)
+        elif tally is not None:
+            is_total = _is_unnamed_total(record, rows[index], tally, heads_group or _ends_group(following), log)
         else:
-            is_last = tally is not None and (heads_group or _ends_group(following))
-            is_total = tally is not None and _is_unnamed_total(record, rows[index], tally, is_last, log)
+            is_total = False
         if is_total:
             tallies[1:] = [Tally()]
             continue

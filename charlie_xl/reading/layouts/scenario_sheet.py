@@ -46,6 +46,6 @@ def _records(
         entries = {key: one.entry_of(place.row, cells.get(key)) for key, one in lines.items()}
         if cells.keys() & lines:
             chance = entries.get("probability") or (Entry(stated, place) if stated else None)
-            record.scenarios = [ScenarioRecord(Entry(name, place), line, entries["outcome"], measure, chance)]
-            record.scenarios[0].heading = line.place
+            label = Entry(name, place)
+            record.scenarios = [ScenarioRecord(label, line, entries["outcome"], measure, chance, heading=line.place)]
         yield record
