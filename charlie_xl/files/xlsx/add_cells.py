@@ -23,12 +23,13 @@ from ...report.addition import (
     grown,
     is_within,
 )
+from .cell_values import by_column
 from .graft import graft, recalculate_on_load
 from .package import DECLARATION, MAIN, Element, damage_reported, ensure, local
 from .sheet_xml import encoded
 from .stream import Stretch, stretches
 from .styles import Styles
-from .workbook import Workbook, by_column
+from .workbook import Workbook
 
 _ORDER = [
     "sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetCalcPr", "sheetProtection",
@@ -51,7 +52,7 @@ def add_cells(book: Workbook, addition: Addition) -> None:
             graft(book, [addition.page])
         else:
             _type_on(book, addition)
-        book.forget_styles()
+        book.values.forget_styles()
         recalculate_on_load(book)  # The red line, and any formula of the user's, may read these cells.
 
 
@@ -211,10 +212,12 @@ def _set_values(book: Workbook, sheet: Element, addition: Addition) -> None:
     styles = Styles(book.package, book.part) if addition.styles else None
     for (number, column), value in addition.cells.items():
         cell = _cell_in(sheet, (number, rows[number]), column)
-        is_misshown = not isinstance(value, str | None) and book.shows_date(cell.get("s")) != isinstance(value, date)
+        is_misshown = not isinstance(value, str | None) and book.values.shows_date(cell.get("s")) != isinstance(
+            value, date
+        )
         if styles and (cell.get("s", "0") == "0" or is_misshown):
             cell.set("s", str(styles.index(addition.styles[column])))
-        _set_value(cell, float((value - book.day_zero).days) if isinstance(value, date) else value)
+        _set_value(cell, float((value - book.values.day_zero).days) if isinstance(value, date) else value)
 
 
 def _set_value(cell: Element, value: str | float | None) -> None:

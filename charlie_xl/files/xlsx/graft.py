@@ -10,6 +10,7 @@ from ...report.addition import free_table_name
 from ...report.common import CHART_TITLES
 from ...report.ownership import MOVE_IT
 from ...report.page import Formula, ListTable, Page
+from .cell_values import PLACEHOLDER_CALC_ID
 from .chart_xml import chart_xml, drawing_xml
 from .package import (
     DECLARATION,
@@ -24,7 +25,7 @@ from .package import (
 )
 from .sheet_xml import Kept, sheet_xml, table_xml
 from .styles import Styles
-from .workbook import PLACEHOLDER_CALC_ID, Workbook
+from .workbook import Workbook
 
 # Excel requires the children of the workbook's root in this order.
 _ORDER = [
@@ -207,6 +208,6 @@ def _is_read_elsewhere(book: Workbook, ours: Sequence[str]) -> bool:
 def recalculate_on_load(book: Workbook) -> None:
     """Has Excel calculate the workbook when it opens, since saved results may rest on cells that we changed."""
     calc = ensure(book.package.edit(book.part), "calcPr", _ORDER)
-    if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.zeros_are_placeholders:
+    if calc.get("calcId") == PLACEHOLDER_CALC_ID and not book.values.zeros_are_placeholders:
         calc.set("calcId", "124518")  # Otherwise the next run would take the file's real zeros for placeholders.
     calc.set("fullCalcOnLoad", "1")
