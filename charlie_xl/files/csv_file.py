@@ -53,10 +53,9 @@ class _OneSheet:
 
     def grid(self, name: str, first: int | None = None) -> Grid:
         if first and self._length > MAX_COMPANIES:
-            head = FirstRows(self._name, csv_grid(self._name, self._text, self._delimiter, 2 * first).rows)
-            head.count_in_sheet = self._count_beside
-            if len(head.rows) >= first:
-                return head
+            rows = csv_grid(self._name, self._text, self._delimiter, 2 * first).rows
+            if len(rows) >= first:
+                return FirstRows(self._name, rows, self._count_beside)
         return self._whole
 
     def _count_beside(self, column: int, other: int, past_row: int) -> Counter[Cell]:

@@ -67,7 +67,6 @@ class Workbook:
         if name not in self.whole_grids:
             grid = self._grid(name, first)
             if isinstance(grid, FirstRows):
-                grid.count_in_sheet = partial(self._count_beside, name)
                 return grid
             self.whole_grids[name] = grid
         return self.whole_grids[name]
@@ -116,7 +115,9 @@ class Workbook:
                     break
             self.values.fill_in_strings(shared)
         filled = {number: rows[number] for number in sorted(rows) if rows[number]}
-        grid = (FirstRows if first and len(rows) >= first else Grid)(name, filled, merges)
+        grid = Grid(name, filled, merges)
+        if first and len(rows) >= first:
+            grid = FirstRows(name, filled, partial(self._count_beside, name), merges)
         grid.is_hidden = name in self._hidden
         return grid
 
